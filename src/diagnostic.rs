@@ -1,0 +1,231 @@
+//! A diagnostic: something wrong or worth knowing, with its place and the way out.
+
+use std::ops::Range;
+
+use serde::Serialize;
+
+use crate::syntax::{line_end, line_start};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Code {
+    NotFound,
+    Ambiguous,
+    Syntax,
+    Encoding,
+    Io,
+    TooLarge,
+    Unsupported,
+    BadArchive,
+    NeedsHook,
+    Config,
+    NotInProject,
+    NameClash,
+    IgnoredPrefix,
+    Symlink,
+    UnusedRequirement,
+}
+
+impl Code {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NotFound => "not-found",
+            Self::Ambiguous => "ambiguous",
+            Self::Syntax => "syntax",
+            Self::Encoding => "encoding",
+            Self::Io => "io",
+            Self::TooLarge => "too-large",
+            Self::Unsupported => "unsupported",
+            Self::BadArchive => "bad-archive",
+            Self::NeedsHook => "needs-hook",
+            Self::Config => "config",
+            Self::NotInProject => "not-in-project",
+            Self::NameClash => "name-clash",
+            Self::IgnoredPrefix => "ignored-prefix",
+            Self::Symlink => "symlink",
+            Self::UnusedRequirement => "unused-requirement",
+        }
+    }
+
+    fn severity(self) -> Severity {
+        match self {
+            Self::NotInProject
+            | Self::NameClash
+            | Self::IgnoredPrefix
+            | Self::Symlink
+            | Self::UnusedRequirement => Severity::Warning,
+            _ => Severity::Error,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
+}
+
+/// A diagnostic that does not know its file yet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Problem {
+    pub code: Code,
+    pub severity: Severity,
+    pub message: String,
+    pub help: Option<String>,
+    /// Offsets in the text that was being read.
+    pub span: Option<Range<usize>>,
+}
+
+impl Problem {
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
+        Self { code, severity: code.severity(), message: message.into(), help: None, span: None }
+    }
+
+    /// A failure of the operating system. `action` completes "cannot ...".
+    pub fn io(action: &str, error: &std::io::Error) -> Self {
+        use std::io::ErrorKind;
+        let help = match error.kind() {
+            ErrorKind::NotFound => "check the path, and that no link on it is broken",
+            ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+                "check the permissions of the file and its folder, or leave it out with --exclude"
+            }
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
+                "free some space and run again"
+            }
+            _ => "remove the cause and run again, or leave the path out with --exclude",
+        };
+        Self::new(Code::Io, format!("cannot {action}: {error}")).help(help)
+    }
+
+    pub fn at(self, span: Range<usize>) -> Self {
+        Self { span: Some(span), ..self }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    pub fn severity(self, severity: Severity) -> Self {
+        Self { severity, ..self }
+    }
+
+    /// The message and its help, for reports that have room for only one text.
+    pub fn full_message(&self) -> String {
+        self.help
+            .iter()
+            .fold(self.message.clone(), |message, help| format!("{message}\nhelp: {help}"))
+    }
+
+    /// The problem as one of a whole file.
+    pub fn in_file(self, file: impl Into<String>) -> Diagnostic {
+        Diagnostic { file: file.into(), place: None, problem: self }
+    }
+
+    /// The problem at its span in `text`, which is all of `file`.
+    pub fn in_text(self, file: impl Into<String>, text: &str) -> Diagnostic {
+        let place = self.span.clone().map(|span| Places::new(text).of(span));
+        Diagnostic { place, ..self.in_file(file) }
+    }
+
+    /// Like [`Self::in_text`], for bytes that may not be text at all.
+    pub fn in_bytes(self, file: impl Into<String>, bytes: &[u8]) -> Diagnostic {
+        let Some(span) = self.span.clone() else { return self.in_file(file) };
+        let at = span.start.min(bytes.len());
+        let mut text = String::from_utf8_lossy(&bytes[..at]).into_owned();
+        let start = text.len();
+        text += &String::from_utf8_lossy(&bytes[at..bytes.len().min(at + 200)]);
+        self.at(start..start + span.len()).in_text(file, &text)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub file: String,
+    pub place: Option<Place>,
+    pub problem: Problem,
+}
+
+impl Diagnostic {
+    pub fn is_error(&self) -> bool {
+        self.problem.severity == Severity::Error
+    }
+
+    pub fn sort_key(&self) -> impl Ord + '_ {
+        (
+            &self.file,
+            self.place.as_ref().map(Place::sort_key),
+            self.problem.code,
+            &self.problem.message,
+        )
+    }
+}
+
+/// A spot in a file, with enough of its line to show it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    /// In a notebook, the cell's number; `line` then counts within the cell.
+    pub cell: Option<u32>,
+    pub line: u32,
+    /// In characters.
+    pub column: u32,
+    /// The line of the file as a text editor counts it. It differs from `line` in notebooks only.
+    pub file_line: u32,
+    pub excerpt: Box<str>,
+    pub highlight: Range<u32>,
+}
+
+impl Place {
+    pub fn sort_key(&self) -> (Option<u32>, u32, u32) {
+        (self.cell, self.line, self.column)
+    }
+}
+
+/// Turns offsets into places. It counts on from the last one, so rising offsets cost one pass.
+pub struct Places<'a> {
+    text: &'a str,
+    offset: usize,
+    line: usize,
+}
+
+impl<'a> Places<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, offset: 0, line: 1 }
+    }
+
+    pub fn of(&mut self, span: Range<usize>) -> Place {
+        const CONTEXT: usize = 200;
+        let (text, bytes) = (self.text, self.text.as_bytes());
+        let boundary = |at: usize| {
+            (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0)
+        };
+        let at = boundary(span.start);
+        if at < self.offset {
+            *self = Self::new(text);
+        }
+        let passed = &bytes[self.offset..at];
+        let lone_returns = memchr::memchr_iter(b'\r', passed)
+            .filter(|cr| bytes.get(self.offset + cr + 1) != Some(&b'\n'));
+        self.line += memchr::memchr_iter(b'\n', passed).count() + lone_returns.count();
+        self.offset = at;
+        let start = line_start(bytes, at);
+        let from = boundary(start.max(at.saturating_sub(CONTEXT)));
+        let to = line_end(&bytes[..boundary(at + CONTEXT)], at);
+        Place {
+            cell: None,
+            line: self.line as u32,
+            column: text[start..at].chars().count() as u32 + 1,
+            file_line: self.line as u32,
+            excerpt: text[from..to].into(),
+            highlight: (at - from) as u32..(boundary(span.end).clamp(at, to) - from) as u32,
+        }
+    }
+}

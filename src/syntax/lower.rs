@@ -1,0 +1,157 @@
+//! Lowering: what CPython accepts and rustpython-parser does not, restated in tokens that it does.
+//!
+//! The result is only ever parsed. It has the same faults and binds the same names as the
+//! original, but need not mean the same.
+
+use super::statements::{block_colon, header_len, outermost};
+use super::tokens::{Kind, Token};
+
+pub fn lower(tokens: &mut Vec<Token>) {
+    let mut starred = false;
+    for index in 0..tokens.len() {
+        match (tokens[index].kind, tokens[index].text) {
+            (Kind::Keyword, "async" | "await") if is_old_name(tokens, index) => {
+                tokens[index].kind = Kind::Name
+            }
+            (Kind::Operator, "*" | "**") => starred |= index > 0 && tokens[index - 1].nesting() > 0,
+            _ => {}
+        }
+    }
+    if starred {
+        unpacking_comprehensions(tokens);
+    }
+    match tokens.first().map(|first| first.text) {
+        Some("match" | "case") => match_or_case(tokens),
+        Some("except") => bare_exception_tuple(tokens),
+        Some("def" | "class") => type_defaults(tokens, 2),
+        Some("async") if tokens.len() > 1 && tokens[1].is("def") => type_defaults(tokens, 3),
+        _ => {}
+    }
+    if tokens.iter().any(|token| token.is_name("lazy") || token.is_name("type")) {
+        soft_statements(tokens);
+    }
+}
+
+fn operator(text: &'static str, beside: Token) -> Token<'static> {
+    Token::added(Kind::Operator, text, beside.range().start)
+}
+
+/// In 3.6, `async` and `await` can still be names.
+fn is_old_name(tokens: &[Token], index: usize) -> bool {
+    let Some(next) = tokens.get(index + 1) else { return true };
+    if index > 0 && [".", "def", "class"].iter().any(|word| tokens[index - 1].is(word)) {
+        return true;
+    }
+    if tokens[index].text == "async" {
+        // `[async for async in x]` starts with a name; an asynchronous `for` follows a value.
+        let first = index > 0
+            && tokens[index - 1].kind == Kind::Operator
+            && tokens[index - 1].nesting() >= 0
+            && !tokens[index - 1].is("...");
+        return first || !["def", "for", "with"].iter().any(|word| next.is(word));
+    }
+    let operand = match next.kind {
+        Kind::Operator => next.nesting() > 0 || next.is("..."),
+        Kind::Keyword => matches!(next.text, "None" | "True" | "False" | "await"),
+        _ => true,
+    };
+    !operand
+}
+
+/// 3.15: `[*a for a in b]` becomes `[a for a in b]`, and `{**a for a in b}` likewise.
+fn unpacking_comprehensions(tokens: &mut Vec<Token>) {
+    let (mut open, mut stars) = (Vec::new(), Vec::new());
+    for (index, token) in tokens.iter().enumerate() {
+        if token.nesting() > 0 {
+            let unpacks = |next: &Token| next.is("*") || (next.is("**") && token.is("{"));
+            open.push(tokens.get(index + 1).is_some_and(unpacks).then_some(index + 1));
+        } else if token.nesting() < 0 {
+            open.pop();
+        } else if token.is(",") || token.is("for") {
+            let star = open.last_mut().and_then(Option::take);
+            stars.extend(star.filter(|_| token.is("for")));
+        }
+    }
+    remove(tokens, stars);
+}
+
+fn remove(tokens: &mut Vec<Token>, mut indexes: Vec<usize>) {
+    indexes.sort_unstable();
+    let mut position = 0..;
+    tokens.retain(|_| position.next().is_some_and(|index| indexes.binary_search(&index).is_err()));
+}
+
+/// Decides whether `match` or `case` is a keyword here. 3.15: `case +1` becomes `case 1`.
+fn match_or_case(tokens: &mut Vec<Token>) {
+    let Some(colon) = block_colon(tokens).filter(|&colon| colon > 1) else { return };
+    let opens_block = colon == tokens.len() - 1;
+    if tokens[0].text == "match" && !opens_block {
+        return;
+    }
+    // `case.x: int` and `case[0]: int` annotate. `case [x]: y` reads either way: see `parse`.
+    let assigns =
+        outermost(&tokens[..colon]).any(|index| tokens[index].is("=") || tokens[index].is(";"));
+    if assigns || tokens[1].is(".") {
+        return;
+    }
+    tokens[0].kind = Kind::Keyword;
+    if tokens[0].text == "case" {
+        let unary = |&index: &usize| {
+            let after_value = tokens[index - 1].kind == Kind::Number
+                || tokens[index - 1].is("+")
+                || tokens[index - 1].is("-");
+            let starts = index == 1
+                || (tokens[index - 1].kind == Kind::Operator && tokens[index - 1].nesting() >= 0);
+            tokens[index].is("+")
+                && tokens[index + 1].kind == Kind::Number
+                && starts
+                && !after_value
+        };
+        let signs = (1..colon).filter(unary).collect();
+        remove(tokens, signs);
+    }
+}
+
+/// 3.14: `except A, B:` becomes `except (A, B):`, which `as` then makes an error, as it should.
+fn bare_exception_tuple(tokens: &mut Vec<Token>) {
+    let Some(colon) = block_colon(tokens) else { return };
+    if outermost(&tokens[..colon]).any(|index| tokens[index].is(",")) {
+        let first = if tokens[1].is("*") { 2 } else { 1 };
+        tokens.insert(colon, operator(")", tokens[colon]));
+        tokens.insert(first, operator("(", tokens[first]));
+    }
+}
+
+/// 3.13: the type parameters `[T = int]` at `open` become `[T, _: int]`.
+fn type_defaults(tokens: &mut Vec<Token>, open: usize) {
+    if !tokens.get(open).is_some_and(|token| token.is("[")) {
+        return;
+    }
+    let Some(close) = outermost(&tokens[open..]).nth(1) else { return };
+    let inside = &tokens[open + 1..open + close];
+    let defaults: Vec<usize> = outermost(inside).filter(|&index| inside[index].is("=")).collect();
+    for equals in defaults.into_iter().rev().map(|index| open + 1 + index) {
+        let sign = tokens[equals];
+        let star = usize::from(tokens[equals + 1].is("*"));
+        let name = Token::added(Kind::Name, "_", sign.range().start);
+        tokens.splice(equals..=equals + star, [operator(",", sign), name, operator(":", sign)]);
+    }
+}
+
+/// 3.12: `type X = ...`. 3.15: `lazy import a` becomes `import a`, starting where `lazy` did.
+fn soft_statements(tokens: &mut Vec<Token>) {
+    let mut start = header_len(tokens);
+    let mut lazy = Vec::new();
+    while let [first, second, ..] = tokens[start.min(tokens.len())..] {
+        if first.is_name("lazy") && (second.is("import") || second.is("from")) {
+            tokens[start + 1].start = first.start;
+            lazy.push(start);
+        } else if first.is_name("type") && second.kind == Kind::Name {
+            tokens[start].kind = Kind::Keyword;
+            type_defaults(tokens, start + 2);
+        }
+        let Some(len) = tokens[start..].iter().position(|token| token.is(";")) else { break };
+        start += len + 1;
+    }
+    remove(tokens, lazy);
+}

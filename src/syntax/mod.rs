@@ -1,0 +1,36 @@
+//! Python syntax, from 3.6 to 3.15.
+//!
+//! rustpython-parser is the judge of what parses, but its own lexer stops at Python 3.11 and is
+//! slow. So the text reaches it in three steps: an [`Outline`] of logical lines, cheap enough to
+//! make for every file; tokens, made only for the lines that a caller asks for; and a lowering of
+//! the newer constructs to older ones of the same shape.
+
+mod escapes;
+pub mod literal;
+mod lower;
+mod outline;
+mod parse;
+mod statements;
+mod strings;
+mod targets;
+mod tokens;
+
+pub use outline::{Dialect, Outline, line_end, line_start, newline_len};
+pub use parse::{check, parse_statement, visit_module_scope};
+pub use statements::Statements;
+pub use targets::each_target;
+pub use tokens::{Kind, Token, Tokens, comments, is_identifier};
+
+use crate::diagnostic::{Code, Problem};
+
+fn syntax_error(at: usize, message: impl Into<String>) -> Problem {
+    Problem::new(Code::Syntax, message).at(at..at + 1).help(
+        "foofreeze only rewrites code that parses; mend it, or leave the file out with --exclude",
+    )
+}
+
+fn too_deep(at: usize, what: &str, limit: usize) -> Problem {
+    Problem::new(Code::TooLarge, format!("more than {limit} levels of {what}"))
+        .at(at..at + 1)
+        .help("CPython refuses this too; flatten the code")
+}

@@ -1,0 +1,271 @@
+//! An outline: a source text's logical lines and how deeply each is indented.
+
+use memchr::{memchr2, memrchr2};
+
+use super::{strings, syntax_error, too_deep};
+use crate::diagnostic::Problem;
+
+/// CPython's own limits.
+pub const MAX_BRACKETS: usize = 200;
+const MAX_INDENTS: usize = 100;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Python,
+    /// A notebook cell: it may hold magics and shell lines, and be indented as a whole.
+    IPython,
+}
+
+/// One logical line. A large file has millions, and the size limits keep offsets within 32 bits.
+#[derive(Clone, Copy)]
+pub struct Line {
+    start: u32,
+    code: u32,
+    end: u32,
+    pub depth: u8,
+    /// An IPython magic, shell or help line.
+    pub magic: bool,
+}
+
+impl Line {
+    /// Where the indentation starts.
+    pub fn start(&self) -> usize {
+        self.start as usize
+    }
+
+    /// Where the first token starts.
+    pub fn code(&self) -> usize {
+        self.code as usize
+    }
+
+    /// Where the line break stands, after any comment.
+    pub fn end(&self) -> usize {
+        self.end as usize
+    }
+}
+
+pub struct Outline<'a> {
+    pub text: &'a str,
+    pub lines: Vec<Line>,
+    /// The first fault in the indentation. It matters only in a file that would change.
+    pub(super) misindented: Option<Problem>,
+}
+
+impl<'a> Outline<'a> {
+    pub fn new(text: &'a str, dialect: Dialect) -> Result<Self, Problem> {
+        let bytes = text.as_bytes();
+        let mut outline = Self {
+            text,
+            lines: Vec::with_capacity(bytes.len().min(1 << 20) / 40),
+            misindented: None,
+        };
+        let mut levels = Vec::new();
+        let mut brackets = Vec::new();
+        let mut start = 0;
+        while start < bytes.len() {
+            let (indent, code) = Indent::read(bytes, start);
+            let end = match bytes.get(code) {
+                None | Some(b'\n' | b'\r') => code,
+                Some(b'#') => line_end(bytes, code),
+                Some(_) => {
+                    if levels.is_empty() {
+                        levels.push(if dialect == Dialect::IPython {
+                            indent
+                        } else {
+                            Indent::default()
+                        });
+                    }
+                    let depth = outline.depth(&mut levels, indent, code)?;
+                    let magic =
+                        dialect == Dialect::IPython && is_magic(&text[code..line_end(bytes, code)]);
+                    let end = if magic {
+                        magic_end(bytes, code)
+                    } else {
+                        logical_end(bytes, code, &mut brackets)?
+                    };
+                    let [start, code, stop] = [start, code, end].map(|at| at as u32);
+                    outline.lines.push(Line { start, code, end: stop, depth, magic });
+                    end
+                }
+            };
+            start = end + newline_len(bytes, end).max(1);
+        }
+        Ok(outline)
+    }
+
+    fn depth(
+        &mut self,
+        levels: &mut Vec<Indent>,
+        indent: Indent,
+        code: usize,
+    ) -> Result<u8, Problem> {
+        let before = levels.len();
+        while levels.len() > 1 && levels[levels.len() - 1].wide > indent.wide {
+            levels.pop();
+        }
+        let top = levels[levels.len() - 1];
+        let fault = if indent == top {
+            None
+        } else if indent.wide < top.wide || (indent.wide > top.wide && levels.len() < before) {
+            Some("this indentation matches no outer level")
+        } else if indent.wide > top.wide {
+            levels.push(indent);
+            (indent.narrow <= top.narrow).then_some("tabs and spaces are mixed inconsistently")
+        } else {
+            Some("tabs and spaces are mixed inconsistently")
+        };
+        if let Some(fault) = fault {
+            self.misindented.get_or_insert_with(|| syntax_error(code, fault));
+        }
+        if levels.len() - 1 > MAX_INDENTS {
+            return Err(too_deep(code, "indentation", MAX_INDENTS));
+        }
+        Ok((levels.len() - 1) as u8)
+    }
+
+    /// The text of a line from its first token on.
+    pub fn code(&self, index: usize) -> &'a str {
+        let line = &self.lines[index];
+        &self.text[line.code()..line.end()]
+    }
+
+    /// The word that a line starts with.
+    pub fn first_word(&self, index: usize) -> &'a str {
+        let code = self.code(index);
+        &code[..code.bytes().take_while(|&byte| strings::is_word(byte)).count()]
+    }
+
+    /// The line whose block holds this one.
+    pub fn parent(&self, index: usize) -> Option<usize> {
+        let depth = self.lines[index].depth;
+        (depth > 0).then(|| self.lines[..index].iter().rposition(|line| line.depth < depth))?
+    }
+
+    /// The first line after this one and its block.
+    pub fn after_block(&self, index: usize) -> usize {
+        let depth = self.lines[index].depth;
+        let inside = self.lines[index + 1..].iter().take_while(|line| line.depth > depth);
+        index + 1 + inside.count()
+    }
+
+    /// The line that holds an offset, unless that lies in a comment or blank line between lines.
+    pub fn line_at(&self, offset: usize) -> Option<usize> {
+        let index = self.lines.partition_point(|line| line.end() <= offset);
+        self.lines.get(index).filter(|line| line.code() <= offset).map(|_| index)
+    }
+
+    /// The lines in which `word` occurs anywhere, each once.
+    pub fn lines_with(&self, word: &str) -> Vec<usize> {
+        let found = memchr::memmem::find_iter(self.text.as_bytes(), word.as_bytes());
+        let mut lines: Vec<usize> = found.filter_map(|at| self.line_at(at)).collect();
+        lines.dedup();
+        lines
+    }
+}
+
+/// An indentation measured twice, as CPython does: with tabs 8 columns wide and 1 column wide.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Indent {
+    wide: usize,
+    narrow: usize,
+}
+
+impl Indent {
+    fn read(bytes: &[u8], mut at: usize) -> (Self, usize) {
+        let spaces = bytes[at..].iter().take_while(|&&byte| byte == b' ').count();
+        let mut indent = Self { wide: spaces, narrow: spaces };
+        let mut before_backslash = None;
+        at += spaces;
+        loop {
+            match bytes.get(at) {
+                Some(b' ') => indent = Self { wide: indent.wide + 1, narrow: indent.narrow + 1 },
+                Some(b'\t') => {
+                    indent = Self { wide: (indent.wide / 8 + 1) * 8, narrow: indent.narrow + 1 }
+                }
+                Some(b'\x0c') => indent = Self::default(),
+                Some(b'\\') if newline_len(bytes, at + 1) > 0 => {
+                    before_backslash = before_backslash.or((indent.wide > 0).then_some(indent));
+                    at += newline_len(bytes, at + 1);
+                }
+                _ => return (before_backslash.unwrap_or(indent), at),
+            }
+            at += 1;
+        }
+    }
+}
+
+const STRUCTURAL: [bool; 256] = {
+    let (mut table, marks, mut index) = ([false; 256], b"\n\r\\#'\"()[]{}", 0);
+    while index < marks.len() {
+        table[marks[index] as usize] = true;
+        index += 1;
+    }
+    table
+};
+
+fn logical_end(bytes: &[u8], mut at: usize, brackets: &mut Vec<usize>) -> Result<usize, Problem> {
+    while let Some(skip) = bytes[at..].iter().position(|&byte| STRUCTURAL[usize::from(byte)]) {
+        at += skip;
+        at = match bytes[at] {
+            b'\n' | b'\r' if brackets.is_empty() => return Ok(at),
+            b'#' => line_end(bytes, at),
+            b'\'' | b'"' => strings::end(bytes, at, brackets.len())?,
+            b'\\' => at + 1 + newline_len(bytes, at + 1),
+            b'(' | b'[' | b'{' if brackets.len() == MAX_BRACKETS => {
+                return Err(too_deep(at, "brackets", MAX_BRACKETS));
+            }
+            b'(' | b'[' | b'{' => {
+                brackets.push(at);
+                at + 1
+            }
+            closer @ (b')' | b']' | b'}') if brackets.pop().is_none() => {
+                return Err(syntax_error(at, format!("this `{}` closes nothing", closer as char)));
+            }
+            _ => at + 1,
+        };
+    }
+    match brackets.last() {
+        Some(&open) => {
+            Err(syntax_error(open, format!("this `{}` is never closed", bytes[open] as char)))
+        }
+        None => Ok(bytes.len()),
+    }
+}
+
+/// Whether IPython takes this line for its own: `%time`, `!ls`, `files = !ls`, `len?`.
+fn is_magic(line: &str) -> bool {
+    let plain = |text: &str| !text.contains(['#', '"', '\'']);
+    let assigned = line
+        .split_once('=')
+        .is_some_and(|(target, value)| plain(target) && value.trim_start().starts_with(['%', '!']));
+    line.starts_with(['%', '!', '?', ',', ';', '/'])
+        || assigned
+        || (plain(line) && line.trim_end().ends_with('?'))
+}
+
+fn magic_end(bytes: &[u8], at: usize) -> usize {
+    let mut end = line_end(bytes, at);
+    while end < bytes.len() && bytes[end - 1] == b'\\' {
+        end = line_end(bytes, end + newline_len(bytes, end));
+    }
+    end
+}
+
+/// The length of the line break at `at`: LF, CR or CRLF, else 0.
+pub fn newline_len(bytes: &[u8], at: usize) -> usize {
+    match bytes.get(at) {
+        Some(b'\r') if bytes.get(at + 1) == Some(&b'\n') => 2,
+        Some(b'\r' | b'\n') => 1,
+        _ => 0,
+    }
+}
+
+/// Where the physical line that holds `at` ends, before its line break.
+pub fn line_end(bytes: &[u8], at: usize) -> usize {
+    memchr2(b'\n', b'\r', &bytes[at..]).map_or(bytes.len(), |len| at + len)
+}
+
+/// Where the physical line that holds `at` starts.
+pub fn line_start(bytes: &[u8], at: usize) -> usize {
+    memrchr2(b'\n', b'\r', &bytes[..at]).map_or(0, |end| end + 1)
+}

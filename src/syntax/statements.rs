@@ -1,0 +1,61 @@
+//! The statements of one logical line.
+
+use super::tokens::{Kind, Token};
+
+/// A line split into a header such as `if x:`, and the simple statements after it.
+pub struct Statements<'t, 'a> {
+    /// Empty on a line that has no header. It ends with its colon.
+    pub header: &'t [Token<'a>],
+    pub simple: Vec<&'t [Token<'a>]>,
+}
+
+impl<'t, 'a> Statements<'t, 'a> {
+    pub fn of(tokens: &'t [Token<'a>]) -> Self {
+        let (header, rest) = tokens.split_at(header_len(tokens));
+        let simple = rest.split(|token| token.is(";")).filter(|tokens| !tokens.is_empty());
+        Self { header, simple: simple.collect() }
+    }
+}
+
+pub(super) fn header_len(tokens: &[Token]) -> usize {
+    let compound = tokens.first().is_some_and(|first| {
+        first.kind == Kind::Keyword
+            && matches!(
+                first.text,
+                "if" | "elif"
+                    | "else"
+                    | "while"
+                    | "for"
+                    | "try"
+                    | "except"
+                    | "finally"
+                    | "with"
+                    | "def"
+                    | "class"
+                    | "async"
+                    | "match"
+                    | "case"
+            )
+    });
+    if compound { block_colon(tokens).map_or(0, |colon| colon + 1) } else { 0 }
+}
+
+/// The first colon that belongs to neither a bracket nor a lambda.
+pub(super) fn block_colon(tokens: &[Token]) -> Option<usize> {
+    let mut lambdas = 0;
+    outermost(tokens).find(|&index| {
+        let token = &tokens[index];
+        lambdas += isize::from(token.is("lambda")) - isize::from(token.is(":"));
+        lambdas < 0
+    })
+}
+
+/// The indexes of the tokens outside all brackets, outermost brackets included.
+pub(super) fn outermost<'t>(tokens: &'t [Token]) -> impl Iterator<Item = usize> + 't {
+    let mut depth = 0;
+    (0..tokens.len()).filter(move |&index| {
+        let before = depth;
+        depth += tokens[index].nesting();
+        before.min(depth) <= 0
+    })
+}
