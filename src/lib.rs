@@ -1,3 +1,5 @@
+mod decode;
 mod diagnostic;
 mod edit;
+mod frozen;
 mod syntax;

@@ -1,0 +1,246 @@
+//! A notebook: the Python cells in its JSON. Only a changed cell's `source` is ever written.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::script::{BOM, utf8};
+use super::{Unit, mentions};
+use crate::diagnostic::{Code, Place, Problem};
+use crate::edit::{self, Edit};
+
+/// The cell magics whose body is Python.
+const PYTHON_MAGICS: [&str; 8] =
+    ["time", "timeit", "capture", "prun", "debug", "python", "python3", "pypy"];
+
+#[derive(Deserialize)]
+struct RawNotebook<'a> {
+    nbformat: u32,
+    #[serde(default)]
+    metadata: Metadata,
+    #[serde(borrow, default)]
+    cells: Vec<RawCell<'a>>,
+}
+
+#[derive(Deserialize, Default)]
+struct Metadata {
+    kernelspec: Option<Kernel>,
+    language_info: Option<Language>,
+}
+
+#[derive(Deserialize)]
+struct Kernel {
+    language: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Language {
+    name: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct RawCell<'a> {
+    cell_type: String,
+    #[serde(borrow)]
+    source: Option<&'a RawValue>,
+}
+
+pub struct Cell {
+    number: u32,
+    /// The JSON value of `source`: one string, or a list of them.
+    source: Range<usize>,
+    /// The lines of the file that the value's first and last strings stand on.
+    file_lines: (u32, u32),
+}
+
+impl Cell {
+    pub fn locate(&self, place: Place) -> Place {
+        let (first, last) = self.file_lines;
+        Place { cell: Some(self.number), file_line: (first + place.line - 1).min(last), ..place }
+    }
+}
+
+pub struct Notebook<'a> {
+    bytes: &'a [u8],
+}
+
+impl<'a> Notebook<'a> {
+    pub fn decode(bytes: &'a [u8]) -> Result<(Self, Vec<Unit<'a>>), Problem> {
+        let skip = if bytes.starts_with(BOM) { BOM.len() } else { 0 };
+        let json = utf8(bytes, skip)?;
+        let cells = cells(json, skip).or_else(|_| cells(&without_nan(json), skip))?;
+        Ok((Self { bytes }, cells))
+    }
+
+    pub fn encode(&self, units: &[Unit], edits: &[Vec<Edit>]) -> Vec<u8> {
+        let style = Style {
+            ascii: self.bytes.is_ascii(),
+            spaced: memchr::memmem::find(self.bytes, b"\"cell_type\": ").is_some(),
+        };
+        let changed = units.iter().zip(edits).filter(|(_, edits)| !edits.is_empty());
+        let sources = changed.filter_map(|(unit, edits)| {
+            let range = unit.cell.as_ref()?.source.clone();
+            let old = String::from_utf8_lossy(&self.bytes[range.clone()]);
+            Some((range, style.source(&old, &edit::apply(&unit.text, edits))))
+        });
+        edit::splice(self.bytes, sources)
+    }
+}
+
+/// `skip` is the offset of `json` in the file.
+fn cells(json: &str, skip: usize) -> Result<Vec<Unit<'static>>, Problem> {
+    let broken = |message: String, at: usize| {
+        Problem::new(Code::Syntax, message)
+            .at(skip + at..skip + at + 1)
+            .help("mend the notebook, or leave it out with --exclude")
+    };
+    let notebook: RawNotebook = serde_json::from_str(json).map_err(|error| {
+        let line: usize =
+            json.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let cause = error.to_string();
+        let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
+        broken(
+            format!("this is not a valid notebook: {cause:.200}"),
+            line + error.column().saturating_sub(1),
+        )
+    })?;
+    if notebook.nbformat != 4 {
+        let problem = Problem::new(
+            Code::Unsupported,
+            format!("the notebook has nbformat {}, not 4", notebook.nbformat),
+        );
+        return Err(problem.help("convert it with `jupyter nbconvert --to notebook --inplace`"));
+    }
+    let Metadata { kernelspec, language_info } = notebook.metadata;
+    let language = kernelspec
+        .and_then(|kernel| kernel.language)
+        .filter(|name| !name.is_empty())
+        .or(language_info.and_then(|info| info.name));
+    if language.is_some_and(|name| !name.is_empty() && !name.to_lowercase().contains("python")) {
+        return Ok(Vec::new());
+    }
+    let newlines = |text: &str| memchr::memchr_iter(b'\n', text.as_bytes()).count() as u32;
+    let (mut units, mut line, mut counted) = (Vec::new(), 1, 0);
+    for (number, cell) in (1..).zip(&notebook.cells) {
+        let Some(raw) = cell.source.filter(|_| cell.cell_type == "code").map(RawValue::get) else {
+            continue;
+        };
+        let start = offset(raw, json);
+        let text: String = match pieces(raw) {
+            Some(pieces) => pieces.into_iter().map(|(text, _)| text).collect(),
+            None if mentions(raw.as_bytes()) => {
+                return Err(broken(format!("the source of cell {number} is not text"), start));
+            }
+            None => continue,
+        };
+        let first_quote = start + raw.find('"').unwrap_or(0);
+        line += newlines(&json[counted..first_quote]);
+        counted = first_quote;
+        if holds_python(&text) {
+            let file_lines =
+                (line, line + newlines(&json[first_quote..start + raw.rfind('"').unwrap_or(0)]));
+            let source = skip + start..skip + start + raw.len();
+            units.push(Unit { text: text.into(), cell: Some(Cell { number, source, file_lines }) });
+        }
+    }
+    Ok(units)
+}
+
+fn offset(part: &str, whole: &str) -> usize {
+    part.as_ptr() as usize - whole.as_ptr() as usize
+}
+
+/// Each string of a `source` value: its text and its spelling.
+fn pieces(source: &str) -> Option<Vec<(String, &str)>> {
+    let spellings = match source.starts_with('[') {
+        true => serde_json::from_str::<Vec<&RawValue>>(source)
+            .ok()?
+            .into_iter()
+            .map(RawValue::get)
+            .collect(),
+        false => vec![source],
+    };
+    spellings.into_iter().map(|raw| Some((serde_json::from_str(raw).ok()?, raw))).collect()
+}
+
+/// Cell magics stack: the body of `%%time` may start with `%%bash`.
+fn holds_python(cell: &str) -> bool {
+    let mut magics = cell.trim_start().lines().map_while(|line| line.strip_prefix("%%"));
+    magics.all(|magic| {
+        magic.split_whitespace().next().is_some_and(|name| PYTHON_MAGICS.contains(&name))
+    })
+}
+
+/// Python writes `NaN` and `Infinity` into outputs, though JSON has neither. Offsets are kept.
+fn without_nan(json: &str) -> String {
+    let (mut bytes, mut in_string, mut at) = (json.as_bytes().to_vec(), false, 0);
+    while at < bytes.len() {
+        match bytes[at] {
+            b'"' => in_string = !in_string,
+            b'\\' => at += 1,
+            b'N' | b'I' if !in_string => {
+                if let Some(word) =
+                    ["NaN", "Infinity"].iter().find(|word| bytes[at..].starts_with(word.as_bytes()))
+                {
+                    bytes[at..at + word.len()].fill(b'1');
+                }
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    String::from_utf8(bytes).unwrap_or_default()
+}
+
+/// How the program that saved a notebook writes JSON.
+struct Style {
+    ascii: bool,
+    /// A space follows each comma and colon.
+    spaced: bool,
+}
+
+impl Style {
+    /// `text` in the form of the value `old`, with each unchanged line spelled as it was.
+    fn source(&self, old: &str, text: &str) -> String {
+        let pieces = pieces(old).unwrap_or_default();
+        let (Some((_, first)), Some((_, last)), true) =
+            (pieces.first(), pieces.last(), old.starts_with('['))
+        else {
+            return self.string(text);
+        };
+        let (open, close) = (&old[..offset(first, old)], &old[offset(last, old) + last.len()..]);
+        let separator = match pieces.get(1) {
+            Some((_, second)) => old[open.len() + first.len()..offset(second, old)].to_owned(),
+            None if open == "[" && self.spaced => ", ".into(),
+            None => open.replace('[', ","),
+        };
+        let known: FxHashMap<&str, &str> =
+            pieces.iter().map(|(text, raw)| (text.as_str(), *raw)).collect();
+        let spell = |line| known.get(line).map_or_else(|| self.string(line), |&raw| raw.to_owned());
+        let mut lines: Vec<String> = text.split_inclusive('\n').map(spell).collect();
+        // Some editors end the list with an empty string.
+        lines.extend((*last == "\"\"").then(|| (*last).to_owned()));
+        if lines.is_empty() {
+            "[]".into()
+        } else {
+            format!("{open}{}{close}", lines.join(&separator))
+        }
+    }
+
+    fn string(&self, text: &str) -> String {
+        let mut spelled = String::new();
+        for letter in serde_json::Value::from(text).to_string().chars() {
+            if letter.is_ascii() || !self.ascii {
+                spelled.push(letter);
+            } else {
+                for unit in letter.encode_utf16(&mut [0; 2]) {
+                    let _ = write!(spelled, "\\u{unit:04x}");
+                }
+            }
+        }
+        spelled
+    }
+}
