@@ -1,5 +1,6 @@
 mod decode;
 mod diagnostic;
 mod edit;
+mod find;
 mod frozen;
 mod syntax;

@@ -1,0 +1,175 @@
+//! What a text holds: FooFinder imports, generated loads, a loader, and what cannot be frozen.
+
+mod bindings;
+mod guards;
+mod imports;
+mod loader;
+mod loads;
+mod uses;
+
+use std::ops::Range;
+
+pub use bindings::{Bindings, Bound};
+pub use guards::is_guarded;
+pub use uses::module_uses;
+
+use self::loader::Loader;
+use crate::diagnostic::{Code, Problem};
+use crate::frozen::{Answer, HOOK, PREFIX, Request};
+use crate::syntax::{Outline, Statements, Token, Tokens, comments};
+
+/// Where a statement stands.
+#[derive(Clone)]
+pub struct Site {
+    /// The index of its logical line.
+    pub line: usize,
+    pub range: Range<usize>,
+    /// Nothing else is on that line, so the statement can become several lines.
+    pub alone: bool,
+}
+
+/// One imported name.
+pub struct Name {
+    pub request: Request,
+    /// The name in the source, which diagnostics point at.
+    pub span: Range<usize>,
+    /// The reference in the source.
+    pub reference_span: Range<usize>,
+    /// The variable that it is assigned to. A linter may have dropped an unused one.
+    pub bound: Option<Range<usize>>,
+}
+
+/// `from FooFinder import ...`
+pub struct Import {
+    pub site: Site,
+    pub names: Vec<Name>,
+}
+
+/// `X = _foofreeze_load(...)`
+pub struct Load {
+    pub site: Site,
+    pub name: Name,
+    pub answer: Answer,
+    /// It has a skip comment: it stays as it is, and still needs the loader.
+    pub pinned: bool,
+}
+
+/// `import FooFinder`, perhaps among other modules.
+pub struct Bare {
+    pub site: Site,
+    /// Each module of the statement, and whether it is the hook.
+    pub modules: Vec<(Range<usize>, bool)>,
+    /// The variables that the hook is assigned to.
+    pub variables: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Found {
+    pub imports: Vec<Import>,
+    pub loads: Vec<Load>,
+    pub bare: Vec<Bare>,
+    pub loader: Loader,
+    /// Uses of the hook that cannot be frozen.
+    pub unsupported: Vec<Problem>,
+    /// Generated code that cannot be read.
+    pub unreadable: Vec<Problem>,
+    /// The variables of each `import FooFinder` that has a skip comment.
+    pub skipped_variables: Vec<String>,
+    /// A skip comment leaves a use of the hook in place.
+    pub skips: bool,
+    /// The hook's name stands in code that is none of the above; perhaps a mistyped import.
+    pub stray: bool,
+}
+
+impl Found {
+    pub fn in_outline(outline: &Outline) -> Result<Self, Problem> {
+        let generated = outline.lines_with(PREFIX);
+        let mut found = Self { loader: Loader::find(outline, &generated)?, ..Self::default() };
+        let mut lines = [generated, outline.lines_with(HOOK)].concat();
+        lines.retain(|&line| !found.loader.covers(outline.lines[line].code()));
+        lines.sort_unstable();
+        lines.dedup();
+        for line in lines {
+            found.read_line(outline, line)?;
+        }
+        Ok(found)
+    }
+
+    /// Whether the text cannot run without the hook, skip comments aside.
+    pub fn needs_hook(&self) -> bool {
+        !(self.imports.is_empty() && self.bare.is_empty() && self.unsupported.is_empty())
+    }
+
+    fn read_line(&mut self, outline: &Outline, line: usize) -> Result<(), Problem> {
+        let skipped = has_skip_comment(outline, line);
+        if outline.lines[line].magic {
+            self.refuse(uses::in_magic(outline, line), skipped);
+            return Ok(());
+        }
+        let tokens = Tokens::of_line(outline, line)?;
+        let Statements { header, simple } = Statements::of(&tokens);
+        let indent = &outline.text[outline.lines[line].start()..outline.lines[line].code()];
+        for statement in [header].into_iter().chain(simple) {
+            let (Some(first), Some(last)) = (statement.first(), statement.last()) else { continue };
+            let alone = statement.len() == tokens.len() && !indent.contains('\\');
+            let site = Site { line, range: first.range().start..last.range().end, alone };
+            self.read_statement(outline, statement, site, skipped)?;
+        }
+        Ok(())
+    }
+
+    fn read_statement(
+        &mut self,
+        outline: &Outline,
+        tokens: &[Token],
+        site: Site,
+        skipped: bool,
+    ) -> Result<(), Problem> {
+        let names_hook = tokens.iter().any(|token| token.is_name(HOOK));
+        if names_hook && (tokens[0].is("from") || tokens[0].is("import")) {
+            match imports::read(outline, tokens, site)? {
+                imports::Read::Other => {}
+                imports::Read::Unsupported(problem) => self.refuse(Some(problem), skipped),
+                imports::Read::From(_) if skipped => self.skips = true,
+                imports::Read::From(import) => self.imports.push(import),
+                imports::Read::Bare(bare) if skipped => {
+                    self.skips = true;
+                    self.skipped_variables.extend(bare.variables);
+                }
+                imports::Read::Bare(bare) => self.bare.push(bare),
+            }
+            return Ok(());
+        }
+        self.stray |= names_hook;
+        self.refuse(uses::dynamic_import(outline, tokens), skipped);
+        match loads::read(tokens, site, skipped) {
+            Ok(load) => self.loads.extend(load),
+            Err(problem) => self.unreadable.push(problem),
+        }
+        Ok(())
+    }
+
+    fn refuse(&mut self, problem: Option<Problem>, skipped: bool) {
+        self.skips |= skipped && problem.is_some();
+        self.unsupported.extend(problem.filter(|_| !skipped));
+    }
+}
+
+fn has_skip_comment(outline: &Outline, line: usize) -> bool {
+    let line = &outline.lines[line];
+    comments(outline.text, line.code()..line.end()).into_iter().any(|comment| {
+        let mut remarks = outline.text[comment]
+            .split('#')
+            .filter_map(|remark| remark.trim_start().strip_prefix("foofreeze:"));
+        remarks.any(|order| {
+            order.split(|letter: char| !letter.is_alphanumeric()).find(|word| !word.is_empty())
+                == Some("skip")
+        })
+    })
+}
+
+fn unsupported(span: Range<usize>, message: &str, way_out: &str) -> Problem {
+    Problem::new(Code::Unsupported, message)
+        .at(span)
+        .help(format!("{way_out}, or keep the hook here with `# foofreeze: skip`"))
+}
