@@ -1,6 +1,11 @@
+mod archive;
 mod decode;
 mod diagnostic;
 mod edit;
 mod find;
 mod frozen;
+mod memo;
+mod report;
+mod resolve;
 mod syntax;
+mod tree;

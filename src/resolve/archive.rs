@@ -1,0 +1,117 @@
+//! An imported archive, as `zipimport` sees it.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use crate::archive::{Archive, Member, bad_archive};
+use crate::decode::{Document, Format, mentions};
+use crate::diagnostic::{Code, Problem};
+use crate::find::Found;
+use crate::frozen::HOOK;
+use crate::syntax::Outline;
+use crate::tree::Storage;
+
+/// What `zipimporter` tries for a name, in order.
+const SUFFIXES: [&str; 4] = ["/__init__.pyc", "/__init__.py", ".pyc", ".py"];
+
+#[derive(Default)]
+pub struct Contents {
+    /// The modules and packages at the top level.
+    modules: Vec<String>,
+    /// For a top-level name, why a member that belongs to it cannot be read.
+    faults: FxHashMap<String, Problem>,
+    /// The first source member that needs the hook.
+    pub hooked_source: Option<String>,
+    /// The first compiled member that needs the hook and has no source to rewrite.
+    pub hooked_bytecode: Option<String>,
+    /// Some member holds generated loads.
+    pub frozen: bool,
+}
+
+impl Contents {
+    pub fn read(storage: &dyn Storage, file: &Path) -> Result<Self, Problem> {
+        let mut archive = Archive::open(
+            storage.open(file).map_err(|error| Problem::io("open the archive", &error))?,
+        )?;
+        let mut contents = Self::default();
+        let members = archive.members()?;
+        let mut names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
+        names.sort_unstable();
+        for member in &members {
+            let top = member.name.split(['/', '.']).next().unwrap_or_default();
+            if SUFFIXES.contains(&&member.name[top.len()..]) {
+                contents.modules.push(top.into());
+            }
+            let source = member
+                .name
+                .strip_suffix('c')
+                .filter(|name| name.ends_with(".py") && !name.contains("__pycache__/"));
+            let read = match source {
+                Some(source) if names.binary_search(&source).is_err() => {
+                    contents.read_bytecode(&mut archive, member)
+                }
+                None if member.name.ends_with(".py") => contents.read_source(&mut archive, member),
+                _ => member.check_importable(),
+            };
+            match read {
+                Err(problem) if problem.code == Code::TooLarge => return Err(problem),
+                Err(problem) => drop(contents.faults.entry(top.into()).or_insert(problem)),
+                Ok(()) => {}
+            }
+        }
+        Ok(contents)
+    }
+
+    /// Whether `name` is a module or package at the top level; an error if it cannot be imported.
+    pub fn holds(&self, name: &str) -> Result<bool, Problem> {
+        let holds = self.modules().any(|module| module == name);
+        self.faults.get(name).filter(|_| holds).map_or(Ok(holds), |fault| Err(fault.clone()))
+    }
+
+    pub fn modules(&self) -> impl Iterator<Item = &str> {
+        self.modules.iter().map(String::as_str)
+    }
+
+    fn read_source(&mut self, archive: &mut Archive, member: &Member) -> Result<(), Problem> {
+        member.check_importable()?;
+        let bytes = archive.read(member, Format::Script)?;
+        if !mentions(&bytes) {
+            return Ok(());
+        }
+        let found =
+            Document::decode(&bytes, Format::Script, &member.name).ok().and_then(|document| {
+                let unit = document.units.first()?;
+                Found::in_outline(&Outline::new(&unit.text, unit.dialect()).ok()?).ok()
+            });
+        self.frozen |= found.as_ref().is_some_and(|found| !found.loads.is_empty());
+        if found.is_none_or(|found| found.needs_hook()) {
+            self.hooked_source.get_or_insert_with(|| member.name.clone());
+        }
+        Ok(())
+    }
+
+    /// An import leaves the module's name in the bytecode as a string of its own, after its length.
+    fn read_bytecode(&mut self, archive: &mut Archive, member: &Member) -> Result<(), Problem> {
+        member.check_importable()?;
+        let bytes = archive.read(member, Format::Script)?;
+        if bytes.get(2..4) != Some(b"\r\n") {
+            return Err(bad_archive(format!(
+                "the member {:?} is not Python bytecode",
+                member.name
+            )));
+        }
+        let hook = HOOK.len();
+        let is_import = |at: usize| {
+            let len = usize::from(bytes[at - 1]);
+            let is_short_string = matches!(bytes[at - 2] & 0x7f, b'z' | b'Z');
+            let name = bytes.get(at..at + len).unwrap_or_default();
+            is_short_string
+                && (len == hook || (name.get(hook) == Some(&b'.') && !name.contains(&b' ')))
+        };
+        if memchr::memmem::find_iter(&bytes, HOOK).any(|at| at > 4 && is_import(at)) {
+            self.hooked_bytecode.get_or_insert_with(|| member.name.clone());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,61 @@
+//! Bounds: what the project, a copy or a wheel has to say about the files that a search finds.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::tree::Folder;
+
+/// Why a file is not in the project.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outside {
+    Ignored,
+    BeyondRoot,
+    /// It is in the project, but not in the copy that is being made.
+    LeftOut,
+}
+
+impl Outside {
+    /// Completes "the file is ...".
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Ignored => "ignored by git",
+            Self::BeyondRoot => "outside the project's root",
+            Self::LeftOut => "left out of the copy",
+        }
+    }
+
+    pub fn way_in(self) -> &'static str {
+        match self {
+            Self::Ignored => "stop ignoring it, or pass --no-ignore",
+            Self::BeyondRoot => "move it into the project, or widen the project with --root",
+            Self::LeftOut => "copy a folder that holds it, and do not exclude it",
+        }
+    }
+}
+
+/// In each method, `from` is the importer's folder.
+pub trait Bounds: Sync {
+    /// A path as reports show it.
+    fn show(&self, path: &Path) -> String;
+
+    /// Whether the search must pass over a file.
+    fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool;
+
+    fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside>;
+
+    /// Whether a target that is outside is an error.
+    fn is_sealed(&self) -> bool;
+
+    fn allows_missing(&self, from: &Arc<Folder>) -> bool;
+
+    /// Whether this run rewrites an archive's members.
+    fn repacks(&self, archive: &Path) -> bool;
+
+    /// The folder in which to look for hints.
+    fn surroundings(&self, from: &Arc<Folder>) -> Arc<Folder>;
+
+    /// A folder that ships with `from`, but is installed at an unknown distance from it.
+    fn installed_apart(&self, _from: &Folder) -> Option<Arc<Folder>> {
+        None
+    }
+}

@@ -1,0 +1,50 @@
+//! A clash: one module name for two modules, where the hook would have served only one.
+
+use std::sync::LazyLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostic::{Code, Diagnostic, Problem};
+use crate::report::Import;
+
+pub fn with_standard_library(name: &str) -> Option<Problem> {
+    static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        include_str!("stdlib.txt").lines().skip(1).flat_map(str::split_whitespace).collect()
+    });
+    NAMES.contains(name).then(|| {
+        Problem::new(
+            Code::NameClash,
+            format!("`{name}` is also the name of a standard-library module"),
+        )
+        .help(format!("your file is loaded, and a later `import {name}` may get it too; rename it"))
+    })
+}
+
+/// One warning for each of the files that share a name, at the first import of that file.
+pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {
+    let modules = || {
+        imports.iter().flat_map(|import| {
+            import
+                .modules
+                .iter()
+                .map(move |(name, file)| (import, (&**name, import.wheel.as_deref()), &**file))
+        })
+    };
+    // The first two files of each name.
+    let mut files: FxHashMap<_, (&str, Option<&str>)> = FxHashMap::default();
+    for (_, key, file) in modules() {
+        let (first, second) = files.entry(key).or_insert((file, None));
+        *second = second.or((*first != file).then_some(file));
+    }
+    let mut warned = FxHashSet::default();
+    let warning = |(import, key, file): (&Import, (_, _), _)| {
+        let (first, second) = files[&key];
+        let other = second
+            .map(|second| if file == first { second } else { first })
+            .filter(|_| warned.insert((key, file)))?;
+        let problem = Problem::new(Code::NameClash, format!("`{}` is {file} here, but {other} elsewhere", key.0))
+            .help("each importer gets its own file, where the hook served the first one loaded to both; rename one");
+        Some(Diagnostic { place: Some(import.place.clone()), ..problem.in_file(&*import.file) })
+    };
+    modules().filter_map(warning).collect()
+}

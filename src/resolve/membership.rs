@@ -1,0 +1,63 @@
+//! Membership: the winner among the matches, and whether it belongs to the project.
+
+use super::{Importer, Match, Outside, Resolution, Resolver};
+use crate::diagnostic::{Code, Problem, Severity};
+
+impl Resolver<'_> {
+    /// Takes the first match. The rest are looked at only if it is outside, or shadows are listed.
+    pub(super) fn choose(
+        &self,
+        importer: &Importer,
+        mut matches: impl Iterator<Item = Match>,
+        resolution: &mut Resolution,
+    ) -> Option<Match> {
+        let winner = matches.next()?;
+        let outside = self.outside(importer, &winner);
+        if outside.is_none() && !self.lists_shadows {
+            return Some(winner);
+        }
+        let mut seen = rustc_hash::FxHashSet::from_iter([self.real(&winner)]);
+        let losers: Vec<Match> = matches.filter(|found| seen.insert(self.real(found))).collect();
+        if let Some(outside) = outside {
+            let rival = losers.iter().find(|found| {
+                outside != Outside::LeftOut && self.outside(importer, found).is_none()
+            });
+            resolution.problems.push(self.not_a_member(&winner, outside, rival));
+        }
+        if self.lists_shadows {
+            resolution.shadows.extend(losers.into_iter().map(|found| found.file));
+        }
+        Some(winner)
+    }
+
+    /// A file behind a link is inside only if both the link and the file are.
+    pub(super) fn outside(&self, importer: &Importer, found: &Match) -> Option<Outside> {
+        let outside = |file: &_| self.bounds.outside(importer.folder, file);
+        found.linked.then(|| outside(&self.real(found))).flatten().or_else(|| outside(&found.file))
+    }
+
+    fn not_a_member(&self, winner: &Match, outside: Outside, rival: Option<&Match>) -> Problem {
+        let (file, real) = (self.bounds.show(&winner.file), self.bounds.show(&self.real(winner)));
+        let subject =
+            if real == file { file.clone() } else { format!("{file}, which leads to {real},") };
+        let (reason, way_in) = (outside.reason(), outside.way_in());
+        if let Some(rival) = rival {
+            let rival = self.bounds.show(&rival.file);
+            let problem = Problem::new(
+                Code::Ambiguous,
+                format!(
+                    "{subject} wins the search but is {reason}; a clean clone would find {rival}"
+                ),
+            );
+            return problem.help(format!(
+                "to use {rival}, delete {file} or hide it with --hide; to use {file}, {way_in}"
+            ));
+        }
+        let problem = Problem::new(Code::NotInProject, format!("the target {subject} is {reason}"));
+        if self.bounds.is_sealed() {
+            problem.severity(Severity::Error).help(format!("the copy would not hold it; {way_in}"))
+        } else {
+            problem.help(format!("a clean clone will not have it; {way_in}"))
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! A resolution: the file that a request means, and everything there is to say about that.
+
+mod archive;
+mod bounds;
+mod clashes;
+mod hints;
+mod index;
+mod membership;
+mod missing;
+mod reference;
+mod search;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use bounds::{Bounds, Outside};
+pub use clashes::clashes;
+pub use search::{Match, Rule, Shape};
+
+use self::search::{Query, Search};
+use crate::diagnostic::{Code, Problem, Severity};
+use crate::find::{Bindings, Name};
+use crate::memo::Memo;
+use crate::tree::{Folder, Tree};
+
+/// The file that asks.
+pub struct Importer<'a> {
+    /// Where the search starts.
+    pub folder: &'a Arc<Folder>,
+    /// What generated paths are relative to. Inside an archive it lies below `folder`.
+    pub base: &'a Path,
+    pub searches_down: bool,
+    /// The links through which the file can be run.
+    pub links: &'a [PathBuf],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Kind {
+    Module,
+    Package,
+    Attribute,
+    Archive,
+    #[default]
+    Missing,
+}
+
+#[derive(Default)]
+pub struct Resolution {
+    pub kind: Kind,
+    pub reference: Option<Match>,
+    /// The name's own file. For an attribute, the one that is loaded if the attribute is absent.
+    pub file: Option<Match>,
+    /// The matches that lost, if they were asked for.
+    pub shadows: Vec<PathBuf>,
+    pub problems: Vec<Problem>,
+}
+
+impl Resolution {
+    pub fn target(&self) -> Option<&Match> {
+        match self.kind {
+            Kind::Module | Kind::Package => self.file.as_ref(),
+            Kind::Attribute | Kind::Archive => self.reference.as_ref(),
+            Kind::Missing => None,
+        }
+    }
+
+    fn take_file(&mut self, file: Match) {
+        self.kind = if file.shape == Shape::Package { Kind::Package } else { Kind::Module };
+        self.file = Some(file);
+    }
+}
+
+pub struct Resolver<'a> {
+    pub bounds: &'a dyn Bounds,
+    search: Search<'a>,
+    /// Finding every shadowed match means always searching down, so it is done only on request.
+    lists_shadows: bool,
+    bindings: Memo<OsString, Arc<Bindings>>,
+    archives: Memo<OsString, Arc<Result<archive::Contents, Problem>>>,
+    catalogs: Memo<OsString, Arc<hints::Catalog>>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(tree: &'a Tree, bounds: &'a dyn Bounds, lists_shadows: bool) -> Self {
+        let (bindings, archives, catalogs) = Default::default();
+        Self { bounds, search: Search::new(tree), lists_shadows, bindings, archives, catalogs }
+    }
+
+    pub fn tree(&self) -> &'a Tree {
+        self.search.tree
+    }
+
+    /// `guarded` says whether the statement's `ImportError` would be caught.
+    pub fn resolve(
+        &self,
+        importer: &Importer,
+        name: &Name,
+        guarded: impl Fn() -> bool,
+    ) -> Resolution {
+        let optional = || self.bounds.allows_missing(importer.folder) || guarded();
+        let mut resolution = Resolution::default();
+        match name.request.reference_name() {
+            None => {
+                if let Some(file) = self.up_then_down(
+                    importer,
+                    &Query::module(&name.request.name),
+                    &optional,
+                    &mut resolution,
+                ) {
+                    resolution.take_file(file);
+                }
+            }
+            Some(reference) => {
+                resolution.problems.extend(ignored_prefix(name));
+                resolution.reference = self.up_then_down(
+                    importer,
+                    &Query::reference(reference),
+                    &optional,
+                    &mut resolution,
+                );
+                resolution
+                    .problems
+                    .iter_mut()
+                    .for_each(|problem| problem.span = Some(name.reference_span.clone()));
+                if let Some(found) = resolution.reference.clone() {
+                    self.within(importer, &found, &name.request.name, &optional, &mut resolution);
+                }
+            }
+        }
+        for problem in &mut resolution.problems {
+            problem.span.get_or_insert_with(|| name.span.clone());
+            if problem.code == Code::NotFound && optional() {
+                problem.severity = Severity::Warning;
+                problem.help = Some("the generated call raises ModuleNotFoundError; run foofreeze again once the file is there".into());
+            }
+        }
+        resolution
+    }
+
+    fn up_then_down(
+        &self,
+        importer: &Importer,
+        query: &Query,
+        optional: &dyn Fn() -> bool,
+        resolution: &mut Resolution,
+    ) -> Option<Match> {
+        let winner = self.choose(
+            importer,
+            self.around(importer.folder, importer.searches_down, query),
+            resolution,
+        );
+        resolution.problems.extend(
+            importer
+                .links
+                .iter()
+                .filter_map(|link| self.differs_through(link, query, winner.as_ref())),
+        );
+        match &winner {
+            Some(found) if found.shape != Shape::Archive => {
+                resolution.problems.extend(clashes::with_standard_library(query.name))
+            }
+            Some(_) => {}
+            None => resolution.problems.push(self.missing_around(importer, query, !optional())),
+        }
+        winner
+    }
+
+    fn around<'s>(
+        &'s self,
+        from: &'s Arc<Folder>,
+        down: bool,
+        query: &'s Query,
+    ) -> impl Iterator<Item = Match> + 's {
+        let below = down.then(|| self.search.down(from, query));
+        self.search
+            .up(from, query)
+            .chain(below.into_iter().flatten())
+            .filter(|found| !self.bounds.hides(from, &found.file))
+    }
+
+    /// The hook would search from the link, where foofreeze searches from the real file.
+    fn differs_through(
+        &self,
+        link: &Path,
+        query: &Query,
+        winner: Option<&Match>,
+    ) -> Option<Problem> {
+        let other = self.around(&self.tree().holder(link), true, query).next();
+        let real = |found: Option<&Match>| found.map(|found| self.real(found));
+        if real(winner) == real(other.as_ref()) {
+            return None;
+        }
+        let show = |found: Option<&Match>| {
+            found.map_or("nothing".into(), |found| self.bounds.show(&found.file))
+        };
+        let (name, link) = (query.name, self.bounds.show(link));
+        let message = format!(
+            "`{name}` finds {} from the real file, but {} from its link {link}",
+            show(winner),
+            show(other.as_ref())
+        );
+        Some(
+            Problem::new(Code::Symlink, message).help(
+                "the real file decides; to use the link's match, replace the link with a copy",
+            ),
+        )
+    }
+
+    pub fn real(&self, found: &Match) -> PathBuf {
+        found
+            .linked
+            .then(|| self.tree().storage.real(&found.file).ok())
+            .flatten()
+            .unwrap_or_else(|| found.file.clone())
+    }
+}
+
+fn ignored_prefix(name: &Name) -> Option<Problem> {
+    let (prefix, last) = name.request.reference.as_deref()?.rsplit_once('.')?;
+    let problem = Problem::new(
+        Code::IgnoredPrefix,
+        format!("`{prefix}` is ignored: only `{last}` is searched for, as in the hook"),
+    );
+    Some(problem.help(format!("write `from FooFinder.{last} import ...`")))
+}

@@ -1,0 +1,161 @@
+//! A name within a reference: an attribute, a file below it, or a member of an archive.
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::archive::Contents;
+use super::missing::not_found;
+use super::search::Query;
+use super::{Importer, Kind, Match, Resolution, Resolver, Shape, clashes, hints};
+use crate::decode::{Document, Format};
+use crate::diagnostic::{Code, Problem};
+use crate::find::{Bindings, Bound};
+
+impl Resolver<'_> {
+    pub(super) fn within(
+        &self,
+        importer: &Importer,
+        reference: &Match,
+        name: &str,
+        optional: &dyn Fn() -> bool,
+        resolution: &mut Resolution,
+    ) {
+        if reference.shape == Shape::Archive {
+            match self.member(&reference.file, name) {
+                Ok(()) => {
+                    resolution.kind = Kind::Archive;
+                    resolution.problems.extend(self.needs_hook(reference));
+                    resolution.problems.extend(clashes::with_standard_library(name));
+                }
+                Err(problem) => resolution.problems.push(problem),
+            }
+            return;
+        }
+        let (query, folder) = (Query::module(name), self.tree().holder(&reference.file));
+        let below = self
+            .search
+            .down(&folder, &query)
+            .filter(|found| !self.bounds.hides(importer.folder, &found.file));
+        let mut below =
+            below.map(|found| Match { linked: found.linked || reference.linked, ..found });
+        let bindings = self.bindings_of(&reference.file);
+        let bound = bindings.bound(name);
+        if bound == Bound::Surely {
+            // The file serves only if the attribute is absent after all, as in a circular import.
+            resolution.file = below.find(|found| self.outside(importer, found).is_none());
+            resolution.shadows.extend(
+                resolution
+                    .file
+                    .iter()
+                    .filter(|_| self.lists_shadows)
+                    .map(|found| found.file.clone()),
+            );
+            resolution.kind = Kind::Attribute;
+        } else if let Some(file) = self.choose(importer, below, resolution) {
+            resolution.problems.extend(clashes::with_standard_library(name));
+            resolution.take_file(file);
+        } else if bound == Bound::Perhaps {
+            resolution.kind = Kind::Attribute;
+        } else {
+            let (file, place) = (self.bounds.show(&reference.file), self.bounds.show(&folder.path));
+            let message = format!(
+                "cannot find `{name}`: {file} does not define it, and there is no {name}.py or {name}/__init__.py in `{place}` or below it"
+            );
+            let attribute = hints::nearest(name, bindings.names())
+                .map(|near| format!("did you mean `{near}`, which {file} defines?"));
+            let other_file = || {
+                if optional() {
+                    None
+                } else {
+                    self.hint(importer.folder, &query, |holder| {
+                        holder.path.starts_with(&folder.path)
+                    })
+                }
+            };
+            resolution.problems.push(not_found(message, attribute.or_else(other_file)));
+        }
+    }
+
+    fn bindings_of(&self, file: &Path) -> Arc<Bindings> {
+        let read = || {
+            let (mut bytes, limit) = (Vec::new(), Format::Script.limit());
+            self.tree()
+                .storage
+                .open(file)
+                .ok()?
+                .take(limit + 1)
+                .read_to_end(&mut bytes)
+                .ok()
+                .filter(|&len| len as u64 <= limit)?;
+            Some(Bindings::of(
+                &Document::decode(&bytes, Format::Script, "").ok()?.units.first()?.text,
+            ))
+        };
+        self.bindings.get(file.as_os_str(), || Arc::new(read().unwrap_or_else(Bindings::unknown)))
+    }
+
+    fn contents_of(&self, archive: &Path) -> Arc<Result<Contents, Problem>> {
+        self.archives
+            .get(archive.as_os_str(), || Arc::new(Contents::read(&*self.tree().storage, archive)))
+    }
+
+    /// Whether an archive holds anything for foofreeze to rewrite or keep true.
+    pub fn concerns_archive(&self, archive: &Path) -> bool {
+        self.contents_of(archive)
+            .as_ref()
+            .as_ref()
+            .is_ok_and(|contents| contents.frozen || contents.hooked_source.is_some())
+    }
+
+    pub fn archive_needs_hook(&self, archive: &Path) -> bool {
+        self.contents_of(archive)
+            .as_ref()
+            .as_ref()
+            .is_ok_and(|contents| contents.hooked_source.is_some())
+    }
+
+    fn member(&self, archive: &Path, name: &str) -> Result<(), Problem> {
+        let (contents, file) = (self.contents_of(archive), self.bounds.show(archive));
+        let named = |problem: Problem| Problem {
+            message: format!("{file}: {}", problem.message),
+            ..problem
+        };
+        let contents = contents.as_ref().as_ref().map_err(|problem| named(problem.clone()))?;
+        if contents.holds(name).map_err(named)? {
+            return Ok(());
+        }
+        let hint =
+            hints::nearest(name, contents.modules()).map(|near| format!("did you mean `{near}`?"));
+        let hint = hint.unwrap_or_else(|| {
+            "an archive is not searched in depth; zip the files, not the folder that holds them"
+                .into()
+        });
+        Err(not_found(
+            format!("cannot find `{name}`: {file} has no such module or package at its top level"),
+            Some(hint),
+        ))
+    }
+
+    fn needs_hook(&self, archive: &Match) -> Option<Problem> {
+        let (contents, file) = (self.contents_of(&archive.file), self.bounds.show(&archive.file));
+        let contents = contents.as_ref().as_ref().ok()?;
+        let (member, way_out) = match (&contents.hooked_bytecode, &contents.hooked_source) {
+            (Some(member), _) => {
+                (member, "freeze its source, then compile and zip it again".into())
+            }
+            (_, Some(member)) if !self.bounds.repacks(&self.real(archive)) => (
+                member,
+                format!("name {file} as a PATH too, which repacks it, or make a copy with --out"),
+            ),
+            _ => return None,
+        };
+        Some(
+            Problem::new(
+                Code::NeedsHook,
+                format!("the member {member} of {file} still needs FooFinder"),
+            )
+            .help(way_out),
+        )
+    }
+}

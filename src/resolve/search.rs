@@ -1,0 +1,120 @@
+//! The search: every file that a name could mean, best first. One function for each rule.
+
+use std::ffi::OsString;
+use std::iter::successors;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::index::{Index, folders_below};
+use crate::memo::Memo;
+use crate::tree::{Folder, Tree, Type};
+
+pub const INIT: &str = "__init__.py";
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Shape {
+    Module,
+    Package,
+    Archive,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Rule {
+    /// Found this many folders above the importer's.
+    Up(usize),
+    Down,
+}
+
+#[derive(Clone, Debug)]
+pub struct Match {
+    /// For a package, its `__init__.py`.
+    pub file: PathBuf,
+    pub shape: Shape,
+    pub rule: Rule,
+    /// There may be a link on the way to the file.
+    pub linked: bool,
+}
+
+/// A name to search for, with the file names that it gives.
+pub struct Query<'a> {
+    pub name: &'a str,
+    module: String,
+    archive: Option<String>,
+}
+
+impl<'a> Query<'a> {
+    pub fn module(name: &'a str) -> Self {
+        Self { name, module: format!("{name}.py"), archive: None }
+    }
+
+    /// A reference can also be an archive.
+    pub fn reference(name: &'a str) -> Self {
+        Self { archive: Some(format!("{name}.zip")), ..Self::module(name) }
+    }
+
+    pub fn takes_archives(&self) -> bool {
+        self.archive.is_some()
+    }
+}
+
+pub struct Search<'t> {
+    pub tree: &'t Tree,
+    indexes: Memo<OsString, Arc<Index>>,
+}
+
+impl<'t> Search<'t> {
+    pub fn new(tree: &'t Tree) -> Self {
+        Self { tree, indexes: Memo::default() }
+    }
+
+    /// The folder itself, then each parent in turn.
+    pub fn up<'s>(
+        &'s self,
+        from: &'s Folder,
+        query: &'s Query,
+    ) -> impl Iterator<Item = Match> + 's {
+        let folders = successors(Some(from), |folder| folder.parent.as_deref());
+        folders
+            .enumerate()
+            .flat_map(move |(height, folder)| self.in_one_folder(folder, query, Rule::Up(height)))
+    }
+
+    /// The folder itself, then those below it, depth first. Nothing is listed until it is needed.
+    pub fn down<'s>(
+        &'s self,
+        from: &'s Arc<Folder>,
+        query: &'s Query,
+    ) -> impl Iterator<Item = Match> + 's {
+        let folders =
+            std::iter::once(()).flat_map(move |()| -> Box<dyn Iterator<Item = Arc<Folder>>> {
+                let index = self.indexes.get(from.path.as_os_str(), Arc::default);
+                match index.holders(self.tree, from, query.name) {
+                    Some(holders) => Box::new(holders.into_iter()),
+                    None => Box::new(folders_below(self.tree, from.clone())),
+                }
+            });
+        folders.flat_map(move |folder| self.in_one_folder(&folder, query, Rule::Down))
+    }
+
+    /// The folder itself as a package, a package in it, a module, an archive.
+    fn in_one_folder(
+        &self,
+        folder: &Folder,
+        query: &Query,
+        rule: Rule,
+    ) -> impl Iterator<Item = Match> + use<> {
+        let file = |folder: &Folder, name: &str, shape| {
+            let linked = folder.leads_to(name, Type::File)?;
+            Some(Match { file: folder.join(name), shape, rule, linked })
+        };
+        let is_named = folder.path.file_name().is_some_and(|name| name == query.name);
+        let itself = if is_named { file(folder, INIT, Shape::Package) } else { None };
+        let package = folder.leads_to(query.name, Type::Folder).and_then(|linked| {
+            let found = file(&self.tree.child(folder, query.name), INIT, Shape::Package)?;
+            Some(Match { linked: linked || found.linked, ..found })
+        });
+        let module = file(folder, &query.module, Shape::Module);
+        let archive = query.archive.as_ref().and_then(|name| file(folder, name, Shape::Archive));
+        [itself, package, module, archive].into_iter().flatten()
+    }
+}
