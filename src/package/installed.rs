@@ -1,0 +1,162 @@
+//! A wheel's contents as they lie once installed: a tree for the search.
+//!
+//! The paths are made up and never reach the disk. The wheel's top, `purelib` and `platlib` share
+//! one folder. `scripts`, `data` and `headers` each get their own, since the distance between them
+//! depends on the installation.
+
+use std::ffi::OsStr;
+use std::io::{self, Seek};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::repack::spool;
+use crate::archive::{Archive, Member, bad_archive};
+use crate::diagnostic::Problem;
+use crate::resolve::{Bounds, Outside};
+use crate::tree::{Entry, Folder, Storage, Stream, Tree, Type};
+
+// The hyphens keep these names from matching an import.
+const PACKAGES: &str = "/site-packages";
+const SCRIPTS: &str = "/data-scripts";
+
+pub struct Installed {
+    archive: Mutex<Archive>,
+    pub files: FxHashMap<PathBuf, Member>,
+    folders: FxHashMap<PathBuf, FxHashMap<Box<OsStr>, Type>>,
+}
+
+/// Where a member is installed.
+pub fn place(name: &str) -> PathBuf {
+    let in_data = name
+        .split_once('/')
+        .filter(|(top, _)| top.ends_with(".data"))
+        .and_then(|(_, rest)| rest.split_once('/'));
+    match in_data {
+        Some(("purelib" | "platlib", rest)) => format!("{PACKAGES}/{rest}").into(),
+        Some((scheme, rest)) => format!("/data-{scheme}/{rest}").into(),
+        None => format!("{PACKAGES}/{name}").into(),
+    }
+}
+
+pub fn is_script(place: &Path) -> bool {
+    place.starts_with(SCRIPTS)
+}
+
+impl Installed {
+    pub fn new(archive: Archive) -> Result<Self, Problem> {
+        let (mut files, mut folders) =
+            (FxHashMap::default(), FxHashMap::<_, FxHashMap<_, _>>::default());
+        for member in archive.members()?.into_iter().filter(|member| !member.name.ends_with('/')) {
+            let file = place(&member.name);
+            let mut kind = Type::File;
+            let mut collides = files.contains_key(&file);
+            for (path, parent) in file.ancestors().zip(file.ancestors().skip(1)) {
+                let before = folders
+                    .entry(parent.to_path_buf())
+                    .or_default()
+                    .insert(path.file_name().unwrap_or_default().into(), kind);
+                collides |= before.is_some_and(|before| before != kind);
+                if before.is_some() {
+                    break;
+                }
+                kind = Type::Folder;
+            }
+            if collides {
+                let problem = bad_archive(format!(
+                    "the member {:?} is installed in the place of another",
+                    member.name
+                ));
+                return Err(problem.help("remove one of them, and build the wheel again"));
+            }
+            files.insert(file, member);
+        }
+        Ok(Self { archive: Mutex::new(archive), files, folders })
+    }
+}
+
+impl Storage for Installed {
+    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+        Ok(self
+            .folders
+            .get(folder)
+            .into_iter()
+            .flatten()
+            .map(|(name, &kind)| Entry { name: name.clone(), kind })
+            .collect())
+    }
+
+    fn follow(&self, path: &Path) -> Option<Type> {
+        self.folders.get(path.parent()?)?.get(path.file_name()?).copied()
+    }
+
+    fn real(&self, path: &Path) -> io::Result<PathBuf> {
+        Ok(path.into())
+    }
+
+    fn open(&self, file: &Path) -> io::Result<Box<dyn Stream>> {
+        let (member, mut copy) = (self.files.get(file).ok_or(io::ErrorKind::NotFound)?, spool());
+        let inflated =
+            self.archive.lock().unwrap_or_else(PoisonError::into_inner).inflate(member, &mut copy);
+        inflated.map_err(|problem| io::Error::other(problem.message))?;
+        copy.rewind()?;
+        Ok(Box::new(copy))
+    }
+}
+
+/// A wheel holds all that it can lean on.
+pub struct WheelBounds<'a> {
+    pub tree: &'a Tree,
+    pub installed: &'a Installed,
+    /// The wheel's path as reports show it.
+    pub shown: &'a str,
+    pub allows_missing: bool,
+}
+
+impl Bounds for WheelBounds<'_> {
+    fn show(&self, path: &Path) -> String {
+        let below = || {
+            path.iter()
+                .skip(usize::from(path.starts_with(PACKAGES)) + 1)
+                .map(|step| format!("/{}", step.display()))
+                .collect::<String>()
+        };
+        match self.installed.files.get(path) {
+            Some(member) => format!("{}/{}", self.shown, member.name),
+            None => format!(
+                "{}{}",
+                self.shown,
+                below().replacen("/data-", "/*.data/", usize::from(!path.starts_with(PACKAGES)))
+            ),
+        }
+    }
+
+    fn hides(&self, _: &Arc<Folder>, _: &Path) -> bool {
+        false
+    }
+
+    fn outside(&self, _: &Arc<Folder>, _: &Path) -> Option<Outside> {
+        None
+    }
+
+    fn is_sealed(&self) -> bool {
+        true
+    }
+
+    fn allows_missing(&self, _: &Arc<Folder>) -> bool {
+        self.allows_missing
+    }
+
+    fn repacks(&self, _: &Path) -> bool {
+        true
+    }
+
+    fn surroundings(&self, _: &Arc<Folder>) -> Arc<Folder> {
+        self.tree.folder(Path::new("/"))
+    }
+
+    fn installed_apart(&self, from: &Folder) -> Option<Arc<Folder>> {
+        (!from.path.starts_with(PACKAGES)).then(|| self.tree.folder(Path::new(PACKAGES)))
+    }
+}

@@ -1,0 +1,62 @@
+//! The bounds of a copy: a target must be among the files that are copied.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::resolve::{Bounds, Outside};
+use crate::select::{Item, Project};
+use crate::tree::{Folder, Type};
+
+pub struct Sealed<'a> {
+    pub project: &'a Project<'a>,
+    copied: FxHashMap<PathBuf, Type>,
+    out: &'a Path,
+}
+
+impl<'a> Sealed<'a> {
+    pub fn new(project: &'a Project<'a>, source: &Path, items: &[Item], out: &'a Path) -> Self {
+        let copied = items
+            .iter()
+            .map(|item| (item.path(), item.kind))
+            .chain([(source.into(), Type::Folder)]);
+        Self { project, copied: copied.collect(), out }
+    }
+
+    /// Whether a path exists in the copy, as an entry or behind a link that is copied.
+    pub fn holds(&self, path: &Path) -> bool {
+        self.copied.contains_key(path)
+            || path.ancestors().any(|above| self.copied.get(above) == Some(&Type::Link))
+    }
+}
+
+impl Bounds for Sealed<'_> {
+    fn show(&self, path: &Path) -> String {
+        self.project.show(path)
+    }
+
+    fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool {
+        file.starts_with(self.out) || self.project.hides(from, file)
+    }
+
+    fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside> {
+        (!self.holds(file)).then(|| self.project.outside(from, file).unwrap_or(Outside::LeftOut))
+    }
+
+    fn is_sealed(&self) -> bool {
+        true
+    }
+
+    fn allows_missing(&self, from: &Arc<Folder>) -> bool {
+        self.project.allows_missing(from)
+    }
+
+    fn repacks(&self, _: &Path) -> bool {
+        true
+    }
+
+    fn surroundings(&self, from: &Arc<Folder>) -> Arc<Folder> {
+        self.project.surroundings(from)
+    }
+}

@@ -1,0 +1,161 @@
+//! A wheel: its modules and scripts, the zips that they import, and its metadata.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::installed::{Installed, WheelBounds, is_script, place};
+use super::repack::{Repack, spool};
+use super::{metadata, record, zipped};
+use crate::archive::{Archive, Member, bad_archive};
+use crate::decode::{Format, has_python_shebang};
+use crate::diagnostic::{Code, Problem};
+use crate::output;
+use crate::report::Report;
+use crate::resolve::Importer;
+use crate::run::Job;
+use crate::transform::Direction;
+use crate::tree::Tree;
+
+pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Report), Problem> {
+    if job.options.direction() == Direction::Revert {
+        let problem = Problem::new(
+            Code::Unsupported,
+            "a wheel cannot be reverted, since its FooFinder requirement is gone",
+        );
+        return Err(problem.help("build the wheel again from its source"));
+    }
+    let (disk, bounds) = (job.resolver.tree(), job.resolver.bounds);
+    let shown = bounds.show(file);
+    let mut repack = Repack::open(&*disk.storage, file, shown.clone())?;
+    let info = dist_info(&repack.members, file)?;
+    let stream = disk.storage.open(file).map_err(|error| Problem::io("open the wheel", &error))?;
+    let installed = Arc::new(Installed::new(Archive::open(stream)?)?);
+    let tree = Tree::new(installed.clone());
+    let bounds = WheelBounds {
+        tree: &tree,
+        installed: &installed,
+        shown: &shown,
+        allows_missing: bounds.allows_missing(&disk.holder(file)),
+    };
+    let job = &Job { resolver: &job.options.resolver(&tree, &bounds), ..*job };
+
+    let mut report = rewrite_sources(job, &mut repack)?;
+    zipped::each_imported_archive(job, &mut report, |zip| {
+        let done = rewrite_zip(job, zip, &installed.files[zip], &mut repack);
+        done.unwrap_or_else(|problem| problem.in_file(job.resolver.bounds.show(zip)).into())
+    });
+    if !report.skips {
+        update(job, &mut repack, &format!("{info}/METADATA"), &mut report, |old, _| {
+            Ok(metadata::without_requirement(old))
+        })?;
+    }
+    if repack.has_changes() && !report.has_errors() {
+        refuse_if_signed(&repack, &info)?;
+        repack.verify()?;
+        update(job, &mut repack, &format!("{info}/RECORD"), &mut report, record::updated)?;
+    }
+    report.imports.iter_mut().for_each(|import| import.wheel = Some(shown.as_str().into()));
+    Ok((repack, report))
+}
+
+fn rewrite_sources(job: &Job, repack: &mut Repack) -> Result<Report, Problem> {
+    let mut report = Report::default();
+    for member in repack
+        .members
+        .clone()
+        .iter()
+        .filter(|member| !member.is_link && !member.name.ends_with('/'))
+    {
+        let file = place(&member.name);
+        let could_be_script = is_script(&file) || file.extension().is_none();
+        let script = || {
+            (could_be_script && has_python_shebang(&repack.archive.start(member)))
+                .then_some(Format::Script)
+        };
+        let Some(format) = Format::of(&member.name).or_else(script) else { continue };
+        let folder = job.resolver.tree().holder(&file);
+        let importer =
+            Importer { folder: &folder, base: &folder.path, searches_down: true, links: &[] };
+        report.absorb(repack.rewrite(job, member, format, importer)?);
+    }
+    Ok(report)
+}
+
+fn rewrite_zip(
+    job: &Job,
+    zip: &Path,
+    member: &Member,
+    wheel: &mut Repack,
+) -> Result<Report, Problem> {
+    let (inner, report) = zipped::rewrite(job, zip)?;
+    if inner.has_changes() {
+        let mut new = spool();
+        inner.write(&mut new)?;
+        wheel.changes.insert(member.index, Some(new));
+    }
+    Ok(report)
+}
+
+/// Changes one of the wheel's own metadata files.
+fn update(
+    job: &Job,
+    repack: &mut Repack,
+    name: &str,
+    report: &mut Report,
+    change: impl FnOnce(&[u8], &mut Repack) -> Result<Vec<u8>, Problem>,
+) -> Result<(), Problem> {
+    let member =
+        repack.find(name).ok_or_else(|| not_a_wheel(format!("the wheel has no {name}")))?;
+    let old = repack.archive.read(&member, Format::Script)?;
+    let new = change(&old, repack)?;
+    if new == old {
+        return Ok(());
+    }
+    if job.options.settings.diff {
+        report.diff.extend(output::diff(format!("{}/{name}", repack.shown).as_bytes(), &old, &new));
+    }
+    repack.replace(&member, &new)
+}
+
+/// The wheel's own `.dist-info` folder. A vendored package may have brought another.
+fn dist_info(members: &[Member], file: &Path) -> Result<String, Problem> {
+    let mut folders: Vec<&str> = members
+        .iter()
+        .filter_map(|member| Some(member.name.split_once('/')?.0))
+        .filter(|top| top.ends_with(".dist-info"))
+        .collect();
+    folders.sort_unstable();
+    folders.dedup();
+    if folders.len() > 1 {
+        let project = |name: &str| {
+            metadata::normalised(name.split('-').next().unwrap_or_default().as_bytes())
+        };
+        folders.retain(|folder| {
+            project(folder) == project(&file.file_name().unwrap_or_default().to_string_lossy())
+        });
+    }
+    match folders[..] {
+        [own] => Ok(own.into()),
+        _ => Err(not_a_wheel("the wheel does not have one .dist-info folder of its own".into())),
+    }
+}
+
+fn not_a_wheel(message: String) -> Problem {
+    bad_archive(message).help("build the wheel again")
+}
+
+fn refuse_if_signed(repack: &Repack, info: &str) -> Result<(), Problem> {
+    let Some(signature) =
+        ["jws", "p7s"].iter().find_map(|kind| repack.find(&format!("{info}/RECORD.{kind}")))
+    else {
+        return Ok(());
+    };
+    let problem = Problem::new(
+        Code::Unsupported,
+        format!(
+            "the wheel is signed ({}), and a rewrite would break the signature",
+            signature.name
+        ),
+    );
+    Err(problem.help("freeze the unsigned wheel, then sign it"))
+}

@@ -1,0 +1,75 @@
+//! A zip of modules, whose members search up from the folder that holds it.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::repack::Repack;
+use crate::decode::Format;
+use crate::diagnostic::{Code, Problem};
+use crate::report::Report;
+use crate::resolve::Importer;
+use crate::run::Job;
+
+pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Report), Problem> {
+    let tree = job.resolver.tree();
+    let mut repack = Repack::open(&*tree.storage, file, job.resolver.bounds.show(file))?;
+    let (folder, mut report) = (tree.holder(file), Report::default());
+    for member in repack
+        .members
+        .clone()
+        .iter()
+        .filter(|member| member.name.ends_with(".py") && !member.is_link)
+    {
+        // At run time the member's `__file__` lies below the archive, as if that were a folder.
+        let as_run = file.join(&member.name);
+        let importer = Importer {
+            folder: &folder,
+            base: as_run.parent().unwrap_or(file),
+            searches_down: false,
+            links: &[],
+        };
+        report.absorb(repack.rewrite(job, member, Format::Script, importer)?);
+    }
+    if repack.has_changes() {
+        repack.verify()?;
+    }
+    Ok((repack, report))
+}
+
+/// Visits each imported archive that holds imports or loads, and then those that it imports.
+pub fn each_imported_archive(
+    job: &Job,
+    report: &mut Report,
+    mut visit: impl FnMut(&Path) -> Report,
+) {
+    let mut seen = BTreeSet::new();
+    while !report.archives.is_empty() {
+        for archive in BTreeSet::from_iter(std::mem::take(&mut report.archives)) {
+            if seen.insert(archive.clone()) && job.resolver.concerns_archive(&archive) {
+                report.absorb(visit(&archive));
+            }
+        }
+    }
+}
+
+/// Looks for stale loads in an archive that this run leaves alone.
+pub fn check_archive(job: &Job, file: &Path) -> Report {
+    if job.resolver.archive_needs_hook(file) {
+        // Each importer has said so already.
+        return Report::default();
+    }
+    let shown = job.resolver.bounds.show(file);
+    match rewrite(job, file) {
+        Ok((repack, Report { mut diagnostics, archives, .. })) => {
+            let stale = Problem::new(
+                Code::NeedsHook,
+                "the generated loads in this imported archive are out of date",
+            );
+            diagnostics.extend(repack.has_changes().then(|| {
+                stale.help(format!("name {shown} as a PATH, which repacks it")).in_file(shown)
+            }));
+            Report { diagnostics, archives, ..Report::default() }
+        }
+        Err(problem) => problem.in_file(shown).into(),
+    }
+}

@@ -1,0 +1,125 @@
+//! A walk: the entries below a folder that belong to the project.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Project;
+use crate::decode::Format;
+use crate::diagnostic::{Diagnostic, Problem};
+use crate::resolve::Bounds;
+use crate::tree::{Entry, Folder, Type, is_skipped};
+
+pub const VERSION_CONTROL: [&str; 5] = [".git", ".hg", ".svn", ".bzr", ".jj"];
+
+#[derive(Clone, Copy)]
+pub enum Purpose<'a> {
+    /// What could be Python, in the folders that the search enters.
+    Rewrite,
+    /// All that a copy in this folder should hold.
+    CopyTo(&'a Path),
+}
+
+#[derive(Clone)]
+pub struct Item {
+    pub folder: Arc<Folder>,
+    pub name: Box<OsStr>,
+    pub kind: Type,
+}
+
+impl Item {
+    pub fn path(&self) -> PathBuf {
+        self.folder.join(&self.name)
+    }
+}
+
+/// Each folder comes before what it holds. The folders of one depth are listed in parallel.
+pub fn walk(
+    project: &Project,
+    top: Arc<Folder>,
+    purpose: Purpose,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Item> {
+    // Someone who names an ignored folder, such as `build`, wants what is in it.
+    let named_ignored = top
+        .parent
+        .as_ref()
+        .is_some_and(|parent| project.zone(parent).ignores(&top.path, true, false));
+    let mut items = Vec::new();
+    let mut level = vec![visit(project, top, purpose, named_ignored)];
+    while !level.is_empty() {
+        let start = items.len();
+        for visited in level {
+            match visited {
+                Ok(found) => items.extend(found),
+                Err(diagnostic) => diagnostics.push(*diagnostic),
+            }
+        }
+        let folders: Vec<&Item> =
+            items[start..].iter().filter(|item| item.kind == Type::Folder).collect();
+        let enter = |item: &&Item| {
+            Some(project.tree.child(&item.folder, &item.name))
+                .filter(|folder| !is_environment(folder))
+        };
+        level = folders
+            .par_iter()
+            .filter_map(enter)
+            .map(|folder| visit(project, folder, purpose, named_ignored))
+            .collect();
+    }
+    items.retain(|item| {
+        item.kind != Type::Folder || !is_environment(&project.tree.child(&item.folder, &item.name))
+    });
+    items
+}
+
+fn is_environment(folder: &Folder) -> bool {
+    folder.get("pyvenv.cfg").is_some() || folder.get("conda-meta").is_some()
+}
+
+fn visit(
+    project: &Project,
+    folder: Arc<Folder>,
+    purpose: Purpose,
+    named_ignored: bool,
+) -> Result<Vec<Item>, Box<Diagnostic>> {
+    let entries = folder.listing().map_err(|error| {
+        Problem::io("list the folder", error).in_file(project.show(&folder.path))
+    })?;
+    let zone = project.zone(&folder);
+    if let Some(broken) = &zone.broken {
+        return Err(Box::new(Diagnostic::clone(broken)));
+    }
+    let takes = |entry: &&Entry| {
+        let (name, is_folder) = (&*entry.name, entry.kind == Type::Folder);
+        let wanted = match purpose {
+            Purpose::Rewrite if is_folder => !is_skipped(name),
+            Purpose::Rewrite => Format::of(name).is_some() || Path::new(name).extension().is_none(),
+            Purpose::CopyTo(_) => {
+                name != "__pycache__" && !VERSION_CONTROL.iter().any(|own| name == *own)
+            }
+        };
+        if !wanted || entry.kind == Type::Other {
+            return false;
+        }
+        let path = folder.join(name);
+        let passed_over = match purpose {
+            Purpose::Rewrite => zone.policy.hide.matches(&path, is_folder, zone.root()),
+            Purpose::CopyTo(out) => {
+                path == out
+                    || (entry.kind == Type::Link
+                        && dunce::canonicalize(&path).is_ok_and(|real| real == out))
+            }
+        };
+        !(passed_over
+            || zone.policy.exclude.matches(&path, is_folder, zone.root())
+            || zone.ignores(&path, is_folder, named_ignored))
+    };
+    Ok(entries
+        .iter()
+        .filter(takes)
+        .map(|entry| Item { folder: folder.clone(), name: entry.name.clone(), kind: entry.kind })
+        .collect())
+}
