@@ -1,4 +1,10 @@
+//! foofreeze rewrites FooFinder imports into explicit `importlib` loads.
+//!
+//! The product is the command, so the only public item is [`main`]. `docs/architecture.md` maps
+//! the modules.
+
 mod archive;
+mod cli;
 mod decode;
 mod diagnostic;
 mod edit;
@@ -15,3 +21,5 @@ mod select;
 mod syntax;
 mod transform;
 mod tree;
+
+pub use cli::main;

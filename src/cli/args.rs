@@ -1,0 +1,166 @@
+//! The arguments, and how they combine with the settings that hold for a whole run.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::{Parser, ValueHint};
+
+use crate::run::Input;
+use crate::select::{Color, ReportFormat, Settings};
+
+const EXAMPLES: &str = "\
+Examples:
+  foofreeze                  Rewrite everything below the working folder
+  foofreeze --diff app       Show what would change in app/
+  foofreeze --check          Fail in CI if a file is not frozen, or a load is stale
+  foofreeze --list main.py   Explain where each import leads
+  foofreeze . --out dist     Write a copy that needs no hook, and leave the source alone
+  foofreeze dist/*.whl       Rewrite wheels in place
+
+Exit status: 0 done, 1 --check found changes, 2 error.
+Flags can also stand in [tool.foofreeze] in pyproject.toml.";
+
+/// Rewrites FooFinder imports into explicit importlib loads, so that the code needs no hook
+#[derive(Parser)]
+#[command(name = "foofreeze", version, after_help = EXAMPLES, max_term_width = 100, args_override_self = true)]
+pub struct Args {
+    /// Files, folders, zips or wheels; - is standard input [default: .]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+
+    /// Write nothing; exit 1 if a file would change
+    #[arg(long, help_heading = "Modes")]
+    check: bool,
+    /// Write nothing; print a unified diff
+    #[arg(long, help_heading = "Modes")]
+    diff: bool,
+    /// Write nothing; show each import, its target, its rule and what it shadows
+    #[arg(long, help_heading = "Modes")]
+    list: bool,
+    /// Turn generated loads back into FooFinder imports
+    #[arg(long, help_heading = "Modes")]
+    revert: bool,
+    /// Leave the source alone and write a rewritten copy to DIR
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Modes")]
+    out: Option<PathBuf>,
+    /// Let --out replace a folder that is not empty
+    #[arg(long, help_heading = "Modes")]
+    clean: bool,
+
+    /// Leave out the files that match, as in .gitignore; repeatable
+    #[arg(long, value_name = "GLOB", help_heading = "Files")]
+    exclude: Vec<String>,
+    /// Apply --exclude to named files too
+    #[arg(long, help_heading = "Files")]
+    force_exclude: bool,
+    /// Disregard .gitignore
+    #[arg(long, help_heading = "Files")]
+    no_ignore: bool,
+    /// Also take every frozen file below the working folder; PATH then has no default
+    #[arg(long, help_heading = "Files")]
+    refresh: bool,
+    /// The file that standard input stands for
+    #[arg(long, value_name = "PATH", help_heading = "Files")]
+    pub stdin_filename: Option<PathBuf>,
+
+    /// Make a missing target a warning; its load raises at run time
+    #[arg(long, help_heading = "Search")]
+    allow_missing: bool,
+    /// Hide what matches from the search; repeatable
+    #[arg(long, value_name = "GLOB", help_heading = "Search")]
+    hide: Vec<String>,
+    /// The top of the project [default: the nearest .git, .hg or [tool.foofreeze]]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Search")]
+    root: Option<PathBuf>,
+
+    /// The form of the report
+    #[arg(long, value_name = "FORMAT", help_heading = "Output")]
+    format: Option<ReportFormat>,
+    /// When to use colour; auto honours NO_COLOR
+    #[arg(long, value_name = "WHEN", help_heading = "Output")]
+    color: Option<Color>,
+    /// Print errors only
+    #[arg(long, short, conflicts_with = "verbose", help_heading = "Output")]
+    quiet: bool,
+    /// Also print where each import leads
+    #[arg(long, short, help_heading = "Output")]
+    verbose: bool,
+
+    /// How many threads to use [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Print a completion script for a shell
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    pub completions: Option<clap_complete::Shell>,
+}
+
+impl Args {
+    /// The flags, filled in from the `table` in `folder`. What holds folder by folder is left to
+    /// the project, since another table may govern there.
+    pub fn settings(&self, table: &Settings, folder: &Path) -> Settings {
+        // A flag cannot switch a mode off, so naming any mode sets aside those of the table.
+        let modes = if self.check || self.diff || self.list || self.revert || self.out.is_some() {
+            &Settings::default()
+        } else {
+            table
+        };
+        Settings {
+            root: self.root.clone(),
+            exclude: self.exclude.clone(),
+            force_exclude: self.force_exclude,
+            hide: self.hide.clone(),
+            no_ignore: self.no_ignore,
+            allow_missing: self.allow_missing,
+            check: self.check || modes.check,
+            diff: self.diff || modes.diff,
+            list: self.list || modes.list,
+            revert: self.revert || modes.revert,
+            refresh: self.refresh || table.refresh,
+            out: self.out.clone().or_else(|| Some(folder.join(modes.out.as_ref()?))),
+            clean: self.clean || table.clean,
+            format: self.format.or(table.format),
+            color: self.color.or(table.color),
+            quiet: self.quiet || (table.quiet && !self.verbose),
+            verbose: self.verbose || (table.verbose && !self.quiet),
+            jobs: self.jobs.or(table.jobs),
+        }
+    }
+
+    /// What to read, or why these flags and settings do not go together.
+    pub fn input(&self, settings: &Settings) -> Result<Input, &'static str> {
+        let Settings { check, diff, list, revert, .. } = *settings;
+        let (copies, dash) =
+            (settings.out.is_some(), self.paths.iter().any(|path| path == Path::new("-")));
+        let piped = dash || (self.paths.is_empty() && self.stdin_filename.is_some());
+        let annotates = matches!(settings.format, Some(ReportFormat::Github | ReportFormat::Sarif));
+        let conflicts = [
+            (list && diff, "--list and --diff both print to standard output; choose one"),
+            (revert && list, "--revert goes with --check and --diff, not with --list"),
+            (
+                revert && copies,
+                "--out makes a copy that needs no hook, so it does not go with --revert",
+            ),
+            (self.clean && !copies, "--clean needs --out DIR"),
+            (piped && self.paths.len() > 1, "- (standard input) must be the only PATH"),
+            (piped && copies, "standard input cannot be copied with --out"),
+            (
+                piped && annotates && !(check || diff || list),
+                "standard output holds the rewritten text; add --check to get this report",
+            ),
+            (!piped && self.stdin_filename.is_some(), "--stdin-filename goes with - as the PATH"),
+        ];
+        if let Some((_, reason)) = conflicts.into_iter().find(|conflict| conflict.0) {
+            return Err(reason);
+        }
+        if piped {
+            return self.stdin_filename.clone().map(Input::Stdin).ok_or(
+                "- needs --stdin-filename PATH, since the search starts from the file's folder",
+            );
+        }
+        Ok(Input::Paths(if self.paths.is_empty() && (copies || !self.refresh) {
+            vec![".".into()]
+        } else {
+            self.paths.clone()
+        }))
+    }
+}

@@ -1,0 +1,18 @@
+//! The GitHub Actions report: one workflow command for each finding.
+
+use std::io::{self, Write};
+
+use super::findings::Finding;
+
+pub fn write(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
+    let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
+    findings.iter().try_for_each(|Finding { code, severity, file, line, column, message }| {
+        let file = data(file).replace(':', "%3A").replace(',', "%2C");
+        writeln!(
+            out,
+            "::{} file={file},line={line},col={column},title=foofreeze ({code})::{}",
+            severity.name(),
+            data(message)
+        )
+    })
+}

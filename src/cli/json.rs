@@ -1,0 +1,96 @@
+//! The JSON report. Its keys are a promise: more may be added, none may change.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::list;
+use crate::diagnostic::{self, Severity};
+use crate::report::{self, Report};
+use crate::select::Settings;
+
+#[derive(Serialize)]
+struct Document<'a> {
+    version: u32,
+    changed: &'a [String],
+    imports: Vec<Import<'a>>,
+    diagnostics: Vec<Diagnostic<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    diff: Option<Cow<'a, str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    output: Option<Cow<'a, str>>,
+}
+
+#[derive(Serialize)]
+struct Import<'a> {
+    file: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cell: Option<u32>,
+    line: u32,
+    reference: Option<&'a str>,
+    name: &'a str,
+    kind: &'static str,
+    target: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rule: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shadows: Option<&'a [String]>,
+}
+
+#[derive(Serialize)]
+struct Diagnostic<'a> {
+    code: &'static str,
+    severity: Severity,
+    file: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cell: Option<u32>,
+    line: u32,
+    column: u32,
+    message: String,
+}
+
+pub fn write(
+    out: &mut dyn Write,
+    report: &Report,
+    settings: &Settings,
+    diff: &[u8],
+) -> io::Result<()> {
+    let document = Document {
+        version: 1,
+        changed: &report.changed,
+        imports: report.imports.iter().map(|found| import(found, settings.list)).collect(),
+        diagnostics: report.diagnostics.iter().map(diagnostic).collect(),
+        diff: settings.diff.then(|| String::from_utf8_lossy(diff)),
+        output: report.output.as_deref().map(String::from_utf8_lossy),
+    };
+    serde_json::to_writer_pretty(&mut *out, &document)?;
+    writeln!(out)
+}
+
+fn import(import: &report::Import, explained: bool) -> Import<'_> {
+    Import {
+        file: &import.file,
+        cell: import.place.cell,
+        line: import.place.line,
+        reference: import.request.reference_name(),
+        name: &import.request.name,
+        kind: list::kind(import),
+        target: import.target.as_deref(),
+        rule: explained.then(|| list::rule(import)).flatten(),
+        shadows: explained.then_some(&import.shadows),
+    }
+}
+
+fn diagnostic(diagnostic: &diagnostic::Diagnostic) -> Diagnostic<'_> {
+    let (place, problem) = (diagnostic.place.as_ref(), &diagnostic.problem);
+    Diagnostic {
+        code: problem.code.name(),
+        severity: problem.severity,
+        file: &diagnostic.file,
+        cell: place.and_then(|place| place.cell),
+        line: place.map_or(1, |place| place.line),
+        column: place.map_or(1, |place| place.column),
+        message: problem.full_message(),
+    }
+}

@@ -1,0 +1,64 @@
+//! The list of imports: each one's target, the rule that chose it, and what it shadows.
+
+use std::io::{self, Write};
+
+use super::text::{file_and_cell, printable};
+use crate::report::Import;
+use crate::resolve::{Kind, Rule};
+
+pub fn write(out: &mut dyn Write, imports: &[Import]) -> io::Result<()> {
+    for import in imports {
+        let Import { file, place, request, .. } = import;
+        let reference =
+            request.reference.as_ref().map(|reference| format!("{reference}.")).unwrap_or_default();
+        write!(
+            out,
+            "{}:{}: {reference}{} -> ",
+            file_and_cell(file, place),
+            place.line,
+            request.name
+        )?;
+        match &import.target {
+            Some(target) => writeln!(
+                out,
+                "{} ({})",
+                printable(target),
+                printable(&rule(import).unwrap_or_default())
+            )?,
+            None => writeln!(out, "missing")?,
+        }
+        import
+            .shadows
+            .iter()
+            .try_for_each(|shadowed| writeln!(out, "    shadows {}", printable(shadowed)))?;
+    }
+    Ok(())
+}
+
+pub fn kind(import: &Import) -> &'static str {
+    match import.kind {
+        Kind::Module => "module",
+        Kind::Package => "package",
+        Kind::Attribute => "attribute",
+        Kind::Archive => "archive",
+        Kind::Missing => "missing",
+    }
+}
+
+/// The rule that chose the target, in words.
+pub fn rule(import: &Import) -> Option<String> {
+    let found = match import.rule.filter(|_| import.kind != Kind::Missing)? {
+        Rule::Up(0) => "in the importer's folder".into(),
+        Rule::Up(1) => "1 folder up".into(),
+        Rule::Up(height) => format!("{height} folders up"),
+        Rule::Down => "going down".into(),
+    };
+    Some(match (import.kind, &import.via) {
+        (Kind::Attribute, _) => format!("attribute of the reference, which is found {found}"),
+        (Kind::Archive, _) => format!("top level of the archive, which is found {found}"),
+        (_, Some(via)) => {
+            format!("{}, going down from {via}, which is found {found}", kind(import))
+        }
+        (_, None) => format!("{}, found {found}", kind(import)),
+    })
+}

@@ -1,0 +1,99 @@
+//! The command line: arguments in; a rendered report and an exit status out.
+
+mod args;
+mod console;
+mod findings;
+mod github;
+mod json;
+mod list;
+mod sarif;
+mod text;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use self::args::Args;
+use self::console::Console;
+use self::findings::findings;
+use crate::report::Report;
+use crate::run::{Input, Options};
+use crate::select::{ReportFormat, Settings};
+use crate::tree::path::real_so_far;
+
+const CHANGES_FOUND: u8 = 1;
+const FAILED: u8 = 2;
+/// More threads than this only use up memory.
+const MAX_JOBS: usize = 256;
+
+/// Runs the `foofreeze` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    run(&Args::parse()).unwrap_or_else(|error| {
+        let _ = writeln!(io::stderr(), "error: {error}");
+        ExitCode::from(FAILED)
+    })
+}
+
+fn run(args: &Args) -> Result<ExitCode, String> {
+    if let Some(shell) = args.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Args::command(), "foofreeze", &mut script);
+        let console = Console::new(&Settings::default());
+        console.print(&script);
+        return console.close().map(|()| ExitCode::SUCCESS);
+    }
+    let cwd = std::env::current_dir().and_then(dunce::canonicalize).map_err(|error| {
+        format!("cannot find the working folder: {error}; change to one that exists")
+    })?;
+    let first = args
+        .stdin_filename
+        .as_ref()
+        .or(args.paths.first())
+        .map_or_else(|| cwd.clone(), |path| real_so_far(&cwd.join(path)));
+    let (settings, broken) = match Settings::nearest(&first, &cwd) {
+        Ok(Some((table, folder))) => (args.settings(&table, folder), None),
+        other => (args.settings(&Settings::default(), &cwd), other.err()),
+    };
+    let options = Options { input: args.input(&settings)?, cwd, settings };
+    if let Some(jobs) = options.settings.jobs {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().min(MAX_JOBS));
+        pool.build_global().map_err(|error| {
+            format!("cannot start {jobs} threads: {error}; pass a smaller --jobs")
+        })?;
+    }
+    let console = Console::new(&options.settings);
+    // Piped text must come back even then, and that run meets the broken table by itself.
+    let report = match broken.filter(|_| matches!(options.input, Input::Paths(_))) {
+        Some(diagnostic) => Report::from(*diagnostic),
+        None => crate::run::run(&options, &console),
+    };
+    console.hide_progress();
+    render(&report, &options, &console);
+    console.close()?;
+    Ok(match (report.has_errors(), options.settings.check && !report.changed.is_empty()) {
+        (true, _) => ExitCode::from(FAILED),
+        (_, true) => ExitCode::from(CHANGES_FOUND),
+        _ => ExitCode::SUCCESS,
+    })
+}
+
+fn render(report: &Report, options: &Options, console: &Console) {
+    match options.settings.format.unwrap_or_default() {
+        ReportFormat::Text => {
+            console.print(report.output.as_deref().unwrap_or_default());
+            if options.settings.list {
+                console.to_stdout(|out| list::write(out, &report.imports));
+            }
+            console.to_stderr(|out| text::write(out, report, options, console.colors_stderr));
+        }
+        ReportFormat::Json => console
+            .to_stdout(|out| json::write(out, report, &options.settings, &console.kept_diff())),
+        ReportFormat::Github => {
+            console.to_stdout(|out| github::write(out, &findings(report, options)))
+        }
+        ReportFormat::Sarif => {
+            console.to_stdout(|out| sarif::write(out, &findings(report, options)))
+        }
+    }
+}

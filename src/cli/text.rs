@@ -1,0 +1,122 @@
+//! The text report: diagnostics with their source lines, the changed files, and a summary.
+
+use std::io::{self, Write};
+
+use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+use anstyle::Style;
+
+use super::list;
+use crate::diagnostic::{Diagnostic, Place};
+use crate::report::Report;
+use crate::run::Options;
+
+pub fn write(
+    out: &mut dyn Write,
+    report: &Report,
+    options: &Options,
+    colors: bool,
+) -> io::Result<()> {
+    let settings = &options.settings;
+    let renderer = if colors { Renderer::styled() } else { Renderer::plain() };
+    if settings.verbose && !settings.list {
+        list::write(out, &report.imports)?;
+    }
+    for diagnostic in
+        report.diagnostics.iter().filter(|diagnostic| diagnostic.is_error() || !settings.quiet)
+    {
+        writeln!(out, "{}\n", render(diagnostic, &renderer))?;
+    }
+    if settings.quiet {
+        return Ok(());
+    }
+    let verb = match (options.writes(), settings.revert) {
+        (true, false) => "Rewrote",
+        (true, true) => "Reverted",
+        (false, false) => "Would rewrite",
+        (false, true) => "Would revert",
+    };
+    let names_files =
+        !(settings.diff || settings.list || settings.out.is_some()) || settings.verbose;
+    for file in report.changed.iter().filter(|_| names_files) {
+        writeln!(out, "{verb} {}", printable(file))?;
+    }
+    let bold = if colors { Style::new().bold() } else { Style::new() };
+    writeln!(out, "{bold}{}{bold:#}", summary(report, options))
+}
+
+fn render(diagnostic: &Diagnostic, renderer: &Renderer) -> String {
+    let Diagnostic { file, place, problem } = diagnostic;
+    let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
+    let title = level.primary_title(printable(&problem.message)).id(problem.code.name());
+    let mut group = match place {
+        None => title.element(Origin::path(printable(file))),
+        Some(place) => {
+            let Place { line, excerpt, highlight, .. } = place;
+            // The excerpt of a long line starts in its middle; padding keeps the column true.
+            let before = excerpt[..highlight.start as usize].chars().count();
+            let padding = (place.column as usize - 1 - before).min(1 << 16);
+            let source = format!("{}{excerpt}", " ".repeat(padding));
+            let marker = AnnotationKind::Primary
+                .span(padding + highlight.start as usize..padding + highlight.end as usize);
+            title.element(
+                Snippet::source(source)
+                    .path(file_and_cell(file, place))
+                    .line_start(*line as usize)
+                    .fold(false)
+                    .annotation(marker),
+            )
+        }
+    };
+    if let Some(help) = &problem.help {
+        group = group.element(Level::HELP.message(printable(help)));
+    }
+    renderer.render(&[group])
+}
+
+pub fn file_and_cell(file: &str, place: &Place) -> String {
+    printable(file) + &place.cell.map(|cell| format!(":cell {cell}")).unwrap_or_default()
+}
+
+/// A file's name can hold anything, and must not steer the terminal.
+pub fn printable(text: &str) -> String {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    text.chars()
+        .map(
+            |letter| {
+                if letter.is_control() {
+                    letter.escape_default().to_string()
+                } else {
+                    letter.into()
+                }
+            },
+        )
+        .collect()
+}
+
+fn summary(report: &Report, options: &Options) -> String {
+    let count =
+        |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let errors = report.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+    let (changed, warnings) = (report.changed.len(), report.diagnostics.len() - errors);
+    let done = if options.settings.revert { "reverted" } else { "rewritten" };
+    let done = if options.writes() { done.into() } else { format!("would be {done}") };
+    let unchanged = report.files.saturating_sub(changed);
+    let mut parts = vec![match (changed, report.files) {
+        (0, 0) if errors == 0 => "No Python files found".into(),
+        (0, files) if errors == 0 => format!("{} checked, nothing to change", count(files, "file")),
+        _ => format!("{} {done}, {unchanged} left unchanged", count(changed, "file")),
+    }];
+    parts.extend((errors > 0).then(|| count(errors, "error")));
+    parts.extend((warnings > 0).then(|| count(warnings, "warning")));
+    let copy = options.settings.out.as_ref().filter(|_| options.writes()).map(|out| {
+        let out = printable(&out.strip_prefix(&options.cwd).unwrap_or(out).to_string_lossy());
+        if errors == 0 {
+            format!("; the copy is in {out}")
+        } else {
+            format!("; nothing was written to {out}")
+        }
+    });
+    parts.join(", ") + &copy.unwrap_or_default()
+}
