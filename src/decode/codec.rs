@@ -16,6 +16,8 @@ const STAND_INS: std::ops::RangeInclusive<char> = '\u{20000}'..='\u{2a6d6}';
 pub struct Codec {
     name: &'static str,
     scheme: Scheme,
+    /// ASCII characters that have other bytes, because their own byte means something else.
+    moved: &'static [(char, &'static [u8])],
 }
 
 enum Scheme {
@@ -75,15 +77,22 @@ impl Codec {
                 )));
             }
         };
-        Ok(Some(Self { name, scheme }))
+        let moved: &[(char, &[u8])] = match name {
+            "shift_jis_2004" | "shift_jisx0213" => &[('\\', b"\x81\x5f"), ('~', b"\x81\xb0")],
+            _ => &[],
+        };
+        Ok(Some(Self { name, scheme, moved }))
     }
 
     pub fn decode(self, bytes: &[u8]) -> Result<(String, Spellings<'_>), Problem> {
         let mut text = String::with_capacity(bytes.len());
         let (mut letters, mut spelled) = (FxHashMap::default(), FxHashMap::default());
+        letters.extend(self.moved.iter().map(|&(letter, sequence)| (sequence, letter)));
+        spelled.extend(self.moved.iter().copied());
         let (mut stand_ins, mut at) = (STAND_INS, 0);
         while at < bytes.len() {
             let len = match self.scheme {
+                _ if self.moved.iter().any(|(letter, _)| *letter == char::from(bytes[at])) => 1,
                 Scheme::OneByte(_) => usize::from(!bytes[at].is_ascii()),
                 Scheme::ManyBytes(len, _) => len(&bytes[at..]),
             };
@@ -151,10 +160,10 @@ impl Spellings<'_> {
     pub fn encode(&self, text: &str) -> Result<Vec<u8>, Problem> {
         let mut bytes = Vec::with_capacity(text.len());
         for letter in text.chars() {
-            if letter.is_ascii() {
-                bytes.push(letter as u8);
-            } else if let Some(sequence) = self.spelled.get(&letter) {
+            if let Some(sequence) = self.spelled.get(&letter) {
                 bytes.extend_from_slice(sequence);
+            } else if letter.is_ascii() {
+                bytes.push(letter as u8);
             } else {
                 bytes.extend(self.codec.spell(letter).ok_or_else(|| {
                     Problem::new(

@@ -1,5 +1,6 @@
 //! A document: a file's bytes as the Python text in them, and the way back to bytes.
 
+mod cell_source;
 mod codec;
 mod notebook;
 mod read;

@@ -1,12 +1,11 @@
 //! A notebook: the Python cells in its JSON. Only a changed cell's `source` is ever written.
 
-use std::fmt::Write;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use super::cell_source::{Style, offset, pieces};
 use super::script::{BOM, utf8};
 use super::{Unit, mentions};
 use crate::diagnostic::{Code, Place, Problem};
@@ -149,23 +148,6 @@ fn cells(json: &str, skip: usize) -> Result<Vec<Unit<'static>>, Problem> {
     Ok(units)
 }
 
-fn offset(part: &str, whole: &str) -> usize {
-    part.as_ptr() as usize - whole.as_ptr() as usize
-}
-
-/// Each string of a `source` value: its text and its spelling.
-fn pieces(source: &str) -> Option<Vec<(String, &str)>> {
-    let spellings = match source.starts_with('[') {
-        true => serde_json::from_str::<Vec<&RawValue>>(source)
-            .ok()?
-            .into_iter()
-            .map(RawValue::get)
-            .collect(),
-        false => vec![source],
-    };
-    spellings.into_iter().map(|raw| Some((serde_json::from_str(raw).ok()?, raw))).collect()
-}
-
 /// Cell magics stack: the body of `%%time` may start with `%%bash`.
 fn holds_python(cell: &str) -> bool {
     let mut magics = cell.trim_start().lines().map_while(|line| line.strip_prefix("%%"));
@@ -193,54 +175,4 @@ fn without_nan(json: &str) -> String {
         at += 1;
     }
     String::from_utf8(bytes).unwrap_or_default()
-}
-
-/// How the program that saved a notebook writes JSON.
-struct Style {
-    ascii: bool,
-    /// A space follows each comma and colon.
-    spaced: bool,
-}
-
-impl Style {
-    /// `text` in the form of the value `old`, with each unchanged line spelled as it was.
-    fn source(&self, old: &str, text: &str) -> String {
-        let pieces = pieces(old).unwrap_or_default();
-        let (Some((_, first)), Some((_, last)), true) =
-            (pieces.first(), pieces.last(), old.starts_with('['))
-        else {
-            return self.string(text);
-        };
-        let (open, close) = (&old[..offset(first, old)], &old[offset(last, old) + last.len()..]);
-        let separator = match pieces.get(1) {
-            Some((_, second)) => old[open.len() + first.len()..offset(second, old)].to_owned(),
-            None if open == "[" && self.spaced => ", ".into(),
-            None => open.replace('[', ","),
-        };
-        let known: FxHashMap<&str, &str> =
-            pieces.iter().map(|(text, raw)| (text.as_str(), *raw)).collect();
-        let spell = |line| known.get(line).map_or_else(|| self.string(line), |&raw| raw.to_owned());
-        let mut lines: Vec<String> = text.split_inclusive('\n').map(spell).collect();
-        // Some editors end the list with an empty string.
-        lines.extend((*last == "\"\"").then(|| (*last).to_owned()));
-        if lines.is_empty() {
-            "[]".into()
-        } else {
-            format!("{open}{}{close}", lines.join(&separator))
-        }
-    }
-
-    fn string(&self, text: &str) -> String {
-        let mut spelled = String::new();
-        for letter in serde_json::Value::from(text).to_string().chars() {
-            if letter.is_ascii() || !self.ascii {
-                spelled.push(letter);
-            } else {
-                for unit in letter.encode_utf16(&mut [0; 2]) {
-                    let _ = write!(spelled, "\\u{unit:04x}");
-                }
-            }
-        }
-        spelled
-    }
 }
