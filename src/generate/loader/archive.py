@@ -1,25 +1,22 @@
 def _foofreeze_unzip(ref: str, ref_path: str, name: str):
     def find(key: str, path: str):
-        import os
-        import sys
-        import types
-        import zipimport
-        from importlib import util
+        import zipimport as _foofreeze_zip
 
-        class Loader(zipimport.zipimporter):  # Python 3.6 to 3.9 lack these methods.
+        class Loader(_foofreeze_zip.zipimporter):  # Python 3.6 to 3.9 lack these two.
             def create_module(self, spec) -> None:
                 return None
 
             def exec_module(self, module) -> None:
                 exec(self.get_code(name), module.__dict__)  # noqa: S102
 
+        os, sys, importlib = map(__import__, ["os", "sys", "importlib.util"])
         try:
             loader = Loader(os.path.dirname(path))
             loader.is_package(name)
-        except zipimport.ZipImportError:
+        except ImportError:
             raise ModuleNotFoundError(f"No module {name!r} at {path}", name=name)
         if key != name:  # zipimporter goes by the last part of a dotted name.
-            sys.modules[key], key = types.ModuleType(key), f"{key}.{name}"
-        return util.spec_from_loader(key, loader)
+            sys.modules[key], key = type(sys)(key), f"{key}.{name}"
+        return importlib.util.spec_from_loader(key, loader)
 
     return _foofreeze_load(name, f"{ref_path}/{name}", find)
