@@ -33,11 +33,13 @@ pub fn place(name: &str) -> PathBuf {
         .split_once('/')
         .filter(|(top, _)| top.ends_with(".data"))
         .and_then(|(_, rest)| rest.split_once('/'));
-    match in_data {
-        Some(("purelib" | "platlib", rest)) => format!("{PACKAGES}/{rest}").into(),
-        Some((scheme, rest)) => format!("/data-{scheme}/{rest}").into(),
-        None => format!("{PACKAGES}/{name}").into(),
-    }
+    let path = match in_data {
+        Some(("purelib" | "platlib", rest)) => format!("{PACKAGES}/{rest}"),
+        Some((scheme, rest)) => format!("/data-{scheme}/{rest}"),
+        None => format!("{PACKAGES}/{name}"),
+    };
+    // Some back ends write `a/./b`.
+    Path::new(&path).components().collect()
 }
 
 pub fn is_script(place: &Path) -> bool {

@@ -52,15 +52,10 @@ pub fn check(out: &Path, sources: &[PathBuf], cwd: &Path, clean: bool) -> Result
             ELSEWHERE,
         );
     }
-    match sources
-        .iter()
-        .any(|source| out.starts_with(source))
-        .then(|| tracked(out, &[]))
-        .unwrap_or_default()
-        .first()
-    {
+    let within_source = sources.iter().any(|source| out.starts_with(source));
+    match within_source.then(|| tracked(out, &[]).into_iter().next()).flatten() {
         Some(file) => refuse(
-            format!("--clean would remove {}, a tracked file of the source", shown(file, cwd)),
+            format!("--clean would remove {}, a tracked file of the source", shown(&file, cwd)),
             ELSEWHERE,
         ),
         None => Ok(()),

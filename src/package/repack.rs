@@ -156,8 +156,9 @@ fn options_like<R: Read>(old: &ZipFile<R>) -> ZipResult<FullFileOptions<'static,
 }
 
 fn is_odd(name: &str) -> bool {
-    let mut steps = name.strip_suffix('/').unwrap_or(name).split('/');
-    name.contains(['\\', '\0'])
-        || name.as_bytes().get(1..3) == Some(b":/")
-        || steps.any(|step| matches!(step, "" | "." | ".."))
+    let absolute = name.starts_with('/') || name.as_bytes().get(1..3) == Some(b":/");
+    name.is_empty()
+        || absolute
+        || name.contains(['\\', '\0'])
+        || name.split('/').any(|step| step == "..")
 }
