@@ -62,8 +62,7 @@ impl<'a> Work<'a> {
         let units = &self.document.units;
         let (mut variables, mut skipped) = (Vec::new(), Vec::new());
         let mut edit = |unit: &Unit| {
-            let outline = Outline::new(&unit.text, unit.dialect())?;
-            let found = Found::in_outline(&outline)?;
+            let (outline, found) = Found::in_text(&unit.text, unit.dialect())?;
             variables.extend(found.bare.iter().flat_map(|bare| bare.variables.clone()));
             skipped.extend(found.skipped_variables.clone());
             self.edit_unit(
@@ -125,7 +124,7 @@ impl<'a> Work<'a> {
         );
         let edits = if freezes { self.freeze(unit, page)? } else { page.revert()? };
         if !edits.is_empty() && !checked {
-            syntax::check(page.outline)?;
+            syntax::check(&Outline::new(&unit.text, unit.dialect())?)?;
         }
         // Replacing a statement with others cannot break a text. Removing one could.
         if edits.iter().any(|edit| edit.text.is_empty()) && !self.report.has_errors() {

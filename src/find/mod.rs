@@ -15,8 +15,8 @@ pub use uses::module_uses;
 
 use self::loader::Loader;
 use crate::diagnostic::{Code, Problem};
-use crate::frozen::{Answer, HOOK, PREFIX, Request};
-use crate::syntax::{Outline, Statements, Token, Tokens, comments};
+use crate::frozen::{Answer, HEADER, HOOK, PREFIX, Request};
+use crate::syntax::{Dialect, Outline, Statements, Token, Tokens, comments};
 
 /// Where a statement stands.
 #[derive(Clone)]
@@ -82,7 +82,21 @@ pub struct Found {
 }
 
 impl Found {
-    pub fn in_outline(outline: &Outline) -> Result<Self, Problem> {
+    /// What a text holds, and its outline. That is whole if the text needs the hook or has a stray
+    /// mention. Otherwise it stops after the last mention, which in a frozen file comes early.
+    pub fn in_text(text: &str, dialect: Dialect) -> Result<(Outline<'_>, Self), Problem> {
+        let mentions = [HOOK, PREFIX, HEADER.1]
+            .map(|word| memchr::memmem::find_iter(text.as_bytes(), word).last());
+        let start =
+            Outline::through(text, dialect, mentions.into_iter().flatten().max().unwrap_or(0))?;
+        let found = Self::in_outline(&start)?;
+        Ok((
+            if found.needs_hook() || found.stray { Outline::new(text, dialect)? } else { start },
+            found,
+        ))
+    }
+
+    fn in_outline(outline: &Outline) -> Result<Self, Problem> {
         let generated = outline.lines_with(PREFIX);
         let mut found = Self { loader: Loader::find(outline, &generated)?, ..Self::default() };
         let mut lines = [generated, outline.lines_with(HOOK)].concat();

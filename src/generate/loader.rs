@@ -2,6 +2,9 @@
 //!
 //! It comes with two empty lines before it, or after it at the very top of a text, and takes just
 //! those with it when it goes. That is what lets `--revert` give back the original bytes.
+//!
+//! Its functions avoid plain `import` statements. Beside an unused `import os` of the user's,
+//! `ruff check --fix` would delete both: one as unused, the other as its duplicate.
 
 use std::ops::Range;
 
@@ -74,7 +77,7 @@ impl Page<'_> {
     /// Whether a statement that starts at `at` would be at the top level, and split no other.
     fn is_at_top_level(&self, at: usize) -> bool {
         let next = self.outline.lines.partition_point(|line| line.start() < at);
-        next < self.outline.lines.len() && self.top_statement(next) == next
+        next < self.outline.lines.len() && self.outline.starts_top_statement(next)
     }
 
     fn with_space_before(&self, piece: &Range<usize>) -> Range<usize> {

@@ -24,7 +24,8 @@ impl<'a> Page<'a> {
         first: usize,
         edits: &[Edit],
     ) -> Result<Spot<'a>, Problem> {
-        let line = self.top_statement(self.first_change_of_folder(first)?.unwrap_or(first));
+        let first = self.first_change_of_folder(first)?.unwrap_or(first);
+        let line = (0..=first).rfind(|&line| self.outline.starts_top_statement(line)).unwrap_or(0);
         if let Some(range) = self.end_of_preamble(line)? {
             return Ok(Spot { newline: self.newline(range.start), range, before: 3, after: 0 });
         }
@@ -97,19 +98,6 @@ impl<'a> Page<'a> {
             }
         }
         Ok(None)
-    }
-
-    /// The first line of the top-level statement that holds a line, decorators included.
-    pub(super) fn top_statement(&self, mut line: usize) -> usize {
-        let continues = |line: usize| {
-            self.outline.lines[line].depth > 0
-                || matches!(self.outline.first_word(line), "elif" | "else" | "except" | "finally")
-                || self.outline.code(line - 1).starts_with('@')
-        };
-        while line > 0 && continues(line) {
-            line -= 1;
-        }
-        line
     }
 
     /// The semicolon after a docstring or a `__future__` import on this line: they must stay first.

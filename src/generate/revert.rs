@@ -4,7 +4,7 @@ use super::Page;
 use crate::edit::Edit;
 use crate::find::{Found, Load};
 use crate::frozen::SPELLING;
-use crate::syntax::{Dialect, Outline, literal};
+use crate::syntax::{Dialect, literal};
 
 impl Page<'_> {
     pub(super) fn restore_import(&self, load: &Load) -> Edit {
@@ -28,7 +28,7 @@ impl Page<'_> {
             .strip_prefix(self.indent(load.site.line))?
             .strip_prefix(SPELLING)?;
         let written = String::from_utf8(literal::read(quoted.trim_end())?).ok()?;
-        let found = Found::in_outline(&Outline::new(&written, Dialect::Python).ok()?).ok()?;
+        let (_, found) = Found::in_text(&written, Dialect::Python).ok()?;
         let [import] = &found.imports[..] else { return None };
         let [name] = &import.names[..] else { return None };
         let same = name.request == load.name.request

@@ -9,7 +9,6 @@ use crate::decode::{Document, Format, mentions};
 use crate::diagnostic::{Code, Problem};
 use crate::find::Found;
 use crate::frozen::HOOK;
-use crate::syntax::Outline;
 use crate::tree::Storage;
 
 /// What `zipimporter` tries for a name, in order.
@@ -82,7 +81,7 @@ impl Contents {
         let found =
             Document::decode(&bytes, Format::Script, &member.name).ok().and_then(|document| {
                 let unit = document.units.first()?;
-                Found::in_outline(&Outline::new(&unit.text, unit.dialect()).ok()?).ok()
+                Some(Found::in_text(&unit.text, unit.dialect()).ok()?.1)
             });
         self.frozen |= found.as_ref().is_some_and(|found| !found.loads.is_empty());
         if found.is_none_or(|found| found.needs_hook()) {

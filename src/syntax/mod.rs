@@ -10,6 +10,7 @@ pub mod literal;
 mod lower;
 mod outline;
 mod parse;
+mod shapes;
 mod statements;
 mod strings;
 mod targets;

@@ -53,12 +53,14 @@ pub struct Outline<'a> {
 
 impl<'a> Outline<'a> {
     pub fn new(text: &'a str, dialect: Dialect) -> Result<Self, Problem> {
+        Self::through(text, dialect, text.len())
+    }
+
+    /// The outline of the text's start: whole top-level statements, to the one that holds `last`.
+    pub fn through(text: &'a str, dialect: Dialect, last: usize) -> Result<Self, Problem> {
         let bytes = text.as_bytes();
-        let mut outline = Self {
-            text,
-            lines: Vec::with_capacity(bytes.len().min(1 << 20) / 40),
-            misindented: None,
-        };
+        let mut outline =
+            Self { text, lines: Vec::with_capacity(last.min(1 << 20) / 40 + 8), misindented: None };
         let mut levels = Vec::new();
         let mut brackets = Vec::new();
         let mut start = 0;
@@ -85,6 +87,13 @@ impl<'a> Outline<'a> {
                     };
                     let [start, code, stop] = [start, code, end].map(|at| at as u32);
                     outline.lines.push(Line { start, code, end: stop, depth, magic });
+                    if start as usize > last
+                        && outline.starts_top_statement(outline.lines.len() - 1)
+                    {
+                        outline.lines.pop();
+                        outline.text = &text[..start as usize];
+                        break;
+                    }
                     end
                 }
             };
@@ -133,6 +142,15 @@ impl<'a> Outline<'a> {
     pub fn first_word(&self, index: usize) -> &'a str {
         let code = self.code(index);
         &code[..code.bytes().take_while(|&byte| strings::is_word(byte)).count()]
+    }
+
+    /// Whether a line is the first of a top-level statement, decorators included.
+    pub fn starts_top_statement(&self, index: usize) -> bool {
+        let continues = || {
+            matches!(self.first_word(index), "elif" | "else" | "except" | "finally")
+                || self.code(index - 1).starts_with('@')
+        };
+        index == 0 || (self.lines[index].depth == 0 && !continues())
     }
 
     /// The line whose block holds this one.

@@ -1,11 +1,14 @@
 //! The calls to rustpython-parser.
 
+use std::cell::Cell;
+
 use rustpython_parser::ast::bigint::BigInt;
 use rustpython_parser::ast::{Mod, Stmt};
 use rustpython_parser::text_size::TextRange;
 use rustpython_parser::{Mode, ParseError, ParseErrorType, StringKind, Tok, parse_tokens};
 
 use super::outline::Outline;
+use super::shapes::Shapes;
 use super::statements::header_len;
 use super::tokens::{Kind, Token, Tokens};
 use super::{syntax_error, targets};
@@ -19,9 +22,17 @@ pub fn check(outline: &Outline) -> Result<(), Problem> {
     if let Some(problem) = &outline.misindented {
         return Err(problem.clone());
     }
-    each_top_statement(outline, Bodies::Keep, &mut |tree| {
-        targets::each_statement(tree, targets::check)
-    })
+    thread_local!(static SHAPES: Cell<Shapes> = Cell::default());
+    let parse = |cut| {
+        each_top_statement(outline, cut, &mut |tree| targets::each_statement(tree, targets::check))
+    };
+    let mut shapes = SHAPES.take();
+    if parse(Cut::Repeats(&mut shapes)).is_ok() {
+        SHAPES.set(shapes);
+        return Ok(());
+    }
+    // The message must not depend on which files this thread has seen.
+    parse(Cut::Nothing)
 }
 
 /// Calls `visit` on each statement that runs in the module's own scope, and says whether it stands
@@ -30,7 +41,7 @@ pub fn visit_module_scope(
     outline: &Outline,
     mut visit: impl FnMut(&Stmt, bool),
 ) -> Result<(), Problem> {
-    each_top_statement(outline, Bodies::Skip, &mut |tree| {
+    each_top_statement(outline, Cut::Bodies, &mut |tree| {
         let mut seen = 0;
         targets::each_statement(tree, |statement| {
             seen += 1;
@@ -49,23 +60,26 @@ pub fn parse_statement<T>(tokens: &[Token], read: impl FnOnce(&Stmt) -> T) -> Re
     })
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Bodies {
-    Keep,
-    Skip,
+/// What the parser is spared.
+enum Cut<'s> {
+    Nothing,
+    /// The bodies of functions and classes.
+    Bodies,
+    /// The lines whose shape it has seen.
+    Repeats(&'s mut Shapes),
 }
 
 /// Parses a few top-level statements at a time, so that memory does not grow with the file.
 fn each_top_statement(
     outline: &Outline,
-    bodies: Bodies,
+    mut cut: Cut,
     visit: &mut dyn FnMut(&[Stmt]) -> Result<(), Problem>,
 ) -> Result<(), Problem> {
     const BATCH: usize = 512;
     let (mut batch, mut line) = (Vec::new(), Tokens::default());
     // For each open block, whether it is that of a `match`.
     let mut blocks: Vec<bool> = Vec::new();
-    let (mut index, mut after_match, mut after_decorator) = (0, false, false);
+    let (mut index, mut after_match) = (0, false);
     while let Some(current) = outline.lines.get(index) {
         let (depth, at) = (usize::from(current.depth), current.code());
         if depth > blocks.len() {
@@ -75,25 +89,35 @@ fn each_top_statement(
         batch.extend(
             blocks.drain(depth.min(blocks.len())..).map(|_| Token::added(Kind::Dedent, "", at)),
         );
-        let continues =
-            || matches!(outline.first_word(index), "elif" | "else" | "except" | "finally");
-        if depth == 0 && batch.len() >= BATCH && !after_decorator && !continues() {
+        if batch.len() >= BATCH && outline.starts_top_statement(index) {
             with_tree(&batch, &mut *visit)?;
             batch.clear();
         }
         line.read_line(outline, index)?;
         let starts = |word| line.first().is_some_and(|first| first.is(word));
-        (after_match, after_decorator) = (starts("match"), starts("@"));
+        after_match = starts("match");
         let defines = starts("def") || starts("class") || (starts("async") && line[1].is("def"));
         if starts("case") && blocks.last() != Some(&true) {
             line.0[0].kind = Kind::Name;
         }
-        if defines && bodies == Bodies::Skip {
+        if defines && matches!(cut, Cut::Bodies) {
             line.0.truncate(header_len(&line));
             line.0.push(Token::added(Kind::Keyword, "pass", current.end()));
             index = outline.after_block(index);
         } else {
             index += 1;
+        }
+        if let Cut::Repeats(shapes) = &mut cut {
+            shapes.abridge(&mut line);
+        }
+        // One `pass` does for a run of them.
+        if let ([word], [.., start, last, end]) = (&line[..], &batch[..])
+            && word.is("pass")
+            && last.is("pass")
+            && matches!(start.kind, Kind::Newline | Kind::Indent | Kind::Dedent)
+            && end.kind == Kind::Newline
+        {
+            continue;
         }
         batch.extend_from_slice(&line);
         batch.push(Token::added(Kind::Newline, "", current.end()));
