@@ -1,0 +1,7 @@
+"""Amounts are whole cents."""
+
+from FooFinder.Settings import CURRENCY
+
+
+def show(cents):
+    return f"{cents / 100:.2f} {CURRENCY}"
