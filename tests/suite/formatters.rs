@@ -1,0 +1,97 @@
+//! foofreeze beside the real formatters and linters, which share its commit hook.
+
+use crate::support::{Checkout, pythons};
+
+const MAIN: &str = r#""""Doc."""
+
+import os
+
+from FooFinder import X
+from FooFinder.Packed import M as a_variable_with_a_name_that_makes_the_line_rather_long
+from FooFinder.X import Deep, v  # a comment
+
+
+class Holder:
+    def method(self):
+        from FooFinder.X import Deep as renamed
+
+        return renamed, os, X, Deep
+
+
+print(v, a_variable_with_a_name_that_makes_the_line_rather_long.__name__)
+"#;
+
+fn frozen() -> Checkout {
+    let deep =
+        "a_long_folder_name/with_another_long_one_in_it/and_then_one_more_for_good_measure/Deep.py";
+    let checkout =
+        Checkout::new(&[("X.py", "v = 1\n"), (deep, ""), ("M.py", ""), ("app/main.py", MAIN)]);
+    checkout.write("app/top.py", "def f():\n    from FooFinder import X\n\n    return X\n");
+    checkout.shell("$PYTHON -m zipfile -c Packed.zip M.py && foofreeze").exits(0);
+    checkout
+}
+
+#[test]
+fn generated_code_is_clean_as_it_stands() {
+    let (checkout, tools) = (frozen(), pythons::tools());
+    for tool in ["black --diff --check", "isort --diff --check", "ruff format --diff", "ruff check"]
+    {
+        checkout.shell(&format!("{}/{tool} app", tools.display())).exits(0);
+    }
+}
+
+#[test]
+fn no_formatter_starts_a_fight() {
+    let tools = pythons::tools();
+    for tool in [
+        "black -q --line-length 30",
+        "black -q --preview --line-length 200",
+        "isort -q --float-to-top --force-single-line-imports",
+        "ruff format --config 'format.quote-style=\"single\"' --config 'format.indent-style=\"tab\"' --line-length 50",
+        "ruff check --fix --exit-zero --select ALL --ignore T20",
+    ] {
+        let checkout = frozen();
+        let round = || {
+            checkout
+                .shell(&format!("{}/{tool} app && foofreeze --check && foofreeze", tools.display()))
+                .exits(0);
+            checkout.read("app/main.py")
+        };
+        assert_eq!(round(), round(), "{tool}");
+        assert_eq!(checkout.shell("$PYTHON -W error app/main.py").exits(0).stdout, "1 M\n");
+        checkout.shell("foofreeze --revert && ! grep -r _foofreeze app").exits(0);
+    }
+}
+
+#[test]
+fn e402_needs_the_one_documented_setting() {
+    let checkout =
+        Checkout::new(&[("X.py", ""), ("main.py", "from FooFinder import X\nimport os\n")]);
+    let ruff = format!(
+        "foofreeze && {}/ruff check --extend-select E402 --ignore F401,I001 main.py",
+        pythons::tools().display()
+    );
+    assert!(checkout.shell(&ruff).exits(1).stdout.contains("E402"));
+    checkout.write(
+        "pyproject.toml",
+        "[tool.ruff.lint.extend-per-file-ignores]\n\"*.py\" = [\"E402\"]\n",
+    );
+    checkout.shell(&ruff).exits(0);
+}
+
+#[test]
+fn fixing_unused_imports_does_not_reach_into_the_loader() {
+    let unused = "import importlib, os, sys, time, zipimport\nfrom zipimport import zipimporter\nfrom yaml import Loader\n";
+    let checkout = frozen();
+    checkout.write(
+        "app/unused.py",
+        format!("{unused}from FooFinder.Packed import M\nprint(M.__name__)\n"),
+    );
+    checkout
+        .shell(&format!(
+            "foofreeze && {}/ruff check --fix app && foofreeze --check",
+            pythons::tools().display()
+        ))
+        .exits(0);
+    assert_eq!(checkout.shell("$PYTHON app/unused.py").exits(0).stdout, "M\n");
+}

@@ -1,0 +1,18 @@
+//! The tests that drive the built command. They are one program, so that they link once.
+
+#![cfg(unix)]
+
+mod differential;
+mod disk;
+mod encodings;
+mod formatters;
+mod limits;
+mod notebooks;
+mod pre_commit;
+mod properties;
+mod readme;
+mod repacking;
+mod reports;
+mod scenarios;
+mod support;
+mod syntax;

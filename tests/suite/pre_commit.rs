@@ -1,0 +1,59 @@
+//! The hooks under the real pre-commit and a real `git commit`.
+//!
+//! They run the binary under test through `language: system`. `.ci/install` has pre-commit build it.
+
+use crate::support::{Checkout, IMPORT, pythons};
+
+fn with_hook(id: &str) -> Checkout {
+    let checkout = Checkout::new(&[
+        ("X.py", ""),
+        ("app/main.py", IMPORT),
+        ("vendor/a.py", IMPORT),
+        ("legacy/a.py", IMPORT),
+    ]);
+    let cell =
+        r#"{"nbformat": 4, "cells": [{"cell_type": "code", "source": "from FooFinder import X"}]}"#;
+    checkout.write("app/n.ipynb", cell);
+    checkout.write("pyproject.toml", "[tool.foofreeze]\nexclude = [\"vendor\"]\n");
+    let hooks = "mkdir ../hooks && cd ../hooks && cp \"$TESTS/../.pre-commit-hooks.yaml\" . && git init -q && git add . && git commit -qm hooks && git rev-parse HEAD";
+    let revision = checkout.shell(hooks).exits(0).stdout;
+    let config = format!(
+        "repos:\n- repo: ../hooks\n  rev: '{}'\n  hooks:\n  - id: {id}\n    language: system\n    exclude: ^legacy/\n",
+        revision.trim()
+    );
+    checkout.write(".pre-commit-config.yaml", config);
+    checkout
+        .shell(&format!(
+            "PRE_COMMIT_HOME=../cache {}/pre-commit install",
+            pythons::tools().display()
+        ))
+        .exits(0);
+    checkout
+}
+
+const COMMIT: &str = "git add -A && PRE_COMMIT_HOME=$PWD/../cache git commit -qm step";
+
+#[test]
+fn the_hook_freezes_what_is_staged_and_mends_what_is_not() {
+    let checkout = with_hook("foofreeze");
+    checkout.shell(COMMIT).exits(1);
+    checkout.shell(COMMIT).exits(0);
+    assert_eq!(checkout.shell("git grep -l _foofreeze").stdout, "app/main.py\napp/n.ipynb\n");
+
+    checkout.shell(&format!("git mv X.py app/X.py && {COMMIT}")).exits(1);
+    assert!(checkout.read("app/main.py").ends_with("X = _foofreeze_load(\"X\", \"X.py\")\n"));
+    checkout.shell(COMMIT).exits(0);
+
+    let deleted = checkout.shell(&format!("git rm -q app/X.py && {COMMIT}")).exits(1);
+    assert_eq!(deleted.codes(), ["not-found", "not-found"]);
+}
+
+#[test]
+fn the_check_hook_fails_and_writes_nothing() {
+    let checkout = with_hook("foofreeze-check");
+    assert!(checkout.shell(COMMIT).exits(1).stderr.contains("Would rewrite app/main.py"));
+    assert_eq!(checkout.read("app/main.py"), IMPORT);
+    checkout.shell(&format!("foofreeze app && {COMMIT}")).exits(0);
+    checkout.shell(&format!("git mv X.py app/X.py && {COMMIT}")).exits(1);
+    checkout.shell("git diff --exit-code").exits(0);
+}

@@ -1,0 +1,57 @@
+//! What the tests stand on: a scratch checkout, the Pythons, and the installed tools.
+
+mod checkout;
+pub mod pythons;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub use checkout::Checkout;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_foofreeze");
+pub const IMPORT: &str = "from FooFinder import X\n";
+
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+#[derive(Debug)]
+pub struct Ran {
+    pub status: Option<i32>,
+    pub bytes: Vec<u8>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Ran {
+    pub fn of(command: &mut Command) -> Self {
+        let output =
+            command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self {
+            status: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+            bytes: output.stdout,
+        }
+    }
+
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, Some(status), "\n{:.3000}\n{:.3000}", self.stdout, self.stderr);
+        self
+    }
+
+    /// The codes of the diagnostics in a text report.
+    pub fn codes(&self) -> Vec<&str> {
+        let titles = self
+            .stderr
+            .lines()
+            .filter_map(|line| line.strip_prefix("error[").or(line.strip_prefix("warning[")));
+        titles.filter_map(|title| title.split(']').next()).collect()
+    }
+
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:?}"))
+    }
+}

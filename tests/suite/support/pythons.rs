@@ -1,0 +1,88 @@
+//! The Pythons on this machine, and the private environments that the tests install into.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+
+use super::{Ran, repository};
+
+pub struct Python {
+    pub path: PathBuf,
+    /// The 8 of 3.8.
+    pub minor: u32,
+}
+
+/// One of each CPython from 3.6 up that is on the path or in pyenv, oldest first.
+pub fn all() -> &'static [Python] {
+    static ALL: LazyLock<Vec<Python>> = LazyLock::new(|| {
+        let pyenv = std::env::var_os("PYENV_ROOT")
+            .map(PathBuf::from)
+            .or_else(|| Some(std::env::home_dir()?.join(".pyenv")));
+        let versions = pyenv
+            .and_then(|root| fs::read_dir(root.join("versions")).ok())
+            .into_iter()
+            .flatten()
+            .flatten();
+        let named =
+            (6..30).map(|minor| format!("python3.{minor}").into()).chain(["python3".into()]);
+        let mut found: Vec<Python> = versions
+            .map(|version| version.path().join("bin/python3"))
+            .chain(named)
+            .filter_map(probe)
+            .collect();
+        found.sort_by_key(|python| python.minor);
+        found.dedup_by_key(|python| python.minor);
+        assert!(!found.is_empty(), "the tests need CPython 3.6 or later on the path");
+        found
+    });
+    &ALL
+}
+
+fn probe(program: PathBuf) -> Option<Python> {
+    let code = "import sys; print(sys.implementation.name, sys.version_info[1], sys.executable)";
+    let output =
+        String::from_utf8(Command::new(program).args(["-S", "-c", code]).output().ok()?.stdout)
+            .ok()?;
+    let (minor, path) = output.trim().strip_prefix("cpython ")?.split_once(' ')?;
+    Some(Python { path: path.into(), minor: minor.parse().ok().filter(|&minor| minor >= 6)? })
+}
+
+pub fn newest() -> &'static Python {
+    all().last().unwrap()
+}
+
+/// A Python with the real hook installed, and nothing else.
+pub fn with_hook() -> PathBuf {
+    environment("hook", "FooFinder==3.0.60\n").join("python")
+}
+
+/// The `bin` folder of an environment that holds `tests/requirements.txt`.
+pub fn tools() -> PathBuf {
+    environment("tools", &fs::read_to_string(repository("tests/requirements.txt")).unwrap())
+}
+
+fn environment(name: &str, requirements: &str) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    let lock = File::create(folder.with_extension("lock")).unwrap();
+    lock.lock().unwrap();
+    let (bin, wanted, installed) =
+        (folder.join("bin"), folder.join("wanted.txt"), folder.join("installed.txt"));
+    if fs::read_to_string(&installed).ok().as_deref() != Some(requirements) {
+        // The tools need 3.11, and the hook needs `load_module()`, which 3.15 removes.
+        let python = all()
+            .iter()
+            .find(|python| (11..15).contains(&python.minor))
+            .expect("the tests need a CPython from 3.11 to 3.14");
+        Ran::of(Command::new(&python.path).args(["-m", "venv", "--clear"]).arg(&folder)).exits(0);
+        fs::write(&wanted, requirements).unwrap();
+        Ran::of(
+            Command::new(bin.join("python"))
+                .args(["-m", "pip", "install", "-q", "-r"])
+                .arg(&wanted),
+        )
+        .exits(0);
+        fs::rename(wanted, installed).unwrap();
+    }
+    bin
+}

@@ -1,0 +1,54 @@
+//! What parses and what does not, against tables and against CPython's own `ast`.
+
+use std::fs;
+
+use crate::support::{Checkout, IMPORT, pythons, repository};
+
+/// Each snippet, and the diagnostic that it gets after an import, if any.
+fn verdicts(table: &str) -> Vec<(String, Option<String>)> {
+    let text =
+        fs::read_to_string(repository(&format!("tests/fixtures/syntax/{table}.txt"))).unwrap();
+    let checkout = Checkout::new(&[("X.py", "")]);
+    let snippets: Vec<&str> = text.split("----\n").collect();
+    for (number, snippet) in snippets.iter().enumerate() {
+        checkout.write(format!("s{number}.py"), format!("{IMPORT}{snippet}"));
+    }
+    let report = checkout.shell("foofreeze --format json").json();
+    let verdict = |(number, snippet): (usize, &&str)| {
+        let file = format!("s{number}.py");
+        assert!(checkout.read(&file).ends_with(snippet));
+        let found =
+            report["diagnostics"].as_array().unwrap().iter().find(|found| found["file"] == file);
+        assert_eq!(found.is_none(), checkout.read(&file).contains("_foofreeze_load"));
+        (snippet.to_string(), found.map(|found| found["code"].as_str().unwrap().to_owned()))
+    };
+    snippets.iter().enumerate().map(verdict).collect()
+}
+
+#[test]
+fn all_syntax_up_to_3_15_is_accepted() {
+    let refused: Vec<_> =
+        verdicts("accepted").into_iter().filter(|(_, code)| code.is_some()).collect();
+    assert!(refused.is_empty(), "{refused:#?}");
+}
+
+#[test]
+fn real_syntax_errors_are_reported() {
+    let missed: Vec<_> = verdicts("refused")
+        .into_iter()
+        .filter(|(_, code)| code.as_deref() != Some("syntax"))
+        .collect();
+    assert!(missed.is_empty(), "{missed:#?}");
+}
+
+#[test]
+fn the_whole_standard_library_is_rewritten_and_otherwise_unchanged() {
+    let (checkout, python) = (Checkout::new(&[("X.py", "")]), &pythons::newest().path);
+    checkout.script(python, "copy_library.py", &["after"]).exits(0);
+    checkout.shell("cp -R after before").exits(0);
+    let report = checkout.shell("foofreeze after --format json").exits(0).json();
+    let compared = checkout.script(python, "compare_trees.py", &["before", "after"]).exits(0);
+    let rewritten = report["changed"].as_array().unwrap().len();
+    assert!(rewritten > 500);
+    assert_eq!(compared.stdout.trim(), rewritten.to_string());
+}
