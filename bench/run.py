@@ -1,0 +1,130 @@
+"""Times foofreeze beside ruff, ripgrep, ast-grep and the hook, and prints the ratios."""
+
+from __future__ import annotations
+
+import argparse
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import trees
+from timing import Command, medians
+
+REPOSITORY = Path(__file__).resolve().parent.parent
+WORK = REPOSITORY / "target" / "bench"
+PEERS = ["ruff==0.17.8", "ripgrep==15.1.0", "ast-grep-cli==0.51.3", "FooFinder==3.0.60"]
+BIN = WORK / "peers" / "bin"
+RUFF: list[str | Path] = [BIN / "ruff", "check", "--no-cache", "--select", "F401", "--diff"]
+RIPGREP: list[str | Path] = [BIN / "rg", "-l", "-t", "py", "FooFinder"]
+AST_GREP: list[str | Path] = [
+    *(BIN / "ast-grep", "run", "--lang", "python"),
+    *("--pattern", "from FooFinder import $X", "--rewrite", '$X = load("$X")'),
+]
+SMALL, LARGE = 10_000, 100_000
+
+
+def row(work: str, peer: str, ours: float, theirs: float, note: str = "") -> None:
+    times = f"{ours * 1000:.1f} ms | {theirs * 1000:.1f} ms"
+    print(f"| {work} | {peer} | {times} | {ours / theirs:.2f}{note} |", flush=True)
+
+
+def beside_peers(tool: Path) -> None:
+    top = trees.build(WORK / "tree", SMALL, one_in=3)
+    commands = [Command([tool, "--diff"], top), Command(RUFF, top, 1)]
+    ours, ruff, ast_grep = medians([*commands, Command(AST_GREP, top)], 5)
+    row("`--diff`, 1 file in 3 has an import", "ruff", ours, ruff)
+    row("The same", "ast-grep", ours, ast_grep)
+
+    importers = [trees.folder(index) / f"module{index}.py" for index in range(0, SMALL, 12)]
+    size = trees.MEAN_SIZE
+    file = min(importers, key=lambda file: abs((top / file).stat().st_size - size))
+    status = subprocess.run([*RUFF, file], cwd=top, capture_output=True, check=False).returncode
+    commands = [Command([tool, "--diff", file], top), Command([*RUFF, file], top, status)]
+    row("`--diff`, one 10 kB file", "ruff", *pair(commands, 201))
+
+    Command([tool], top).seconds()
+    commands = [Command([tool, "--check"], top), Command(RIPGREP, top, 1)]
+    row("`--check`, that tree frozen", "ripgrep", *pair(commands, 21))
+
+    trees.build(top, SMALL, one_in=100)
+    commands = [Command([tool, "--check"], top, 1), Command(RIPGREP, top)]
+    row("`--check`, 1 file in 100 has an import", "ripgrep", *pair(commands, 21))
+
+    trees.build(top, SMALL, one_in=1)
+    commands = [Command([tool, "--diff"], top), Command(RUFF, top, 1)]
+    row("`--diff`, every file has an import", "ruff", *pair(commands, 5))
+
+
+def pair(commands: list[Command], rounds: int) -> tuple[float, float]:
+    ours, theirs = medians(commands, rounds)
+    return ours, theirs
+
+
+def start_up(tool: Path) -> None:
+    top = WORK / "start"
+    shutil.rmtree(top, ignore_errors=True)
+    (top / "app").mkdir(parents=True)
+    (top / "Settings.py").write_text("DEBUG = False\n")
+    (top / "plain.py").write_text("import Settings\n")
+    for name in ("hook", "frozen"):
+        (top / f"app/{name}.py").write_text("from FooFinder import Settings\n")
+    (top / "app/hot.py").write_text(
+        "import timeit\ndef f():\n    from FooFinder import Settings\n"
+        "print(min(timeit.repeat(f, number=10_000, repeat=9)) * 100)\n"
+    )
+    Command([tool, "app/frozen.py", "app/hot.py"], top).seconds()
+    scripts = ["app/frozen.py", "app/hook.py", "plain.py"]
+    frozen, hook, plain = medians([Command([BIN / "python", s], top) for s in scripts], 201)
+    row("Start of a script with one frozen import", "the hook", frozen, hook)
+    row("The same", "a plain import", frozen, plain)
+    hot = float(subprocess.check_output([BIN / "python", "app/hot.py"], cwd=top))
+    print(f"| A repeated import in a function | | {hot:.1f} µs | | |")
+
+
+def growth(tool: Path) -> None:
+    tops = {files: trees.build(WORK / f"tree{files}", files, 3) for files in (LARGE, SMALL)}
+
+    def measure(work: str, flag: str, status: int) -> None:
+        commands = [Command([tool, flag], top, status) for top in tops.values()]
+        peak = f", peak {commands[0].megabytes():.0f} MB"
+        row(f"100,000 files: {work}", "10,000", *pair(commands, 5), note=peak)
+
+    measure("`--diff`, 1 in 3 has an import", "--diff", 0)
+    for top in tops.values():
+        Command([tool], top).seconds()
+    measure("`--check`, frozen", "--check", 0)
+    for files, top in tops.items():
+        trees.add_importers(top, files, "module{}".format)
+    measure("5,000 more importers, each of a deep target", "--check", 1)
+    for files, top in tops.items():
+        trees.add_importers(top, files, "absent{}".format)
+    measure("5,000 more importers, each of a missing one", "--check", 2)
+    for files, top in tops.items():
+        trees.build(top, files, one_in=1)
+    measure("`--diff`, every file has an import", "--diff", 0)
+    for top in tops.values():
+        shutil.rmtree(top)
+
+
+def main() -> None:
+    parts = {"peers": beside_peers, "start": start_up, "growth": growth}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, action="append", help="run just this part")
+    parser.add_argument("--binary", type=Path, help="time this, not a new release build")
+    arguments = parser.parse_args()
+    if not arguments.binary:
+        subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
+    tool = (arguments.binary or REPOSITORY / "target/release/foofreeze").resolve()
+    if not (BIN / "python").exists():
+        venv.create(BIN.parent, symlinks=True, with_pip=True)
+    subprocess.run([BIN / "pip", "install", "-q", "--disable-pip-version-check", *PEERS], check=True)
+    print(f"Python {sys.version.split()[0]}, {len(trees.modules())} distinct modules\n")
+    print("| Work | Beside | foofreeze | The peer | Ratio |\n| --- | --- | --- | --- | --- |")
+    for name in arguments.only or parts:
+        parts[name](tool)
+
+
+if __name__ == "__main__":
+    main()
