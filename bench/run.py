@@ -16,7 +16,14 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 WORK = REPOSITORY / "target" / "bench"
 PEERS = ["ruff==0.17.8", "ripgrep==15.1.0", "ast-grep-cli==0.51.3", "FooFinder==3.0.60"]
 BIN = WORK / "peers" / "bin"
-RUFF: list[str | Path] = [BIN / "ruff", "check", "--no-cache", "--select", "F401", "--diff"]
+RUFF: list[str | Path] = [
+    BIN / "ruff",
+    "check",
+    "--no-cache",
+    "--select",
+    "F401",
+    "--diff",
+]
 RIPGREP: list[str | Path] = [BIN / "rg", "-l", "-t", "py", "FooFinder"]
 AST_GREP: list[str | Path] = [
     *(BIN / "ast-grep", "run", "--lang", "python"),
@@ -37,11 +44,18 @@ def beside_peers(tool: Path) -> None:
     row("`--diff`, 1 file in 3 has an import", "ruff", ours, ruff)
     row("The same", "ast-grep", ours, ast_grep)
 
-    importers = [trees.folder(index) / f"module{index}.py" for index in range(0, SMALL, 12)]
+    importers = [
+        trees.folder(index) / f"module{index}.py" for index in range(0, SMALL, 12)
+    ]
     size = trees.MEAN_SIZE
     file = min(importers, key=lambda file: abs((top / file).stat().st_size - size))
-    status = subprocess.run([*RUFF, file], cwd=top, capture_output=True, check=False).returncode
-    commands = [Command([tool, "--diff", file], top), Command([*RUFF, file], top, status)]
+    status = subprocess.run(
+        [*RUFF, file], cwd=top, capture_output=True, check=False
+    ).returncode
+    commands = [
+        Command([tool, "--diff", file], top),
+        Command([*RUFF, file], top, status),
+    ]
     row("`--diff`, one 10 kB file", "ruff", *pair(commands, 201))
 
     Command([tool], top).seconds()
@@ -76,7 +90,9 @@ def start_up(tool: Path) -> None:
     )
     Command([tool, "app/frozen.py", "app/hot.py"], top).seconds()
     scripts = ["app/frozen.py", "app/hook.py", "plain.py"]
-    frozen, hook, plain = medians([Command([BIN / "python", s], top) for s in scripts], 201)
+    frozen, hook, plain = medians(
+        [Command([BIN / "python", s], top) for s in scripts], 201
+    )
     row("Start of a script with one frozen import", "the hook", frozen, hook)
     row("The same", "a plain import", frozen, plain)
     hot = float(subprocess.check_output([BIN / "python", "app/hot.py"], cwd=top))
@@ -84,7 +100,9 @@ def start_up(tool: Path) -> None:
 
 
 def growth(tool: Path) -> None:
-    tops = {files: trees.build(WORK / f"tree{files}", files, 3) for files in (LARGE, SMALL)}
+    tops = {
+        files: trees.build(WORK / f"tree{files}", files, 3) for files in (LARGE, SMALL)
+    }
 
     def measure(work: str, flag: str, status: int) -> None:
         commands = [Command([tool, flag], top, status) for top in tops.values()]
@@ -111,17 +129,28 @@ def growth(tool: Path) -> None:
 def main() -> None:
     parts = {"peers": beside_peers, "start": start_up, "growth": growth}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts, action="append", help="run just this part")
-    parser.add_argument("--binary", type=Path, help="time this, not a new release build")
+    parser.add_argument(
+        "--only", choices=parts, action="append", help="run just this part"
+    )
+    parser.add_argument(
+        "--binary", type=Path, help="time this, not a new release build"
+    )
     arguments = parser.parse_args()
     if not arguments.binary:
-        subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
+        subprocess.run(
+            ["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True
+        )
     tool = (arguments.binary or REPOSITORY / "target/release/foofreeze").resolve()
     if not (BIN / "python").exists():
         venv.create(BIN.parent, symlinks=True, with_pip=True)
-    subprocess.run([BIN / "pip", "install", "-q", "--disable-pip-version-check", *PEERS], check=True)
+    subprocess.run(
+        [BIN / "pip", "install", "-q", "--disable-pip-version-check", *PEERS],
+        check=True,
+    )
     print(f"Python {sys.version.split()[0]}, {len(trees.modules())} distinct modules\n")
-    print("| Work | Beside | foofreeze | The peer | Ratio |\n| --- | --- | --- | --- | --- |")
+    print(
+        "| Work | Beside | foofreeze | The peer | Ratio |\n| --- | --- | --- | --- | --- |"
+    )
     for name in arguments.only or parts:
         parts[name](tool)
 

@@ -28,7 +28,9 @@ class Module(NamedTuple):
 def modules() -> list[Module]:
     """The library's valid modules, without the largest, so that they average 10 kB."""
     library = Path(sysconfig.get_path("stdlib"))
-    files = (file for file in library.rglob("*.py") if "site-packages" not in file.parts)
+    files = (
+        file for file in library.rglob("*.py") if "site-packages" not in file.parts
+    )
     found, size = [], 0
     for file in sorted(files, key=lambda file: (file.stat().st_size, file)):
         module = split(file.read_bytes())

@@ -28,7 +28,9 @@ def high_half(name: str) -> list[str] | None:
 
 def main() -> None:
     print(HEADER)
-    for name in sorted(found.name for found in pkgutil.iter_modules(encodings.__path__)):
+    for name in sorted(
+        found.name for found in pkgutil.iter_modules(encodings.__path__)
+    ):
         try:
             "".encode(name)
         except (LookupError, UnicodeError):

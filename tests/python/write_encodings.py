@@ -9,7 +9,14 @@ import pkgutil
 from pathlib import Path
 
 LETTERS = "éßñçþжяλωאشกơ表ソ能功許中国한글ｱ"
-REFUSED = {"utf_7", "idna", "punycode", "charmap", "unicode_escape", "raw_unicode_escape"}
+REFUSED = {
+    "utf_7",
+    "idna",
+    "punycode",
+    "charmap",
+    "unicode_escape",
+    "raw_unicode_escape",
+}
 
 codecs = {found.name: found.name for found in pkgutil.iter_modules(encodings.__path__)}
 for name, codec in {**codecs, **encodings.aliases.aliases}.items():
