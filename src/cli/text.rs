@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use anstyle::Style;
 
 use super::list;
@@ -48,23 +48,19 @@ fn render(diagnostic: &Diagnostic, renderer: &Renderer) -> String {
     let Diagnostic { file, place, problem } = diagnostic;
     let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
     let title = level.primary_title(printable(&problem.message)).id(problem.code.name());
-    let mut group = match place {
-        None => title.element(Origin::path(printable(file))),
-        Some(place) => {
-            let Place { line, excerpt, highlight, .. } = place;
-            // The excerpt of a long line starts in its middle; padding keeps the column true.
-            let before = excerpt[..highlight.start as usize].chars().count();
-            let padding = (place.column as usize - 1 - before).min(1 << 16);
-            let source = format!("{}{excerpt}", " ".repeat(padding));
-            let marker = AnnotationKind::Primary
-                .span(padding + highlight.start as usize..padding + highlight.end as usize);
-            title.element(
-                Snippet::source(source)
-                    .path(file_and_cell(file, place))
-                    .line_start(*line as usize)
-                    .fold(false)
-                    .annotation(marker),
-            )
+    let mut group = Group::with_title(title);
+    group = match place {
+        None => group.element(Origin::path(printable(file))),
+        Some(place @ Place { line, column, excerpt, highlight, .. }) => {
+            let (path, span) =
+                (file_and_cell(file, place), highlight.start as usize..highlight.end as usize);
+            if excerpt[..span.start].chars().count() + 1 == *column as usize {
+                let snippet = Snippet::source(&**excerpt).path(path).line_start(*line as usize);
+                group.element(snippet.annotation(AnnotationKind::Primary.span(span)))
+            } else {
+                // The excerpt starts in the middle of a long line, and would give a wrong column.
+                group.element(Origin::path(path).line(*line as usize).char_column(*column as usize))
+            }
         }
     };
     if let Some(help) = &problem.help {

@@ -16,13 +16,15 @@ pub enum Format {
 }
 
 impl Format {
-    /// The format that a file's extension stands for.
+    /// The format that a file's extension stands for, in any letter case.
     pub fn of(name: impl AsRef<OsStr>) -> Option<Self> {
         let name = name.as_ref().as_encoded_bytes();
-        if name.ends_with(b".py") || name.ends_with(b".pyw") {
+        let extension = &name[memchr::memrchr(b'.', name)?..];
+        let is = |known: &str| extension.eq_ignore_ascii_case(known.as_bytes());
+        if is(".py") || is(".pyw") {
             Some(Self::Script)
         } else {
-            name.ends_with(b".ipynb").then_some(Self::Notebook)
+            is(".ipynb").then_some(Self::Notebook)
         }
     }
 
