@@ -5,36 +5,20 @@ use rustpython_parser::ast::{Alias, Expr, Stmt};
 
 use super::Loader;
 use crate::diagnostic::Problem;
-use crate::frozen::{Function, HOOK, PREFIX};
+use crate::frozen::{HOOK, PREFIX};
 use crate::syntax::{Dialect, Kind, Outline, Token, Tokens, each_target, visit_module_scope};
 
 /// What every module has without asking.
+#[rustfmt::skip]
 const BUILT_IN: [&str; 11] = [
-    "__name__",
-    "__doc__",
-    "__file__",
-    "__path__",
-    "__package__",
-    "__spec__",
-    "__loader__",
-    "__dict__",
-    "__class__",
-    "__cached__",
-    "__builtins__",
+    "__name__", "__doc__", "__file__", "__path__", "__package__", "__spec__", "__loader__",
+    "__dict__", "__class__", "__cached__", "__builtins__",
 ];
-/// Words through which a module can reach its own namespace.
-const DOORS: [&str; 11] = [
-    "globals",
-    "vars",
-    "locals",
-    "exec",
-    "eval",
-    "modules",
-    "__dict__",
-    "__globals__",
-    "f_globals",
-    "global_enum",
-    "_convert_",
+/// Words through which a module may reach its own namespace: see [`Bindings::is_door`].
+#[rustfmt::skip]
+const DOORS: [&str; 16] = [
+    "globals", "__globals__", "f_globals", "f_locals", "global_enum", "_convert_", "exec", "eval",
+    "modules", "locals", "vars", "setattr", "__dict__", "__import__", "import_module", "getmodule",
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -50,6 +34,9 @@ pub struct Bindings {
     possible: FxHashSet<String>,
     /// Any name at all may be bound.
     open: bool,
+    /// The module's name, then any alias under which it imports itself.
+    selves: Vec<String>,
+    is_package: bool,
 }
 
 impl Bindings {
@@ -58,10 +45,10 @@ impl Bindings {
         Self { open: true, ..Self::default() }
     }
 
-    pub fn of(text: &str) -> Self {
+    pub fn of(text: &str, module: &str, is_package: bool) -> Self {
         let read = || -> Result<Self, Problem> {
             let outline = Outline::new(text, Dialect::Python)?;
-            let mut bindings = Self::default();
+            let mut bindings = Self { selves: vec![module.into()], is_package, ..Self::default() };
             visit_module_scope(&outline, |statement, top| bindings.read_statement(statement, top))?;
             bindings.read_other_ways(&outline)?;
             Ok(bindings)
@@ -92,17 +79,11 @@ impl Bindings {
         }
     }
 
+    fn is_self(&self, name: &str) -> bool {
+        self.selves.iter().any(|own| own == name)
+    }
+
     fn read_statement(&mut self, statement: &Stmt, top: bool) {
-        let variable = |alias: &Alias| {
-            alias
-                .asname
-                .as_ref()
-                .unwrap_or(&alias.name)
-                .split('.')
-                .next()
-                .unwrap_or_default()
-                .to_owned()
-        };
         match statement {
             Stmt::FunctionDef(it) => self.bind(&it.name, top),
             Stmt::AsyncFunctionDef(it) => self.bind(&it.name, top),
@@ -110,77 +91,101 @@ impl Bindings {
             Stmt::TypeAlias(it) => {
                 it.name.as_name_expr().into_iter().for_each(|name| self.bind(&name.id, top))
             }
-            Stmt::Import(it) => {
-                for alias in &it.names {
-                    self.bind(&variable(alias), top);
-                    self.bind_submodules(&alias.name);
-                }
-            }
+            Stmt::Import(it) => it.names.iter().for_each(|alias| self.read_import("", alias, top)),
             Stmt::ImportFrom(it) => {
-                it.names.iter().for_each(|alias| self.bind(&variable(alias), top));
-                let relative = it.level.is_some_and(|level| level.to_u32() > 0);
-                match &it.module {
-                    Some(module) if relative => self.bind_submodules(&format!(".{module}")),
-                    Some(module) => self.bind_submodules(module),
-                    None => it.names.iter().for_each(|alias| self.bind(&alias.name, false)),
-                }
+                let own =
+                    it.level.filter(|level| level.to_u32() == 1).map(|_| self.selves[0].clone());
+                let steps: Vec<&str> =
+                    own.as_deref().into_iter().chain(it.module.as_deref()).collect();
+                it.names.iter().for_each(|alias| self.read_import(&steps.join("."), alias, top));
             }
             Stmt::AnnAssign(it) if it.value.is_none() => {}
             _ => each_target(statement, &mut |target| match (target, statement) {
                 (Expr::Name(name), Stmt::Delete(_)) => _ = self.sure.remove(name.id.as_str()),
                 (Expr::Name(name), _) => self.bind(&name.id, top && !statement.is_for_stmt()),
-                // The module may have imported itself.
-                (Expr::Attribute(it), _) if it.value.is_name_expr() => self.bind(&it.attr, false),
                 _ => {}
             }),
         }
     }
 
-    /// Importing `package.sub` sets `sub` on the package, which may be this module.
-    fn bind_submodules(&mut self, dotted: &str) {
-        if !dotted.starts_with(HOOK) {
-            dotted.split('.').skip(1).for_each(|name| self.bind(name, false));
+    fn read_import(&mut self, from: &str, alias: &Alias, top: bool) {
+        let variable =
+            alias.asname.as_ref().unwrap_or(&alias.name).split('.').next().unwrap_or_default();
+        self.bind(variable, top);
+        let steps: Vec<&str> = from.split('.').chain(alias.name.split('.')).collect();
+        if steps.last() == Some(&self.selves[0].as_str()) {
+            self.selves.push(variable.into());
+        }
+        // Importing `package.sub` also sets `sub` on the package.
+        for pair in steps.windows(2).filter(|_| steps[0] != HOOK) {
+            if self.is_package && pair[0] == self.selves[0] {
+                self.bind(pair[1], false);
+            }
         }
     }
 
-    /// `global`, `:=`, patterns and the doors, which may stand at any depth.
+    /// `global`, `:=`, patterns, `module.name = ...` and the doors, which may stand at any depth.
     fn read_other_ways(&mut self, outline: &Outline) -> Result<(), Problem> {
         let loader = Loader::find(outline, &outline.lines_with(PREFIX))?;
-        let words = DOORS.iter().chain(&["global", ":=", "case", "setattr"]);
+        let words = DOORS
+            .into_iter()
+            .chain(["global", ":=", "case"])
+            .chain(self.selves.iter().map(String::as_str));
         let mut lines: Vec<usize> = words.flat_map(|word| outline.lines_with(word)).collect();
         lines.sort_unstable();
         lines.dedup();
         for line in lines.into_iter().filter(|&line| !loader.covers(outline.lines[line].code())) {
             let tokens = Tokens::of_line(outline, line)?;
-            let mut listing = tokens.first().is_some_and(|first| first.is("case"));
+            let at_module_level = || !is_in_definition(outline, line);
+            let mut listing =
+                tokens.first().is_some_and(|first| first.is("case")) && at_module_level();
             for (index, token) in tokens.iter().enumerate() {
-                let after = &tokens[index + 1..];
                 listing = (listing && !token.is(";")) || token.is("global");
-                if token.kind == Kind::Name && Function::named(token.text).is_none() {
-                    self.open |=
-                        is_door(&tokens[..index], token, after, outline.lines[line].depth == 0);
-                    if listing || after.first().is_some_and(|next| next.is(":=")) {
-                        self.bind(&token.identifier(), false);
-                    }
+                if token.kind != Kind::Name {
+                    continue;
+                }
+                let owner = match &tokens[..index] {
+                    [.., owner, dot] if dot.is(".") => Some(owner.text),
+                    _ => None,
+                };
+                let after = &tokens[index + 1..];
+                let next_is = |sign| after.first().is_some_and(|next| next.is(sign));
+                self.open |= self.is_door(owner, token.text, after, at_module_level);
+                if listing
+                    || (next_is(":=") && at_module_level())
+                    || (next_is("=") && owner.is_some_and(|owner| self.is_self(owner)))
+                {
+                    self.bind(&token.identifier(), false);
                 }
             }
         }
         Ok(())
     }
+
+    /// `owner` is what stands before the word's dot.
+    fn is_door(
+        &self,
+        owner: Option<&str>,
+        word: &str,
+        after: &[Token],
+        at_module_level: impl Fn() -> bool,
+    ) -> bool {
+        let argument = after.get(1).map_or("", |first| first.text);
+        match word {
+            "exec" | "eval" => owner.is_none_or(|owner| owner == "builtins"),
+            "modules" => owner.is_some() || after.first().is_some_and(|next| next.is("[")),
+            "locals" | "vars" if argument == ")" => at_module_level(),
+            "locals" | "vars" | "setattr" => self.is_self(argument),
+            "__dict__" => owner.is_some_and(|owner| self.is_self(owner)),
+            "__import__" | "import_module" => {
+                matches!(argument, "__name__" | "__package__" | "__spec__")
+            }
+            _ => DOORS.contains(&word),
+        }
+    }
 }
 
-fn is_door(before: &[Token], word: &Token, after: &[Token], top: bool) -> bool {
-    let owner = match before {
-        [.., owner, dot] if dot.is(".") => Some(owner.text),
-        _ => None,
-    };
-    let on_self = after.get(1).is_some_and(|first| first.is_name("self") || first.is_name("cls"));
-    match word.text {
-        "setattr" => top && !on_self,
-        "vars" => !on_self,
-        "eval" | "exec" => owner.is_none_or(|owner| owner == "builtins"),
-        "modules" => owner.is_some() || after.first().is_some_and(|next| next.is("[")),
-        "__dict__" => !matches!(owner, Some("self" | "cls")),
-        word => DOORS.contains(&word),
-    }
+fn is_in_definition(outline: &Outline, line: usize) -> bool {
+    let mut parents = std::iter::successors(outline.parent(line), |&line| outline.parent(line));
+    parents.any(|line| matches!(outline.first_word(line), "def" | "class" | "async"))
 }

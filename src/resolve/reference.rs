@@ -39,7 +39,7 @@ impl Resolver<'_> {
             .filter(|found| !self.bounds.hides(importer.folder, &found.file));
         let mut below =
             below.map(|found| Match { linked: found.linked || reference.linked, ..found });
-        let bindings = self.bindings_of(&reference.file);
+        let bindings = self.bindings_of(reference);
         let bound = bindings.bound(name);
         if bound == Bound::Surely {
             // The file serves only if the attribute is absent after all, as in a circular import.
@@ -77,7 +77,8 @@ impl Resolver<'_> {
         }
     }
 
-    fn bindings_of(&self, file: &Path) -> Arc<Bindings> {
+    fn bindings_of(&self, reference: &Match) -> Arc<Bindings> {
+        let (file, is_package) = (&reference.file, reference.shape == Shape::Package);
         let read = || {
             let (mut bytes, limit) = (Vec::new(), Format::Script.limit());
             self.tree()
@@ -88,9 +89,9 @@ impl Resolver<'_> {
                 .read_to_end(&mut bytes)
                 .ok()
                 .filter(|&len| len as u64 <= limit)?;
-            Some(Bindings::of(
-                &Document::decode(&bytes, Format::Script, "").ok()?.units.first()?.text,
-            ))
+            let document = Document::decode(&bytes, Format::Script, "").ok()?;
+            let module = if is_package { file.parent()? } else { file }.file_stem()?.to_str()?;
+            Some(Bindings::of(&document.units.first()?.text, module, is_package))
         };
         self.bindings.get(file.as_os_str(), || Arc::new(read().unwrap_or_else(Bindings::unknown)))
     }
