@@ -252,7 +252,13 @@ fn logical_end(bytes: &[u8], mut at: usize, brackets: &mut Vec<usize>) -> Result
 
 /// Whether IPython takes this line for its own: `%time`, `!ls`, `files = !ls`, `len?`.
 fn is_magic(line: &str) -> bool {
-    let plain = |text: &str| !text.contains(['#', '"', '\'']);
+    // Whether the text ends outside any string or comment.
+    let plain = |text: &str| {
+        !text.contains('#')
+            && !text.contains("\"\"\"")
+            && !text.contains("'''")
+            && ['"', '\''].iter().all(|&quote| text.matches(quote).count() % 2 == 0)
+    };
     let assigned = line
         .split_once('=')
         .is_some_and(|(target, value)| plain(target) && value.trim_start().starts_with(['%', '!']));

@@ -23,7 +23,7 @@ fn a_frozen_notebook_runs_in_a_real_kernel() {
         "{:#}",
         notebook(&[
             "%precision 2\nfiles = !echo shell\nfrom FooFinder import X\nprint(X.v, files[0], 7\n% 4)",
-            "%%capture\nfrom FooFinder.X import v",
+            "%%capture\nglobals()['a'] = !echo\nfrom FooFinder.X import v",
             "%%sh\necho from FooFinder import Absent",
             "  def f():\n      from FooFinder import X as again\n      return again\n  print(v, f() is X)",
         ])
