@@ -113,7 +113,8 @@ pub struct WheelBounds<'a> {
     pub installed: &'a Installed,
     /// The wheel's path as reports show it.
     pub shown: &'a str,
-    pub allows_missing: bool,
+    /// The bounds of the wheel as a file, and the folder that holds it. Its settings are those.
+    pub around: (&'a dyn Bounds, &'a Arc<Folder>),
 }
 
 impl Bounds for WheelBounds<'_> {
@@ -134,8 +135,12 @@ impl Bounds for WheelBounds<'_> {
         }
     }
 
-    fn hides(&self, _: &Arc<Folder>, _: &Path) -> bool {
-        false
+    fn hides(&self, _: &Arc<Folder>, file: &Path) -> bool {
+        let (bounds, folder) = self.around;
+        self.installed
+            .files
+            .get(file)
+            .is_some_and(|member| bounds.hides(folder, &folder.join(&member.name)))
     }
 
     fn outside(&self, _: &Arc<Folder>, _: &Path) -> Option<Outside> {
@@ -147,7 +152,7 @@ impl Bounds for WheelBounds<'_> {
     }
 
     fn allows_missing(&self, _: &Arc<Folder>) -> bool {
-        self.allows_missing
+        self.around.0.allows_missing(self.around.1)
     }
 
     fn repacks(&self, _: &Path) -> bool {

@@ -35,7 +35,7 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Report), Problem> {
         tree: &tree,
         installed: &installed,
         shown: &shown,
-        allows_missing: bounds.allows_missing(&disk.holder(file)),
+        around: (bounds, &disk.holder(file)),
     };
     let job = &Job { resolver: &job.options.resolver(&tree, &bounds), ..*job };
 
