@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Place};
 use crate::frozen::Request;
-use crate::resolve::{Kind, Rule};
+use crate::resolve::{Kind, Match, Resolution, Resolver, Rule, Shape};
 
 /// One imported name and what it resolves to. Paths are as reports show them.
 pub struct Import {
@@ -46,6 +46,43 @@ pub struct Report {
 impl Report {
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    pub fn add_import(
+        &mut self,
+        file: &Arc<str>,
+        place: Place,
+        request: &Request,
+        resolution: &Resolution,
+        resolver: &Resolver,
+    ) {
+        let show = |found: &Match| resolver.bounds.show(&found.file).into();
+        let real = |found: &Match| resolver.bounds.show(&resolver.real(found));
+        let reference = resolution.reference.as_ref();
+        let mut modules = Vec::new();
+        match reference.zip(request.reference_name()) {
+            Some((zip, _)) if zip.shape == Shape::Archive => self.archives.push(resolver.real(zip)),
+            Some((module, name)) => modules.push((name.into(), real(module).into())),
+            None => {}
+        }
+        let own = resolution.target().and_then(|target| match resolution.kind {
+            Kind::Attribute => None,
+            Kind::Archive => Some(format!("{}/{}", real(target), request.name)),
+            _ => Some(real(target)),
+        });
+        modules.extend(own.map(|file| (request.name.as_str().into(), file.into())));
+        self.imports.push(Import {
+            file: file.clone(),
+            place,
+            request: request.clone(),
+            kind: resolution.kind,
+            target: resolution.target().map(show),
+            rule: reference.or(resolution.file.as_ref()).map(|found| found.rule),
+            via: reference.map(show),
+            shadows: resolution.shadows.iter().map(|file| resolver.bounds.show(file)).collect(),
+            modules: modules.into(),
+            wheel: None,
+        });
     }
 
     pub fn absorb(&mut self, other: Self) {

@@ -73,8 +73,8 @@ pub struct Found {
     pub unsupported: Vec<Problem>,
     /// Generated code that cannot be read.
     pub unreadable: Vec<Problem>,
-    /// The variables of each `import FooFinder` that has a skip comment.
-    pub skipped_variables: Vec<String>,
+    /// The variables of each top-level `import FooFinder` that has a skip comment.
+    pub skipped_globals: Vec<String>,
     /// A skip comment leaves a use of the hook in place.
     pub skips: bool,
     /// The hook's name stands in code that is none of the above; perhaps a mistyped import.
@@ -148,7 +148,9 @@ impl Found {
                 imports::Read::From(import) => self.imports.push(import),
                 imports::Read::Bare(bare) if skipped => {
                     self.skips = true;
-                    self.skipped_variables.extend(bare.variables);
+                    if outline.lines[bare.site.line].depth == 0 {
+                        self.skipped_globals.extend(bare.variables);
+                    }
                 }
                 imports::Read::Bare(bare) => self.bare.push(bare),
             }

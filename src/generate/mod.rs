@@ -12,7 +12,7 @@ use std::path::Path;
 use crate::diagnostic::Problem;
 use crate::edit::Edit;
 use crate::find::{Found, Load};
-use crate::frozen::{Answer, Function};
+use crate::frozen::{Answer, Function, Request};
 use crate::resolve::{Resolution, Shape};
 use crate::syntax::{Dialect, Outline};
 use crate::tree::{Storage, path};
@@ -28,12 +28,13 @@ pub struct Page<'a> {
 
 /// What a call should say. `base` is the importer's folder, and `old` is what the call says now.
 pub fn answer(
+    request: &Request,
     resolution: &Resolution,
-    has_reference: bool,
     base: &Path,
     old: Option<&Answer>,
     storage: &dyn Storage,
 ) -> Answer {
+    let has_reference = request.reference.is_some();
     // An optional file that only some checkouts have keeps its path in those that lack it.
     let absent = |way: &[u8]| way.is_empty() || storage.follow(&path::follow(base, way)).is_none();
     let old_path = || {
