@@ -1,6 +1,7 @@
 //! Packaging: rewritten archives, rewritten wheels, and a rewritten copy of a tree.
 
 mod copy;
+mod folder;
 mod installed;
 mod links;
 mod metadata;

@@ -1,0 +1,95 @@
+//! The copy of a folder: its rewritten files, then its other files, links and modes.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::sealed::Sealed;
+use super::{each_imported_archive, links, requirements};
+use crate::diagnostic::Problem;
+use crate::output::Staging;
+use crate::report::Report;
+use crate::resolve::Bounds;
+use crate::run::{Destination, Job, Observer, Options};
+use crate::select::{self, Choice, Item, Role};
+use crate::tree::Type;
+
+pub struct FolderCopy<'a> {
+    pub sealed: &'a Sealed<'a>,
+    pub source: &'a Path,
+    pub items: &'a [Item],
+    /// `None` in a dry run.
+    pub staging: Option<&'a Staging>,
+}
+
+impl FolderCopy<'_> {
+    /// Rewriting comes first, so that an error is known before any data is copied.
+    pub fn fill(&self, options: &Options, observer: &dyn Observer, report: &mut Report) {
+        let Self { sealed, source, items, staging } = *self;
+        let resolver = options.resolver(sealed.project.tree, sealed);
+        let job = Job {
+            options,
+            resolver: &resolver,
+            destination: Destination::Copy { staging, source: Some(source) },
+        };
+        let mut choices: Vec<Choice> =
+            items.iter().filter_map(|item| Choice::walked(item.clone(), sealed)).collect();
+        select::sort(&mut choices);
+        job.take_all(&choices, observer, report);
+        each_imported_archive(&job, report, |archive| match sealed.holds(archive) {
+            true => super::take(&job, archive, Role::Archive)
+                .unwrap_or_else(|problem| problem.in_file(sealed.show(archive)).into()),
+            false => Report::default(),
+        });
+        let staging = staging.filter(|_| !report.has_errors());
+        let failures = items.par_iter().filter_map(|item| {
+            self.copy_item(item, staging)
+                .err()
+                .map(|problem| problem.in_file(sealed.show(&item.path())))
+        });
+        report.diagnostics.par_extend(failures);
+        if report.has_errors() {
+            return;
+        }
+        // A folder gets its mode last, and after its children: it may be read-only.
+        for (item, staging) in items
+            .iter()
+            .rev()
+            .filter(|item| item.kind == Type::Folder)
+            .zip(staging.into_iter().cycle())
+        {
+            let kept = staging.make(&self.relative(item), |copy| {
+                fs::set_permissions(copy, fs::metadata(item.path())?.permissions())
+            });
+            report.diagnostics.extend(kept.err().map(|error| {
+                Problem::io("copy the folder's mode", &error).in_file(sealed.show(&item.path()))
+            }));
+        }
+        let files = items.iter().filter(|item| item.kind == Type::File && !report.skips);
+        report.diagnostics.extend(
+            files.filter_map(|item| requirements::unused(&item.path(), |file| sealed.show(file))),
+        );
+    }
+
+    fn copy_item(&self, item: &Item, staging: Option<&Staging>) -> Result<(), Problem> {
+        let (path, relative) = (item.path(), self.relative(item));
+        let link = (item.kind == Type::Link)
+            .then(|| links::text(&path, self.source, |real| self.sealed.holds(real)))
+            .transpose()?;
+        let Some(staging) = staging else { return Ok(()) };
+        match (link, item.kind) {
+            (Some(text), _) => staging
+                .make(&relative, |at| links::make(&text, at))
+                .map_err(|error| Problem::io("copy the link", &error)),
+            (_, Type::Folder) => staging
+                .make(&relative, |at| fs::create_dir_all(at))
+                .map_err(|error| Problem::io("copy the folder", &error)),
+            _ => staging.copy(&relative, &path),
+        }
+    }
+
+    fn relative(&self, item: &Item) -> PathBuf {
+        item.folder.path.strip_prefix(self.source).unwrap_or(Path::new("")).join(&*item.name)
+    }
+}
