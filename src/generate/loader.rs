@@ -4,7 +4,8 @@
 //! those with it when it goes. That is what lets `--revert` give back the original bytes.
 //!
 //! Its functions avoid plain `import` statements. Beside an unused `import os` of the user's,
-//! `ruff check --fix` would delete both: one as unused, the other as its duplicate.
+//! `ruff check --fix` would delete both: one as unused, the other as its duplicate. They
+//! also avoid the builtins that people often take as names, such as `map` and `type`.
 
 use std::ops::Range;
 

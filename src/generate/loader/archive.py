@@ -9,14 +9,14 @@ def _foofreeze_unzip(ref: str, ref_path: str, name: str):
             def exec_module(self, module) -> None:
                 exec(self.get_code(name), module.__dict__)  # noqa: S102
 
-        os, sys, importlib = map(__import__, ["os", "sys", "importlib.util"])
+        os, sys, importlib = (__import__(m) for m in ("os", "sys", "importlib.util"))
         try:
             loader = Loader(os.path.dirname(path))
             loader.is_package(name)
         except ImportError:
             raise ModuleNotFoundError(f"No module {name!r} at {path}", name=name)
         if key != name:  # zipimporter goes by the last part of a dotted name.
-            sys.modules[key], key = type(sys)(key), f"{key}.{name}"
+            sys.modules[key], key = sys.__class__(key), f"{key}.{name}"
         return importlib.util.spec_from_loader(key, loader)
 
     return _foofreeze_load(name, f"{ref_path}/{name}", find)

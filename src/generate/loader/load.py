@@ -1,5 +1,5 @@
 def _foofreeze_load(name: str, path: str, find=None):
-    os, sys, time, thread = map(__import__, ["os", "sys", "time", "_thread"])
+    os, sys, time, thread = (__import__(m) for m in ("os", "sys", "time", "_thread"))
     importlib, me = __import__("importlib.util"), thread.get_ident()
     path = os.path.normpath(os.path.join(_foofreeze_file, "..", path))
     keys, waits = sys.__dict__.setdefault("_foofreeze_state", ({}, {}))
