@@ -13,7 +13,7 @@ use crate::frozen::FILE;
 use crate::output::{self, Original, Staging};
 use crate::package;
 use crate::report::Report;
-use crate::resolve::{Importer, Resolver};
+use crate::resolve::Resolver;
 use crate::select::{Choice, Role};
 use crate::transform::{Subject, transform};
 use crate::tree::path;
@@ -88,13 +88,7 @@ impl Job<'_> {
         if !mentions {
             return Ok(Report { files: 1, ..Report::default() });
         }
-        let importer = Importer {
-            folder: &choice.folder,
-            base: &choice.folder.path,
-            searches_down: true,
-            links: &choice.links,
-        };
-        let subject = Subject { file: choice.shown.clone(), format, importer };
+        let subject = choice.subject(format);
         let (new, mut report) =
             self.rewrite(buffer, &subject, || path::relative(&path, &self.options.cwd));
         if let Some(new) = new {

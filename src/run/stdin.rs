@@ -7,9 +7,8 @@ use super::{Destination, Job, Options};
 use crate::decode::{Format, mentions};
 use crate::diagnostic::{Code, Diagnostic, Problem};
 use crate::report::Report;
-use crate::resolve::{Bounds, Importer};
+use crate::resolve::Bounds;
 use crate::select::{Choice, Project, Role};
-use crate::transform::Subject;
 use crate::tree::path;
 
 /// After an error the text comes back as it was, so an editor that pipes its buffer loses nothing.
@@ -34,13 +33,7 @@ pub fn run(project: &Project, options: &Options, name: &Path) -> Result<Report, 
         ),
         Ok(Some(choice)) if mentions(&bytes) => {
             let resolver = options.resolver(project.tree, project);
-            let importer = Importer {
-                folder: &choice.folder,
-                base: &choice.folder.path,
-                searches_down: true,
-                links: &choice.links,
-            };
-            let subject = Subject { file: choice.shown.clone(), format, importer };
+            let subject = choice.subject(format);
             Job { options, resolver: &resolver, destination: Destination::InPlace }.rewrite(
                 &bytes,
                 &subject,

@@ -19,7 +19,8 @@ pub use walk::{Item, Purpose, VERSION_CONTROL, walk};
 
 use crate::decode::Format;
 use crate::diagnostic::{Code, Diagnostic, Problem};
-use crate::resolve::Bounds;
+use crate::resolve::{Bounds, Importer};
+use crate::transform::Subject;
 use crate::tree::{Folder, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,6 +47,12 @@ pub struct Choice {
 impl Choice {
     pub fn path(&self) -> PathBuf {
         self.folder.join(&self.name)
+    }
+
+    pub fn subject(&self, format: Format) -> Subject<'_> {
+        let Self { folder, links, .. } = self;
+        let importer = Importer { folder, base: &folder.path, searches_down: true, links };
+        Subject { file: self.shown.clone(), format, importer }
     }
 
     /// A file that a walk found, if it could be Python.
