@@ -29,11 +29,12 @@ impl Loader {
             let version = outline.text[at + HEADER.0.len()..end]
                 .split_once(HEADER.1)
                 .and_then(|(version, _)| version.parse().ok());
-            let Some(version) = version.filter(|_| {
-                outline.text[start..at].trim().is_empty() && outline.line_at(at).is_none()
-            }) else {
-                continue;
-            };
+            let above = outline.text[..start].trim_end().rsplit(['\r', '\n']).next();
+            let continues = above.is_some_and(|line| line.trim() == "\\");
+            let stands_alone = outline.text[start..at].trim().is_empty()
+                && outline.line_at(at).is_none()
+                && !continues;
+            let Some(version) = version.filter(|_| stands_alone) else { continue };
             if version > VERSION {
                 let problem = Problem::new(
                     Code::Unsupported,

@@ -55,11 +55,11 @@ impl Page<'_> {
         if before.is_some_and(|before| lines[before].depth >= lines[line].depth) {
             return Ok(false);
         }
-        // A comment that moves up to line 1 or 2 could become the encoding line.
+        // A comment that moves up to line 1 or 2 could become the shebang or the encoding line.
         let next = lines.get(line + 1);
         let gap =
             &self.text()[lines[line].code()..next.map_or(self.text().len(), |next| next.start())];
-        if before.is_none() && (gap.contains("coding:") || gap.contains("coding=")) {
+        if before.is_none() && ["#!", "coding:", "coding="].iter().any(|mark| gap.contains(mark)) {
             return Ok(true);
         }
         match next.filter(|next| next.depth == lines[line].depth) {

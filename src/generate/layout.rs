@@ -36,6 +36,14 @@ impl<'a> Page<'a> {
         end + newline_len(self.text().as_bytes(), end)
     }
 
+    /// Whether the physical line at `start` is blank, and no backslash draws it into the one before.
+    pub(super) fn is_blank(&self, start: usize) -> bool {
+        let draws = |above: usize| {
+            self.rest_of_line(above).trim() == "\\" || self.outline.line_at(start - 1).is_some()
+        };
+        self.rest_of_line(start).trim().is_empty() && !self.line_before(start).is_some_and(draws)
+    }
+
     /// The text from `at` to the end of its physical line.
     pub(super) fn rest_of_line(&self, at: usize) -> &'a str {
         &self.text()[at..line_end(self.text().as_bytes(), at)]

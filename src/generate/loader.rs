@@ -42,7 +42,7 @@ impl Page<'_> {
         if let Some((piece, others)) = loader
             .pieces
             .split_first()
-            .filter(|(piece, _)| piece.end <= needed_at && self.is_at_top_level(piece.start))
+            .filter(|(piece, _)| piece.end <= needed_at && self.leads_loader(piece.start))
         {
             let text = self.loader_text(functions, self.newline(piece.start));
             let removals = others.iter().map(|other| Edit::delete(self.with_space_before(other)));
@@ -55,9 +55,9 @@ impl Page<'_> {
         if !range.is_empty() {
             text += self.indent(0);
         }
-        let mut edits = self.remove_loader();
-        edits.push(Edit::replace(range, text));
-        Ok(edits)
+        let removals =
+            loader.pieces.iter().map(|piece| Edit::delete(self.with_space_before(piece)));
+        Ok(removals.chain([Edit::replace(range, text)]).collect())
     }
 
     pub(super) fn remove_loader(&self) -> Vec<Edit> {
@@ -75,15 +75,18 @@ impl Page<'_> {
         ranges.into_iter().map(Edit::delete).collect()
     }
 
-    /// Whether a statement that starts at `at` would be at the top level, and split no other.
-    fn is_at_top_level(&self, at: usize) -> bool {
-        let next = self.outline.lines.partition_point(|line| line.start() < at);
-        next < self.outline.lines.len() && self.outline.starts_top_statement(next)
+    /// Whether the next statement is the loader's own. A stray header marks no safe spot.
+    fn leads_loader(&self, at: usize) -> bool {
+        let lines = &self.outline.lines;
+        let next = lines.get(lines.partition_point(|line| line.start() < at));
+        next.is_some_and(|next| self.found.loader.covers(next.code()))
     }
 
     fn with_space_before(&self, piece: &Range<usize>) -> Range<usize> {
-        let empty_above =
-            |start| self.line_before(start).filter(|&above| self.rest_of_line(above).is_empty());
+        let empty_above = |start| {
+            self.line_before(start)
+                .filter(|&above| self.rest_of_line(above).is_empty() && self.is_blank(above))
+        };
         let start =
             std::iter::successors(Some(piece.start), |&start| empty_above(start)).take(3).last();
         start.unwrap_or(piece.start)..piece.end

@@ -9,7 +9,7 @@ mod revert;
 
 use std::path::Path;
 
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Code, Problem};
 use crate::edit::Edit;
 use crate::find::{Found, Load};
 use crate::frozen::{Answer, Function, Request};
@@ -105,6 +105,12 @@ impl Page<'_> {
         };
         edits.extend(loader);
         edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
+        if let Some(pair) = edits.windows(2).find(|pair| pair[1].range.start < pair[0].range.end) {
+            let problem = Problem::new(Code::Unsupported, "two rewrites overlap here");
+            return Err(problem
+                .at(pair[1].range.clone())
+                .help("give each statement a plain line of its own"));
+        }
         Ok(edits)
     }
 }

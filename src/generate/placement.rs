@@ -60,12 +60,7 @@ impl<'a> Page<'a> {
         while let Some(above) = self.line_before(at) {
             if let Some(start) = deleted(above) {
                 (at, crossed) = (start, true);
-            } else if self.rest_of_line(above).trim().is_empty()
-                && self
-                    .outline
-                    .line_at(above.saturating_sub(1))
-                    .is_none_or(|line| lines[line].end() < above)
-            {
+            } else if self.is_blank(above) {
                 (at, blanks) = (above, blanks + 1);
             } else {
                 break;
