@@ -10,6 +10,8 @@ mod diagnostic;
 mod edit;
 mod find;
 mod frozen;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
 mod generate;
 mod memo;
 mod output;

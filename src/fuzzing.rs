@@ -1,0 +1,72 @@
+//! What must hold for any bytes at all. The targets in `fuzz/` call this, and so does a test that
+//! replays the inputs in `tests/fixtures/fuzzed`.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::decode::{Document, Format};
+use crate::find::Bindings;
+use crate::resolve::{Importer, Resolver};
+use crate::select::{Project, Settings};
+use crate::syntax::{self, Outline};
+use crate::transform::{Direction, Subject, transform};
+use crate::tree::{Disk, Tree};
+
+pub fn script(bytes: &[u8]) {
+    // This reads any file that an import names, whether or not it parses.
+    Bindings::of(&String::from_utf8_lossy(bytes), "a", true);
+    exercise(bytes, Format::Script);
+}
+
+pub fn notebook(bytes: &[u8]) {
+    exercise(bytes, Format::Notebook);
+}
+
+/// Nothing panics. What is written parses, needs no second run, and can be reverted.
+fn exercise(bytes: &[u8], format: Format) {
+    let top = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/formats/1/frozen");
+    let (tree, settings) = (
+        Tree::new(Arc::new(Disk)),
+        Settings { allow_missing: true, no_ignore: true, ..Settings::default() },
+    );
+    let project = Project::new(&tree, &top, &settings).expect("the settings are sound");
+    let (resolver, folder) = (Resolver::new(&tree, &project, false), tree.folder(&top));
+    let importer = Importer { folder: &folder, base: &top, searches_down: true, links: &[] };
+    let subject = Subject { file: "fuzzed".into(), format, importer };
+    for direction in [Direction::Freeze, Direction::Revert] {
+        let (new, report) = transform(bytes, &subject, direction, &resolver);
+        let mut messages = report.diagnostics.iter().map(|found| &found.problem.message);
+        let is_last_resort =
+            |text: &&String| text.contains("would not parse") || text.contains("overlap");
+        assert_eq!(messages.find(is_last_resort), None);
+        let Some(new) = new else { continue };
+        let shown = String::from_utf8_lossy(&new);
+        let (old, document) = (
+            Document::decode(bytes, format, "").expect("it was read"),
+            Document::decode(&new, format, "").expect("the output decodes"),
+        );
+        for unit in
+            document.units.iter().filter(|unit| old.units.iter().all(|old| old.text != unit.text))
+        {
+            let parsed = Outline::new(&unit.text, unit.dialect())
+                .and_then(|outline| syntax::check(&outline));
+            assert_eq!(parsed, Ok(()), "{shown}");
+        }
+        let (again, report) = transform(&new, &subject, direction, &resolver);
+        assert!(again.is_none() && !report.has_errors(), "{:?}\n{shown}", report.diagnostics);
+        transform(&new, &subject, Direction::Revert, &resolver);
+    }
+}
+
+#[test]
+fn past_findings_stay_mended() {
+    let findings =
+        std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/fuzzed"))
+            .unwrap();
+    for file in findings.map(|entry| entry.unwrap().path()) {
+        println!("{file:?}");
+        (if Format::of(&file) == Some(Format::Notebook) { notebook } else { script })(
+            &std::fs::read(file).unwrap(),
+        );
+    }
+}
