@@ -65,10 +65,12 @@ fn no_formatter_starts_a_fight() {
 
 #[test]
 fn e402_needs_the_one_documented_setting() {
-    let checkout =
-        Checkout::new(&[("X.py", ""), ("main.py", "from FooFinder import X\nimport os\n")]);
+    let checkout = Checkout::new(&[
+        ("X.py", ""),
+        ("main.py", "from FooFinder import X\nimport os\n\nprint(X, os)\n"),
+    ]);
     let ruff = format!(
-        "foofreeze && {}/ruff check --extend-select E402 --ignore F401,I001 main.py",
+        "foofreeze && {}/ruff check --extend-select E402 --ignore I001 main.py",
         pythons::tools().display()
     );
     assert!(checkout.shell(&ruff).exits(1).stdout.contains("E402"));
