@@ -1,1 +1,38 @@
+//! The `console` examples of the README and the docs say what really happens.
 
+use std::fs;
+
+use crate::support::{Checkout, repository};
+
+#[test]
+fn every_console_example_gives_its_output() {
+    let pages = fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let mut commands = 0;
+    for page in pages.chain([repository("README.md")]) {
+        let text = fs::read_to_string(&page).unwrap();
+        for block in text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap())
+        {
+            let checkout = Checkout::new(&[]);
+            checkout.shell("cp -R \"$TESTS/../examples\" .").exits(0);
+            for example in block.split("\n$ ").skip(1) {
+                let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
+                let ran = checkout.shell(&format!("exec 2>&1; {command}"));
+                assert_eq!(ran.stdout.trim_end(), expected.trim_end(), "{page:?}: {command}");
+                commands += 1;
+            }
+        }
+    }
+    assert!(commands > 5);
+}
+
+#[test]
+fn the_readmes_before_and_after_are_the_examples() {
+    let checkout = Checkout::new(&[]);
+    checkout.shell("cp -R \"$TESTS/../examples/invoices/.\" .").exits(0);
+    let readme = fs::read_to_string(repository("README.md")).unwrap();
+    let blocks: Vec<_> =
+        readme.split("```python\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    assert!(checkout.read("app/main.py").contains(blocks[0]));
+    checkout.shell("foofreeze").exits(0);
+    assert!(checkout.read("app/main.py").contains(blocks[1]));
+}

@@ -4,13 +4,13 @@
 
 mod differential;
 mod disk;
+mod docs;
 mod encodings;
 mod formatters;
 mod limits;
 mod notebooks;
 mod pre_commit;
 mod properties;
-mod readme;
 mod repacking;
 mod reports;
 mod scenarios;
