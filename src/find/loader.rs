@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::diagnostic::{Code, Problem};
 use crate::frozen::{FILE, Function, HEADER, VERSION};
-use crate::syntax::{Outline, Statements, Tokens, line_end, line_start, newline_len};
+use crate::syntax::{Outline, Statements, Tokens, line_before, line_end, line_start, newline_len};
 
 #[derive(Default)]
 pub struct Loader {
@@ -29,7 +29,7 @@ impl Loader {
             let version = outline.text[at + HEADER.0.len()..end]
                 .split_once(HEADER.1)
                 .and_then(|(version, _)| version.parse().ok());
-            let above = outline.text[..start].trim_end().rsplit(['\r', '\n']).next();
+            let above = line_before(bytes, start).map(|above| &outline.text[above..start]);
             let continues = above.is_some_and(|line| line.trim() == "\\");
             let stands_alone = outline.text[start..at].trim().is_empty()
                 && outline.line_at(at).is_none()

@@ -1,7 +1,7 @@
 //! The layout around a spot in a text, which new lines must match.
 
 use super::Page;
-use crate::syntax::{line_end, line_start, newline_len};
+use crate::syntax::{line_before, line_end, line_start, newline_len};
 
 impl<'a> Page<'a> {
     pub(super) fn text(&self) -> &'a str {
@@ -23,11 +23,8 @@ impl<'a> Page<'a> {
         if end < bytes.len() { &self.text()[end..end + newline_len(bytes, end)] } else { before() }
     }
 
-    /// The start of the physical line before the one that starts at `start`.
     pub(super) fn line_before(&self, start: usize) -> Option<usize> {
-        let bytes = self.text().as_bytes();
-        let end = start.checked_sub(if bytes[..start].ends_with(b"\r\n") { 2 } else { 1 })?;
-        Some(line_start(bytes, end))
+        line_before(self.text().as_bytes(), start)
     }
 
     /// The start of the physical line after the one that holds `at`.
@@ -36,12 +33,16 @@ impl<'a> Page<'a> {
         end + newline_len(self.text().as_bytes(), end)
     }
 
-    /// Whether the physical line at `start` is blank, and no backslash draws it into the one before.
+    /// Whether the physical line at `start` is blank, and a line of its own.
     pub(super) fn is_blank(&self, start: usize) -> bool {
-        let draws = |above: usize| {
+        self.rest_of_line(start).trim().is_empty() && !self.is_continuation(start)
+    }
+
+    /// Whether a backslash draws the physical line at `start` into the one before.
+    pub(super) fn is_continuation(&self, start: usize) -> bool {
+        self.line_before(start).is_some_and(|above| {
             self.rest_of_line(above).trim() == "\\" || self.outline.line_at(start - 1).is_some()
-        };
-        self.rest_of_line(start).trim().is_empty() && !self.line_before(start).is_some_and(draws)
+        })
     }
 
     /// The text from `at` to the end of its physical line.

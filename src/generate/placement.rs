@@ -42,6 +42,7 @@ impl<'a> Page<'a> {
         let floor = line.checked_sub(1).map_or(0, |above| self.line_after(lines[above].end()));
         let comment = |&start: &usize| {
             start >= floor
+                && !self.is_continuation(start)
                 && self
                     .rest_of_line(start)
                     .strip_prefix(self.indent(line))

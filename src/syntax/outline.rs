@@ -293,3 +293,9 @@ pub fn line_end(bytes: &[u8], at: usize) -> usize {
 pub fn line_start(bytes: &[u8], at: usize) -> usize {
     memrchr2(b'\n', b'\r', &bytes[..at]).map_or(0, |end| end + 1)
 }
+
+/// The start of the physical line before the one that starts at `start`.
+pub fn line_before(bytes: &[u8], start: usize) -> Option<usize> {
+    let end = start.checked_sub(if bytes[..start].ends_with(b"\r\n") { 2 } else { 1 })?;
+    Some(line_start(bytes, end))
+}
