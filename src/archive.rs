@@ -2,12 +2,13 @@
 
 use std::fmt::Display;
 use std::io::{self, BufReader, Read};
+use std::path::Path;
 
 use zip::{CompressionMethod, ZipArchive};
 
 use crate::decode::Format;
 use crate::diagnostic::{Code, Problem};
-use crate::tree::Stream;
+use crate::tree::{Storage, Stream};
 
 pub struct Archive(pub ZipArchive<BufReader<Box<dyn Stream>>>);
 
@@ -25,6 +26,11 @@ pub struct Member {
 pub fn bad_archive(message: String) -> Problem {
     Problem::new(Code::BadArchive, message)
         .help("build the archive again, unencrypted, with members stored or deflated")
+}
+
+/// An archive as plain bytes.
+pub fn stream(storage: &dyn Storage, file: &Path) -> Result<Box<dyn Stream>, Problem> {
+    storage.open(file).map_err(|error| Problem::io("open the archive", &error))
 }
 
 fn corrupt(member: &Member, cause: impl Display) -> Problem {
@@ -59,8 +65,8 @@ impl Member {
 }
 
 impl Archive {
-    pub fn open(stream: Box<dyn Stream>) -> Result<Self, Problem> {
-        let zip = ZipArchive::new(BufReader::new(stream));
+    pub fn open(storage: &dyn Storage, file: &Path) -> Result<Self, Problem> {
+        let zip = ZipArchive::new(BufReader::new(stream(storage, file)?));
         zip.map(Self).map_err(|error| {
             bad_archive(format!("this is not a zip archive that can be read: {error}"))
         })

@@ -11,7 +11,7 @@ use zip::read::ZipFile;
 use zip::result::{ZipError, ZipResult};
 use zip::write::FullFileOptions;
 
-use crate::archive::{Archive, Member, bad_archive};
+use crate::archive::{Archive, Member, bad_archive, stream};
 use crate::decode::{Format, mentions};
 use crate::diagnostic::Problem;
 use crate::report::Report;
@@ -38,8 +38,7 @@ pub struct Repack {
 
 impl Repack {
     pub fn open(storage: &dyn Storage, file: &Path, shown: String) -> Result<Self, Problem> {
-        let open = || storage.open(file).map_err(|error| Problem::io("open the archive", &error));
-        let archive = Archive::open(open()?)?;
+        let archive = Archive::open(storage, file)?;
         let members = archive.members()?;
         if archive.0.has_duplicate_names() {
             return Err(bad_archive("two members have the same name".into())
@@ -52,7 +51,7 @@ impl Repack {
                 problem.help("build the archive again, with `/` between folders and no `..`")
             );
         }
-        Ok(Self { archive, members, changes: BTreeMap::new(), raw: open()?, shown })
+        Ok(Self { archive, members, changes: BTreeMap::new(), raw: stream(storage, file)?, shown })
     }
 
     pub fn has_changes(&self) -> bool {

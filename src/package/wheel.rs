@@ -28,8 +28,7 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Report), Problem> {
     let shown = bounds.show(file);
     let mut repack = Repack::open(&*disk.storage, file, shown.clone())?;
     let info = dist_info(&repack.members, file)?;
-    let stream = disk.storage.open(file).map_err(|error| Problem::io("open the wheel", &error))?;
-    let installed = Arc::new(Installed::new(Archive::open(stream)?)?);
+    let installed = Arc::new(Installed::new(Archive::open(&*disk.storage, file)?)?);
     let tree = Tree::new(installed.clone());
     let bounds = WheelBounds {
         tree: &tree,

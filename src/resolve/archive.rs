@@ -30,9 +30,7 @@ pub struct Contents {
 
 impl Contents {
     pub fn read(storage: &dyn Storage, file: &Path) -> Result<Self, Problem> {
-        let mut archive = Archive::open(
-            storage.open(file).map_err(|error| Problem::io("open the archive", &error))?,
-        )?;
+        let mut archive = Archive::open(storage, file)?;
         let mut contents = Self::default();
         let members = archive.members()?;
         let mut names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
@@ -46,13 +44,13 @@ impl Contents {
                 .name
                 .strip_suffix('c')
                 .filter(|name| name.ends_with(".py") && !name.contains("__pycache__/"));
-            let read = match source {
+            let read = member.check_importable().and_then(|()| match source {
                 Some(source) if names.binary_search(&source).is_err() => {
                     contents.read_bytecode(&mut archive, member)
                 }
                 None if member.name.ends_with(".py") => contents.read_source(&mut archive, member),
-                _ => member.check_importable(),
-            };
+                _ => Ok(()),
+            });
             match read {
                 Err(problem) if problem.code == Code::TooLarge => return Err(problem),
                 Err(problem) => drop(contents.faults.entry(top.into()).or_insert(problem)),
@@ -73,7 +71,6 @@ impl Contents {
     }
 
     fn read_source(&mut self, archive: &mut Archive, member: &Member) -> Result<(), Problem> {
-        member.check_importable()?;
         let bytes = archive.read(member, Format::Script)?;
         if !mentions(&bytes) {
             return Ok(());
@@ -92,7 +89,6 @@ impl Contents {
 
     /// An import leaves the module's name in the bytecode as a string of its own, after its length.
     fn read_bytecode(&mut self, archive: &mut Archive, member: &Member) -> Result<(), Problem> {
-        member.check_importable()?;
         let bytes = archive.read(member, Format::Script)?;
         if bytes.get(2..4) != Some(b"\r\n") {
             return Err(bad_archive(format!(
