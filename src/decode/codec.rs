@@ -43,10 +43,6 @@ impl Codec {
         let row = rows
             .map(|row| row.split_once('\t').unwrap_or((row, "")))
             .find(|(names, _)| names.split(' ').any(|name| keys.iter().any(|key| key == name)));
-        let refuse = |message| {
-            Problem::new(Code::Encoding, message)
-                .help("correct the encoding line, or save the file as UTF-8")
-        };
         let (names, table) =
             row.ok_or_else(|| refuse(format!("Python knows no encoding `{declared}`")))?;
         let name = names.split(' ').next().unwrap_or(names);
@@ -102,12 +98,8 @@ impl Codec {
                 continue;
             }
             let invalid = || {
-                Problem::new(
-                    Code::Encoding,
-                    format!("the byte 0x{:02x} is not valid {}", bytes[at], self.name),
-                )
-                .at(at..at + 1)
-                .help("correct the encoding line, or save the file as UTF-8")
+                refuse(format!("the byte 0x{:02x} is not valid {}", bytes[at], self.name))
+                    .at(at..at + 1)
             };
             // No sequence takes in a line end: a broken one must not swallow the next line.
             let sequence = bytes
@@ -176,6 +168,11 @@ impl Spellings<'_> {
         }
         Ok(bytes)
     }
+}
+
+fn refuse(message: String) -> Problem {
+    Problem::new(Code::Encoding, message)
+        .help("correct the encoding line, or save the file as UTF-8")
 }
 
 fn letter(encoding: &'static Encoding, sequence: &[u8]) -> Option<char> {

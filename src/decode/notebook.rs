@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::cell_source::{Style, offset, pieces};
-use super::script::{BOM, utf8};
+use super::script::{bom_len, utf8};
 use super::{Unit, mentions};
 use crate::diagnostic::{Code, Place, Problem};
 use crate::edit::{self, Edit};
@@ -68,7 +68,7 @@ pub struct Notebook<'a> {
 
 impl<'a> Notebook<'a> {
     pub fn decode(bytes: &'a [u8]) -> Result<(Self, Vec<Unit<'a>>), Problem> {
-        let skip = if bytes.starts_with(BOM) { BOM.len() } else { 0 };
+        let skip = bom_len(bytes);
         let json = utf8(bytes, skip)?;
         let cells = cells(json, skip).or_else(|_| cells(&without_nan(json), skip))?;
         Ok((Self { bytes }, cells))

@@ -8,7 +8,10 @@ use crate::diagnostic::{Code, Problem};
 use crate::edit::{self, Edit};
 use crate::syntax::{line_end, newline_len};
 
-pub const BOM: &[u8] = b"\xef\xbb\xbf";
+pub fn bom_len(bytes: &[u8]) -> usize {
+    const BOM: &[u8] = b"\xef\xbb\xbf";
+    if bytes.starts_with(BOM) { BOM.len() } else { 0 }
+}
 
 pub struct Script<'a> {
     bom: &'a [u8],
@@ -19,7 +22,7 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     pub fn decode(bytes: &'a [u8]) -> Result<(Self, Cow<'a, str>), Problem> {
-        let (bom, body) = bytes.split_at(if bytes.starts_with(BOM) { BOM.len() } else { 0 });
+        let (bom, body) = bytes.split_at(bom_len(bytes));
         let declared = declared(body);
         let codec = match declared {
             Some(name) => Codec::named(name)?,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use crate::diagnostic::{Code, Problem};
-use crate::select::{VERSION_CONTROL, tracked};
+use crate::select::{is_version_control, tracked};
 use crate::tree::path::shown;
 
 /// All paths are real, so no spelling and no link hides what holds what.
@@ -14,14 +14,13 @@ pub fn check(out: &Path, sources: &[PathBuf], cwd: &Path, clean: bool) -> Result
         Err(Problem::new(Code::Io, format!("cannot write the copy here: {cause}")).help(way_out))
     };
     const ELSEWHERE: &str = "choose a folder of its own for --out";
-    let is_repository = |name: &std::ffi::OsStr| VERSION_CONTROL.iter().any(|own| name == *own);
     if let Some(source) = sources.iter().find(|source| source.starts_with(out)) {
         return refuse(format!("the folder holds the source, {}", shown(source, cwd)), ELSEWHERE);
     }
     if cwd.starts_with(out) {
         return refuse("the folder holds the working folder".into(), ELSEWHERE);
     }
-    if out.iter().any(is_repository) {
+    if out.iter().any(is_version_control) {
         return refuse("the folder is part of a repository's own data".into(), ELSEWHERE);
     }
     if out.symlink_metadata().is_err() {
@@ -43,7 +42,7 @@ pub fn check(out: &Path, sources: &[PathBuf], cwd: &Path, clean: bool) -> Result
         |folder: &Path| folder.join("HEAD").is_file() && folder.join("refs").is_dir();
     let mut inside = WalkDir::new(out).into_iter().flatten();
     if let Some(entry) = inside.find(|entry| {
-        is_repository(entry.file_name())
+        is_version_control(entry.file_name())
             || (entry.file_name() == "objects"
                 && entry.path().parent().is_some_and(is_bare_repository))
     }) {

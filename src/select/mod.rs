@@ -15,7 +15,7 @@ pub use project::Project;
 use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashMap;
 pub use settings::{Color, ReportFormat, Settings};
-pub use walk::{Item, Purpose, VERSION_CONTROL, walk};
+pub use walk::{Item, Purpose, is_version_control, walk};
 
 use crate::decode::Format;
 use crate::diagnostic::{Code, Diagnostic, Problem};
@@ -30,6 +30,15 @@ pub enum Role {
     Wheel,
     /// It has no extension, and counts only if it is executable and has a Python shebang.
     PerhapsScript,
+}
+
+impl Role {
+    /// The role of a file that a walk meets, if it could be Python.
+    fn in_walk(name: &OsStr) -> Option<Self> {
+        Format::of(name)
+            .map(Self::Source)
+            .or_else(|| Path::new(name).extension().is_none().then_some(Self::PerhapsScript))
+    }
 }
 
 pub struct Choice {
@@ -57,9 +66,7 @@ impl Choice {
 
     /// A file that a walk found, if it could be Python.
     pub fn walked(item: Item, bounds: &dyn Bounds) -> Option<Self> {
-        let role = Format::of(&item.name).map(Role::Source).or_else(|| {
-            Path::new(&item.name).extension().is_none().then_some(Role::PerhapsScript)
-        })?;
+        let role = Role::in_walk(&item.name)?;
         let shown = (item.kind == Type::File).then(|| bounds.show(&item.path()).into())?;
         Some(Self {
             folder: item.folder,

@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Project;
-use crate::decode::Format;
+use super::{Project, Role};
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::resolve::Bounds;
 use crate::tree::{Entry, Folder, Type, is_skipped};
 
-pub const VERSION_CONTROL: [&str; 5] = [".git", ".hg", ".svn", ".bzr", ".jj"];
+pub fn is_version_control(name: &OsStr) -> bool {
+    [".git", ".hg", ".svn", ".bzr", ".jj"].iter().any(|own| name == *own)
+}
 
 #[derive(Clone, Copy)]
 pub enum Purpose<'a> {
@@ -96,10 +97,8 @@ fn visit(
         let (name, is_folder) = (&*entry.name, entry.kind == Type::Folder);
         let wanted = match purpose {
             Purpose::Rewrite if is_folder => !is_skipped(name),
-            Purpose::Rewrite => Format::of(name).is_some() || Path::new(name).extension().is_none(),
-            Purpose::CopyTo(_) => {
-                name != "__pycache__" && !VERSION_CONTROL.iter().any(|own| name == *own)
-            }
+            Purpose::Rewrite => Role::in_walk(name).is_some(),
+            Purpose::CopyTo(_) => name != "__pycache__" && !is_version_control(name),
         };
         if !wanted || entry.kind == Type::Other {
             return false;
