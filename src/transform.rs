@@ -89,7 +89,7 @@ impl Work<'_> {
         let check = |text: &str| syntax::check(&Outline::new(text, dialect)?);
         let (outline, found) = &Found::in_text(&unit.text, dialect)?;
         let freezes = self.direction == Direction::Freeze;
-        let checked = freezes && (found.needs_hook() || found.stray);
+        let checked = freezes && found.must_parse();
         if checked {
             syntax::check(outline)?;
         }

@@ -50,7 +50,7 @@ impl Loader {
                 "def" => {
                     let name =
                         outline.code(index)["def".len()..].split('(').next().unwrap_or_default();
-                    let decorated = index > 0 && outline.code(index - 1).starts_with('@');
+                    let decorated = !outline.starts_top_statement(index);
                     let Some(function) = Function::named(name.trim()).filter(|_| !decorated) else {
                         continue;
                     };

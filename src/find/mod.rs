@@ -78,22 +78,20 @@ pub struct Found {
     /// A skip comment leaves a use of the hook in place.
     pub skips: bool,
     /// The hook's name stands in code that is none of the above; perhaps a mistyped import.
-    pub stray: bool,
+    stray: bool,
 }
 
 impl Found {
-    /// What a text holds, and its outline. That is whole if the text needs the hook or has a stray
-    /// mention. Otherwise it stops after the last mention, which in a frozen file comes early.
+    /// What a text holds, and its outline. That is whole if the text [`Self::must_parse`].
+    /// Otherwise it stops after the last mention, which in a frozen file comes early.
     pub fn in_text(text: &str, dialect: Dialect) -> Result<(Outline<'_>, Self), Problem> {
         let mentions = [HOOK, PREFIX, HEADER.1]
             .map(|word| memchr::memmem::find_iter(text.as_bytes(), word).last());
         let start =
             Outline::through(text, dialect, mentions.into_iter().flatten().max().unwrap_or(0))?;
         let found = Self::in_outline(&start)?;
-        Ok((
-            if found.needs_hook() || found.stray { Outline::new(text, dialect)? } else { start },
-            found,
-        ))
+        let lacks_rest = found.must_parse() && start.text.len() < text.len();
+        Ok((if lacks_rest { Outline::new(text, dialect)? } else { start }, found))
     }
 
     fn in_outline(outline: &Outline) -> Result<Self, Problem> {
@@ -112,6 +110,11 @@ impl Found {
     /// Whether the text cannot run without the hook, skip comments aside.
     pub fn needs_hook(&self) -> bool {
         !(self.imports.is_empty() && self.bare.is_empty() && self.unsupported.is_empty())
+    }
+
+    /// Whether freezing must check the syntax even if it finds nothing to edit.
+    pub fn must_parse(&self) -> bool {
+        self.needs_hook() || self.stray
     }
 
     fn read_line(&mut self, outline: &Outline, line: usize) -> Result<(), Problem> {

@@ -1,7 +1,7 @@
 //! A use of the hook that is no import statement, and so has no frozen form.
 
 use super::{Loader, has_skip_comment, unsupported};
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Code, Problem};
 use crate::frozen::{HOOK, PREFIX};
 use crate::syntax::{Dialect, Kind, Outline, Statements, Token, Tokens, literal};
 
@@ -28,14 +28,23 @@ pub fn module_uses(text: &str, dialect: Dialect, variable: &str) -> Result<Vec<P
                 let written = tokens.get(index + 1).is_some_and(|next| next.is("="));
                 tokens[index].is_name(variable) && !attribute && !written
             };
-            problems.extend((0..tokens.len()).filter(reads).map(|index| {
-                let way_out = if has_skip_comment(outline, line) { "move the skip comment to `import FooFinder`" } else { WAY_OUT };
-                let problem = unsupported(tokens[index].range(), "a use of the FooFinder module object cannot be frozen", way_out);
-                problem.help(format!("{way_out}; `# foofreeze: skip` on `import FooFinder` keeps the hook and its uses"))
-            }));
+            problems.extend(
+                (0..tokens.len())
+                    .filter(reads)
+                    .map(|index| module_use(&tokens[index], has_skip_comment(outline, line))),
+            );
         }
     }
     Ok(problems)
+}
+
+fn module_use(token: &Token, skipped: bool) -> Problem {
+    let way_out = if skipped { "move the skip comment to `import FooFinder`" } else { WAY_OUT };
+    let help =
+        format!("{way_out}; `# foofreeze: skip` on `import FooFinder` keeps the hook and its uses");
+    Problem::new(Code::Unsupported, "a use of the FooFinder module object cannot be frozen")
+        .at(token.range())
+        .help(help)
 }
 
 /// `__import__("FooFinder")`, `import_module("FooFinder")` or `sys.modules["FooFinder"]`.
