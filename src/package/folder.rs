@@ -52,24 +52,26 @@ impl FolderCopy<'_> {
         if report.has_errors() {
             return;
         }
-        // A folder gets its mode last, and after its children: it may be read-only.
-        for (item, staging) in items
-            .iter()
-            .rev()
-            .filter(|item| item.kind == Type::Folder)
-            .zip(staging.into_iter().cycle())
-        {
-            let kept = staging.make(&self.relative(item), |copy| {
-                fs::set_permissions(copy, fs::metadata(item.path())?.permissions())
-            });
-            report.diagnostics.extend(kept.err().map(|error| {
-                Problem::io("copy the folder's mode", &error).in_file(sealed.show(&item.path()))
-            }));
+        if let Some(staging) = staging {
+            self.copy_folder_modes(staging, report);
         }
         let files = items.iter().filter(|item| item.kind == Type::File && !report.skips);
         report.diagnostics.extend(
             files.filter_map(|item| requirements::unused(&item.path(), |file| sealed.show(file))),
         );
+    }
+
+    /// A folder gets its mode last, and after its children: it may be read-only.
+    fn copy_folder_modes(&self, staging: &Staging, report: &mut Report) {
+        for item in self.items.iter().rev().filter(|item| item.kind == Type::Folder) {
+            let kept = staging.make(&self.relative(item), |copy| {
+                fs::set_permissions(copy, fs::metadata(item.path())?.permissions())
+            });
+            report.diagnostics.extend(kept.err().map(|error| {
+                Problem::io("copy the folder's mode", &error)
+                    .in_file(self.sealed.show(&item.path()))
+            }));
+        }
     }
 
     fn copy_item(&self, item: &Item, staging: Option<&Staging>) -> Result<(), Problem> {
