@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use crate::syntax::{line_end, line_start};
+use crate::text::{Place, Places};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Code {
@@ -166,66 +166,5 @@ impl Diagnostic {
             self.problem.code,
             &self.problem.message,
         )
-    }
-}
-
-/// A spot in a file, with enough of its line to show it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Place {
-    /// In a notebook, the cell's number; `line` then counts within the cell.
-    pub cell: Option<u32>,
-    pub line: u32,
-    /// In characters.
-    pub column: u32,
-    /// The line of the file as a text editor counts it. It differs from `line` in notebooks only.
-    pub file_line: u32,
-    pub excerpt: Box<str>,
-    pub highlight: Range<u32>,
-}
-
-impl Place {
-    pub fn sort_key(&self) -> (Option<u32>, u32, u32) {
-        (self.cell, self.line, self.column)
-    }
-}
-
-/// Turns offsets into places. It counts on from the last one, so rising offsets cost one pass.
-pub struct Places<'a> {
-    text: &'a str,
-    offset: usize,
-    line: usize,
-}
-
-impl<'a> Places<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self { text, offset: 0, line: 1 }
-    }
-
-    pub fn of(&mut self, span: Range<usize>) -> Place {
-        const CONTEXT: usize = 200;
-        let (text, bytes) = (self.text, self.text.as_bytes());
-        let boundary = |at: usize| {
-            (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0)
-        };
-        let at = boundary(span.start);
-        if at < self.offset {
-            *self = Self::new(text);
-        }
-        let passed = &bytes[self.offset..at];
-        let lone_returns = memchr::memchr_iter(b'\r', passed)
-            .filter(|cr| bytes.get(self.offset + cr + 1) != Some(&b'\n'));
-        self.line += memchr::memchr_iter(b'\n', passed).count() + lone_returns.count();
-        self.offset = at;
-        let start = line_start(bytes, at);
-        let from = boundary(start.max(at.saturating_sub(CONTEXT)));
-        let to = line_end(&bytes[..boundary(at + CONTEXT)], at);
-        Place {
-            cell: None,
-            line: self.line as u32,
-            column: text[start..at].chars().count() as u32 + 1,
-            file_line: self.line as u32,
-            excerpt: text[from..to].into(),
-            highlight: (at - from) as u32..(boundary(span.end).clamp(at, to) - from) as u32,
-        }
     }
 }

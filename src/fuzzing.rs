@@ -7,9 +7,11 @@ use std::sync::Arc;
 use crate::decode::{Document, Format};
 use crate::find::Bindings;
 use crate::resolve::{Importer, Resolver};
-use crate::select::{Project, Settings};
+use crate::select::Project;
+use crate::settings::Direction;
+use crate::settings::Settings;
 use crate::syntax::{self, Outline};
-use crate::transform::{Direction, Subject, transform};
+use crate::transform::{SourceFile, Transformed, transform};
 use crate::tree::{Disk, Tree};
 
 pub fn script(bytes: &[u8]) {
@@ -30,12 +32,12 @@ fn exercise(bytes: &[u8], format: Format) {
         Settings { allow_missing: true, no_ignore: true, ..Settings::default() },
     );
     let project = Project::new(&tree, &top, &settings).expect("the settings are sound");
-    let (resolver, folder) = (Resolver::new(&tree, &project, false), tree.folder(&top));
+    let (resolver, folder) = (Resolver::new(&tree, &project, &settings), tree.folder(&top));
     let importer = Importer { folder: &folder, base: &top, searches_down: true, links: &[] };
-    let subject = Subject { file: "fuzzed".into(), format, importer };
+    let source = SourceFile { file: "fuzzed".into(), format, importer };
     for direction in [Direction::Freeze, Direction::Revert] {
-        let (new, report) = transform(bytes, &subject, direction, &resolver);
-        let mut messages = report.diagnostics.iter().map(|found| &found.problem.message);
+        let Transformed { new, outcome } = transform(bytes, &source, direction, &resolver);
+        let mut messages = outcome.report.diagnostics.iter().map(|found| &found.problem.message);
         let is_last_resort =
             |text: &&String| text.contains("would not parse") || text.contains("overlap");
         assert_eq!(messages.find(is_last_resort), None);
@@ -52,9 +54,10 @@ fn exercise(bytes: &[u8], format: Format) {
                 .and_then(|outline| syntax::check(&outline));
             assert_eq!(parsed, Ok(()), "{shown}");
         }
-        let (again, report) = transform(&new, &subject, direction, &resolver);
-        assert!(again.is_none() && !report.has_errors(), "{:?}\n{shown}", report.diagnostics);
-        transform(&new, &subject, Direction::Revert, &resolver);
+        let again = transform(&new, &source, direction, &resolver);
+        let report = again.outcome.report;
+        assert!(again.new.is_none() && !report.has_errors(), "{:?}\n{shown}", report.diagnostics);
+        transform(&new, &source, Direction::Revert, &resolver);
     }
 }
 

@@ -13,14 +13,18 @@ mod frozen;
 #[cfg(any(fuzzing, test))]
 pub mod fuzzing;
 mod generate;
+mod job;
 mod memo;
 mod output;
 mod package;
 mod report;
 mod resolve;
 mod run;
+mod scope;
 mod select;
+mod settings;
 mod syntax;
+mod text;
 mod transform;
 mod tree;
 

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueHint};
 
-use crate::run::Input;
-use crate::select::{Color, ReportFormat, Settings};
+use crate::settings::Input;
+use crate::settings::{Color, ReportFormat, Settings};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -10,8 +10,8 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::run::Observer;
-use crate::select::{Color, ReportFormat, Settings};
+use crate::job::Observer;
+use crate::settings::{Color, ReportFormat, Settings};
 
 const PATIENCE: Duration = Duration::from_secs(1);
 

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::report::Report;
-use crate::run::Options;
+use crate::settings::Options;
 
 pub struct Finding<'a> {
     pub code: &'static str,

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::list;
 use crate::diagnostic::{self, Severity};
 use crate::report::{self, Report};
-use crate::select::Settings;
+use crate::settings::Settings;
 
 #[derive(Serialize)]
 struct Document<'a> {

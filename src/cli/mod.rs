@@ -18,8 +18,8 @@ use self::args::Args;
 use self::console::Console;
 use self::findings::findings;
 use crate::report::Report;
-use crate::run::{Input, Options};
-use crate::select::{ReportFormat, Settings};
+use crate::settings::{Input, Options};
+use crate::settings::{ReportFormat, Settings};
 use crate::tree::path::real_so_far;
 
 const CHANGES_FOUND: u8 = 1;

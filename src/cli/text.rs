@@ -6,9 +6,10 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 use anstyle::Style;
 
 use super::list;
-use crate::diagnostic::{Diagnostic, Place};
+use crate::diagnostic::Diagnostic;
 use crate::report::Report;
-use crate::run::Options;
+use crate::settings::Options;
+use crate::text::Place;
 
 pub fn write(
     out: &mut dyn Write,

@@ -10,9 +10,10 @@ use std::borrow::Cow;
 
 pub use read::{Format, has_python_shebang, mentions, read};
 
-use crate::diagnostic::{Diagnostic, Place};
+use crate::diagnostic::Diagnostic;
 use crate::edit::Edit;
 use crate::syntax::Dialect;
+use crate::text::Place;
 
 /// A stretch of Python that is parsed by itself: a whole script, or one cell of a notebook.
 pub struct Unit<'a> {

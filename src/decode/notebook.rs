@@ -8,8 +8,9 @@ use serde_json::value::RawValue;
 use super::cell_source::{Style, offset, pieces};
 use super::script::{bom_len, utf8};
 use super::{Unit, mentions};
-use crate::diagnostic::{Code, Place, Problem};
+use crate::diagnostic::{Code, Problem};
 use crate::edit::{self, Edit};
+use crate::text::Place;
 
 /// The cell magics whose body is Python.
 const PYTHON_MAGICS: [&str; 8] =

@@ -6,7 +6,7 @@ use super::codec::{Codec, Spellings};
 use super::read::is_wide;
 use crate::diagnostic::{Code, Problem};
 use crate::edit::{self, Edit};
-use crate::syntax::{line_end, newline_len};
+use crate::text::{line_end, newline_len};
 
 pub fn bom_len(bytes: &[u8]) -> usize {
     const BOM: &[u8] = b"\xef\xbb\xbf";

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use crate::diagnostic::{Code, Problem};
 use crate::frozen::{FILE, Function, HEADER, VERSION};
-use crate::syntax::{Outline, Statements, Tokens, line_before, line_end, line_start, newline_len};
+use crate::syntax::{Outline, Statements, Tokens};
+use crate::text::{line_before, line_end, line_start, newline_len};
 
 #[derive(Default)]
 pub struct Loader {

@@ -8,7 +8,8 @@ use super::Page;
 use crate::edit::Edit;
 use crate::find::{Import, Load, Name, Site};
 use crate::frozen::{Answer, SPELLING};
-use crate::syntax::{comments, line_start, literal};
+use crate::syntax::{comments, literal};
+use crate::text::line_start;
 
 const WIDTH: usize = 88;
 

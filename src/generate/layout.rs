@@ -1,7 +1,7 @@
 //! The layout around a spot in a text, which new lines must match.
 
 use super::Page;
-use crate::syntax::{line_before, line_end, line_start, newline_len};
+use crate::text::{line_before, line_end, line_start, newline_len};
 
 impl<'a> Page<'a> {
     pub(super) fn text(&self) -> &'a str {

@@ -7,11 +7,13 @@ use super::folder::FolderCopy;
 use super::out;
 use super::sealed::Sealed;
 use crate::diagnostic::{Code, Diagnostic, Problem};
+use crate::job::{self, Destination, Job, Observer};
 use crate::output::Staging;
 use crate::report::Report;
-use crate::resolve::Bounds;
-use crate::run::{Destination, Job, Observer, Options};
+use crate::resolve::Resolver;
+use crate::scope::Labels;
 use crate::select::{Choice, Project, Purpose, Role, choose, real_path, walk};
+use crate::settings::Options;
 use crate::tree::path;
 
 pub fn copy(
@@ -58,13 +60,12 @@ pub fn copy(
         _ => {
             let wheels = wheels(project, paths, &sources, &mut report)?;
             let staging = stage()?;
-            let resolver = options.resolver(project.tree, project);
+            let resolver = Resolver::new(project.tree, project, &options.settings);
             let destination = Destination::Copy { staging: staging.as_ref(), source: None };
-            Job { options, resolver: &resolver, destination }.take_all(
-                &wheels,
-                observer,
-                &mut report,
-            );
+            let job = Job { options, resolver: &resolver, destination };
+            let outcome =
+                job::process_all(&wheels, observer, |wheel, _| super::process(&job, wheel));
+            report.absorb(outcome.report);
             if let Some(staging) = staging.as_ref().filter(|_| !report.has_errors()) {
                 let copy = |wheel: &Choice| {
                     Some(

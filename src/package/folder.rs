@@ -8,11 +8,14 @@ use rayon::prelude::*;
 use super::sealed::Sealed;
 use super::{each_imported_archive, links, requirements};
 use crate::diagnostic::Problem;
+use crate::job::{self, Destination, Job, Observer};
 use crate::output::Staging;
 use crate::report::Report;
-use crate::resolve::Bounds;
-use crate::run::{Destination, Job, Observer, Options};
+use crate::resolve::Resolver;
+use crate::scope::Labels;
 use crate::select::{self, Choice, Item, Role};
+use crate::settings::Options;
+use crate::transform::Outcome;
 use crate::tree::Type;
 
 pub struct FolderCopy<'a> {
@@ -27,7 +30,7 @@ impl FolderCopy<'_> {
     /// Rewriting comes first, so that an error is known before any data is copied.
     pub fn fill(&self, options: &Options, observer: &dyn Observer, report: &mut Report) {
         let Self { sealed, source, items, staging } = *self;
-        let resolver = options.resolver(sealed.project.tree, sealed);
+        let resolver = Resolver::new(sealed.project.tree, sealed, &options.settings);
         let job = Job {
             options,
             resolver: &resolver,
@@ -36,12 +39,15 @@ impl FolderCopy<'_> {
         let mut choices: Vec<Choice> =
             items.iter().filter_map(|item| Choice::walked(item.clone(), sealed)).collect();
         select::sort(&mut choices);
-        job.take_all(&choices, observer, report);
-        each_imported_archive(&job, report, |archive| match sealed.holds(archive) {
-            true => super::take(&job, archive, Role::Archive)
-                .unwrap_or_else(|problem| problem.in_file(sealed.show(archive)).into()),
-            false => Report::default(),
+        let mut outcome = job::process_all(&choices, observer, |choice, buffer| {
+            job.process_source(choice, buffer)
         });
+        each_imported_archive(&job, &mut outcome, |archive| match sealed.holds(archive) {
+            true => super::rewrite(&job, archive, Role::Archive)
+                .unwrap_or_else(|problem| problem.in_file(sealed.show(archive)).into()),
+            false => Outcome::default(),
+        });
+        report.absorb(outcome.report);
         let staging = staging.filter(|_| !report.has_errors());
         let failures = items.par_iter().filter_map(|item| {
             self.copy_item(item, staging)
@@ -55,7 +61,7 @@ impl FolderCopy<'_> {
         if let Some(staging) = staging {
             self.copy_folder_modes(staging, report);
         }
-        let files = items.iter().filter(|item| item.kind == Type::File && !report.skips);
+        let files = items.iter().filter(|item| item.kind == Type::File && !outcome.keeps_hook);
         report.diagnostics.extend(
             files.filter_map(|item| requirements::unused(&item.path(), |file| sealed.show(file))),
         );

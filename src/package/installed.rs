@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::repack::spool;
 use crate::archive::{Archive, Member, bad_archive};
 use crate::diagnostic::Problem;
-use crate::resolve::{Bounds, Outside};
+use crate::scope::{Bounds, Labels, Outside, Scope, Surroundings};
 use crate::tree::{Entry, Folder, Storage, Stream, Tree, Type};
 
 // The hyphens keep these names from matching an import.
@@ -108,16 +108,16 @@ impl Storage for Installed {
 }
 
 /// A wheel holds all that it can lean on.
-pub struct WheelBounds<'a> {
+pub struct WheelScope<'a> {
     pub tree: &'a Tree,
     pub installed: &'a Installed,
     /// The wheel's path as reports show it.
     pub shown: &'a str,
-    /// The bounds of the wheel as a file, and the folder that holds it. Its settings are those.
-    pub around: (&'a dyn Bounds, &'a Arc<Folder>),
+    /// The scope of the wheel as a file, and the folder that holds it. Its settings are those.
+    pub around: (&'a dyn Scope, &'a Arc<Folder>),
 }
 
-impl Bounds for WheelBounds<'_> {
+impl Labels for WheelScope<'_> {
     fn show(&self, path: &Path) -> String {
         let below = || {
             path.iter()
@@ -134,13 +134,15 @@ impl Bounds for WheelBounds<'_> {
             ),
         }
     }
+}
 
+impl Bounds for WheelScope<'_> {
     fn hides(&self, _: &Arc<Folder>, file: &Path) -> bool {
-        let (bounds, folder) = self.around;
+        let (scope, folder) = self.around;
         self.installed
             .files
             .get(file)
-            .is_some_and(|member| bounds.hides(folder, &folder.join(&member.name)))
+            .is_some_and(|member| scope.hides(folder, &folder.join(&member.name)))
     }
 
     fn outside(&self, _: &Arc<Folder>, _: &Path) -> Option<Outside> {
@@ -158,8 +160,10 @@ impl Bounds for WheelBounds<'_> {
     fn repacks(&self, _: &Path) -> bool {
         true
     }
+}
 
-    fn surroundings(&self, _: &Arc<Folder>) -> Arc<Folder> {
+impl Surroundings for WheelScope<'_> {
+    fn hint_folder(&self, _: &Arc<Folder>) -> Arc<Folder> {
         self.tree.folder(Path::new("/"))
     }
 

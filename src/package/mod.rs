@@ -19,20 +19,27 @@ pub use copy::copy;
 pub use zipped::{check_archive, each_imported_archive};
 
 use crate::diagnostic::Problem;
+use crate::job::Job;
 use crate::output::Original;
-use crate::report::Report;
-use crate::run::Job;
-use crate::select::Role;
+use crate::select::{Choice, Role};
+use crate::transform::Outcome;
+
+/// [`rewrite`] for an archive or a wheel that was named.
+pub fn process(job: &Job, choice: &Choice) -> Result<Outcome, Problem> {
+    let mut outcome = rewrite(job, &choice.path(), choice.role)?;
+    outcome.report.files = 1;
+    Ok(outcome)
+}
 
 /// Rewrites the archive or the wheel at `path`, and delivers it if it changes.
-pub fn take(job: &Job, path: &Path, role: Role) -> Result<Report, Problem> {
+fn rewrite(job: &Job, path: &Path, role: Role) -> Result<Outcome, Problem> {
     let stamp = std::fs::metadata(path).map_err(|error| Problem::io("read the archive", &error))?;
-    let (repack, mut report) =
+    let (repack, mut outcome) =
         if role == Role::Wheel { wheel::rewrite(job, path)? } else { zipped::rewrite(job, path)? };
-    if report.has_errors() {
-        report.diff.clear();
+    if outcome.report.has_errors() {
+        outcome.report.diff.clear();
     } else if repack.has_changes() {
-        job.deliver(path, Original::Stamp(&stamp), |file| repack.write(file), &mut report);
+        job.deliver(path, Original::Stamp(&stamp), |file| repack.write(file), &mut outcome.report);
     }
-    Ok(report)
+    Ok(outcome)
 }

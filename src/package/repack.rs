@@ -14,10 +14,9 @@ use zip::write::FullFileOptions;
 use crate::archive::{Archive, Member, bad_archive, stream};
 use crate::decode::{Format, mentions};
 use crate::diagnostic::Problem;
-use crate::report::Report;
+use crate::job::Job;
 use crate::resolve::Importer;
-use crate::run::Job;
-use crate::transform::Subject;
+use crate::transform::{Outcome, SourceFile, Transformed};
 use crate::tree::{Storage, Stream};
 
 /// Room for a member's bytes that spills to an unnamed file when they are many.
@@ -76,21 +75,22 @@ impl Repack {
         member: &Member,
         format: Format,
         importer: Importer,
-    ) -> Result<Report, Problem> {
+    ) -> Result<Outcome, Problem> {
         let bytes = self.archive.read(member, format)?;
         if !mentions(&bytes) {
-            return Ok(Report::default());
+            return Ok(Outcome::default());
         }
-        let subject =
-            Subject { file: format!("{}/{}", self.shown, member.name).into(), format, importer };
-        let (new, report) = job.rewrite(&bytes, &subject, || subject.file.as_bytes().into());
+        let source =
+            SourceFile { file: format!("{}/{}", self.shown, member.name).into(), format, importer };
+        let Transformed { new, outcome } =
+            job.rewrite(&bytes, &source, || source.file.as_bytes().into());
         if let Some(new) = new {
             self.replace(member, &new)?;
             // `zipimport` prefers bytecode beside the source, and may not notice that it is stale.
             self.changes
                 .extend(self.find(&format!("{}c", member.name)).map(|stale| (stale.index, None)));
         }
-        Ok(report)
+        Ok(outcome)
     }
 
     /// Checks each untouched member against its checksum, so that damage is not passed on.

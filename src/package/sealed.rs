@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::resolve::{Bounds, Outside};
+use crate::scope::{Bounds, Labels, Outside, Surroundings};
 use crate::select::{Item, Project};
 use crate::tree::{Folder, Type};
 
@@ -31,11 +31,13 @@ impl<'a> Sealed<'a> {
     }
 }
 
-impl Bounds for Sealed<'_> {
+impl Labels for Sealed<'_> {
     fn show(&self, path: &Path) -> String {
         self.project.show(path)
     }
+}
 
+impl Bounds for Sealed<'_> {
     fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool {
         file.starts_with(self.out) || self.project.hides(from, file)
     }
@@ -55,8 +57,10 @@ impl Bounds for Sealed<'_> {
     fn repacks(&self, _: &Path) -> bool {
         true
     }
+}
 
-    fn surroundings(&self, from: &Arc<Folder>) -> Arc<Folder> {
-        self.project.surroundings(from)
+impl Surroundings for Sealed<'_> {
+    fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder> {
+        self.project.hint_folder(from)
     }
 }

@@ -3,20 +3,20 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::installed::{Installed, WheelBounds, is_script, place};
+use super::installed::{Installed, WheelScope, is_script, place};
 use super::repack::{Repack, spool};
 use super::{metadata, record, zipped};
 use crate::archive::{Archive, Member, bad_archive};
 use crate::decode::{Format, has_python_shebang};
 use crate::diagnostic::{Code, Problem};
+use crate::job::Job;
 use crate::output;
-use crate::report::Report;
-use crate::resolve::Importer;
-use crate::run::Job;
-use crate::transform::Direction;
+use crate::resolve::{Importer, Resolver};
+use crate::settings::Direction;
+use crate::transform::Outcome;
 use crate::tree::Tree;
 
-pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Report), Problem> {
+pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
     if job.options.direction() == Direction::Revert {
         let problem = Problem::new(
             Code::Unsupported,
@@ -24,41 +24,41 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Report), Problem> {
         );
         return Err(problem.help("build the wheel again from its source"));
     }
-    let (disk, bounds) = (job.resolver.tree(), job.resolver.bounds);
-    let shown = bounds.show(file);
+    let (disk, scope) = (job.resolver.tree(), job.resolver.scope);
+    let shown = scope.show(file);
     let mut repack = Repack::open(&*disk.storage, file, shown.clone())?;
     let info = dist_info(&repack.members, file)?;
     let installed = Arc::new(Installed::new(Archive::open(&*disk.storage, file)?)?);
     let tree = Tree::new(installed.clone());
-    let bounds = WheelBounds {
+    let scope = WheelScope {
         tree: &tree,
         installed: &installed,
         shown: &shown,
-        around: (bounds, &disk.holder(file)),
+        around: (scope, &disk.holder(file)),
     };
-    let job = &Job { resolver: &job.options.resolver(&tree, &bounds), ..*job };
+    let job = &Job { resolver: &Resolver::new(&tree, &scope, &job.options.settings), ..*job };
 
-    let mut report = rewrite_sources(job, &mut repack)?;
-    zipped::each_imported_archive(job, &mut report, |zip| {
+    let mut outcome = rewrite_sources(job, &mut repack)?;
+    zipped::each_imported_archive(job, &mut outcome, |zip| {
         let done = rewrite_zip(job, zip, &installed.files[zip], &mut repack);
-        done.unwrap_or_else(|problem| problem.in_file(job.resolver.bounds.show(zip)).into())
+        done.unwrap_or_else(|problem| problem.in_file(job.resolver.scope.show(zip)).into())
     });
-    if !report.skips {
-        update(job, &mut repack, &format!("{info}/METADATA"), &mut report, |old, _| {
+    if !outcome.keeps_hook {
+        update(job, &mut repack, &format!("{info}/METADATA"), &mut outcome, |old, _| {
             Ok(metadata::without_requirement(old))
         })?;
     }
-    if repack.has_changes() && !report.has_errors() {
+    if repack.has_changes() && !outcome.report.has_errors() {
         refuse_if_signed(&repack, &info)?;
         repack.verify()?;
-        update(job, &mut repack, &format!("{info}/RECORD"), &mut report, record::updated)?;
+        update(job, &mut repack, &format!("{info}/RECORD"), &mut outcome, record::updated)?;
     }
-    report.imports.iter_mut().for_each(|import| import.wheel = Some(shown.as_str().into()));
-    Ok((repack, report))
+    outcome.report.imports.iter_mut().for_each(|import| import.wheel = Some(shown.as_str().into()));
+    Ok((repack, outcome))
 }
 
-fn rewrite_sources(job: &Job, repack: &mut Repack) -> Result<Report, Problem> {
-    let mut report = Report::default();
+fn rewrite_sources(job: &Job, repack: &mut Repack) -> Result<Outcome, Problem> {
+    let mut outcome = Outcome::default();
     for member in repack
         .members
         .clone()
@@ -75,9 +75,9 @@ fn rewrite_sources(job: &Job, repack: &mut Repack) -> Result<Report, Problem> {
         let folder = job.resolver.tree().holder(&file);
         let importer =
             Importer { folder: &folder, base: &folder.path, searches_down: true, links: &[] };
-        report.absorb(repack.rewrite(job, member, format, importer)?);
+        outcome.absorb(repack.rewrite(job, member, format, importer)?);
     }
-    Ok(report)
+    Ok(outcome)
 }
 
 fn rewrite_zip(
@@ -85,14 +85,14 @@ fn rewrite_zip(
     zip: &Path,
     member: &Member,
     wheel: &mut Repack,
-) -> Result<Report, Problem> {
-    let (inner, report) = zipped::rewrite(job, zip)?;
+) -> Result<Outcome, Problem> {
+    let (inner, outcome) = zipped::rewrite(job, zip)?;
     if inner.has_changes() {
         let mut new = spool();
         inner.write(&mut new)?;
         wheel.changes.insert(member.index, Some(new));
     }
-    Ok(report)
+    Ok(outcome)
 }
 
 /// Changes one of the wheel's own metadata files.
@@ -100,7 +100,7 @@ fn update(
     job: &Job,
     repack: &mut Repack,
     name: &str,
-    report: &mut Report,
+    outcome: &mut Outcome,
     change: impl FnOnce(&[u8], &mut Repack) -> Result<Vec<u8>, Problem>,
 ) -> Result<(), Problem> {
     let member =
@@ -111,7 +111,11 @@ fn update(
         return Ok(());
     }
     if job.options.settings.diff {
-        report.diff.extend(output::diff(format!("{}/{name}", repack.shown).as_bytes(), &old, &new));
+        outcome.report.diff.extend(output::diff(
+            format!("{}/{name}", repack.shown).as_bytes(),
+            &old,
+            &new,
+        ));
     }
     repack.replace(&member, &new)
 }

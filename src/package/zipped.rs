@@ -6,14 +6,15 @@ use std::path::Path;
 use super::repack::Repack;
 use crate::decode::Format;
 use crate::diagnostic::{Code, Problem};
+use crate::job::Job;
 use crate::report::Report;
 use crate::resolve::Importer;
-use crate::run::Job;
+use crate::transform::Outcome;
 
-pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Report), Problem> {
+pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
     let tree = job.resolver.tree();
-    let mut repack = Repack::open(&*tree.storage, file, job.resolver.bounds.show(file))?;
-    let (folder, mut report) = (tree.holder(file), Report::default());
+    let mut repack = Repack::open(&*tree.storage, file, job.resolver.scope.show(file))?;
+    let (folder, mut outcome) = (tree.holder(file), Outcome::default());
     for member in repack
         .members
         .clone()
@@ -28,39 +29,40 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Report), Problem> {
             searches_down: false,
             links: &[],
         };
-        report.absorb(repack.rewrite(job, member, Format::Script, importer)?);
+        outcome.absorb(repack.rewrite(job, member, Format::Script, importer)?);
     }
     if repack.has_changes() {
         repack.verify()?;
     }
-    Ok((repack, report))
+    Ok((repack, outcome))
 }
 
 /// Visits each imported archive that holds imports or loads, and then those that it imports.
 pub fn each_imported_archive(
     job: &Job,
-    report: &mut Report,
-    mut visit: impl FnMut(&Path) -> Report,
+    outcome: &mut Outcome,
+    mut visit: impl FnMut(&Path) -> Outcome,
 ) {
     let mut seen = BTreeSet::new();
-    while !report.archives.is_empty() {
-        for archive in BTreeSet::from_iter(std::mem::take(&mut report.archives)) {
+    while !outcome.imported_archives.is_empty() {
+        for archive in BTreeSet::from_iter(std::mem::take(&mut outcome.imported_archives)) {
             if seen.insert(archive.clone()) && job.resolver.concerns_archive(&archive) {
-                report.absorb(visit(&archive));
+                outcome.absorb(visit(&archive));
             }
         }
     }
 }
 
 /// Looks for stale loads in an archive that this run leaves alone.
-pub fn check_archive(job: &Job, file: &Path) -> Report {
+pub fn check_archive(job: &Job, file: &Path) -> Outcome {
     if job.resolver.archive_needs_hook(file) {
         // Each importer has said so already.
-        return Report::default();
+        return Outcome::default();
     }
-    let shown = job.resolver.bounds.show(file);
+    let shown = job.resolver.scope.show(file);
     match rewrite(job, file) {
-        Ok((repack, Report { mut diagnostics, archives, .. })) => {
+        Ok((repack, Outcome { report, imported_archives, .. })) => {
+            let mut diagnostics = report.diagnostics;
             let stale = Problem::new(
                 Code::NeedsHook,
                 "the generated loads in this imported archive are out of date",
@@ -68,7 +70,8 @@ pub fn check_archive(job: &Job, file: &Path) -> Report {
             diagnostics.extend(repack.has_changes().then(|| {
                 stale.help(format!("name {shown} as a PATH, which repacks it")).in_file(shown)
             }));
-            Report { diagnostics, archives, ..Report::default() }
+            let report = Report { diagnostics, ..Report::default() };
+            Outcome { report, imported_archives, ..Outcome::default() }
         }
         Err(problem) => problem.in_file(shown).into(),
     }

@@ -1,7 +1,8 @@
 //! Membership: the winner among the matches, and whether it belongs to the project.
 
-use super::{Importer, Match, Outside, Resolution, Resolver};
+use super::{Importer, Match, Resolution, Resolver};
 use crate::diagnostic::{Code, Problem, Severity};
+use crate::scope::Outside;
 
 impl Resolver<'_> {
     /// Takes the first match. The rest are looked at only if it is outside, or shadows are listed.
@@ -32,17 +33,17 @@ impl Resolver<'_> {
 
     /// A file behind a link is inside only if both the link and the file are.
     pub(super) fn outside(&self, importer: &Importer, found: &Match) -> Option<Outside> {
-        let outside = |file: &_| self.bounds.outside(importer.folder, file);
+        let outside = |file: &_| self.scope.outside(importer.folder, file);
         found.linked.then(|| outside(&self.real(found))).flatten().or_else(|| outside(&found.file))
     }
 
     fn not_a_member(&self, winner: &Match, outside: Outside, rival: Option<&Match>) -> Problem {
-        let (file, real) = (self.bounds.show(&winner.file), self.bounds.show(&self.real(winner)));
+        let (file, real) = (self.scope.show(&winner.file), self.scope.show(&self.real(winner)));
         let subject =
             if real == file { file.clone() } else { format!("{file}, which leads to {real},") };
         let (reason, way_in) = (outside.reason(), outside.way_in());
         if let Some(rival) = rival {
-            let rival = self.bounds.show(&rival.file);
+            let rival = self.scope.show(&rival.file);
             let problem = Problem::new(
                 Code::Ambiguous,
                 format!(
@@ -54,7 +55,7 @@ impl Resolver<'_> {
             ));
         }
         let problem = Problem::new(Code::NotInProject, format!("the target {subject} is {reason}"));
-        if self.bounds.is_sealed() {
+        if self.scope.is_sealed() {
             problem.severity(Severity::Error).help(format!("the copy would not hold it; {way_in}"))
         } else {
             problem.help(format!("a clean clone will not have it; {way_in}"))

@@ -25,13 +25,13 @@ impl Resolver<'_> {
     ) -> Problem {
         let (name, folder) = (query.name, importer.folder);
         if let Some(found) = self
-            .bounds
+            .scope
             .installed_apart(folder)
             .and_then(|apart| self.search.down(&apart, query).next())
         {
             let message = format!(
                 "`{name}` is {}, and the path from here to it depends on the installation",
-                self.bounds.show(&found.file)
+                self.scope.show(&found.file)
             );
             return Problem::new(Code::Unsupported, message).help("use an ordinary import here, or move the code into the package and declare an entry point");
         }
@@ -39,7 +39,7 @@ impl Resolver<'_> {
         let below = if importer.searches_down { " or below" } else { "" };
         let mut message = format!(
             "cannot find `{name}`: no {name}.py{zip} or {name}/__init__.py in `{}`, above{below}",
-            self.bounds.show(&folder.path)
+            self.scope.show(&folder.path)
         );
         message += if importer.searches_down {
             " it"
@@ -60,11 +60,11 @@ impl Resolver<'_> {
         query: &Query,
         reaches: impl Fn(&Folder) -> bool,
     ) -> Option<String> {
-        let (tree, top) = (self.search.tree, self.bounds.surroundings(from));
+        let (tree, top) = (self.search.tree, self.scope.hint_folder(from));
         let catalog =
             self.catalogs.get(top.path.as_os_str(), || Arc::new(Catalog::new(tree, top.clone())));
         let explain = |item: &Item| {
-            let (path, same) = (self.bounds.show(&item.path()), *item.name == *query.name);
+            let (path, same) = (self.scope.show(&item.path()), *item.name == *query.name);
             let importable =
                 !item.is_plain_folder(tree) && (item.suffix != ".zip" || query.takes_archives());
             Some(match (same, reaches(&item.folder)) {
@@ -75,7 +75,7 @@ impl Resolver<'_> {
                     format!("{path} is an archive; write `from FooFinder.{} import ...`", item.name)
                 }
                 _ if !importable => return None,
-                (true, true) if self.bounds.hides(from, &item.path()) => {
+                (true, true) if self.scope.hides(from, &item.path()) => {
                     format!("{path} is hidden from the search by --hide or --out")
                 }
                 (true, true) => {

@@ -1,27 +1,26 @@
 //! A resolution: the file that a request means, and everything there is to say about that.
 
 mod archive;
-mod bounds;
-mod clashes;
 mod hints;
 mod index;
 mod membership;
 mod missing;
 mod reference;
 mod search;
+mod stdlib;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use bounds::{Bounds, Outside};
-pub use clashes::clashes;
 pub use search::{Match, Rule, Shape};
 
 use self::search::{Query, Search};
 use crate::diagnostic::{Code, Problem, Severity};
 use crate::find::{Bindings, Name};
 use crate::memo::Memo;
+use crate::scope::Scope;
+use crate::settings::Settings;
 use crate::tree::{Folder, Tree};
 
 /// The file that asks.
@@ -72,7 +71,7 @@ impl Resolution {
 }
 
 pub struct Resolver<'a> {
-    pub bounds: &'a dyn Bounds,
+    pub scope: &'a dyn Scope,
     search: Search<'a>,
     /// Finding every shadowed match means always searching down, so it is done only on request.
     lists_shadows: bool,
@@ -82,9 +81,10 @@ pub struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(tree: &'a Tree, bounds: &'a dyn Bounds, lists_shadows: bool) -> Self {
+    pub fn new(tree: &'a Tree, scope: &'a dyn Scope, settings: &'a Settings) -> Self {
+        let lists_shadows = settings.list;
         let (bindings, archives, catalogs) = Default::default();
-        Self { bounds, search: Search::new(tree), lists_shadows, bindings, archives, catalogs }
+        Self { scope, search: Search::new(tree), lists_shadows, bindings, archives, catalogs }
     }
 
     pub fn tree(&self) -> &'a Tree {
@@ -98,7 +98,7 @@ impl<'a> Resolver<'a> {
         name: &Name,
         guarded: impl Fn() -> bool,
     ) -> Resolution {
-        let optional = || self.bounds.allows_missing(importer.folder) || guarded();
+        let optional = || self.scope.allows_missing(importer.folder) || guarded();
         let mut resolution = Resolution::default();
         match name.request.reference_name() {
             None => {
@@ -158,7 +158,7 @@ impl<'a> Resolver<'a> {
         );
         match &winner {
             Some(found) if found.shape != Shape::Archive => {
-                resolution.problems.extend(clashes::with_standard_library(query.name))
+                resolution.problems.extend(stdlib::clash(query.name))
             }
             Some(_) => {}
             None => resolution.problems.push(self.missing_around(importer, query, !optional())),
@@ -176,7 +176,7 @@ impl<'a> Resolver<'a> {
         self.search
             .up(from, query)
             .chain(below.into_iter().flatten())
-            .filter(|found| !self.bounds.hides(from, &found.file))
+            .filter(|found| !self.scope.hides(from, &found.file))
     }
 
     /// The hook would search from the link, where foofreeze searches from the real file.
@@ -192,9 +192,9 @@ impl<'a> Resolver<'a> {
             return None;
         }
         let show = |found: Option<&Match>| {
-            found.map_or("nothing".into(), |found| self.bounds.show(&found.file))
+            found.map_or("nothing".into(), |found| self.scope.show(&found.file))
         };
-        let (name, link) = (query.name, self.bounds.show(link));
+        let (name, link) = (query.name, self.scope.show(link));
         let message = format!(
             "`{name}` finds {} from the real file, but {} from its link {link}",
             show(winner),

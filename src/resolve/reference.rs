@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::archive::Contents;
 use super::missing::not_found;
 use super::search::Query;
-use super::{Importer, Kind, Match, Resolution, Resolver, Shape, clashes, hints};
+use super::{Importer, Kind, Match, Resolution, Resolver, Shape, hints, stdlib};
 use crate::decode::{Document, Format};
 use crate::diagnostic::{Code, Problem};
 use crate::find::{Bindings, Bound};
@@ -26,7 +26,7 @@ impl Resolver<'_> {
                 Ok(()) => {
                     resolution.kind = Kind::Archive;
                     resolution.problems.extend(self.needs_hook(reference));
-                    resolution.problems.extend(clashes::with_standard_library(name));
+                    resolution.problems.extend(stdlib::clash(name));
                 }
                 Err(problem) => resolution.problems.push(problem),
             }
@@ -36,7 +36,7 @@ impl Resolver<'_> {
         let below = self
             .search
             .down(&folder, &query)
-            .filter(|found| !self.bounds.hides(importer.folder, &found.file));
+            .filter(|found| !self.scope.hides(importer.folder, &found.file));
         let mut below =
             below.map(|found| Match { linked: found.linked || reference.linked, ..found });
         let bindings = self.bindings_of(reference);
@@ -53,12 +53,12 @@ impl Resolver<'_> {
             );
             resolution.kind = Kind::Attribute;
         } else if let Some(file) = self.choose(importer, below, resolution) {
-            resolution.problems.extend(clashes::with_standard_library(name));
+            resolution.problems.extend(stdlib::clash(name));
             resolution.take_file(file);
         } else if bound == Bound::Perhaps {
             resolution.kind = Kind::Attribute;
         } else {
-            let (file, place) = (self.bounds.show(&reference.file), self.bounds.show(&folder.path));
+            let (file, place) = (self.scope.show(&reference.file), self.scope.show(&folder.path));
             let message = format!(
                 "cannot find `{name}`: {file} does not define it, and there is no {name}.py or {name}/__init__.py in `{place}` or below it"
             );
@@ -117,7 +117,7 @@ impl Resolver<'_> {
     }
 
     fn member(&self, archive: &Path, name: &str) -> Result<(), Problem> {
-        let (contents, file) = (self.contents_of(archive), self.bounds.show(archive));
+        let (contents, file) = (self.contents_of(archive), self.scope.show(archive));
         let named = |problem: Problem| Problem {
             message: format!("{file}: {}", problem.message),
             ..problem
@@ -139,13 +139,13 @@ impl Resolver<'_> {
     }
 
     fn needs_hook(&self, archive: &Match) -> Option<Problem> {
-        let (contents, file) = (self.contents_of(&archive.file), self.bounds.show(&archive.file));
+        let (contents, file) = (self.contents_of(&archive.file), self.scope.show(&archive.file));
         let contents = contents.as_ref().as_ref().ok()?;
         let (member, way_out) = match (&contents.hooked_bytecode, &contents.hooked_source) {
             (Some(member), _) => {
                 (member, "freeze its source, then compile and zip it again".into())
             }
-            (_, Some(member)) if !self.bounds.repacks(&self.real(archive)) => (
+            (_, Some(member)) if !self.scope.repacks(&self.real(archive)) => (
                 member,
                 format!("name {file} as a PATH too, which repacks it, or make a copy with --out"),
             ),

@@ -1,56 +1,20 @@
 //! A run: the files for some paths, each sent through the transform, with one report for all.
 
-mod job;
 mod stdin;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use job::{Destination, Job};
-
 use crate::diagnostic::Diagnostic;
+use crate::job::{self, Destination, Job, Observer};
 use crate::package;
-use crate::report::Report;
-use crate::resolve::{Bounds, Resolver, clashes};
-use crate::select::{Project, Role, Settings, choose};
-use crate::transform::Direction;
+use crate::report::{Report, clashes};
+use crate::resolve::Resolver;
+use crate::scope::Bounds;
+use crate::select::{Project, Role, choose};
+use crate::settings::{Input, Options};
+use crate::transform::Outcome;
 use crate::tree::{Disk, Tree};
-
-pub enum Input {
-    Paths(Vec<PathBuf>),
-    /// Standard input, standing in for this file.
-    Stdin(PathBuf),
-}
-
-pub struct Options {
-    pub input: Input,
-    /// The real working folder.
-    pub cwd: PathBuf,
-    /// The flags, with the settings that hold for the whole run filled in.
-    pub settings: Settings,
-}
-
-impl Options {
-    pub fn writes(&self) -> bool {
-        !(self.settings.check || self.settings.diff || self.settings.list)
-    }
-
-    pub fn direction(&self) -> Direction {
-        if self.settings.revert { Direction::Revert } else { Direction::Freeze }
-    }
-
-    pub fn resolver<'a>(&self, tree: &'a Tree, bounds: &'a dyn Bounds) -> Resolver<'a> {
-        Resolver::new(tree, bounds, self.settings.list)
-    }
-}
-
-/// Hears of a run while it is under way.
-pub trait Observer: Sync {
-    fn chose(&self, files: usize);
-    fn finished_one(&self);
-    /// The next stretch of the diff, which can be too large to keep until the end.
-    fn diff(&self, diff: &[u8]);
-}
 
 pub fn run(options: &Options, observer: &dyn Observer) -> Report {
     let tree = Tree::new(Arc::new(Disk));
@@ -80,21 +44,25 @@ fn in_place(
     paths: &[PathBuf],
     observer: &dyn Observer,
 ) -> Report {
-    let mut report = Report::default();
-    let choices = choose(&project, paths, options.settings.refresh, &mut report.diagnostics);
+    let mut diagnostics = Vec::new();
+    let choices = choose(&project, paths, options.settings.refresh, &mut diagnostics);
     project.archives = choices
         .iter()
         .filter(|choice| choice.role == Role::Archive)
         .map(|choice| choice.path())
         .collect();
-    let resolver = options.resolver(project.tree, &project);
+    let resolver = Resolver::new(project.tree, &project, &options.settings);
     let job = Job { options, resolver: &resolver, destination: Destination::InPlace };
-    job.take_all(&choices, observer, &mut report);
-    package::each_imported_archive(&job, &mut report, |archive: &Path| {
+    let mut outcome = job::process_all(&choices, observer, |choice, buffer| match choice.role {
+        Role::Archive | Role::Wheel => package::process(&job, choice),
+        _ => job.process_source(choice, buffer),
+    });
+    package::each_imported_archive(&job, &mut outcome, |archive: &Path| {
         match project.repacks(archive) {
-            true => Report::default(),
+            true => Outcome::default(),
             false => package::check_archive(&job, archive),
         }
     });
-    report
+    outcome.report.diagnostics.extend(diagnostics);
+    outcome.report
 }

@@ -3,12 +3,15 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::{Destination, Job, Options};
 use crate::decode::{Format, mentions};
 use crate::diagnostic::{Code, Diagnostic, Problem};
+use crate::job::{Destination, Job};
 use crate::report::Report;
-use crate::resolve::Bounds;
+use crate::resolve::Resolver;
+use crate::scope::Labels;
 use crate::select::{Choice, Project, Role};
+use crate::settings::Options;
+use crate::transform::{Outcome, Transformed};
 use crate::tree::path;
 
 /// After an error the text comes back as it was, so an editor that pipes its buffer loses nothing.
@@ -22,26 +25,21 @@ pub fn run(project: &Project, options: &Options, name: &Path) -> Result<Report, 
     if bytes.len() as u64 > format.limit() {
         return Err(format.too_large("the input").in_file(file).into());
     }
-    let (new, mut report) = match Choice::named(project, &written, &real) {
-        Err(diagnostic) => (None, Report::from(*diagnostic)),
-        Ok(Some(Choice { role: Role::Archive | Role::Wheel, .. })) => (
-            None,
-            Problem::new(Code::Unsupported, "an archive cannot come from standard input")
-                .help("name it as a PATH")
-                .in_file(&*file)
-                .into(),
-        ),
-        Ok(Some(choice)) if mentions(&bytes) => {
-            let resolver = options.resolver(project.tree, project);
-            let subject = choice.subject(format);
-            Job { options, resolver: &resolver, destination: Destination::InPlace }.rewrite(
-                &bytes,
-                &subject,
-                || path::relative(&real, project.cwd),
-            )
+    let Transformed { new, outcome } = match Choice::named(project, &written, &real) {
+        Err(diagnostic) => Outcome::from(*diagnostic).into(),
+        Ok(Some(Choice { role: Role::Archive | Role::Wheel, .. })) => {
+            let problem =
+                Problem::new(Code::Unsupported, "an archive cannot come from standard input");
+            Outcome::from(problem.help("name it as a PATH").in_file(&*file)).into()
         }
-        Ok(_) => (None, Report::default()),
+        Ok(Some(choice)) if mentions(&bytes) => {
+            let resolver = Resolver::new(project.tree, project, &options.settings);
+            let job = Job { options, resolver: &resolver, destination: Destination::InPlace };
+            job.rewrite_choice(&choice, &bytes)
+        }
+        Ok(_) => Outcome::default().into(),
     };
+    let mut report = outcome.report;
     report.files = 1;
     report.changed.extend(new.is_some().then_some(file));
     report.output = options.writes().then(|| new.unwrap_or(bytes));

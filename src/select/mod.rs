@@ -3,7 +3,6 @@
 mod globs;
 mod ignores;
 mod project;
-mod settings;
 mod walk;
 
 use std::ffi::OsStr;
@@ -14,13 +13,11 @@ pub use ignores::tracked;
 pub use project::Project;
 use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashMap;
-pub use settings::{Color, ReportFormat, Settings};
 pub use walk::{Item, Purpose, is_version_control, walk};
 
 use crate::decode::Format;
 use crate::diagnostic::{Code, Diagnostic, Problem};
-use crate::resolve::{Bounds, Importer};
-use crate::transform::Subject;
+use crate::scope::Labels;
 use crate::tree::{Folder, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +30,14 @@ pub enum Role {
 }
 
 impl Role {
+    /// How a source file of this role is read.
+    pub fn format(self) -> Format {
+        match self {
+            Self::Source(format) => format,
+            _ => Format::Script,
+        }
+    }
+
     /// The role of a file that a walk meets, if it could be Python.
     fn in_walk(name: &OsStr) -> Option<Self> {
         Format::of(name)
@@ -58,16 +63,10 @@ impl Choice {
         self.folder.join(&self.name)
     }
 
-    pub fn subject(&self, format: Format) -> Subject<'_> {
-        let Self { folder, links, .. } = self;
-        let importer = Importer { folder, base: &folder.path, searches_down: true, links };
-        Subject { file: self.shown.clone(), format, importer }
-    }
-
     /// A file that a walk found, if it could be Python.
-    pub fn walked(item: Item, bounds: &dyn Bounds) -> Option<Self> {
+    pub fn walked(item: Item, labels: &dyn Labels) -> Option<Self> {
         let role = Role::in_walk(&item.name)?;
-        let shown = (item.kind == Type::File).then(|| bounds.show(&item.path()).into())?;
+        let shown = (item.kind == Type::File).then(|| labels.show(&item.path()).into())?;
         Some(Self {
             folder: item.folder,
             name: item.name,

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::globs::Globs;
 use super::ignores::Ignores;
-use super::settings::{PYPROJECT, Settings};
 use crate::diagnostic::{Code, Diagnostic, Problem};
 use crate::memo::Memo;
-use crate::resolve::{Bounds, Outside};
+use crate::scope::{Bounds, Labels, Outside, Surroundings};
+use crate::settings::{PYPROJECT, Settings};
 use crate::tree::{Folder, Tree, path};
 
 /// The flags laid over one table.
@@ -133,11 +133,13 @@ fn policy(
     }))
 }
 
-impl Bounds for Project<'_> {
+impl Labels for Project<'_> {
     fn show(&self, path: &Path) -> String {
         path::shown(path, self.cwd)
     }
+}
 
+impl Bounds for Project<'_> {
     fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool {
         let zone = self.zone(from);
         zone.policy.hide.cover(file, false, &from.path, zone.root())
@@ -168,8 +170,10 @@ impl Bounds for Project<'_> {
     fn repacks(&self, archive: &Path) -> bool {
         self.archives.iter().any(|named| named == archive)
     }
+}
 
-    fn surroundings(&self, from: &Arc<Folder>) -> Arc<Folder> {
+impl Surroundings for Project<'_> {
+    fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder> {
         let (zone, parent) = (self.zone(from), from.path.parent().unwrap_or(&from.path));
         let tops = [
             zone.root().filter(|root| from.path.starts_with(root)),

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::{Project, Role};
 use crate::diagnostic::{Diagnostic, Problem};
-use crate::resolve::Bounds;
+use crate::scope::Labels;
 use crate::tree::{Entry, Folder, Type, is_skipped};
 
 pub fn is_version_control(name: &OsStr) -> bool {

@@ -16,7 +16,7 @@ mod strings;
 mod targets;
 mod tokens;
 
-pub use outline::{Dialect, Outline, line_before, line_end, line_start, newline_len};
+pub use outline::{Dialect, Outline};
 pub use parse::{check, parse_statement, visit_module_scope};
 pub use statements::Statements;
 pub use targets::each_target;

@@ -1,9 +1,8 @@
 //! An outline: a source text's logical lines and how deeply each is indented.
 
-use memchr::{memchr2, memrchr2};
-
 use super::{strings, syntax_error, too_deep};
 use crate::diagnostic::Problem;
+use crate::text::{line_end, newline_len};
 
 /// CPython's own limits.
 pub const MAX_BRACKETS: usize = 200;
@@ -273,29 +272,4 @@ fn magic_end(bytes: &[u8], at: usize) -> usize {
         end = line_end(bytes, end + newline_len(bytes, end));
     }
     end
-}
-
-/// The length of the line break at `at`: LF, CR or CRLF, else 0.
-pub fn newline_len(bytes: &[u8], at: usize) -> usize {
-    match bytes.get(at) {
-        Some(b'\r') if bytes.get(at + 1) == Some(&b'\n') => 2,
-        Some(b'\r' | b'\n') => 1,
-        _ => 0,
-    }
-}
-
-/// Where the physical line that holds `at` ends, before its line break.
-pub fn line_end(bytes: &[u8], at: usize) -> usize {
-    memchr2(b'\n', b'\r', &bytes[at..]).map_or(bytes.len(), |len| at + len)
-}
-
-/// Where the physical line that holds `at` starts.
-pub fn line_start(bytes: &[u8], at: usize) -> usize {
-    memrchr2(b'\n', b'\r', &bytes[..at]).map_or(0, |end| end + 1)
-}
-
-/// The start of the physical line before the one that starts at `start`.
-pub fn line_before(bytes: &[u8], start: usize) -> Option<usize> {
-    let end = start.checked_sub(if bytes[..start].ends_with(b"\r\n") { 2 } else { 1 })?;
-    Some(line_start(bytes, end))
 }

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use memchr::{memchr2, memchr3};
 
-use super::outline::{MAX_BRACKETS, line_end, newline_len};
+use super::outline::MAX_BRACKETS;
 use super::{syntax_error, too_deep};
 use crate::diagnostic::Problem;
+use crate::text::{line_end, newline_len};
 
 /// The letters before a string's opening quote.
 #[derive(Clone, Copy, Default)]

@@ -6,10 +6,11 @@ use std::ops::{Deref, Range};
 use unicode_ident::{is_xid_continue, is_xid_start};
 use unicode_normalization::UnicodeNormalization;
 
-use super::outline::{Outline, line_end, newline_len};
+use super::outline::Outline;
 use super::strings::{self, Part, Prefix, is_word};
 use super::{escapes, lower, syntax_error};
 use crate::diagnostic::Problem;
+use crate::text::{line_end, newline_len};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {

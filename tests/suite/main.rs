@@ -7,6 +7,7 @@ mod disk;
 mod docs;
 mod encodings;
 mod formatters;
+mod layers;
 mod limits;
 mod notebooks;
 mod pre_commit;

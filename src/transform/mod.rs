@@ -1,68 +1,89 @@
 //! The transform: one file's bytes to its new bytes. Every mode and every kind of file shares it.
 
+mod outcome;
+
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use outcome::Outcome;
+
 use crate::decode::{Document, Format, Unit, mentions};
-use crate::diagnostic::{Diagnostic, Places, Problem};
+use crate::diagnostic::{Diagnostic, Problem};
 use crate::edit::{self, Edit};
 use crate::find::{Found, Import, Load, Name, is_guarded, module_uses};
 use crate::frozen::Answer;
 use crate::generate::{self, Page};
-use crate::report::Report;
-use crate::resolve::{Importer, Resolver};
+use crate::resolve::{Importer, Resolver, Shape};
+use crate::settings::Direction;
 use crate::syntax::{self, Dialect, Outline};
+use crate::text::Places;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    Freeze,
-    Revert,
-}
-
-pub struct Subject<'a> {
+pub struct SourceFile<'a> {
     /// The name that reports use.
     pub file: Arc<str>,
     pub format: Format,
     pub importer: Importer<'a>,
 }
 
-/// The new bytes, if there are changes and no errors, and what there is to report.
-pub fn transform(
-    bytes: &[u8],
-    subject: &Subject,
-    direction: Direction,
-    resolver: &Resolver,
-) -> (Option<Vec<u8>>, Report) {
-    let document = match Document::decode(bytes, subject.format, &subject.file) {
-        Ok(document) => document,
-        Err(diagnostic) => return (None, Report::from(*diagnostic)),
-    };
-    let (report, unbound, still_bound) = Default::default();
-    let mut work =
-        Work { subject, direction, resolver, document: &document, report, unbound, still_bound };
-    let edits = work.edits();
-    let mut report = work.report;
-    if report.has_errors() || edits.iter().all(Vec::is_empty) {
-        return (None, report);
-    }
-    let encoded =
-        document.encode(&edits).map_err(|diagnostic| report.diagnostics.push(*diagnostic));
-    (encoded.ok().filter(|new| new != bytes), report)
+pub struct Transformed {
+    /// The new bytes, if there are changes and no errors.
+    pub new: Option<Vec<u8>>,
+    pub outcome: Outcome,
 }
 
-struct Work<'a> {
-    subject: &'a Subject<'a>,
+impl From<Outcome> for Transformed {
+    fn from(outcome: Outcome) -> Self {
+        Self { new: None, outcome }
+    }
+}
+
+pub fn transform(
+    bytes: &[u8],
+    source: &SourceFile,
+    direction: Direction,
+    resolver: &Resolver,
+) -> Transformed {
+    let document = match Document::decode(bytes, source.format, &source.file) {
+        Ok(document) => document,
+        Err(diagnostic) => return Outcome::from(*diagnostic).into(),
+    };
+    let mut pass = FilePass {
+        source,
+        direction,
+        resolver,
+        document: &document,
+        outcome: Outcome::default(),
+        unbound: BTreeSet::new(),
+        still_bound: BTreeSet::new(),
+    };
+    let edits = pass.edits();
+    let mut outcome = pass.outcome;
+    if outcome.report.has_errors() || edits.iter().all(Vec::is_empty) {
+        return outcome.into();
+    }
+    match document.encode(&edits) {
+        Ok(new) => Transformed { new: (new != bytes).then_some(new), outcome },
+        Err(diagnostic) => {
+            outcome.report.diagnostics.push(*diagnostic);
+            outcome.into()
+        }
+    }
+}
+
+/// One pass over the units of a file.
+struct FilePass<'a> {
+    source: &'a SourceFile<'a>,
     direction: Direction,
     resolver: &'a Resolver<'a>,
     document: &'a Document<'a>,
-    report: Report,
+    outcome: Outcome,
     /// The variables that the removed `import FooFinder` statements bound.
     unbound: BTreeSet<String>,
     /// Those that a skipped one binds for the whole module.
     still_bound: BTreeSet<String>,
 }
 
-impl Work<'_> {
+impl FilePass<'_> {
     /// The edits of each unit.
     fn edits(&mut self) -> Vec<Vec<Edit>> {
         let units = &self.document.units;
@@ -100,7 +121,7 @@ impl Work<'_> {
             check(&unit.text)?;
         }
         // Replacing a statement with others cannot break a text. Removing one could.
-        if edits.iter().any(|edit| edit.text.is_empty()) && !self.report.has_errors() {
+        if edits.iter().any(|edit| edit.text.is_empty()) && !self.outcome.report.has_errors() {
             check(&edit::apply(&unit.text, &edits)).map_err(
                 |Problem { code, message, .. }| {
                     Problem::new(code, format!("the rewritten code would not parse: {message}"))
@@ -112,9 +133,9 @@ impl Work<'_> {
     }
 
     fn freeze(&mut self, unit: &Unit, page: &Page) -> Result<Vec<Edit>, Problem> {
-        let (found, resolver, Subject { file, importer, .. }) =
-            (page.found, self.resolver, self.subject);
-        self.report.skips |= found.skips;
+        let (found, resolver, SourceFile { file, importer, .. }) =
+            (page.found, self.resolver, self.source);
+        self.outcome.keeps_hook |= found.skips;
         self.unbound.extend(found.bare.iter().flat_map(|bare| bare.variables.clone()));
         self.still_bound.extend(found.skipped_globals.clone());
         let (mut places, mut problems) = (Places::new(&unit.text), found.unsupported.clone());
@@ -123,7 +144,9 @@ impl Work<'_> {
                 resolver.resolve(importer, name, || is_guarded(page.outline, line));
             problems.append(&mut resolution.problems);
             let place = unit.locate(places.of(name.span.clone()));
-            self.report.add_import(file, place, &name.request, &resolution, resolver);
+            self.outcome.report.add_import(file, place, &name.request, &resolution, resolver);
+            let archive = resolution.reference.iter().filter(|found| found.shape == Shape::Archive);
+            self.outcome.imported_archives.extend(archive.map(|found| resolver.real(found)));
             let storage = &*resolver.tree().storage;
             generate::answer(&name.request, &resolution, importer.base, old, storage)
         };
@@ -142,9 +165,9 @@ impl Work<'_> {
         let mut problems: Vec<Problem> = problems.into_iter().collect();
         problems.sort_by_key(|problem| problem.span.as_ref().map(|span| span.start));
         let mut places = Places::new(&unit.text);
-        self.report.diagnostics.extend(problems.into_iter().map(|problem| {
+        self.outcome.report.diagnostics.extend(problems.into_iter().map(|problem| {
             let place = problem.span.clone().map(|span| unit.locate(places.of(span)));
-            Diagnostic { place, ..problem.in_file(&*self.subject.file) }
+            Diagnostic { place, ..problem.in_file(&*self.source.file) }
         }));
     }
 }

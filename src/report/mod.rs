@@ -1,11 +1,15 @@
 //! A report: what a run found and did, as values. The command line renders it.
 
-use std::path::PathBuf;
+mod clashes;
+
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Place};
+pub use clashes::clashes;
+
+use crate::diagnostic::Diagnostic;
 use crate::frozen::Request;
 use crate::resolve::{Kind, Match, Resolution, Resolver, Rule, Shape};
+use crate::text::Place;
 
 /// One imported name and what it resolves to. Paths are as reports show them.
 pub struct Import {
@@ -33,10 +37,6 @@ pub struct Report {
     pub changed: Vec<String>,
     pub imports: Vec<Import>,
     pub diagnostics: Vec<Diagnostic>,
-    /// The real paths of the archives that the imports read.
-    pub archives: Vec<PathBuf>,
-    /// A skip comment leaves a use of the hook in place.
-    pub skips: bool,
     /// A unified diff of the changes, if one was asked for and has not been handed on yet.
     pub diff: Vec<u8>,
     /// The rewritten text of standard input.
@@ -56,14 +56,14 @@ impl Report {
         resolution: &Resolution,
         resolver: &Resolver,
     ) {
-        let show = |found: &Match| resolver.bounds.show(&found.file).into();
-        let real = |found: &Match| resolver.bounds.show(&resolver.real(found));
+        let show = |found: &Match| resolver.scope.show(&found.file).into();
+        let real = |found: &Match| resolver.scope.show(&resolver.real(found));
         let reference = resolution.reference.as_ref();
         let mut modules = Vec::new();
-        match reference.zip(request.reference_name()) {
-            Some((zip, _)) if zip.shape == Shape::Archive => self.archives.push(resolver.real(zip)),
-            Some((module, name)) => modules.push((name.into(), real(module).into())),
-            None => {}
+        if let Some((module, name)) = reference.zip(request.reference_name())
+            && module.shape != Shape::Archive
+        {
+            modules.push((name.into(), real(module).into()));
         }
         let own = resolution.target().and_then(|target| match resolution.kind {
             Kind::Attribute => None,
@@ -79,7 +79,7 @@ impl Report {
             target: resolution.target().map(show),
             rule: reference.or(resolution.file.as_ref()).map(|found| found.rule),
             via: reference.map(show),
-            shadows: resolution.shadows.iter().map(|file| resolver.bounds.show(file)).collect(),
+            shadows: resolution.shadows.iter().map(|file| resolver.scope.show(file)).collect(),
             modules: modules.into(),
             wheel: None,
         });
@@ -90,8 +90,6 @@ impl Report {
         self.changed.extend(other.changed);
         self.imports.extend(other.imports);
         self.diagnostics.extend(other.diagnostics);
-        self.archives.extend(other.archives);
-        self.skips |= other.skips;
         self.diff.extend(other.diff);
         self.output = other.output.or(self.output.take());
     }

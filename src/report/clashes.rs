@@ -1,24 +1,9 @@
 //! A clash: one module name for two modules, where the hook would have served only one.
 
-use std::sync::LazyLock;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Import;
 use crate::diagnostic::{Code, Diagnostic, Problem};
-use crate::report::Import;
-
-pub fn with_standard_library(name: &str) -> Option<Problem> {
-    static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
-        include_str!("stdlib.txt").lines().skip(1).flat_map(str::split_whitespace).collect()
-    });
-    NAMES.contains(name).then(|| {
-        Problem::new(
-            Code::NameClash,
-            format!("`{name}` is also the name of a standard-library module"),
-        )
-        .help(format!("your file is loaded, and a later `import {name}` may get it too; rename it"))
-    })
-}
 
 /// One warning for each of the files that share a name, at the first import of that file.
 pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {

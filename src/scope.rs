@@ -1,4 +1,4 @@
-//! Bounds: what the project, a copy or a wheel has to say about the files that a search finds.
+//! A scope: what the project, a copy or a wheel has to say about the files that a search finds.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -33,11 +33,18 @@ impl Outside {
     }
 }
 
-/// In each method, `from` is the importer's folder.
-pub trait Bounds: Sync {
-    /// A path as reports show it.
-    fn show(&self, path: &Path) -> String;
+/// All that the disk, a copy or a wheel tells the search.
+pub trait Scope: Labels + Bounds + Surroundings + Sync {}
 
+impl<T: Labels + Bounds + Surroundings + Sync> Scope for T {}
+
+/// How reports name things.
+pub trait Labels {
+    fn show(&self, path: &Path) -> String;
+}
+
+/// Which files may be targets. In each method, `from` is the importer's folder.
+pub trait Bounds {
     /// Whether the search must pass over a file.
     fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool;
 
@@ -50,9 +57,12 @@ pub trait Bounds: Sync {
 
     /// Whether this run rewrites an archive's members.
     fn repacks(&self, archive: &Path) -> bool;
+}
 
-    /// The folder in which to look for hints.
-    fn surroundings(&self, from: &Arc<Folder>) -> Arc<Folder>;
+/// Where to look for an explanation when a target is missing.
+pub trait Surroundings {
+    /// The folder below which near names are worth suggesting.
+    fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder>;
 
     /// A folder that ships with `from`, but is installed at an unknown distance from it.
     fn installed_apart(&self, _from: &Folder) -> Option<Arc<Folder>> {

@@ -1,8 +1,11 @@
 //! Settings: the `[tool.foofreeze]` table of a `pyproject.toml`.
 
+mod options;
+
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+pub use options::{Direction, Input, Options};
 use serde::Deserialize;
 
 use crate::diagnostic::{Code, Diagnostic, Problem};

@@ -1,0 +1,180 @@
+//! A job: the transform with an effect. It reads chosen files, and writes or diffs the results.
+
+use std::fs::{self, File};
+use std::io::{Read, Seek, Write};
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use crate::decode::{self, has_python_shebang};
+use crate::diagnostic::Problem;
+use crate::frozen::FILE;
+use crate::output::{self, Original, Staging};
+use crate::report::Report;
+use crate::resolve::{Importer, Resolver};
+use crate::select::{Choice, Role};
+use crate::settings::Options;
+use crate::transform::{Outcome, SourceFile, Transformed, transform};
+use crate::tree::path;
+
+/// Hears of a run while it is under way.
+pub trait Observer: Sync {
+    fn chose(&self, files: usize);
+    fn finished_one(&self);
+    /// The next stretch of the diff, which can be too large to keep until the end.
+    fn diff(&self, diff: &[u8]);
+}
+
+/// Where new bytes go, if the run writes at all.
+#[derive(Clone, Copy)]
+pub enum Destination<'a> {
+    InPlace,
+    /// At the same path below the staging folder as below `source`; without one, at its top.
+    Copy {
+        staging: Option<&'a Staging>,
+        source: Option<&'a Path>,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub options: &'a Options,
+    pub resolver: &'a Resolver<'a>,
+    pub destination: Destination<'a>,
+}
+
+impl Job<'_> {
+    /// Reads one source file, transforms it, and delivers the result.
+    pub fn process_source(
+        &self,
+        choice: &Choice,
+        buffer: &mut Vec<u8>,
+    ) -> Result<Outcome, Problem> {
+        let path = choice.path();
+        let unreadable = |error| Problem::io("read the file", &error);
+        let needs_shebang = choice.role == Role::PerhapsScript;
+        if needs_shebang && !is_executable(&path) {
+            return Ok(Outcome::default());
+        }
+        let mut file = File::open(&path).map_err(unreadable)?;
+        if needs_shebang && !starts_with_shebang(&mut file).map_err(unreadable)? {
+            return Ok(Outcome::default());
+        }
+        let mentions = decode::read(&mut file, choice.role.format(), buffer)?;
+        drop(file);
+        if choice.only_frozen
+            && !(mentions && memchr::memmem::find(buffer, FILE.as_bytes()).is_some())
+        {
+            return Ok(Outcome::default());
+        }
+        let Transformed { new, mut outcome } =
+            if mentions { self.rewrite_choice(choice, buffer) } else { Outcome::default().into() };
+        if let Some(new) = new {
+            let fill = |file: &mut File| {
+                file.write_all(&new).map_err(|error| Problem::io("write the file", &error))
+            };
+            self.deliver(&path, Original::Bytes(buffer), fill, &mut outcome.report);
+        }
+        outcome.report.files = 1;
+        Ok(outcome)
+    }
+
+    /// [`Self::rewrite`] for a file on the disk, whose text is `bytes`.
+    pub fn rewrite_choice(&self, choice: &Choice, bytes: &[u8]) -> Transformed {
+        let Choice { folder, links, .. } = choice;
+        let source = SourceFile {
+            file: choice.shown.clone(),
+            format: choice.role.format(),
+            importer: Importer { folder, base: &folder.path, searches_down: true, links },
+        };
+        self.rewrite(bytes, &source, || path::relative(&choice.path(), &self.options.cwd))
+    }
+
+    /// The transform, with a diff under the name `label` if one is wanted.
+    pub fn rewrite(
+        &self,
+        bytes: &[u8],
+        source: &SourceFile,
+        label: impl FnOnce() -> Vec<u8>,
+    ) -> Transformed {
+        let mut done = transform(bytes, source, self.options.direction(), self.resolver);
+        if let Some(new) = done.new.as_ref().filter(|_| self.options.settings.diff) {
+            done.outcome.report.diff = output::diff(&label(), bytes, new);
+        }
+        done
+    }
+
+    /// Writes the new form of the file at `path`, and reports it as changed or says why not.
+    pub fn deliver(
+        &self,
+        path: &Path,
+        original: Original,
+        fill: impl FnOnce(&mut File) -> Result<(), Problem>,
+        report: &mut Report,
+    ) {
+        let written = match self.destination {
+            Destination::InPlace if self.options.writes() => output::replace(path, original, fill),
+            Destination::Copy { staging: Some(staging), source } => staging.write(
+                source
+                    .or(path.parent())
+                    .and_then(|source| path.strip_prefix(source).ok())
+                    .unwrap_or(path),
+                path,
+                fill,
+            ),
+            _ => Ok(()),
+        };
+        let file = self.resolver.scope.show(path);
+        match written {
+            Ok(()) => report.changed.push(file),
+            Err(problem) => report.diagnostics.push(problem.in_file(file)),
+        }
+    }
+}
+
+/// Works in parallel, a batch at a time, so that diffs come out in order and are not piled up.
+/// `process` gets a buffer that it may reuse.
+pub fn process_all(
+    choices: &[Choice],
+    observer: &dyn Observer,
+    process: impl Fn(&Choice, &mut Vec<u8>) -> Result<Outcome, Problem> + Sync,
+) -> Outcome {
+    const BATCH: usize = 1024;
+    observer.chose(choices.len());
+    let process_one = |buffer: &mut Vec<u8>, choice: &Choice| {
+        let outcome = process(choice, buffer).unwrap_or_else(|problem| {
+            let mut failure = Outcome::from(problem.in_file(&*choice.shown));
+            failure.report.files = 1;
+            failure
+        });
+        observer.finished_one();
+        outcome
+    };
+    let mut all = Outcome::default();
+    for batch in choices.chunks(BATCH) {
+        let outcomes = match batch {
+            // One file is done before the threads would have started.
+            [only] => vec![process_one(&mut Vec::new(), only)],
+            _ => batch.par_iter().map_init(Vec::new, process_one).collect(),
+        };
+        outcomes.into_iter().for_each(|outcome| all.absorb(outcome));
+        observer.diff(&all.report.diff);
+        all.report.diff.clear();
+    }
+    all
+}
+
+fn is_executable(path: &Path) -> bool {
+    #[cfg(unix)]
+    return fs::metadata(path)
+        .is_ok_and(|found| std::os::unix::fs::MetadataExt::mode(&found) & 0o111 != 0);
+    #[cfg(not(unix))]
+    fs::metadata(path).is_ok()
+}
+
+fn starts_with_shebang(file: &mut File) -> std::io::Result<bool> {
+    let mut start = Vec::new();
+    file.take(256).read_to_end(&mut start)?;
+    file.rewind()?;
+    Ok(has_python_shebang(&start))
+}

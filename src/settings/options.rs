@@ -1,0 +1,35 @@
+//! The options of one run: what it reads, where it stands, and its settings.
+
+use std::path::PathBuf;
+
+use super::Settings;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Freeze,
+    Revert,
+}
+
+pub enum Input {
+    Paths(Vec<PathBuf>),
+    /// Standard input, standing in for this file.
+    Stdin(PathBuf),
+}
+
+pub struct Options {
+    pub input: Input,
+    /// The real working folder.
+    pub cwd: PathBuf,
+    /// The flags, with the settings that hold for the whole run filled in.
+    pub settings: Settings,
+}
+
+impl Options {
+    pub fn writes(&self) -> bool {
+        !(self.settings.check || self.settings.diff || self.settings.list)
+    }
+
+    pub fn direction(&self) -> Direction {
+        if self.settings.revert { Direction::Revert } else { Direction::Freeze }
+    }
+}

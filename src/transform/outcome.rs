@@ -1,0 +1,29 @@
+//! An outcome: the report on some files, and what they leave for the rest of the run to do.
+
+use std::path::PathBuf;
+
+use crate::diagnostic::Diagnostic;
+use crate::report::Report;
+
+#[derive(Default)]
+pub struct Outcome {
+    pub report: Report,
+    /// The real paths of the archives that the imports read. Each is looked into in turn.
+    pub imported_archives: Vec<PathBuf>,
+    /// A use of the hook is left in place on purpose, so the requirement on it must stay.
+    pub keeps_hook: bool,
+}
+
+impl Outcome {
+    pub fn absorb(&mut self, other: Self) {
+        self.report.absorb(other.report);
+        self.imported_archives.extend(other.imported_archives);
+        self.keeps_hook |= other.keeps_hook;
+    }
+}
+
+impl From<Diagnostic> for Outcome {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { report: diagnostic.into(), ..Self::default() }
+    }
+}
