@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::decode::{self, has_python_shebang};
 use crate::diagnostic::Problem;
-use crate::frozen::FILE;
+use crate::frozen::format1::FILE;
 use crate::output::{self, Original, Staging};
 use crate::report::Report;
 use crate::resolve::{Importer, Resolver};

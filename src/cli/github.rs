@@ -1,12 +1,12 @@
-//! The GitHub Actions report: one workflow command for each finding.
+//! The GitHub Actions report: one workflow command for each annotation.
 
 use std::io::{self, Write};
 
-use super::findings::Finding;
+use super::annotations::Annotation;
 
-pub fn write(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
+pub fn write(out: &mut dyn Write, annotations: &[Annotation]) -> io::Result<()> {
     let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
-    findings.iter().try_for_each(|Finding { code, severity, file, line, column, message }| {
+    annotations.iter().try_for_each(|Annotation { code, severity, file, line, column, message }| {
         let file = data(file).replace(':', "%3A").replace(',', "%2C");
         writeln!(
             out,

@@ -1,8 +1,8 @@
 //! The command line: arguments in; a rendered report and an exit status out.
 
+mod annotations;
 mod args;
 mod console;
-mod findings;
 mod github;
 mod json;
 mod list;
@@ -14,9 +14,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use self::annotations::annotations;
 use self::args::Args;
 use self::console::Console;
-use self::findings::findings;
 use crate::report::Report;
 use crate::settings::{Input, Options};
 use crate::settings::{ReportFormat, Settings};
@@ -90,10 +90,10 @@ fn render(report: &Report, options: &Options, console: &Console) {
         ReportFormat::Json => console
             .to_stdout(|out| json::write(out, report, &options.settings, &console.kept_diff())),
         ReportFormat::Github => {
-            console.to_stdout(|out| github::write(out, &findings(report, options)))
+            console.to_stdout(|out| github::write(out, &annotations(report, options)))
         }
         ReportFormat::Sarif => {
-            console.to_stdout(|out| sarif::write(out, &findings(report, options)))
+            console.to_stdout(|out| sarif::write(out, &annotations(report, options)))
         }
     }
 }

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::findings::Finding;
+use super::annotations::Annotation;
 
-pub fn write(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
-    let codes: BTreeSet<&str> = findings.iter().map(|finding| finding.code).collect();
+pub fn write(out: &mut dyn Write, annotations: &[Annotation]) -> io::Result<()> {
+    let codes: BTreeSet<&str> = annotations.iter().map(|annotation| annotation.code).collect();
     let rules: Vec<Value> = codes.into_iter().map(|code| json!({ "id": code })).collect();
     let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
@@ -16,22 +16,22 @@ pub fn write(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
         "runs": [{
             "tool": { "driver": { "name": "foofreeze", "version": env!("CARGO_PKG_VERSION"), "rules": rules } },
             "columnKind": "unicodeCodePoints",
-            "results": findings.iter().map(result).collect::<Vec<_>>(),
+            "results": annotations.iter().map(result).collect::<Vec<_>>(),
         }],
     });
     serde_json::to_writer_pretty(&mut *out, &log)?;
     writeln!(out)
 }
 
-fn result(finding: &Finding) -> Value {
+fn result(annotation: &Annotation) -> Value {
     json!({
-        "ruleId": finding.code,
-        "level": finding.severity,
-        "message": { "text": finding.message },
+        "ruleId": annotation.code,
+        "level": annotation.severity,
+        "message": { "text": annotation.message },
         "locations": [{
             "physicalLocation": {
-                "artifactLocation": { "uri": uri(finding.file) },
-                "region": { "startLine": finding.line, "startColumn": finding.column },
+                "artifactLocation": { "uri": uri(annotation.file) },
+                "region": { "startLine": annotation.line, "startColumn": annotation.column },
             },
         }],
     })

@@ -3,9 +3,8 @@
 use rustc_hash::FxHashSet;
 use rustpython_parser::ast::{Alias, Expr, Stmt};
 
-use super::Loader;
 use crate::diagnostic::Problem;
-use crate::frozen::{HOOK, PREFIX};
+use crate::frozen::{HOOK, Loader};
 use crate::syntax::{Dialect, Kind, Outline, Token, Tokens, each_target, visit_module_scope};
 
 /// What every module has without asking.
@@ -14,9 +13,9 @@ const BUILT_IN: [&str; 11] = [
     "__name__", "__doc__", "__file__", "__path__", "__package__", "__spec__", "__loader__",
     "__dict__", "__class__", "__cached__", "__builtins__",
 ];
-/// Words through which a module may reach its own namespace: see [`Bindings::is_door`].
+/// Words through which a module may reach its own namespace: see [`Bindings::reaches_namespace`].
 #[rustfmt::skip]
-const DOORS: [&str; 16] = [
+const NAMESPACE_WORDS: [&str; 16] = [
     "globals", "__globals__", "f_globals", "f_locals", "global_enum", "_convert_", "exec", "eval",
     "modules", "locals", "vars", "setattr", "__dict__", "__import__", "import_module", "getmodule",
 ];
@@ -124,10 +123,10 @@ impl Bindings {
         }
     }
 
-    /// `global`, `:=`, patterns, `module.name = ...` and the doors, which may stand at any depth.
+    /// `global`, `:=`, patterns, `module.name = ...` and the likes of `globals()`, at any depth.
     fn read_other_ways(&mut self, outline: &Outline) -> Result<(), Problem> {
-        let loader = Loader::find(outline, &outline.lines_with(PREFIX))?;
-        let words = DOORS
+        let loader = Loader::find(outline)?;
+        let words = NAMESPACE_WORDS
             .into_iter()
             .chain(["global", ":=", "case"])
             .chain(self.selves.iter().map(String::as_str));
@@ -150,7 +149,7 @@ impl Bindings {
                 };
                 let after = &tokens[index + 1..];
                 let next_is = |sign| after.first().is_some_and(|next| next.is(sign));
-                self.open |= self.is_door(owner, token.text, after, at_module_level);
+                self.open |= self.reaches_namespace(owner, token.text, after, at_module_level);
                 if listing
                     || (next_is(":=") && at_module_level())
                     || (next_is("=") && owner.is_some_and(|owner| self.is_self(owner)))
@@ -162,8 +161,9 @@ impl Bindings {
         Ok(())
     }
 
-    /// `owner` is what stands before the word's dot.
-    fn is_door(
+    /// Whether a word, as it is used here, can bind any name at all: `globals()`, `vars(me)`,
+    /// `sys.modules[...]`. `owner` is what stands before the word's dot.
+    fn reaches_namespace(
         &self,
         owner: Option<&str>,
         word: &str,
@@ -180,7 +180,7 @@ impl Bindings {
             "__import__" | "import_module" => {
                 matches!(argument, "__name__" | "__package__" | "__spec__")
             }
-            _ => DOORS.contains(&word),
+            _ => NAMESPACE_WORDS.contains(&word),
         }
     }
 }
@@ -188,4 +188,18 @@ impl Bindings {
 fn is_in_definition(outline: &Outline, line: usize) -> bool {
     let mut parents = std::iter::successors(outline.parent(line), |&line| outline.parent(line));
     parents.any(|line| matches!(outline.first_word(line), "def" | "class" | "async"))
+}
+
+#[test]
+fn a_name_is_bound_surely_only_at_the_top_level() {
+    for (text, bound) in [
+        ("class X: pass", Bound::Surely),
+        ("if a: X = 1", Bound::Perhaps),
+        ("X = 1\ndel X", Bound::Perhaps),
+        ("def f(): globals()", Bound::Perhaps),
+        ("def f(): X = locals()", Bound::Never),
+        ("X: int", Bound::Never),
+    ] {
+        assert_eq!(Bindings::of(text, "m", false).bound("X"), bound, "{text}");
+    }
 }

@@ -45,3 +45,17 @@ fn handlers_catch(outline: &Outline, line: usize) -> bool {
 fn names_catcher(header: &[Token]) -> bool {
     header.iter().any(|token| CATCHERS.iter().any(|name| token.is_name(name)))
 }
+
+#[test]
+fn only_a_handler_that_would_see_the_error_guards() {
+    for (text, guarded) in [
+        ("try:\n HERE\nexcept (KeyError, ImportError): pass", true),
+        ("try: HERE\nexcept: pass", true),
+        ("with suppress(ImportError):\n HERE", true),
+        ("try:\n HERE\nexcept KeyError: pass", false),
+        ("try:\n def f(): HERE\nexcept ImportError: pass", false),
+    ] {
+        let outline = Outline::new(text, crate::syntax::Dialect::Python).unwrap();
+        assert_eq!(is_guarded(&outline, outline.lines_with("HERE")[0]), guarded, "{text}");
+    }
+}

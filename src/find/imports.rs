@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustpython_parser::ast::{Alias, Stmt, StmtImport, StmtImportFrom};
 
-use super::{Bare, Import, Name, Site, unsupported};
+use super::{Bare, Import, ListItem, Name, Site, unsupported};
 use crate::diagnostic::Problem;
 use crate::frozen::{HOOK, Request};
 use crate::syntax::{Outline, Token, parse_statement};
@@ -98,7 +98,7 @@ fn bare(import: &StmtImport, site: Site) -> Read {
                 &way_out,
             ));
         }
-        bare.modules.push((alias.range.into(), below.is_some()));
+        bare.modules.push(ListItem { range: alias.range.into(), is_hook: below.is_some() });
         bare.variables
             .extend(below.map(|_| alias.asname.as_ref().unwrap_or(&alias.name).to_string()));
     }

@@ -3,8 +3,6 @@
 mod bindings;
 mod guards;
 mod imports;
-mod loader;
-mod loads;
 mod uses;
 
 use std::ops::Range;
@@ -13,9 +11,8 @@ pub use bindings::{Bindings, Bound};
 pub use guards::is_guarded;
 pub use uses::module_uses;
 
-use self::loader::Loader;
 use crate::diagnostic::{Code, Problem};
-use crate::frozen::{Answer, HEADER, HOOK, PREFIX, Request};
+use crate::frozen::{Answer, HOOK, Loader, PREFIX, Request, call};
 use crate::syntax::{Dialect, Outline, Statements, Token, Tokens, comments};
 
 /// Where a statement stands.
@@ -39,6 +36,13 @@ pub struct Name {
     pub bound: Option<Range<usize>>,
 }
 
+impl Name {
+    /// The variable that the name is assigned to, as `text` spells it.
+    pub fn variable<'a>(&'a self, text: &'a str) -> &'a str {
+        self.bound.clone().map_or(&self.request.name, |bound| &text[bound])
+    }
+}
+
 /// `from FooFinder import ...`
 pub struct Import {
     pub site: Site,
@@ -54,17 +58,30 @@ pub struct Load {
     pub pinned: bool,
 }
 
+impl Load {
+    fn new(call: call::Call, site: Site, pinned: bool) -> Self {
+        let call::Call { request, answer, variable, name_span, reference_span } = call;
+        let name = Name { request, span: name_span, reference_span, bound: variable };
+        Self { site, name, answer, pinned }
+    }
+}
+
+/// One item of a list that is separated by commas or semicolons.
+pub struct ListItem {
+    pub range: Range<usize>,
+    pub is_hook: bool,
+}
+
 /// `import FooFinder`, perhaps among other modules.
 pub struct Bare {
     pub site: Site,
-    /// Each module of the statement, and whether it is the hook.
-    pub modules: Vec<(Range<usize>, bool)>,
+    pub modules: Vec<ListItem>,
     /// The variables that the hook is assigned to.
     pub variables: Vec<String>,
 }
 
 #[derive(Default)]
-pub struct Found {
+pub struct Inventory {
     pub imports: Vec<Import>,
     pub loads: Vec<Load>,
     pub bare: Vec<Bare>,
@@ -81,14 +98,14 @@ pub struct Found {
     stray: bool,
 }
 
-impl Found {
+impl Inventory {
     /// What a text holds, and its outline. That is whole if the text [`Self::must_parse`].
     /// Otherwise it stops after the last mention, which in a frozen file comes early.
     pub fn in_text(text: &str, dialect: Dialect) -> Result<(Outline<'_>, Self), Problem> {
-        let mentions = [HOOK, PREFIX, HEADER.1]
-            .map(|word| memchr::memmem::find_iter(text.as_bytes(), word).last());
-        let start =
-            Outline::through(text, dialect, mentions.into_iter().flatten().max().unwrap_or(0))?;
+        let words = Loader::MARKS.into_iter().chain([HOOK]);
+        let mentions =
+            words.filter_map(|word| memchr::memmem::find_iter(text.as_bytes(), word).last());
+        let start = Outline::through(text, dialect, mentions.max().unwrap_or(0))?;
         let found = Self::in_outline(&start)?;
         let lacks_rest = found.must_parse() && start.text.len() < text.len();
         Ok((if lacks_rest { Outline::new(text, dialect)? } else { start }, found))
@@ -96,7 +113,7 @@ impl Found {
 
     fn in_outline(outline: &Outline) -> Result<Self, Problem> {
         let generated = outline.lines_with(PREFIX);
-        let mut found = Self { loader: Loader::find(outline, &generated)?, ..Self::default() };
+        let mut found = Self { loader: Loader::find(outline)?, ..Self::default() };
         let mut lines = [generated, outline.lines_with(HOOK)].concat();
         lines.retain(|&line| !found.loader.covers(outline.lines[line].code()));
         lines.sort_unstable();
@@ -161,8 +178,9 @@ impl Found {
         }
         self.stray |= names_hook;
         self.refuse(uses::dynamic_import(outline, tokens), skipped);
-        match loads::read(tokens, site, skipped) {
-            Ok(load) => self.loads.extend(load),
+        match call::read(tokens) {
+            Ok(Some(call)) => self.loads.push(Load::new(call, site, skipped)),
+            Ok(None) => {}
             Err(problem) => self.unreadable.push(problem),
         }
         Ok(())

@@ -1,8 +1,8 @@
 //! A use of the hook that is no import statement, and so has no frozen form.
 
-use super::{Loader, has_skip_comment, unsupported};
+use super::{has_skip_comment, unsupported};
 use crate::diagnostic::{Code, Problem};
-use crate::frozen::{HOOK, PREFIX};
+use crate::frozen::{HOOK, Loader};
 use crate::syntax::{Dialect, Kind, Outline, Statements, Token, Tokens, literal};
 
 const WAY_OUT: &str = "write `from FooFinder import NAME` as a statement";
@@ -11,7 +11,7 @@ const WAY_OUT: &str = "write `from FooFinder import NAME` as a statement";
 /// errs towards refusing. A skip comment on the use does not help: the import would still go.
 pub fn module_uses(text: &str, dialect: Dialect, variable: &str) -> Result<Vec<Problem>, Problem> {
     let outline = &Outline::new(text, dialect)?;
-    let loader = Loader::find(outline, &outline.lines_with(PREFIX))?;
+    let loader = Loader::find(outline)?;
     let mut problems = Vec::new();
     for line in outline.lines_with(variable) {
         if loader.covers(outline.lines[line].code()) {

@@ -4,95 +4,128 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::Page;
+use super::Layout;
 use crate::diagnostic::Problem;
 use crate::edit::Edit;
-use crate::find::Bare;
-use crate::syntax::{Kind, Statements, Token, Tokens};
+use crate::find::{Bare, ListItem};
+use crate::syntax::{Statements, Token, Tokens, starts_as_text};
 
-impl Page<'_> {
-    pub(super) fn remove_bare_imports(&self) -> Result<Vec<Edit>, Problem> {
-        let (whole, partial): (Vec<&Bare>, Vec<&Bare>) =
-            self.found.bare.iter().partition(|bare| bare.modules.iter().all(|module| module.1));
-        let mut edits: Vec<Edit> = partial.iter().flat_map(|bare| without(&bare.modules)).collect();
-        let mut emptied = FxHashSet::default();
-        for gone in whole.chunk_by(|a, b| a.site.line == b.site.line) {
-            let line = gone[0].site.line;
-            let tokens = Tokens::of_line(self.outline, line)?;
-            let Statements { header, simple } = Statements::of(&tokens);
-            let range =
-                |tokens: &[Token]| tokens[0].range().start..tokens[tokens.len() - 1].range().end;
-            let is_gone = |range: &Range<usize>| {
-                gone.binary_search_by_key(&range.start, |bare| bare.site.range.start).is_ok()
-            };
-            let statements: Vec<_> = simple
-                .iter()
-                .map(|tokens| range(tokens))
-                .map(|range| (range.clone(), is_gone(&range)))
-                .collect();
-            let pass = |bare: &Bare| Edit::replace(bare.site.range.clone(), "pass");
-            match statements.iter().position(|statement| !statement.1) {
-                Some(survivor) if survivor > 0 && is_text(simple[survivor]) => {
-                    edits.extend(gone.iter().copied().map(pass))
-                }
-                Some(_) => edits.extend(without(&statements)),
-                None if !header.is_empty() || self.needs_statement(line, &emptied)? => {
-                    edits.push(Edit::replace(gone[0].site.range.start..range(&tokens).end, "pass"));
-                }
-                None => {
-                    emptied.insert(line);
-                    edits.push(self.remove_line(line, range(&tokens)));
-                }
-            }
-        }
-        Ok(edits)
+pub fn remove(layout: &Layout, imports: &[Bare]) -> Result<Vec<Edit>, Problem> {
+    let is_whole = |bare: &&Bare| bare.modules.iter().all(|module| module.is_hook);
+    let (whole, partial): (Vec<&Bare>, Vec<&Bare>) = imports.iter().partition(is_whole);
+    // `import os, FooFinder`
+    let mut edits: Vec<Edit> =
+        partial.iter().flat_map(|bare| without_hook(&bare.modules)).collect();
+    let mut emptied = FxHashSet::default();
+    for on_one_line in whole.chunk_by(|a, b| a.site.line == b.site.line) {
+        edits.extend(remove_statements(layout, on_one_line, &mut emptied)?);
     }
-
-    /// Whether removing this line, after those that are `emptied`, would change what is around it.
-    fn needs_statement(&self, line: usize, emptied: &FxHashSet<usize>) -> Result<bool, Problem> {
-        let lines = &self.outline.lines;
-        let before = (0..line).rfind(|earlier| !emptied.contains(earlier));
-        if before.is_some_and(|before| lines[before].depth >= lines[line].depth) {
-            return Ok(false);
-        }
-        // A comment that moves up to line 1 or 2 could become the shebang or the encoding line.
-        let next = lines.get(line + 1);
-        let gap =
-            &self.text()[lines[line].code()..next.map_or(self.text().len(), |next| next.start())];
-        if before.is_none() && ["#!", "coding:", "coding="].iter().any(|mark| gap.contains(mark)) {
-            return Ok(true);
-        }
-        match next.filter(|next| next.depth == lines[line].depth) {
-            // A string that moves up to the start would become the docstring.
-            Some(_) => Ok(is_text(&Tokens::of_line(self.outline, line + 1)?)),
-            None => Ok(lines[line].depth > 0),
-        }
-    }
-
-    /// A comment on the line stays.
-    fn remove_line(&self, line: usize, code: Range<usize>) -> Edit {
-        let line = &self.outline.lines[line];
-        match self.text()[code.end..line.end()].find('#') {
-            Some(comment) => Edit::delete(code.start..code.end + comment),
-            None => Edit::delete(line.start()..self.line_after(line.end())),
-        }
-    }
+    Ok(edits)
 }
 
-/// Whether a statement starts as a docstring does.
-pub(super) fn is_text(tokens: &[Token]) -> bool {
-    tokens.iter().find(|token| !token.is("(")).is_some_and(|token| token.kind == Kind::String)
-}
-
-/// Deletes the marked items of a separated list, each with one separator. Some item must stay.
-fn without(items: &[(Range<usize>, bool)]) -> Vec<Edit> {
-    let last_kept = items.iter().rposition(|item| !item.1).unwrap_or(0);
-    let range = |index: usize| match index < last_kept {
-        true => items[index].0.start..items[index + 1].0.start,
-        false => items[index - 1].0.end..items[index].0.end,
+/// Removes statements that share a line. `emptied` holds the earlier lines that are gone wholly.
+fn remove_statements(
+    layout: &Layout,
+    gone: &[&Bare],
+    emptied: &mut FxHashSet<usize>,
+) -> Result<Vec<Edit>, Problem> {
+    let line = gone[0].site.line;
+    let tokens = Tokens::of_line(layout.outline, line)?;
+    let Statements { header, simple } = Statements::of(&tokens);
+    let item = |statement: &&[Token]| {
+        let range = span(statement);
+        let found = gone.binary_search_by_key(&range.start, |bare| bare.site.range.start);
+        ListItem { range, is_hook: found.is_ok() }
     };
-    (0..items.len())
-        .filter(|&index| items[index].1)
-        .map(|index| Edit::delete(range(index)))
-        .collect()
+    let statements: Vec<ListItem> = simple.iter().map(item).collect();
+    Ok(match statements.iter().position(|statement| !statement.is_hook) {
+        // `import FooFinder; "text"`: the string must not become a docstring.
+        Some(survivor) if survivor > 0 && starts_as_text(simple[survivor]) => {
+            gone.iter().map(|bare| Edit::replace(bare.site.range.clone(), "pass")).collect()
+        }
+        // `a = 1; import FooFinder`
+        Some(_) => without_hook(&statements),
+        // `if a: import FooFinder`, or the only line of a block.
+        None if !header.is_empty() || needs_statement(layout, line, emptied)? => {
+            vec![Edit::replace(gone[0].site.range.start..span(&tokens).end, "pass")]
+        }
+        None => {
+            emptied.insert(line);
+            vec![remove_line(layout, line, span(&tokens))]
+        }
+    })
+}
+
+fn span(tokens: &[Token]) -> Range<usize> {
+    tokens[0].range().start..tokens[tokens.len() - 1].range().end
+}
+
+/// Whether removing this line, after those that are `emptied`, would change what is around it.
+fn needs_statement(
+    layout: &Layout,
+    line: usize,
+    emptied: &FxHashSet<usize>,
+) -> Result<bool, Problem> {
+    let (lines, text) = (&layout.outline.lines, layout.text());
+    let before = (0..line).rfind(|earlier| !emptied.contains(earlier));
+    if before.is_some_and(|before| lines[before].depth >= lines[line].depth) {
+        return Ok(false);
+    }
+    // A comment that moves up to line 1 or 2 could become the shebang or the encoding line.
+    let next = lines.get(line + 1);
+    let gap = &text[lines[line].code()..next.map_or(text.len(), |next| next.start())];
+    if before.is_none() && ["#!", "coding:", "coding="].iter().any(|mark| gap.contains(mark)) {
+        return Ok(true);
+    }
+    match next.filter(|next| next.depth == lines[line].depth) {
+        // A string that moves up to the start would become the docstring.
+        Some(_) => Ok(starts_as_text(&Tokens::of_line(layout.outline, line + 1)?)),
+        None => Ok(lines[line].depth > 0),
+    }
+}
+
+/// A comment on the line stays: `import FooFinder  # why` leaves `# why`.
+fn remove_line(layout: &Layout, line: usize, code: Range<usize>) -> Edit {
+    let line = &layout.outline.lines[line];
+    match layout.text()[code.end..line.end()].find('#') {
+        Some(comment) => Edit::delete(code.start..code.end + comment),
+        None => Edit::delete(line.start()..layout.line_after(line.end())),
+    }
+}
+
+/// Deletes the hook's items from a list, each with one separator. Some item must stay.
+fn without_hook(items: &[ListItem]) -> Vec<Edit> {
+    let last_kept = items.iter().rposition(|item| !item.is_hook).unwrap_or(0);
+    let mut edits = Vec::new();
+    for (index, item) in items.iter().enumerate().filter(|(_, item)| item.is_hook) {
+        edits.push(Edit::delete(match index < last_kept {
+            true => item.range.start..items[index + 1].range.start,
+            false => items[index - 1].range.end..item.range.end,
+        }));
+    }
+    edits
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::layout::tests::edited;
+
+    #[test]
+    fn only_what_names_the_hook_goes() {
+        for (before, after) in [
+            ("import os, FooFinder, sys\n", "import os, sys\n"),
+            ("a = 1; import FooFinder\n", "a = 1\n"),
+            ("import FooFinder  # why\n", "# why\n"),
+            ("if a: import FooFinder\n", "if a: pass\n"),
+            ("if a:\n import FooFinder\n import FooFinder\n", "if a:\n pass\n"),
+            ("import FooFinder\n'text'\n", "pass\n'text'\n"),
+            ("import FooFinder\n#!/bin/sh\n", "pass\n#!/bin/sh\n"),
+            ("import vendor.FooFinder\n", "import vendor.FooFinder\n"),
+        ] {
+            assert_eq!(
+                edited(before, |layout, found| super::remove(layout, &found.bare).unwrap()),
+                after
+            );
+        }
+    }
 }

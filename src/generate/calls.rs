@@ -1,144 +1,47 @@
-//! A call: the assignment that stands for one imported name, laid out as black would.
+//! The calls that stand for an import: one assignment for each name.
 
-use std::ops::Range;
-
-use unicode_width::UnicodeWidthStr;
-
-use super::Page;
+use super::Layout;
+use super::statements::{Statement, lay_out};
 use crate::edit::Edit;
-use crate::find::{Import, Load, Name, Site};
-use crate::frozen::{Answer, SPELLING};
-use crate::syntax::{comments, literal};
-use crate::text::line_start;
+use crate::find::{Import, Load, Name};
+use crate::frozen::{Answer, SPELLING, call};
+use crate::syntax::literal;
 
-const WIDTH: usize = 88;
+pub fn replace_import(layout: &Layout, import: &Import, answers: &[Answer]) -> Edit {
+    let statements: Vec<_> = import
+        .names
+        .iter()
+        .zip(answers)
+        .map(|(name, answer)| statement(layout, name, answer))
+        .collect();
+    let text = lay_out(layout, &import.site, &statements);
+    Edit::replace(
+        import.site.range.clone(),
+        spelling_comment(layout, import).unwrap_or_default() + &text,
+    )
+}
 
-impl Page<'_> {
-    pub(super) fn replace_import(&self, import: &Import, answers: &[Answer]) -> Edit {
-        let Import { site, names } = import;
-        let mut text = self.assignments(site, names, answers);
-        // `--revert` rebuilds the plain spelling. Any other has to be written down.
-        if let ([name], true) = (&names[..], site.alone) {
-            let written = &self.text()[site.range.clone()];
-            let (head, tail) = name.request.spelling(self.variable(name));
-            if written != format!("{head} {tail}") && !written.contains(['\n', '\r']) {
-                let spelling = literal::write(written.as_bytes(), self.ascii);
-                text = format!(
-                    "{SPELLING}{spelling}{}{}{text}",
-                    self.newline(site.range.end),
-                    self.indent(site.line)
-                );
-            }
-        }
-        Edit::replace(site.range.clone(), text)
-    }
+pub fn replace_load(layout: &Layout, load: &Load, answer: &Answer) -> Edit {
+    let text = lay_out(layout, &load.site, &[statement(layout, &load.name, answer)]);
+    Edit::replace(load.site.range.clone(), text)
+}
 
-    pub(super) fn replace_load(&self, load: &Load, answer: &Answer) -> Edit {
-        let text = self.assignments(
-            &load.site,
-            std::slice::from_ref(&load.name),
-            std::slice::from_ref(answer),
-        );
-        Edit::replace(load.site.range.clone(), text)
-    }
-
-    /// The variable that a name is assigned to.
-    pub(super) fn variable<'s>(&'s self, name: &'s Name) -> &'s str {
-        name.bound.clone().map_or(&name.request.name, |bound| &self.text()[bound])
-    }
-
-    fn assignments(&self, site: &Site, names: &[Name], answers: &[Answer]) -> String {
-        let calls = names.iter().zip(answers).map(|(name, answer)| {
-            let target = if name.bound.is_some() {
-                format!("{} = ", self.variable(name))
-            } else {
-                String::new()
-            };
-            let arguments = answer
-                .arguments(&name.request)
-                .into_iter()
-                .map(|value| literal::write(value, self.ascii));
-            (format!("{target}{}(", answer.function.name()), arguments.collect())
-        });
-        if site.alone {
-            self.on_their_own_lines(site, names, calls)
-        } else {
-            self.on_one_line(site, calls)
-        }
-    }
-
-    /// Among other statements a comment can only stand inside brackets: those of the first call.
-    fn on_one_line(
-        &self,
-        site: &Site,
-        calls: impl Iterator<Item = (String, Vec<String>)>,
-    ) -> String {
-        let mut remarks = self.remarks_in_brackets(site);
-        let calls = calls.map(|(head, arguments)| {
-            format!("{head}{}{})", std::mem::take(&mut remarks), arguments.join(", "))
-        });
-        calls.collect::<Vec<_>>().join("; ")
-    }
-
-    /// A statement's comments, laid out to follow an opening bracket.
-    pub(super) fn remarks_in_brackets(&self, site: &Site) -> String {
-        let (newline, indent) = (
-            self.newline(site.range.end),
-            self.indent(site.line).rsplit(['\n', '\r']).next().unwrap_or_default(),
-        );
-        let found = comments(self.text(), site.range.clone());
-        let lead = if found.is_empty() { "" } else { "  " };
-        found.into_iter().fold(lead.into(), |text, comment| {
-            format!("{text}{}{newline}{indent}    ", &self.text()[comment])
-        })
-    }
-
-    fn on_their_own_lines(
-        &self,
-        site: &Site,
-        names: &[Name],
-        calls: impl Iterator<Item = (String, Vec<String>)>,
-    ) -> String {
-        let indent = self.indent(site.line);
-        let mut remarks = vec![(Vec::new(), String::new()); names.len()];
-        for comment in comments(self.text(), site.range.clone()) {
-            let passed = names.partition_point(|name| name.span.start < comment.start);
-            match self.follows_code(&comment) {
-                true => {
-                    remarks[passed.saturating_sub(1)].1 += &format!("  {}", &self.text()[comment])
-                }
-                false => {
-                    remarks[passed.min(names.len() - 1)].0.push(self.text()[comment].to_owned())
-                }
-            }
-        }
-        let mut lines = Vec::new();
-        for (index, ((head, arguments), (above, beside))) in calls.zip(remarks).enumerate() {
-            let tail =
-                if index + 1 == names.len() { self.rest_of_line(site.range.end) } else { "" };
-            lines.extend(above);
-            lines.extend(wrapped(indent, head, &arguments, beside.width() + tail.width()));
-            lines.last_mut().into_iter().for_each(|last| last.push_str(&beside));
-        }
-        lines.join(&format!("{}{indent}", self.newline(site.range.end)))
-    }
-
-    fn follows_code(&self, comment: &Range<usize>) -> bool {
-        !self.text()[line_start(self.text().as_bytes(), comment.start)..comment.start]
-            .trim()
-            .is_empty()
+fn statement(layout: &Layout, name: &Name, answer: &Answer) -> Statement {
+    let variable = name.bound.clone().map(|bound| &layout.text()[bound]);
+    Statement {
+        call: call::write(variable, &name.request, answer, layout.ascii),
+        from: name.span.start,
     }
 }
 
-/// The lines of a call, without `indent`. `trailing` columns will follow it.
-fn wrapped(indent: &str, head: String, arguments: &[String], trailing: usize) -> Vec<String> {
-    let (joined, step) = (arguments.join(", "), if indent.contains('\t') { "\t" } else { "    " });
-    if indent.len() + head.width() + joined.width() + 1 + trailing <= WIDTH {
-        return vec![format!("{head}{joined})")];
+/// `--revert` rebuilds the plain spelling. Any other, such as `import(X)`, has to be written down.
+fn spelling_comment(layout: &Layout, Import { site, names }: &Import) -> Option<String> {
+    let [name] = &names[..] else { return None };
+    let written = &layout.text()[site.range.clone()];
+    let (head, tail) = name.request.spelling(name.variable(layout.text()));
+    if !site.alone || written == format!("{head} {tail}") || written.contains(['\n', '\r']) {
+        return None;
     }
-    let inside = match indent.len() + 4 + joined.width() <= WIDTH {
-        true => vec![format!("{step}{joined}")],
-        false => arguments.iter().map(|argument| format!("{step}{argument},")).collect(),
-    };
-    [vec![head], inside, vec![")".into()]].concat()
+    let spelling = literal::write(written.as_bytes(), layout.ascii);
+    Some([SPELLING, &spelling, layout.newline(site.range.end), layout.indent(site.line)].concat())
 }

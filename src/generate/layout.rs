@@ -1,9 +1,16 @@
 //! The layout around a spot in a text, which new lines must match.
 
-use super::Page;
+use crate::syntax::{Dialect, Outline};
 use crate::text::{line_before, line_end, line_start, newline_len};
 
-impl<'a> Page<'a> {
+pub struct Layout<'a> {
+    pub outline: &'a Outline<'a>,
+    pub dialect: Dialect,
+    /// Literals must escape all but ASCII, since the file's encoding cannot spell everything.
+    pub ascii: bool,
+}
+
+impl<'a> Layout<'a> {
     pub(super) fn text(&self) -> &'a str {
         self.outline.text
     }
@@ -48,5 +55,29 @@ impl<'a> Page<'a> {
     /// The text from `at` to the end of its physical line.
     pub(super) fn rest_of_line(&self, at: usize) -> &'a str {
         &self.text()[at..line_end(self.text().as_bytes(), at)]
+    }
+}
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+    use crate::edit::{self, Edit};
+    use crate::find::Inventory;
+
+    /// The text after the edits that `make` gives for it.
+    pub fn edited(text: &str, make: impl FnOnce(&Layout, &Inventory) -> Vec<Edit>) -> String {
+        let (outline, found) = Inventory::in_text(text, Dialect::Python).unwrap();
+        let layout = Layout { outline: &outline, dialect: Dialect::Python, ascii: false };
+        let mut edits = make(&layout, &found);
+        edits.sort_by_key(|edit| edit.range.start);
+        edit::apply(text, &edits)
+    }
+
+    #[test]
+    fn a_last_line_without_a_break_takes_the_one_before_it() {
+        edited("a\rb\r\nimport FooFinder", |layout, _| {
+            assert_eq!([0, 2, 6].map(|at| layout.newline(at)), ["\r", "\r\n", "\r\n"]);
+            Vec::new()
+        });
     }
 }

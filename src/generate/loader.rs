@@ -1,114 +1,94 @@
-//! The loader: its text, and the edits that add, replace or remove it.
+//! The edits that add, replace or remove a loader.
 //!
 //! It comes with two empty lines before it, or after it at the very top of a text, and takes just
 //! those with it when it goes. That is what lets `--revert` give back the original bytes.
-//!
-//! Its functions avoid plain `import` statements. Beside an unused `import os` of the user's,
-//! `ruff check --fix` would delete both: one as unused, the other as its duplicate. They
-//! also avoid the builtins that people often take as names, such as `map` and `type`.
 
 use std::ops::Range;
 
-use super::Page;
-use super::placement::Spot;
+use super::Layout;
+use super::placement::{Spot, spot_for_loader};
 use crate::diagnostic::Problem;
 use crate::edit::Edit;
-use crate::frozen::{FILE, Function, HEADER, VERSION};
+use crate::frozen::{Function, Loader, format1};
 use crate::syntax::Dialect;
 
-fn source(function: Function) -> &'static str {
-    match function {
-        Function::Load => include_str!("loader/load.py"),
-        Function::From => include_str!("loader/reference.py"),
-        Function::Unzip => include_str!("loader/archive.py"),
+/// Leaves a current loader with these functions ahead of the line `first`.
+/// `edits` are the text's other edits, in order.
+pub fn provide(
+    layout: &Layout,
+    old: &Loader,
+    first: usize,
+    functions: &[Function],
+    edits: &[Edit],
+) -> Result<Vec<Edit>, Problem> {
+    let is_ahead = |range: &Range<usize>| range.end <= layout.outline.lines[first].start();
+    if old.consists_of(&format1::parts(functions))
+        && old.pieces.iter().all(|piece| is_ahead(&piece.range))
+    {
+        return Ok(Vec::new());
     }
+    let source = format1::text(functions, layout.dialect);
+    let mut removals: Vec<Edit> = old
+        .pieces
+        .iter()
+        .map(|piece| Edit::delete(with_space_before(layout, &piece.range)))
+        .collect();
+    if let Some(top) = old.pieces.first().map(|piece| &piece.range)
+        && is_ahead(top)
+        && leads_loader(layout, old, top.start)
+    {
+        removals[0] =
+            Edit::replace(top.clone(), fitted(layout, &source, layout.newline(top.start)));
+        return Ok(removals);
+    }
+    let Spot { range, newline, before, after } = spot_for_loader(layout, old, first, edits)?;
+    let mut text =
+        [newline.repeat(before), fitted(layout, &source, newline), newline.repeat(after)].concat();
+    if !range.is_empty() {
+        text += layout.indent(0);
+    }
+    removals.push(Edit::replace(range, text));
+    Ok(removals)
 }
 
-impl Page<'_> {
-    /// Leaves a current loader with these functions ahead of the line `first`.
-    /// `edits` are the text's other edits, in order.
-    pub(super) fn provide_loader(
-        &self,
-        first: usize,
-        functions: &[Function],
-        edits: &[Edit],
-    ) -> Result<Vec<Edit>, Problem> {
-        let loader = &self.found.loader;
-        let needed_at = self.outline.lines[first].start();
-        if loader.is_current(functions) && loader.pieces.iter().all(|piece| piece.end <= needed_at)
-        {
-            return Ok(Vec::new());
-        }
-        if let Some((piece, others)) = loader
-            .pieces
-            .split_first()
-            .filter(|(piece, _)| piece.end <= needed_at && self.leads_loader(piece.start))
-        {
-            let text = self.loader_text(functions, self.newline(piece.start));
-            let removals = others.iter().map(|other| Edit::delete(self.with_space_before(other)));
-            return Ok(removals.chain([Edit::replace(piece.clone(), text)]).collect());
-        }
-        let Spot { range, newline, before, after } = self.spot_for_loader(first, edits)?;
-        let mut text =
-            [newline.repeat(before), self.loader_text(functions, newline), newline.repeat(after)]
-                .concat();
-        if !range.is_empty() {
-            text += self.indent(0);
-        }
-        let removals =
-            loader.pieces.iter().map(|piece| Edit::delete(self.with_space_before(piece)));
-        Ok(removals.chain([Edit::replace(range, text)]).collect())
-    }
-
-    pub(super) fn remove_loader(&self) -> Vec<Edit> {
-        let mut ranges: Vec<_> =
-            self.found.loader.pieces.iter().map(|piece| self.with_space_before(piece)).collect();
-        let at_top = ranges.first().is_some_and(|first| first.start == 0)
-            && ranges.windows(2).all(|pair| pair[0].end == pair[1].start);
-        if let Some(last) = ranges.last_mut().filter(|_| at_top) {
-            for _ in 0..2 {
-                if self.rest_of_line(last.end).is_empty() {
-                    last.end = self.line_after(last.end);
-                }
+pub fn remove(layout: &Layout, old: &Loader) -> Vec<Edit> {
+    let mut ranges: Vec<_> =
+        old.pieces.iter().map(|piece| with_space_before(layout, &piece.range)).collect();
+    let at_top = ranges.first().is_some_and(|first| first.start == 0)
+        && ranges.windows(2).all(|pair| pair[0].end == pair[1].start);
+    if let Some(last) = ranges.last_mut().filter(|_| at_top) {
+        for _ in 0..2 {
+            if layout.rest_of_line(last.end).is_empty() {
+                last.end = layout.line_after(last.end);
             }
         }
-        ranges.into_iter().map(Edit::delete).collect()
     }
+    ranges.into_iter().map(Edit::delete).collect()
+}
 
-    /// Whether the next statement is the loader's own. A stray header marks no safe spot.
-    fn leads_loader(&self, at: usize) -> bool {
-        let lines = &self.outline.lines;
-        let next = lines.get(lines.partition_point(|line| line.start() < at));
-        next.is_some_and(|next| self.found.loader.covers(next.code()))
-    }
+/// Whether the next statement is the loader's own. A stray header marks no safe spot.
+fn leads_loader(layout: &Layout, old: &Loader, at: usize) -> bool {
+    let lines = &layout.outline.lines;
+    let next = lines.get(lines.partition_point(|line| line.start() < at));
+    next.is_some_and(|next| old.covers(next.code()))
+}
 
-    fn with_space_before(&self, piece: &Range<usize>) -> Range<usize> {
-        let empty_above = |start| {
-            self.line_before(start)
-                .filter(|&above| self.rest_of_line(above).is_empty() && self.is_blank(above))
-        };
-        let start =
-            std::iter::successors(Some(piece.start), |&start| empty_above(start)).take(3).last();
-        start.unwrap_or(piece.start)..piece.end
+/// A piece with up to two empty lines above it.
+fn with_space_before(layout: &Layout, piece: &Range<usize>) -> Range<usize> {
+    let is_empty = |&line: &usize| layout.rest_of_line(line).is_empty() && layout.is_blank(line);
+    let mut start = piece.start;
+    for _ in 0..2 {
+        start = layout.line_before(start).filter(is_empty).unwrap_or(start);
     }
+    start..piece.end
+}
 
-    fn loader_text(&self, functions: &[Function], newline: &str) -> String {
-        let header = format!(
-            "{}{VERSION}{}. Do not edit; `foofreeze --revert` removes it.",
-            HEADER.0, HEADER.1
-        );
-        let importer = match self.dialect {
-            Dialect::Python => "realpath(__file__)",
-            // Any name will do for a file in the kernel's working folder.
-            Dialect::IPython => "abspath(\"notebook\")",
-        };
-        let variable = format!("{FILE} = __import__(\"os\").path.{importer}");
-        let parts = functions.iter().flat_map(|&function| source(function).lines().chain(["", ""]));
-        let indent = if self.dialect == Dialect::IPython { self.indent(0) } else { "" };
-        let mut text = String::with_capacity(4096);
-        for line in [header.as_str()].into_iter().chain(parts).chain([variable.as_str()]) {
-            text.extend([if line.is_empty() { "" } else { indent }, line, newline]);
-        }
-        text
+/// The loader with the text's line ends, and the indentation of a cell that is indented as a whole.
+fn fitted(layout: &Layout, source: &str, newline: &str) -> String {
+    let indent = if layout.dialect == Dialect::IPython { layout.indent(0) } else { "" };
+    let mut text = String::with_capacity(source.len() + 256);
+    for line in source.lines() {
+        text.extend([if line.is_empty() { "" } else { indent }, line, newline]);
     }
+    text
 }

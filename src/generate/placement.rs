@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::Page;
-use super::bare::is_text;
+use super::Layout;
 use crate::diagnostic::Problem;
 use crate::edit::Edit;
-use crate::syntax::{Dialect, Statements, Token, Tokens};
+use crate::frozen::Loader;
+use crate::syntax::{Dialect, Statements, Token, Tokens, starts_as_text};
 
 pub struct Spot<'a> {
     /// Empty, unless the loader splits a line and takes the place of a semicolon.
@@ -17,103 +17,145 @@ pub struct Spot<'a> {
     pub after: usize,
 }
 
-impl<'a> Page<'a> {
-    /// `edits` are the text's other edits, in order.
-    pub(super) fn spot_for_loader(
-        &self,
-        first: usize,
-        edits: &[Edit],
-    ) -> Result<Spot<'a>, Problem> {
-        let first = self.first_change_of_folder(first)?.unwrap_or(first);
-        let line = (0..=first).rfind(|&line| self.outline.starts_top_statement(line)).unwrap_or(0);
-        if let Some(range) = self.end_of_preamble(line)? {
-            return Ok(Spot { newline: self.newline(range.start), range, before: 3, after: 0 });
+/// `first` is the first line that needs the loader. `edits` are the text's other edits, in order.
+pub fn spot_for_loader<'a>(
+    layout: &Layout<'a>,
+    old: &Loader,
+    first: usize,
+    edits: &[Edit],
+) -> Result<Spot<'a>, Problem> {
+    let line = statement_to_precede(layout, first)?;
+    if let Some(range) = end_of_preamble(layout, line)? {
+        return Ok(Spot { newline: layout.newline(range.start), range, before: 3, after: 0 });
+    }
+    let gap = Gap::above(layout, start_of_comments(layout, old, line), edits);
+    let range = gap.start..gap.start;
+    Ok(match layout.line_before(gap.start) {
+        Some(above) => Spot { range, newline: layout.newline(above), before: 2, after: 0 },
+        None => {
+            // The blank lines below a deleted `import FooFinder` already set the loader apart.
+            let there = if gap.has_deleted_line { gap.blank_lines.min(2) } else { 0 };
+            Spot { range, newline: layout.newline(0), before: 0, after: 2 - there }
         }
-        let lines = &self.outline.lines;
-        let deleted = |start: usize| {
-            let edit = &edits[edits.partition_point(|edit| edit.range.end <= start)..].first()?;
-            (edit.text.is_empty()
-                && edit.range.start <= start
-                && edit.range.end >= self.line_after(start))
-            .then_some(edit.range.start)
+    })
+}
+
+/// The first line of the top-level statement that holds `first`, or an earlier `chdir`.
+pub fn statement_to_precede(layout: &Layout, first: usize) -> Result<usize, Problem> {
+    let first = first_change_of_folder(layout, first)?.unwrap_or(first);
+    Ok((0..=first).rfind(|&line| layout.outline.starts_top_statement(line)).unwrap_or(0))
+}
+
+/// Before Python 3.9 a script's `__file__` is relative, so the loader must read it before the
+/// script says `os.chdir(...)`.
+fn first_change_of_folder(layout: &Layout, before: usize) -> Result<Option<usize>, Problem> {
+    if layout.dialect == Dialect::IPython {
+        return Ok(None);
+    }
+    for line in layout.outline.lines_with("chdir").into_iter().take_while(|&line| line < before) {
+        if Tokens::of_line(layout.outline, line)?.iter().any(|token| token.is_name("chdir")) {
+            return Ok(Some(line));
+        }
+    }
+    Ok(None)
+}
+
+/// The comments just above a statement stay with it, as in `# About f.` over `def f():`. Those that
+/// open the file do not: they may be a shebang, an encoding line or a licence.
+fn start_of_comments(layout: &Layout, old: &Loader, line: usize) -> usize {
+    let lines = &layout.outline.lines;
+    let floor = line.checked_sub(1).map_or(0, |above| layout.line_after(lines[above].end()));
+    let is_comment = |&start: &usize| {
+        let unindented = layout.rest_of_line(start).strip_prefix(layout.indent(line));
+        start >= floor
+            && unindented.is_some_and(|rest| rest.starts_with('#'))
+            && !layout.is_continuation(start)
+            && !old.covers(start)
+    };
+    let mut start = lines[line].start();
+    while let Some(above) = layout.line_before(start).filter(is_comment) {
+        start = above;
+    }
+    let opens_file = line == 0 && layout.text()[..start].trim().is_empty();
+    if opens_file { lines[line].start() } else { start }
+}
+
+/// A run of lines that are blank, or that other edits delete. The loader goes at its start.
+struct Gap {
+    start: usize,
+    blank_lines: usize,
+    has_deleted_line: bool,
+}
+
+impl Gap {
+    fn above(layout: &Layout, end: usize, edits: &[Edit]) -> Self {
+        let deletion_of = |line: usize| {
+            let edit = edits.get(edits.partition_point(|edit| edit.range.end <= line))?;
+            let covers = edit.range.start <= line && edit.range.end >= layout.line_after(line);
+            (covers && edit.text.is_empty()).then_some(edit)
         };
-        // The comments just above a statement stay with it, unless they open the file: those may
-        // be a shebang, an encoding line or a licence.
-        let floor = line.checked_sub(1).map_or(0, |above| self.line_after(lines[above].end()));
-        let comment = |&start: &usize| {
-            start >= floor
-                && !self.is_continuation(start)
-                && self
-                    .rest_of_line(start)
-                    .strip_prefix(self.indent(line))
-                    .is_some_and(|rest| rest.starts_with('#'))
-        };
-        let mut at = lines[line].start();
-        while let Some(above) =
-            self.line_before(at).filter(|above| comment(above) && !self.found.loader.covers(*above))
-        {
-            at = above;
-        }
-        if line == 0 && self.text()[..at].lines().all(|line| line.trim().is_empty()) {
-            at = lines[line].start();
-        }
-        let (mut blanks, mut crossed) = (0, false);
-        while let Some(above) = self.line_before(at) {
-            if let Some(start) = deleted(above) {
-                (at, crossed) = (start, true);
-            } else if self.is_blank(above) {
-                (at, blanks) = (above, blanks + 1);
+        let mut gap = Self { start: end, blank_lines: 0, has_deleted_line: false };
+        while let Some(above) = layout.line_before(gap.start) {
+            if let Some(deletion) = deletion_of(above) {
+                gap.start = deletion.range.start;
+                gap.has_deleted_line = true;
+            } else if layout.is_blank(above) {
+                gap.start = above;
+                gap.blank_lines += 1;
             } else {
                 break;
             }
         }
-        Ok(match self.line_before(at) {
-            Some(above) => {
-                Spot { range: at..at, newline: self.newline(above), before: 2, after: 0 }
-            }
-            None => Spot {
-                range: at..at,
-                newline: self.newline(0),
-                before: 0,
-                after: if crossed { 2 - blanks.min(2) } else { 2 },
-            },
-        })
+        gap
     }
+}
 
-    /// Before Python 3.9 a script's `__file__` is relative, so the loader must read it before the
-    /// script changes folder. A notebook, like the hook, follows the working folder.
-    fn first_change_of_folder(&self, before: usize) -> Result<Option<usize>, Problem> {
-        let lines = self
-            .outline
-            .lines_with("chdir")
-            .into_iter()
-            .take_while(|&line| line < before && self.dialect == Dialect::Python);
-        for line in lines {
-            if Tokens::of_line(self.outline, line)?.iter().any(|token| token.is_name("chdir")) {
-                return Ok(Some(line));
-            }
+/// The semicolon in `"""Doc."""; from FooFinder import X`, since the docstring must stay first.
+fn end_of_preamble(layout: &Layout, line: usize) -> Result<Option<Range<usize>>, Problem> {
+    let tokens = Tokens::of_line(layout.outline, line)?;
+    let Statements { header, simple } = Statements::of(&tokens);
+    let count = preamble_len(line, &simple);
+    if !header.is_empty() || count == 0 || count == simple.len() {
+        return Ok(None);
+    }
+    Ok(simple[count - 1].last().map(|last| last.range().end..simple[count][0].range().start))
+}
+
+/// How many of a line's statements must stay first: a docstring and `__future__` imports.
+pub fn preamble_len(line: usize, statements: &[&[Token]]) -> usize {
+    let is_docstring = |tokens: &[Token]| {
+        let is_part = |token: &Token| token.nesting() != 0 || starts_as_text(&[*token]);
+        starts_as_text(tokens) && tokens.iter().all(is_part)
+    };
+    let is_future = |tokens: &[Token]| matches!(tokens, [from, module, ..] if from.is("from") && module.is_name("__future__"));
+    let stays_first = |&(index, tokens): &(usize, &&[Token])| {
+        (line == 0 && index == 0 && is_docstring(tokens)) || is_future(tokens)
+    };
+    statements.iter().enumerate().take_while(stays_first).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::layout::tests::edited;
+    use super::*;
+
+    /// In each case `@` marks the spot, and `IMPORT` is the statement that needs the loader.
+    #[test]
+    fn the_spot_keeps_what_must_be_first_and_what_belongs_together() {
+        for case in [
+            "@IMPORT\n",
+            "#!/bin/python\n# A licence.\n@IMPORT\n",
+            "import os\n@\n# About f.\n@decorate\ndef f():\n IMPORT\n",
+            "import os\n@os.chdir('/')\nIMPORT\n",
+            "a = 1\n@try:\n pass\nexcept E:\n IMPORT\n",
+        ] {
+            let case = case.replace("IMPORT", "from FooFinder import X");
+            let marked = edited(&case.replacen('@', "", 1), |layout, found| {
+                let first = found.imports[0].site.line;
+                let spot = spot_for_loader(layout, &found.loader, first, &[]).unwrap();
+                vec![Edit::replace(spot.range, "@")]
+            });
+            assert_eq!(marked, case);
         }
-        Ok(None)
-    }
-
-    /// The semicolon after a docstring or a `__future__` import on this line: they must stay first.
-    fn end_of_preamble(&self, line: usize) -> Result<Option<Range<usize>>, Problem> {
-        let tokens = Tokens::of_line(self.outline, line)?;
-        let Statements { header, simple } = Statements::of(&tokens);
-        let stays_first = |(index, tokens): &(usize, &&[Token])| {
-            (line == 0
-                && *index == 0
-                && is_text(tokens)
-                && tokens.iter().all(|token| token.nesting() != 0 || is_text(&[*token])))
-                || (tokens[0].is("from")
-                    && tokens.get(1).is_some_and(|module| module.is_name("__future__")))
-        };
-        let count = simple.iter().enumerate().take_while(stays_first).count();
-        let ends = count
-            .checked_sub(1)
-            .and_then(|last| simple[last].last())
-            .zip(simple.get(count))
-            .filter(|_| header.is_empty());
-        Ok(ends.map(|(last, next)| last.range().end..next[0].range().start))
     }
 }

@@ -8,7 +8,7 @@ pub use clashes::clashes;
 
 use crate::diagnostic::Diagnostic;
 use crate::frozen::Request;
-use crate::resolve::{Kind, Match, Resolution, Resolver, Rule, Shape};
+use crate::resolve::{Kind, Match, MatchKind, Resolution, Resolver, Rule};
 use crate::text::Place;
 
 /// One imported name and what it resolves to. Paths are as reports show them.
@@ -61,7 +61,7 @@ impl Report {
         let reference = resolution.reference.as_ref();
         let mut modules = Vec::new();
         if let Some((module, name)) = reference.zip(request.reference_name())
-            && module.shape != Shape::Archive
+            && module.kind != MatchKind::Archive
         {
             modules.push((name.into(), real(module).into()));
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::archive::{Archive, Member, bad_archive};
 use crate::decode::{Document, Format, mentions};
 use crate::diagnostic::{Code, Problem};
-use crate::find::Found;
+use crate::find::Inventory;
 use crate::frozen::HOOK;
 use crate::tree::Storage;
 
@@ -78,7 +78,7 @@ impl Contents {
         let found =
             Document::decode(&bytes, Format::Script, &member.name).ok().and_then(|document| {
                 let unit = document.units.first()?;
-                Some(Found::in_text(&unit.text, unit.dialect()).ok()?.1)
+                Some(Inventory::in_text(&unit.text, unit.dialect()).ok()?.1)
             });
         self.frozen |= found.as_ref().is_some_and(|found| !found.loads.is_empty());
         if found.is_none_or(|found| found.needs_hook()) {

@@ -103,3 +103,10 @@ pub fn nearest<'a>(name: &str, names: impl Iterator<Item = &'a str>) -> Option<&
         .min()
         .map(|(_, other)| other)
 }
+
+#[test]
+fn a_near_name_is_within_a_third_of_its_letters() {
+    let names = || ["Settings", "db", "Ledger"].into_iter();
+    assert_eq!(nearest("setings", names()), Some("Settings"));
+    assert_eq!(nearest("dc", names()), None);
+}

@@ -13,7 +13,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use search::{Match, Rule, Shape};
+pub use search::{Match, MatchKind, Rule};
 
 use self::search::{Query, Search};
 use crate::diagnostic::{Code, Problem, Severity};
@@ -65,7 +65,7 @@ impl Resolution {
     }
 
     fn take_file(&mut self, file: Match) {
-        self.kind = if file.shape == Shape::Package { Kind::Package } else { Kind::Module };
+        self.kind = if file.kind == MatchKind::Package { Kind::Package } else { Kind::Module };
         self.file = Some(file);
     }
 }
@@ -157,7 +157,7 @@ impl<'a> Resolver<'a> {
                 .filter_map(|link| self.differs_through(link, query, winner.as_ref())),
         );
         match &winner {
-            Some(found) if found.shape != Shape::Archive => {
+            Some(found) if found.kind != MatchKind::Archive => {
                 resolution.problems.extend(stdlib::clash(query.name))
             }
             Some(_) => {}

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::archive::Contents;
 use super::missing::not_found;
 use super::search::Query;
-use super::{Importer, Kind, Match, Resolution, Resolver, Shape, hints, stdlib};
+use super::{Importer, Kind, Match, MatchKind, Resolution, Resolver, hints, stdlib};
 use crate::decode::{Document, Format};
 use crate::diagnostic::{Code, Problem};
 use crate::find::{Bindings, Bound};
@@ -21,7 +21,7 @@ impl Resolver<'_> {
         optional: &dyn Fn() -> bool,
         resolution: &mut Resolution,
     ) {
-        if reference.shape == Shape::Archive {
+        if reference.kind == MatchKind::Archive {
             match self.member(&reference.file, name) {
                 Ok(()) => {
                     resolution.kind = Kind::Archive;
@@ -78,7 +78,7 @@ impl Resolver<'_> {
     }
 
     fn bindings_of(&self, reference: &Match) -> Arc<Bindings> {
-        let (file, is_package) = (&reference.file, reference.shape == Shape::Package);
+        let (file, is_package) = (&reference.file, reference.kind == MatchKind::Package);
         let read = || {
             let (mut bytes, limit) = (Vec::new(), Format::Script.limit());
             self.tree()

@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use super::index::{Index, folders_below};
 use crate::memo::Memo;
-use crate::tree::{Folder, Tree, Type};
+use crate::tree::{Folder, Route, Tree, Type};
 
 pub const INIT: &str = "__init__.py";
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Shape {
+pub enum MatchKind {
     Module,
     Package,
     Archive,
@@ -29,7 +29,7 @@ pub enum Rule {
 pub struct Match {
     /// For a package, its `__init__.py`.
     pub file: PathBuf,
-    pub shape: Shape,
+    pub kind: MatchKind,
     pub rule: Rule,
     /// There may be a link on the way to the file.
     pub linked: bool,
@@ -103,18 +103,63 @@ impl<'t> Search<'t> {
         query: &Query,
         rule: Rule,
     ) -> impl Iterator<Item = Match> + use<> {
-        let file = |folder: &Folder, name: &str, shape| {
-            let linked = folder.leads_to(name, Type::File)?;
-            Some(Match { file: folder.join(name), shape, rule, linked })
+        let file = |folder: &Folder, name: &str, kind| {
+            let linked = folder.leads_to(name, Type::File)? == Route::ThroughLink;
+            Some(Match { file: folder.join(name), kind, rule, linked })
         };
         let is_named = folder.path.file_name().is_some_and(|name| name == query.name);
-        let itself = if is_named { file(folder, INIT, Shape::Package) } else { None };
-        let package = folder.leads_to(query.name, Type::Folder).and_then(|linked| {
-            let found = file(&self.tree.child(folder, query.name), INIT, Shape::Package)?;
-            Some(Match { linked: linked || found.linked, ..found })
+        let itself = if is_named { file(folder, INIT, MatchKind::Package) } else { None };
+        let package = folder.leads_to(query.name, Type::Folder).and_then(|route| {
+            let found = file(&self.tree.child(folder, query.name), INIT, MatchKind::Package)?;
+            Some(Match { linked: route == Route::ThroughLink || found.linked, ..found })
         });
-        let module = file(folder, &query.module, Shape::Module);
-        let archive = query.archive.as_ref().and_then(|name| file(folder, name, Shape::Archive));
+        let module = file(folder, &query.module, MatchKind::Module);
+        let archive =
+            query.archive.as_ref().and_then(|name| file(folder, name, MatchKind::Archive));
         [itself, package, module, archive].into_iter().flatten()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::tree::memory;
+
+    fn up(files: &str, from: &str, query: &Query) -> String {
+        let tree = memory::tree(files);
+        spelled(Search::new(&tree).up(&tree.folder(Path::new(from)), query))
+    }
+
+    fn spelled(matches: impl Iterator<Item = Match>) -> String {
+        matches.map(|found| found.file.display().to_string()).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn up_takes_the_nearest_first_and_never_a_sibling() {
+        assert_eq!(
+            up("X.py a/X.py a/b/m.py a/c/X.py", "/a/b", &Query::module("X")),
+            "/a/X.py /X.py"
+        );
+    }
+
+    #[test]
+    fn in_one_folder_a_package_beats_a_module_and_that_an_archive() {
+        let files = "X.zip X.py X/__init__.py";
+        assert_eq!(up(files, "/", &Query::reference("X")), "/X/__init__.py /X.py /X.zip");
+        assert_eq!(up("X.zip X/a.py x.py", "/", &Query::module("X")), "");
+    }
+
+    #[test]
+    fn down_is_depth_first_with_or_without_the_index() {
+        let tree = memory::tree("z/X.py a/b/X.py Z/X.py .hid/X.py p.egg-info/X.py");
+        let (search, top) = (Search::new(&tree), tree.folder(Path::new("/")));
+        for _ in 0..8 {
+            assert_eq!(
+                spelled(search.down(&top, &Query::module("X"))),
+                "/Z/X.py /a/b/X.py /z/X.py"
+            );
+        }
     }
 }

@@ -36,7 +36,7 @@ fn operator(text: &'static str, beside: Token) -> Token<'static> {
     Token::added(Kind::Operator, text, beside.range().start)
 }
 
-/// In 3.6, `async` and `await` can still be names.
+/// In 3.6, `async` and `await` can still be names, as in `f(async=True)` and `await = 1`.
 fn is_old_name(tokens: &[Token], index: usize) -> bool {
     let Some(next) = tokens.get(index + 1) else { return true };
     if index > 0 && [".", "def", "class"].iter().any(|word| tokens[index - 1].is(word)) {
@@ -81,14 +81,15 @@ fn remove(tokens: &mut Vec<Token>, mut indexes: Vec<usize>) {
     tokens.retain(|_| position.next().is_some_and(|index| indexes.binary_search(&index).is_err()));
 }
 
-/// Decides whether `match` or `case` is a keyword here. 3.15: `case +1` becomes `case 1`.
+/// Decides whether `match` or `case` is a keyword, as in `match (a):`, or a name, as in
+/// `match(a)`. 3.15: `case +1` becomes `case 1`.
 fn match_or_case(tokens: &mut Vec<Token>) {
     let Some(colon) = block_colon(tokens).filter(|&colon| colon > 1) else { return };
     let opens_block = colon == tokens.len() - 1;
     if tokens[0].text == "match" && !opens_block {
         return;
     }
-    // `case.x: int` and `case[0]: int` annotate. `case [x]: y` reads either way: see `parse`.
+    // `case.x: int` and `case[0]: int` annotate. `case [x]: y` reads either way: see `batches`.
     let assigns =
         outermost(&tokens[..colon]).any(|index| tokens[index].is("=") || tokens[index].is(";"));
     if assigns || tokens[1].is(".") {
@@ -154,4 +155,41 @@ fn soft_statements(tokens: &mut Vec<Token>) {
         start += len + 1;
     }
     remove(tokens, lazy);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Dialect, Outline, Tokens};
+    use super::*;
+
+    /// The line's tokens between spaces, with each keyword in capitals.
+    fn lowered(line: &str) -> String {
+        let outline = Outline::new(line, Dialect::Python).unwrap();
+        let spell = |token: &Token| match token.kind {
+            Kind::Keyword => token.text.to_uppercase(),
+            _ => token.text.into(),
+        };
+        Tokens::of_line(&outline, 0).unwrap().iter().map(spell).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn each_rule_changes_its_case_and_not_its_twin() {
+        for (line, expected) in [
+            ("f(async=await)", "f ( async = await )"),
+            ("async for a in await b: c", "ASYNC FOR a IN AWAIT b : c"),
+            ("[*a for a in b]", "[ a FOR a IN b ]"),
+            ("[*a, b]", "[ * a , b ]"),
+            ("match (a):", "MATCH ( a ) :"),
+            ("match(a)", "match ( a )"),
+            ("case +1 + 2j: a", "CASE 1 + 2j : a"),
+            ("case.x: int", "case . x : int"),
+            ("except A, B: c", "EXCEPT ( A , B ) : c"),
+            ("except A: b, c", "EXCEPT A : b , c"),
+            ("class A[T = int]: b", "CLASS A [ T , _ : int ] : b"),
+            ("type A = b; lazy import c", "TYPE A = b ; IMPORT c"),
+            ("type(lazy)", "type ( lazy )"),
+        ] {
+            assert_eq!(lowered(line), expected);
+        }
+    }
 }

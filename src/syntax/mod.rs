@@ -5,12 +5,14 @@
 //! make for every file; tokens, made only for the lines that a caller asks for; and a lowering of
 //! the newer constructs to older ones of the same shape.
 
+mod batches;
+mod convert;
 mod escapes;
+mod line_cache;
 pub mod literal;
 mod lower;
 mod outline;
 mod parse;
-mod shapes;
 mod statements;
 mod strings;
 mod targets;
@@ -18,7 +20,7 @@ mod tokens;
 
 pub use outline::{Dialect, Outline};
 pub use parse::{check, parse_statement, visit_module_scope};
-pub use statements::Statements;
+pub use statements::{Statements, starts_as_text};
 pub use targets::each_target;
 pub use tokens::{Kind, Token, Tokens, comments, is_identifier};
 

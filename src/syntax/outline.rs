@@ -273,3 +273,30 @@ fn magic_end(bytes: &[u8], at: usize) -> usize {
     }
     end
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn brackets_strings_and_backslashes_join_physical_lines() {
+        let text = "if (a, # )\n b):\r\n\tc = \'\'\'\n\'\'\' \\\n + 1\r\r# no line\nd";
+        let outline = Outline::new(text, Dialect::Python).unwrap();
+        assert_eq!(outline.lines.iter().map(|line| line.depth).collect::<Vec<_>>(), [0, 1, 0]);
+        assert_eq!((outline.parent(1), outline.code(2)), (Some(0), "d"));
+    }
+
+    #[test]
+    fn a_partial_outline_ends_with_a_whole_statement() {
+        let outline = Outline::through("try: a\nexcept: b\nc(", Dialect::Python, 0);
+        assert!(outline.is_err(), "the line after the last statement is still read");
+        let outline = Outline::through("try: a\nexcept: b\nc\nd(", Dialect::Python, 0).unwrap();
+        assert_eq!(outline.text, "try: a\nexcept: b\n");
+    }
+
+    #[test]
+    fn ipython_lines_are_told_from_python() {
+        assert!(["%time a", "!ls", "a = !ls", "len?"].into_iter().all(is_magic));
+        assert!(!["a % b", "a = 'b=!c'", "a  # why?"].into_iter().any(is_magic));
+    }
+}

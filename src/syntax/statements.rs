@@ -17,6 +17,11 @@ impl<'t, 'a> Statements<'t, 'a> {
     }
 }
 
+/// Whether a statement starts as a docstring does.
+pub fn starts_as_text(tokens: &[Token]) -> bool {
+    tokens.iter().find(|token| !token.is("(")).is_some_and(|token| token.kind == Kind::String)
+}
+
 pub(super) fn header_len(tokens: &[Token]) -> usize {
     let compound = tokens.first().is_some_and(|first| {
         first.kind == Kind::Keyword

@@ -215,3 +215,11 @@ fn skip_space(text: &[u8], mut at: usize) -> usize {
         };
     }
 }
+
+#[test]
+fn an_f_string_ends_after_the_strings_nested_in_it() {
+    for text in [r#"f"{"}"}""#, r#"f'{a:{b}>{"\'"}}'"#, r"f'\N{DASH}{{'", r"rb'\''"] {
+        let quote = text.find(['"', '\'']).unwrap();
+        assert_eq!(end(format!("{text} + 'a'").as_bytes(), quote, 0), Ok(text.len()), "{text}");
+    }
+}

@@ -10,10 +10,10 @@ pub use outcome::Outcome;
 use crate::decode::{Document, Format, Unit, mentions};
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::edit::{self, Edit};
-use crate::find::{Found, Import, Load, Name, is_guarded, module_uses};
+use crate::find::{Import, Inventory, Load, Name, is_guarded, module_uses};
 use crate::frozen::Answer;
-use crate::generate::{self, Page};
-use crate::resolve::{Importer, Resolver, Shape};
+use crate::generate::{self, Layout};
+use crate::resolve::{Importer, MatchKind, Resolver};
 use crate::settings::Direction;
 use crate::syntax::{self, Dialect, Outline};
 use crate::text::Places;
@@ -108,15 +108,19 @@ impl FilePass<'_> {
     fn edit_unit(&mut self, unit: &Unit) -> Result<Vec<Edit>, Problem> {
         let dialect = unit.dialect();
         let check = |text: &str| syntax::check(&Outline::new(text, dialect)?);
-        let (outline, found) = &Found::in_text(&unit.text, dialect)?;
+        let (outline, found) = &Inventory::in_text(&unit.text, dialect)?;
         let freezes = self.direction == Direction::Freeze;
         let checked = freezes && found.must_parse();
         if checked {
             syntax::check(outline)?;
         }
         self.note(unit, found.unreadable.clone());
-        let page = Page { outline, found, dialect, ascii: !self.document.is_unicode() };
-        let edits = if freezes { self.freeze(unit, &page)? } else { page.revert()? };
+        let layout = Layout { outline, dialect, ascii: !self.document.is_unicode() };
+        let edits = if freezes {
+            self.freeze(unit, &layout, found)?
+        } else {
+            generate::revert(&layout, found)?
+        };
         if !edits.is_empty() && !checked {
             check(&unit.text)?;
         }
@@ -132,20 +136,25 @@ impl FilePass<'_> {
         Ok(edits)
     }
 
-    fn freeze(&mut self, unit: &Unit, page: &Page) -> Result<Vec<Edit>, Problem> {
-        let (found, resolver, SourceFile { file, importer, .. }) =
-            (page.found, self.resolver, self.source);
+    fn freeze(
+        &mut self,
+        unit: &Unit,
+        layout: &Layout,
+        found: &Inventory,
+    ) -> Result<Vec<Edit>, Problem> {
+        let (resolver, SourceFile { file, importer, .. }) = (self.resolver, self.source);
         self.outcome.keeps_hook |= found.skips;
         self.unbound.extend(found.bare.iter().flat_map(|bare| bare.variables.clone()));
         self.still_bound.extend(found.skipped_globals.clone());
         let (mut places, mut problems) = (Places::new(&unit.text), found.unsupported.clone());
         let mut answer = |name: &Name, line: usize, old: Option<&Answer>| {
             let mut resolution =
-                resolver.resolve(importer, name, || is_guarded(page.outline, line));
+                resolver.resolve(importer, name, || is_guarded(layout.outline, line));
             problems.append(&mut resolution.problems);
             let place = unit.locate(places.of(name.span.clone()));
             self.outcome.report.add_import(file, place, &name.request, &resolution, resolver);
-            let archive = resolution.reference.iter().filter(|found| found.shape == Shape::Archive);
+            let archive =
+                resolution.reference.iter().filter(|found| found.kind == MatchKind::Archive);
             self.outcome.imported_archives.extend(archive.map(|found| resolver.real(found)));
             let storage = &*resolver.tree().storage;
             generate::answer(&name.request, &resolution, importer.base, old, storage)
@@ -158,7 +167,7 @@ impl FilePass<'_> {
             loads.push(if *pinned { old.clone() } else { answer(name, site.line, Some(old)) });
         }
         self.note(unit, problems);
-        page.freeze(&imports, &loads)
+        generate::freeze(layout, found, &imports, &loads)
     }
 
     fn note(&mut self, unit: &Unit, problems: impl IntoIterator<Item = Problem>) {

@@ -1,6 +1,8 @@
 //! A tree: the folders of a disk or a wheel, each listed at most once.
 
 mod disk;
+#[cfg(test)]
+pub mod memory;
 pub mod path;
 
 use std::ffi::{OsStr, OsString};
@@ -19,6 +21,13 @@ pub enum Type {
     Link,
     /// A pipe, a socket or a device.
     Other,
+}
+
+/// How a name in a folder reaches what it stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Route {
+    Direct,
+    ThroughLink,
 }
 
 pub struct Entry {
@@ -108,11 +117,13 @@ impl Folder {
         }
     }
 
-    /// Whether the name leads to a `wanted`, and if so whether through a link.
-    pub fn leads_to(&self, name: &str, wanted: Type) -> Option<bool> {
+    /// How the name leads to a `wanted`, if it does.
+    pub fn leads_to(&self, name: &str, wanted: Type) -> Option<Route> {
         match self.get(name)? {
-            Type::Link => (self.storage.follow(&self.join(name))? == wanted).then_some(true),
-            kind => (kind == wanted).then_some(false),
+            Type::Link => {
+                (self.storage.follow(&self.join(name))? == wanted).then_some(Route::ThroughLink)
+            }
+            kind => (kind == wanted).then_some(Route::Direct),
         }
     }
 

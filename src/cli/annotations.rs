@@ -1,10 +1,10 @@
-//! A finding: what the CI formats attach to a line of a file.
+//! An annotation: what the CI formats attach to a line of a file.
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::report::Report;
 use crate::settings::Options;
 
-pub struct Finding<'a> {
+pub struct Annotation<'a> {
     pub code: &'static str,
     pub severity: Severity,
     pub file: &'a str,
@@ -15,7 +15,7 @@ pub struct Finding<'a> {
 }
 
 /// The diagnostics, and for a run that writes nothing, each file that would change.
-pub fn findings<'a>(report: &'a Report, options: &Options) -> Vec<Finding<'a>> {
+pub fn annotations<'a>(report: &'a Report, options: &Options) -> Vec<Annotation<'a>> {
     let severity = if options.settings.check { Severity::Error } else { Severity::Warning };
     let message = match options.settings.revert {
         true => "this file holds generated loads; run `foofreeze --revert`",
@@ -27,17 +27,25 @@ pub fn findings<'a>(report: &'a Report, options: &Options) -> Vec<Finding<'a>> {
         let line = first
             .filter(|import| *import.file == **file)
             .map_or(1, |import| import.place.file_line);
-        Finding { code: "would-rewrite", severity, file, line, column: 1, message: message.into() }
+        Annotation {
+            code: "would-rewrite",
+            severity,
+            file,
+            line,
+            column: 1,
+            message: message.into(),
+        }
     });
-    let mut findings: Vec<_> = report.diagnostics.iter().map(finding).chain(pending).collect();
-    findings.sort_by_key(|finding| (finding.file, finding.line));
-    findings
+    let mut annotations: Vec<_> =
+        report.diagnostics.iter().map(annotation).chain(pending).collect();
+    annotations.sort_by_key(|annotation| (annotation.file, annotation.line));
+    annotations
 }
 
-fn finding(diagnostic: &Diagnostic) -> Finding<'_> {
+fn annotation(diagnostic: &Diagnostic) -> Annotation<'_> {
     let (place, problem) = (diagnostic.place.as_ref(), &diagnostic.problem);
     let cell = place.and_then(|place| Some(format!("cell {}, line {}: ", place.cell?, place.line)));
-    Finding {
+    Annotation {
         code: problem.code.name(),
         severity: problem.severity,
         file: &diagnostic.file,

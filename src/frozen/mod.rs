@@ -1,17 +1,17 @@
-//! The frozen form of an import. It lives in users' repositories, so it is stored data: `find`
-//! must go on reading whatever any release of `generate` wrote.
+//! The frozen form of an import. It lives in users' repositories, so it is stored data: each
+//! format is written and read back in one file here, and its reader stays for good.
+
+pub mod call;
+pub mod format1;
+mod loader;
+
+pub use loader::{Loader, Part};
 
 /// The module whose imports are rewritten.
 pub const HOOK: &str = "FooFinder";
 /// The start of every name that generated code adds.
 pub const PREFIX: &str = "_foofreeze";
 
-/// The loader format that this release writes.
-pub const VERSION: u32 = 1;
-/// A loader's first line is `HEADER.0`, its version, `HEADER.1`, and free text.
-pub const HEADER: (&str, &str) = ("# foofreeze ", ": generated loader");
-/// The loader's variable for the importer's real path.
-pub const FILE: &str = "_foofreeze_file";
 /// Starts the comment that keeps an import's unusual spelling for `--revert`.
 pub const SPELLING: &str = "# foofreeze: was ";
 
@@ -21,23 +21,9 @@ pub enum Function {
     /// `(name, path)`
     Load,
     /// `(reference, reference_path, name[, path])`
-    From,
+    Member,
     /// `(reference, reference_path, name)`
     Unzip,
-}
-
-impl Function {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Load => "_foofreeze_load",
-            Self::From => "_foofreeze_from",
-            Self::Unzip => "_foofreeze_unzip",
-        }
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        [Self::Load, Self::From, Self::Unzip].into_iter().find(|function| function.name() == name)
-    }
 }
 
 /// What one imported name asks for: `from FooFinder.reference import name`.
@@ -91,10 +77,10 @@ impl Answer {
         let none = &Vec::new();
         let (reference, reference_path, name, path) = match (function, arguments) {
             (Function::Load, [name, path]) => (None, none, name, path),
-            (Function::From | Function::Unzip, [reference, at, name]) => {
+            (Function::Member | Function::Unzip, [reference, at, name]) => {
                 (Some(reference), at, name, none)
             }
-            (Function::From, [reference, at, name, path]) => (Some(reference), at, name, path),
+            (Function::Member, [reference, at, name, path]) => (Some(reference), at, name, path),
             _ => return None,
         };
         let text = |bytes: &Vec<u8>| String::from_utf8(bytes.clone()).ok();

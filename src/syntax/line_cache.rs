@@ -1,4 +1,5 @@
-//! A line's shape: its tokens, without the spelling of names, numbers and strings.
+//! The cache of line shapes. A shape is a line's tokens, without the spelling of names, numbers
+//! and strings.
 //!
 //! Whether a line parses depends on its shape alone, and code repeats few shapes. So the parser
 //! sees each shape once; after that a skeleton stands in, which keeps only the line's part in the
@@ -14,13 +15,13 @@ const MAX_TOKENS: usize = 96;
 const MAX_SHAPES: usize = 1 << 16;
 
 #[derive(Default)]
-pub struct Shapes {
+pub struct LineCache {
     /// A shape is entered before it is parsed, so the set must be dropped after a syntax error.
     seen: FxHashSet<Box<[u8]>>,
     shape: Vec<u8>,
 }
 
-impl Shapes {
+impl LineCache {
     /// Replaces a line with its skeleton if its shape has been seen.
     pub fn abridge(&mut self, line: &mut Tokens) {
         let Some(skeleton) =
@@ -85,4 +86,18 @@ fn may_repeat_a_name(line: &[Token]) -> bool {
         }
     }
     false
+}
+
+#[test]
+fn a_line_is_abridged_only_if_its_shape_was_seen_and_spelling_cannot_matter() {
+    let text = "a = f(1)\nb = g(2)\nfor a in b: c\nfor x in y: z\nf(a=1, b=2)\nf(a=1, a=2)\n";
+    let outline = super::Outline::new(text, super::Dialect::Python).unwrap();
+    let mut cache = LineCache::default();
+    let lines = (0..outline.lines.len()).map(|line| {
+        let mut tokens = Tokens::of_line(&outline, line).unwrap();
+        cache.abridge(&mut tokens);
+        tokens.iter().map(|token| token.text).collect::<String>()
+    });
+    let expected = ["a=f(1)", "pass", "forainb:c", "while:pass", "f(a=1,b=2)", "f(a=1,a=2)"];
+    assert_eq!(lines.collect::<Vec<_>>(), expected);
 }

@@ -1,0 +1,119 @@
+//! A batch: the tokens of a few whole top-level statements, with their line ends and indents.
+
+use super::line_cache::LineCache;
+use super::outline::Outline;
+use super::statements::header_len;
+use super::tokens::{Kind, Token, Tokens};
+use crate::diagnostic::Problem;
+
+/// A batch ends at the first top-level statement after this many tokens.
+const BATCH_TOKENS: usize = 512;
+
+/// What the parser is spared.
+pub enum Skip<'c> {
+    Nothing,
+    /// The bodies of functions and classes.
+    Bodies,
+    /// The lines whose shape it has seen.
+    Repeats(&'c mut LineCache),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Block {
+    Match,
+    Other,
+}
+
+pub struct Batches<'a, 'c> {
+    outline: &'a Outline<'a>,
+    skip: Skip<'c>,
+    next_line: usize,
+    open_blocks: Vec<Block>,
+    /// The block that the last line opens, if the next one is indented.
+    next_block: Block,
+    line: Tokens<'a>,
+    batch: Vec<Token<'a>>,
+}
+
+impl<'a, 'c> Batches<'a, 'c> {
+    pub fn new(outline: &'a Outline<'a>, skip: Skip<'c>) -> Self {
+        Self {
+            outline,
+            skip,
+            next_line: 0,
+            open_blocks: Vec::new(),
+            next_block: Block::Other,
+            line: Tokens::default(),
+            batch: Vec::new(),
+        }
+    }
+
+    pub fn next_batch(&mut self) -> Result<Option<&[Token<'a>]>, Problem> {
+        self.batch.clear();
+        while let Some(line) = self.outline.lines.get(self.next_line) {
+            self.move_to_depth(usize::from(line.depth), line.code());
+            if self.batch.len() >= BATCH_TOKENS && self.outline.starts_top_statement(self.next_line)
+            {
+                return Ok(Some(&self.batch));
+            }
+            self.read_line()?;
+            if !self.repeats_pass() {
+                self.batch.extend_from_slice(&self.line);
+                self.batch.push(Token::added(Kind::Newline, "", line.end()));
+            }
+        }
+        self.move_to_depth(0, self.outline.lines.last().map_or(0, |last| last.end()));
+        Ok((!self.batch.is_empty()).then_some(&self.batch))
+    }
+
+    fn move_to_depth(&mut self, depth: usize, at: usize) {
+        if depth > self.open_blocks.len() {
+            self.open_blocks.push(self.next_block);
+            self.batch.push(Token::added(Kind::Indent, "", at));
+        }
+        while depth < self.open_blocks.len() {
+            self.open_blocks.pop();
+            self.batch.push(Token::added(Kind::Dedent, "", at));
+        }
+    }
+
+    /// Reads the next line as the parser is to see it, and moves past it.
+    fn read_line(&mut self) -> Result<(), Problem> {
+        let index = self.next_line;
+        self.line.read_line(self.outline, index)?;
+        self.next_line += 1;
+        let starts = |word| self.line.first().is_some_and(|first| first.is(word));
+        let defines =
+            starts("def") || starts("class") || (starts("async") && self.line[1].is("def"));
+        self.next_block = if starts("match") { Block::Match } else { Block::Other };
+        // Outside a `match`, `case [x]: y` annotates an item of a variable.
+        if starts("case") && self.open_blocks.last() != Some(&Block::Match) {
+            self.line.0[0].kind = Kind::Name;
+        }
+        match &mut self.skip {
+            Skip::Bodies if defines => {
+                self.line.0.truncate(header_len(&self.line));
+                self.line.0.push(Token::added(
+                    Kind::Keyword,
+                    "pass",
+                    self.outline.lines[index].end(),
+                ));
+                self.next_line = self.outline.after_block(index);
+            }
+            Skip::Repeats(cache) => cache.abridge(&mut self.line),
+            Skip::Bodies | Skip::Nothing => {}
+        }
+        Ok(())
+    }
+
+    /// The cache turns most lines into `pass`, and one does for a run of them.
+    fn repeats_pass(&self) -> bool {
+        let ([word], [.., before, last, end]) = (&self.line[..], &self.batch[..]) else {
+            return false;
+        };
+        word.is("pass")
+            && last.is("pass")
+            && end.kind == Kind::Newline
+            && matches!(before.kind, Kind::Newline | Kind::Indent | Kind::Dedent)
+    }
+}
