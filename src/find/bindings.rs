@@ -197,7 +197,7 @@ fn a_name_is_bound_surely_only_at_the_top_level() {
         ("if a: X = 1", Bound::Perhaps),
         ("X = 1\ndel X", Bound::Perhaps),
         ("def f(): globals()", Bound::Perhaps),
-        ("def f(): X = locals()", Bound::Never),
+        ("def f():\n X = locals()", Bound::Never),
         ("X: int", Bound::Never),
     ] {
         assert_eq!(Bindings::of(text, "m", false).bound("X"), bound, "{text}");

@@ -28,7 +28,7 @@ for name, codec in {**codecs, **encodings.aliases.aliases}.items():
     text = "".join(c for c in LETTERS if c.encode(name, "ignore").decode(name) == c)
     source = (
         f"# vim: set fileencoding={name.upper().replace('_', '-')} :\n"
-        f"a = [{', '.join(map(repr, text))}]; from FooFinder import (  # {text}\n X)\n"
+        f"a = [{', '.join(map(repr, text))}]; from FooFinder import (  # {text}\n    X)\n"
         f"assert ''.join(a) == {text!a} and X.v\n"
     )
     try:

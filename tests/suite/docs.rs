@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Checkout, repository};
+use crate::support::{Checkout, Ran, repository};
 
 #[test]
 fn every_console_example_gives_its_output() {
@@ -14,9 +14,15 @@ fn every_console_example_gives_its_output() {
         {
             let checkout = Checkout::new(&[]);
             checkout.shell("cp -R \"$TESTS/../examples\" .").exits(0);
-            for example in block.split("\n$ ").skip(1) {
+            let mut examples = block.split("\n$ ").skip(1).peekable();
+            while let Some(example) = examples.next() {
                 let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
-                let ran = checkout.shell(&format!("exec 2>&1; {command}"));
+                // An example that fails must show its status.
+                let shown = examples.next_if(|next| next.starts_with("echo $?\n"));
+                let status =
+                    shown.map_or(0, |echo| echo["echo $?".len()..].trim().parse().unwrap());
+                let line = format!("exec 2>&1; set -o pipefail; {command}");
+                let ran = Ran::of(checkout.command("bash").args(["-c", &line])).exits(status);
                 assert_eq!(ran.stdout.trim_end(), expected.trim_end(), "{page:?}: {command}");
                 commands += 1;
             }

@@ -13,10 +13,7 @@ fn every_encoding_is_kept() {
     let run_all = "import glob; [__import__(file[:-3]) for file in glob.glob('in_*.py')]";
     checkout.shell(&format!("$PYTHON -X utf8 -W error -c \"{run_all}\"")).exits(0);
     checkout.shell("foofreeze --revert").exits(0);
-    // Only the layout of the import may differ.
-    let solid =
-        |bytes: &[u8]| bytes.iter().copied().filter(|&byte| byte != b' ').collect::<Vec<_>>();
     for (file, reverted) in checkout.snapshot() {
-        assert!(solid(&reverted) == solid(&before[&file]), "{file:?}");
+        assert!(reverted == before[&file], "{file:?}");
     }
 }

@@ -14,6 +14,6 @@ mod pre_commit;
 mod properties;
 mod repacking;
 mod reports;
-mod scenarios;
+#[path = "../support/mod.rs"]
 mod support;
 mod syntax;

@@ -17,6 +17,8 @@ pub fn repository(path: &str) -> PathBuf {
 
 #[derive(Debug)]
 pub struct Ran {
+    /// What was run, for the message of a failure.
+    pub command: String,
     pub status: Option<i32>,
     pub bytes: Vec<u8>,
     pub stdout: String,
@@ -29,6 +31,11 @@ impl Ran {
             command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Self {
+            command: format!(
+                "{:?} {:?}",
+                command.get_program(),
+                Vec::from_iter(command.get_args())
+            ),
             status: output.status.code(),
             stdout: text(&output.stdout),
             stderr: text(&output.stderr),
@@ -38,7 +45,14 @@ impl Ran {
 
     #[track_caller]
     pub fn exits(self, status: i32) -> Self {
-        assert_eq!(self.status, Some(status), "\n{:.3000}\n{:.3000}", self.stdout, self.stderr);
+        assert_eq!(
+            self.status,
+            Some(status),
+            "{}\n{:.3000}\n{:.3000}",
+            self.command,
+            self.stdout,
+            self.stderr
+        );
         self
     }
 

@@ -1,39 +1,39 @@
 //! Runs the scenarios in `tests/fixtures/scenarios`. `tests/fixtures/README.md` has their format.
 
+#[allow(dead_code, reason = "the suite uses the rest")]
+#[path = "../support/mod.rs"]
+mod support;
+
 use std::fs::{self, File};
 use std::io::Write;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::process::Command;
+use std::process::{Command, ExitCode};
+
+use libtest_mimic::{Arguments, Trial};
 
 use crate::support::{Checkout, Ran, pythons, repository};
 
-macro_rules! groups {
-    ($($group:ident)*) => {
-        $(#[test] fn $group() { run_group(stringify!($group)) })*
-
-        #[test]
-        fn every_group_is_run() {
-            assert_eq!(fs::read_dir(repository("tests/fixtures/scenarios")).unwrap().count(), [$(stringify!($group)),*].len());
+/// Each scenario is a test named `group: Title`.
+fn main() -> ExitCode {
+    let mut trials = Vec::new();
+    for file in fs::read_dir(repository("tests/fixtures/scenarios")).unwrap() {
+        let file = file.unwrap().path();
+        let group = file.file_stem().unwrap().to_str().unwrap();
+        let text = format!("\n{}", fs::read_to_string(&file).unwrap());
+        for scenario in text.split("\n=== ").skip(1).map(str::to_owned) {
+            let name = format!("{group}: {}", scenario.lines().next().unwrap());
+            trials.push(Trial::test(name, move || {
+                run(&scenario);
+                Ok(())
+            }));
         }
-    };
-}
-
-groups!(archives copies errors files formats layouts project references refresh run_time search wheels);
-
-fn run_group(group: &str) {
-    let text =
-        fs::read_to_string(repository(&format!("tests/fixtures/scenarios/{group}.txt"))).unwrap();
-    let scenarios: Vec<_> =
-        format!("\n{text}").split("\n=== ").skip(1).map(str::to_owned).collect();
-    let fails = |scenario: &&String| catch_unwind(AssertUnwindSafe(|| run(scenario))).is_err();
-    let failed: Vec<_> =
-        scenarios.iter().filter(fails).map(|scenario| scenario.lines().next()).collect();
-    assert!(failed.is_empty() && !scenarios.is_empty(), "{failed:#?}");
+    }
+    assert!(!trials.is_empty());
+    trials.sort_by(|a, b| a.name().cmp(b.name()));
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 
 fn run(scenario: &str) {
     let lines: Vec<&str> = scenario.trim_end().lines().collect();
-    println!("=== {}", lines[0]);
     let blocks =
         lines[1..].chunk_by(|_, next| !next.starts_with("--- ") && !next.starts_with("$ "));
     let (mut checkout, mut written, mut steps) = (Checkout::new(&[]), None, 0);
@@ -128,7 +128,6 @@ fn on_every_python(checkout: &Checkout, words: &str, expected: &[&str]) {
     // A relative path, from another folder, is the hardest way to start a script.
     let script = std::path::Path::new(checkout.root.file_name().unwrap()).join(script);
     let check = |command: &mut Command| {
-        println!("{command:?}");
         expect(
             &Ran::of(
                 command.arg(&script).current_dir(checkout.scratch.path()).env("LC_ALL", "C.UTF-8"),
@@ -164,29 +163,14 @@ fn expect(ran: &Ran, lines: &[&str]) {
         lines.iter().all(|line| line.is_empty() || line.starts_with(['?', '>', '~'])),
         "{lines:?}"
     );
+    let context = format!("{}\n{:.4000}{:.4000}", ran.command, ran.stdout, ran.stderr);
     let mut outcome = marked('?').next().unwrap_or("0").split(' ');
-    assert_eq!(
-        ran.status,
-        outcome.next().and_then(|status| status.parse().ok()),
-        "{}{}",
-        ran.stdout,
-        ran.stderr
-    );
-    assert_eq!(ran.codes(), outcome.collect::<Vec<_>>(), "{}", ran.stderr);
+    assert_eq!(ran.status, outcome.next().and_then(|status| status.parse().ok()), "{context}");
+    assert_eq!(ran.codes(), outcome.collect::<Vec<_>>(), "{context}");
     if marked('>').next().is_some() {
-        assert_eq!(
-            ran.stdout.lines().collect::<Vec<_>>(),
-            marked('>').collect::<Vec<_>>(),
-            "{}",
-            ran.stderr
-        );
+        assert_eq!(Vec::from_iter(ran.stdout.lines()), Vec::from_iter(marked('>')), "{context}");
     }
     for part in marked('~') {
-        assert!(
-            ran.stdout.contains(part) || ran.stderr.contains(part),
-            "no {part:?} in\n{}{}",
-            ran.stdout,
-            ran.stderr
-        );
+        assert!(ran.stdout.contains(part) || ran.stderr.contains(part), "no {part:?} in {context}");
     }
 }
