@@ -43,6 +43,7 @@ impl Line {
     }
 }
 
+#[derive(Default)]
 pub struct Outline<'a> {
     pub text: &'a str,
     pub lines: Vec<Line>,
@@ -68,6 +69,17 @@ impl<'a> Outline<'a> {
             let end = match bytes.get(code) {
                 None | Some(b'\n' | b'\r') => code,
                 Some(b'#') => line_end(bytes, code),
+                // The body of `%%time` may be indented as a whole.
+                Some(b'%')
+                    if dialect == Dialect::IPython
+                        && levels.is_empty()
+                        && text[code..].starts_with("%%") =>
+                {
+                    let end = magic_end(bytes, code);
+                    let [start, code, stop] = [start, code, end].map(|at| at as u32);
+                    outline.lines.push(Line { start, code, end: stop, depth: 0, magic: true });
+                    end
+                }
                 Some(_) => {
                     if levels.is_empty() {
                         levels.push(if dialect == Dialect::IPython {
@@ -156,6 +168,15 @@ impl<'a> Outline<'a> {
     pub fn parent(&self, index: usize) -> Option<usize> {
         let depth = self.lines[index].depth;
         (depth > 0).then(|| self.lines[..index].iter().rposition(|line| line.depth < depth))?
+    }
+
+    /// The `def` and `class` lines that hold this one, innermost first. It may be one itself.
+    pub fn definitions_around(&self, index: usize) -> impl Iterator<Item = usize> {
+        let is_definition = |&line: &usize| match self.first_word(line) {
+            "async" => self.code(line)["async".len()..].trim_start().starts_with("def"),
+            word => matches!(word, "def" | "class"),
+        };
+        std::iter::successors(Some(index), |&line| self.parent(line)).filter(is_definition)
     }
 
     /// The first line after this one and its block.

@@ -1,5 +1,6 @@
 //! What parses and what does not, against tables and against CPython's own `ast`.
 
+use std::collections::BTreeSet;
 use std::fs;
 
 use crate::support::{Checkout, IMPORT, pythons, repository};
@@ -39,6 +40,36 @@ fn real_syntax_errors_are_reported() {
         .filter(|(_, code)| code.as_deref() != Some("syntax"))
         .collect();
     assert!(missed.is_empty(), "{missed:#?}");
+}
+
+/// `FOOFREEZE_SEED` tries other snippets.
+#[test]
+fn no_random_snippet_that_some_cpython_compiles_is_refused() {
+    let checkout = Checkout::new(&[("X.py", "")]);
+    let seed = std::env::var("FOOFREEZE_SEED").unwrap_or_else(|_| "0".into());
+    checkout.script(&pythons::newest().path, "snippets.py", &[&seed, "30000", "s"]).exits(0);
+    let mut valid = BTreeSet::new();
+    for python in pythons::all() {
+        let names = checkout.script(&python.path, "snippets.py", &["s"]).exits(0).stdout;
+        valid.extend(names.lines().map(|name| format!("s/{name}")));
+    }
+    let report = checkout.shell("foofreeze --check --format json").json();
+    let errors = report["diagnostics"].as_array().unwrap();
+    let mut wronged: Vec<_> = errors
+        .iter()
+        .filter(|error| valid.contains(error["file"].as_str().unwrap()))
+        .map(|error| {
+            format!("{}{}", checkout.read(error["file"].as_str().unwrap()), error["message"])
+        })
+        .collect();
+    wronged.sort_by_key(String::len);
+    assert!(
+        wronged.is_empty(),
+        "{} of them:\n{}",
+        wronged.len(),
+        wronged[..wronged.len().min(12)].join("\n")
+    );
+    assert!(valid.len() > 5000 && errors.len() > 5000, "{} and {}", valid.len(), errors.len());
 }
 
 #[test]
