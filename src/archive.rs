@@ -6,9 +6,11 @@ use std::path::Path;
 
 use zip::{CompressionMethod, ZipArchive};
 
-use crate::decode::Format;
+use crate::decode::{Format, cp437};
 use crate::diagnostic::{Code, Problem};
 use crate::tree::{Storage, Stream};
+
+const UTF8_FLAG: u16 = 1 << 11;
 
 pub struct Archive(pub ZipArchive<BufReader<Box<dyn Stream>>>);
 
@@ -75,7 +77,9 @@ impl Archive {
     pub fn members(&self) -> Result<Vec<Member>, Problem> {
         let member = |index| -> zip::result::ZipResult<Member> {
             let entry = self.0.by_index_data(index)?;
-            let name = entry.name()?.into_owned();
+            // Without the flag a name is cp437 to Python, even if it looks like UTF-8.
+            let is_utf8 = entry.flags().as_u16() & UTF8_FLAG != 0;
+            let name = if is_utf8 { entry.name()?.into_owned() } else { cp437(entry.name_raw()) };
             Ok(Member {
                 index,
                 name,

@@ -34,7 +34,8 @@ fn exercise(bytes: &[u8], format: Format) {
     let project = Project::new(&tree, &top, &settings).expect("the settings are sound");
     let (resolver, folder) = (Resolver::new(&tree, &project, &settings), tree.folder(&top));
     let importer = Importer { folder: &folder, base: &top, searches_down: true, links: &[] };
-    let source = SourceFile { file: "fuzzed".into(), format, importer };
+    let source =
+        SourceFile { file: "fuzzed".into(), path: &top.join("fuzzed.py"), format, importer };
     for direction in [Direction::Freeze, Direction::Revert] {
         let Transformed { new, outcome } = transform(bytes, &source, direction, &resolver);
         let mut messages = outcome.report.diagnostics.iter().map(|found| &found.problem.message);

@@ -7,8 +7,9 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use crate::decode::{self, has_python_shebang};
-use crate::diagnostic::Problem;
-use crate::frozen::format1::FILE;
+use crate::diagnostic::{Code, Problem};
+use crate::find::{is_frozen_script, is_hook};
+use crate::frozen;
 use crate::output::{self, Original, Staging};
 use crate::report::Report;
 use crate::resolve::{Importer, Resolver};
@@ -52,23 +53,28 @@ impl Job<'_> {
     ) -> Result<Outcome, Problem> {
         let path = choice.path();
         let unreadable = |error| Problem::io("read the file", &error);
-        let needs_shebang = choice.role == Role::PerhapsScript;
-        if needs_shebang && !is_executable(&path) {
+        if choice.role == Role::PerhapsScript && !is_executable(&path) {
             return Ok(Outcome::default());
         }
         let mut file = File::open(&path).map_err(unreadable)?;
-        if needs_shebang && !starts_with_shebang(&mut file).map_err(unreadable)? {
+        if !starts_as_python(&mut file, choice.role).map_err(unreadable)? {
             return Ok(Outcome::default());
         }
-        let mentions = decode::read(&mut file, choice.role.format(), buffer)?;
+        let read = decode::read(&mut file, choice.role.format(), buffer);
         drop(file);
-        if choice.only_frozen
-            && !(mentions && memchr::memmem::find(buffer, FILE.as_bytes()).is_some())
-        {
+        // A log or a data file may well be too large, and hold the hook's name.
+        let is_data = |problem: &Problem| {
+            choice.role == Role::PerhapsFrozen && problem.code == Code::TooLarge
+        };
+        let mentions = if read.as_ref().is_err_and(is_data) { false } else { read? };
+        if choice.only_frozen && !(mentions && was_frozen(buffer, choice.role)) {
             return Ok(Outcome::default());
         }
-        let Transformed { new, mut outcome } =
-            if mentions { self.rewrite_choice(choice, buffer) } else { Outcome::default().into() };
+        let Transformed { new, mut outcome } = if mentions || is_hook(&path) {
+            self.rewrite_choice(choice, buffer)
+        } else {
+            Outcome::default().into()
+        };
         if let Some(new) = new {
             let fill = |file: &mut File| {
                 file.write_all(&new).map_err(|error| Problem::io("write the file", &error))
@@ -84,10 +90,11 @@ impl Job<'_> {
         let Choice { folder, links, .. } = choice;
         let source = SourceFile {
             file: choice.shown.clone(),
+            path: &choice.path(),
             format: choice.role.format(),
             importer: Importer { folder, base: &folder.path, searches_down: true, links },
         };
-        self.rewrite(bytes, &source, || path::relative(&choice.path(), &self.options.cwd))
+        self.rewrite(bytes, &source, || path::relative(source.path, &self.options.cwd))
     }
 
     /// The transform, with a diff under the name `label` if one is wanted.
@@ -172,9 +179,18 @@ fn is_executable(path: &Path) -> bool {
     fs::metadata(path).is_ok()
 }
 
-fn starts_with_shebang(file: &mut File) -> std::io::Result<bool> {
-    let mut start = Vec::new();
+/// Whether the first bytes fit a file whose name does not say that it is Python.
+fn starts_as_python(file: &mut File, role: Role) -> std::io::Result<bool> {
+    if matches!(role, Role::Source(_)) {
+        return Ok(true);
+    }
+    let mut start = Vec::with_capacity(512);
     file.take(256).read_to_end(&mut start)?;
     file.rewind()?;
-    Ok(has_python_shebang(&start))
+    Ok(if role == Role::PerhapsFrozen { !start.contains(&0) } else { has_python_shebang(&start) })
+}
+
+/// A page of documentation that only quotes a loader does not count.
+fn was_frozen(bytes: &[u8], role: Role) -> bool {
+    frozen::has_marks(bytes) && (role != Role::PerhapsFrozen || is_frozen_script(bytes))
 }

@@ -33,6 +33,28 @@ impl Outside {
     }
 }
 
+/// How git holds a file.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Tracking {
+    Tracked,
+    /// It is tracked, but a sparse checkout or an empty submodule may lack it.
+    NotCheckedOut,
+    Untracked,
+    Ignored,
+    /// There is no repository, or git cannot read it.
+    Unknown,
+}
+
+impl Tracking {
+    pub fn is_tracked(self) -> bool {
+        matches!(self, Self::Tracked | Self::NotCheckedOut)
+    }
+
+    pub fn is_untracked(self) -> bool {
+        matches!(self, Self::Untracked | Self::Ignored)
+    }
+}
+
 /// All that the disk, a copy or a wheel tells the search.
 pub trait Scope: Labels + Bounds + Surroundings + Sync {}
 
@@ -49,6 +71,10 @@ pub trait Bounds {
     fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool;
 
     fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside>;
+
+    fn tracking(&self, _file: &Path) -> Tracking {
+        Tracking::Unknown
+    }
 
     /// Whether a target that is outside is an error.
     fn is_sealed(&self) -> bool;

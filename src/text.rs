@@ -44,6 +44,12 @@ pub struct Place {
 }
 
 impl Place {
+    /// Just past the highlight, which is never empty and ends with its line at the latest.
+    pub fn end_column(&self) -> u32 {
+        let highlight = &self.excerpt[self.highlight.start as usize..self.highlight.end as usize];
+        self.column + highlight.chars().count().max(1) as u32
+    }
+
     pub fn sort_key(&self) -> (Option<u32>, u32, u32) {
         (self.cell, self.line, self.column)
     }

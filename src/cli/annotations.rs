@@ -1,21 +1,28 @@
 //! An annotation: what the CI formats attach to a line of a file.
 
-use crate::diagnostic::{Diagnostic, Severity};
+use std::path::Path;
+
+use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::report::Report;
 use crate::settings::Options;
+use crate::text::Place;
+use crate::tree::path;
 
-pub struct Annotation<'a> {
-    pub code: &'static str,
+pub struct Annotation {
+    pub code: Code,
     pub severity: Severity,
-    pub file: &'a str,
+    /// From the top of the repository, which is how CI services read it.
+    pub file: String,
     /// In a notebook, the line of the JSON; the message then names the cell.
     pub line: u32,
     pub column: u32,
+    /// Just past the last character.
+    pub end_column: u32,
     pub message: String,
 }
 
 /// The diagnostics, and for a run that writes nothing, each file that would change.
-pub fn annotations<'a>(report: &'a Report, options: &Options) -> Vec<Annotation<'a>> {
+pub fn annotations(report: &Report, options: &Options) -> Vec<Annotation> {
     let severity = if options.settings.check { Severity::Error } else { Severity::Warning };
     let message = match options.settings.revert {
         true => "this file holds generated loads; run `foofreeze --revert`",
@@ -28,29 +35,42 @@ pub fn annotations<'a>(report: &'a Report, options: &Options) -> Vec<Annotation<
             .filter(|import| *import.file == **file)
             .map_or(1, |import| import.place.file_line);
         Annotation {
-            code: "would-rewrite",
+            code: Code::WouldRewrite,
             severity,
-            file,
+            file: file.clone(),
             line,
             column: 1,
+            end_column: 2,
             message: message.into(),
         }
     });
     let mut annotations: Vec<_> =
         report.diagnostics.iter().map(annotation).chain(pending).collect();
-    annotations.sort_by_key(|annotation| (annotation.file, annotation.line));
+    for annotation in &mut annotations {
+        annotation.file = from_repository(&annotation.file, &options.cwd);
+    }
+    annotations.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
     annotations
 }
 
-fn annotation(diagnostic: &Diagnostic) -> Annotation<'_> {
+fn annotation(diagnostic: &Diagnostic) -> Annotation {
     let (place, problem) = (diagnostic.place.as_ref(), &diagnostic.problem);
     let cell = place.and_then(|place| Some(format!("cell {}, line {}: ", place.cell?, place.line)));
+    let in_line = place.filter(|_| cell.is_none());
     Annotation {
-        code: problem.code.name(),
+        code: problem.code,
         severity: problem.severity,
-        file: &diagnostic.file,
+        file: diagnostic.file.clone(),
         line: place.map_or(1, |place| place.file_line),
-        column: place.filter(|_| cell.is_none()).map_or(1, |place| place.column),
+        column: in_line.map_or(1, |place| place.column),
+        end_column: in_line.map_or(2, Place::end_column),
         message: cell.unwrap_or_default() + &problem.full_message(),
     }
+}
+
+/// The working folder's repository counts, or else the file's own.
+fn from_repository(file: &str, cwd: &Path) -> String {
+    let file = path::follow(cwd, file.as_bytes());
+    let top = cwd.ancestors().chain(file.ancestors()).find(|folder| folder.join(".git").exists());
+    path::shown(&file, top.unwrap_or(cwd))
 }

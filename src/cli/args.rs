@@ -1,12 +1,14 @@
 //! The arguments, and how they combine with the settings that hold for a whole run.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use clap::{Parser, ValueHint};
+use clap::{CommandFactory, Parser, ValueHint};
 
 use crate::settings::Input;
 use crate::settings::{Color, ReportFormat, Settings};
+use crate::tree::path::real_so_far;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -94,6 +96,28 @@ pub struct Args {
     pub completions: Option<clap_complete::Shell>,
 }
 
+/// The words of the command line. pre-commit passes file names with no `--` before them, so a word
+/// such as `-x.py`, which is a file and no flag, is spelled as a path.
+pub fn words() -> Vec<OsString> {
+    let is_flag = |word: &str| {
+        let mut command = Args::command();
+        command.build();
+        let name = word.split('=').next().unwrap_or(word);
+        let mut flags = command.get_arguments();
+        flags.any(|flag| {
+            flag.get_long().is_some_and(|long| name == format!("--{long}"))
+                || flag.get_short().is_some_and(|short| name == format!("-{short}"))
+        })
+    };
+    let spell = |word: OsString| {
+        let text = word.to_string_lossy();
+        let is_file =
+            text.starts_with('-') && !matches!(&*text, "-" | "--") && Path::new(&word).is_file();
+        if is_file && !is_flag(&text) { Path::new(".").join(word).into() } else { word }
+    };
+    std::env::args_os().map(spell).collect()
+}
+
 impl Args {
     /// The flags, filled in from the `table` in `folder`. What holds folder by folder is left to
     /// the project, since another table may govern there.
@@ -117,13 +141,22 @@ impl Args {
             revert: self.revert || modes.revert,
             refresh: self.refresh || table.refresh,
             out: self.out.clone().or_else(|| Some(folder.join(modes.out.as_ref()?))),
-            clean: self.clean || table.clean,
+            clean: self.clean || (table.clean && !self.replaces_out(table, folder)),
             format: self.format.or(table.format),
             color: self.color.or(table.color),
             quiet: self.quiet || (table.quiet && !self.verbose),
             verbose: self.verbose || (table.verbose && !self.quiet),
             jobs: self.jobs.or(table.jobs),
         }
+    }
+
+    /// The key `clean` speaks of the table's own `out`, and must not wipe another folder.
+    fn replaces_out(&self, table: &Settings, folder: &Path) -> bool {
+        let real = |path: &Path| std::path::absolute(path).map(|path| real_so_far(&path)).ok();
+        self.out
+            .as_ref()
+            .zip(table.out.as_ref())
+            .is_some_and(|(flag, key)| real(flag) != real(&folder.join(key)))
     }
 
     /// What to read, or why these flags and settings do not go together.

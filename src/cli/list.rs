@@ -51,6 +51,7 @@ pub fn rule(import: &Import) -> Option<String> {
         Rule::Up(0) => "in the importer's folder".into(),
         Rule::Up(1) => "1 folder up".into(),
         Rule::Up(height) => format!("{height} folders up"),
+        Rule::Kept => "in git, though not checked out".into(),
         Rule::Down => "going down".into(),
     };
     Some(match (import.kind, &import.via) {

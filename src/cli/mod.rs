@@ -9,7 +9,8 @@ mod list;
 mod sarif;
 mod text;
 
-use std::io::{self, Write};
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -29,10 +30,36 @@ const MAX_JOBS: usize = 256;
 
 /// Runs the `foofreeze` command with the arguments of this process.
 pub fn main() -> ExitCode {
-    run(&Args::parse()).unwrap_or_else(|error| {
+    let words = args::words();
+    let args = Args::try_parse_from(&words).unwrap_or_else(|error| {
+        if error.use_stderr() {
+            give_back_piped_text(&words);
+        }
+        error.exit()
+    });
+    run(&args).unwrap_or_else(|error| {
+        give_back_piped_text(&words);
         let _ = writeln!(io::stderr(), "error: {error}");
         ExitCode::from(FAILED)
     })
+}
+
+/// An editor replaces its buffer with the output, even of a run that could not start.
+fn give_back_piped_text(words: &[OsString]) {
+    let has = |wanted: &[&str]| {
+        words.iter().any(|word| {
+            word.to_str()
+                .and_then(|word| word.split('=').next())
+                .is_some_and(|word| wanted.contains(&word))
+        })
+    };
+    if has(&["-", "--stdin-filename"])
+        && !has(&["--check", "--diff", "--list"])
+        && !io::stdin().is_terminal()
+    {
+        // The error that is about to be shown matters more than one here.
+        let _ = io::copy(&mut io::stdin(), &mut io::stdout()).and_then(|_| io::stdout().flush());
+    }
 }
 
 fn run(args: &Args) -> Result<ExitCode, String> {

@@ -6,10 +6,11 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::annotations::Annotation;
+use crate::diagnostic::Code;
 
 pub fn write(out: &mut dyn Write, annotations: &[Annotation]) -> io::Result<()> {
-    let codes: BTreeSet<&str> = annotations.iter().map(|annotation| annotation.code).collect();
-    let rules: Vec<Value> = codes.into_iter().map(|code| json!({ "id": code })).collect();
+    let codes: BTreeSet<Code> = annotations.iter().map(|annotation| annotation.code).collect();
+    let rules: Vec<Value> = codes.into_iter().map(rule).collect();
     let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
@@ -23,15 +24,36 @@ pub fn write(out: &mut dyn Write, annotations: &[Annotation]) -> io::Result<()> 
     writeln!(out)
 }
 
+fn rule(code: Code) -> Value {
+    let rule = code.rule();
+    json!({
+        "id": rule.name,
+        "shortDescription": { "text": rule.summary },
+        "fullDescription": { "text": format!("{} {}", rule.summary, rule.way_out) },
+        "help": { "text": rule.way_out },
+        "defaultConfiguration": { "level": rule.severity },
+    })
+}
+
+/// In a message `{0}` is a placeholder.
+fn with_doubled_braces(text: &str) -> String {
+    text.replace('{', "{{").replace('}', "}}")
+}
+
 fn result(annotation: &Annotation) -> Value {
     json!({
-        "ruleId": annotation.code,
+        "ruleId": annotation.code.name(),
         "level": annotation.severity,
-        "message": { "text": annotation.message },
+        "message": { "text": with_doubled_braces(&annotation.message) },
         "locations": [{
             "physicalLocation": {
-                "artifactLocation": { "uri": uri(annotation.file) },
-                "region": { "startLine": annotation.line, "startColumn": annotation.column },
+                "artifactLocation": { "uri": uri(&annotation.file) },
+                "region": {
+                    "startLine": annotation.line,
+                    "startColumn": annotation.column,
+                    "endLine": annotation.line,
+                    "endColumn": annotation.end_column,
+                },
             },
         }],
     })

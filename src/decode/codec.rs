@@ -2,7 +2,8 @@
 //!
 //! Decoding pairs each distinct byte sequence of a file with a character of its own, so encoding
 //! gives every byte back, even where the encoding has two spellings for one character. A sequence
-//! that encoding_rs does not know gets a rare letter as a stand-in: the syntax is the same.
+//! that encoding_rs does not know gets a rare letter as a stand-in: the syntax is the same, but
+//! a name that holds one cannot be searched for.
 
 use encoding_rs::Encoding;
 use rustc_hash::FxHashMap;
@@ -13,6 +14,14 @@ const TABLE: &str = include_str!("codecs.txt");
 /// CJK Extension B: letters, and unchanged by NFKC.
 const STAND_INS: std::ops::RangeInclusive<char> = '\u{20000}'..='\u{2a6d6}';
 
+/// What a run of letters between two shifts is decoded as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Runs {
+    AsWords,
+    AsStandIns,
+}
+
+#[derive(Clone)]
 pub struct Codec {
     name: &'static str,
     scheme: Scheme,
@@ -20,6 +29,7 @@ pub struct Codec {
     moved: &'static [(char, &'static [u8])],
 }
 
+#[derive(Clone)]
 enum Scheme {
     /// The characters of bytes 0x80 to 0xff.
     OneByte(Vec<Option<char>>),
@@ -36,6 +46,8 @@ impl Codec {
         let key = match words[..] {
             ["utf", "8", ..] => return Ok(None),
             ["latin", "1", ..] | ["iso", "8859" | "latin", "1", ..] => "latin_1".into(),
+            // These are the code page of whichever Windows runs the file. All agree on ASCII.
+            ["mbcs" | "dbcs" | "ansi" | "oem"] => "ascii".into(),
             _ => words.join("_"),
         };
         let keys = [key.replace('.', "_"), key];
@@ -64,6 +76,7 @@ impl Codec {
             }
             "johab" => Scheme::ManyBytes(pair, None),
             "hz" => Scheme::ManyBytes(hz, None),
+            "iso2022_kr" => Scheme::ManyBytes(iso2022, None),
             _ if name.starts_with("iso2022") => {
                 Scheme::ManyBytes(iso2022, Some(encoding_rs::ISO_2022_JP))
             }
@@ -80,7 +93,21 @@ impl Codec {
         Ok(Some(Self { name, scheme, moved }))
     }
 
-    pub fn decode(self, bytes: &[u8]) -> Result<(String, Spellings<'_>), Problem> {
+    pub fn decode<'a>(&self, bytes: &'a [u8]) -> Result<(String, Spellings<'a>), Problem> {
+        let (text, spellings) = self.decode_with(bytes, Runs::AsWords)?;
+        // Two words that touch cannot be told from one, and stand-ins always can.
+        if spellings.words.is_empty() || spellings.encode(&text).is_ok_and(|again| again == bytes) {
+            return Ok((text, spellings));
+        }
+        self.decode_with(bytes, Runs::AsStandIns)
+    }
+
+    fn decode_with<'a>(
+        &self,
+        bytes: &'a [u8],
+        runs: Runs,
+    ) -> Result<(String, Spellings<'a>), Problem> {
+        let (mut words, mut unknown) = (FxHashMap::default(), Vec::new());
         let mut text = String::with_capacity(bytes.len());
         let (mut letters, mut spelled) = (FxHashMap::default(), FxHashMap::default());
         letters.extend(self.moved.iter().map(|&(letter, sequence)| (sequence, letter)));
@@ -106,6 +133,13 @@ impl Codec {
                 .get(at..at + len)
                 .filter(|sequence| !sequence.contains(&b'\n'))
                 .ok_or_else(invalid)?;
+            if let Some(word) = self.shifted_word(sequence).filter(|_| runs == Runs::AsWords)
+                && *words.entry(word.clone()).or_insert(sequence) == sequence
+            {
+                text += &word;
+                at += len;
+                continue;
+            }
             if !letters.contains_key(sequence) {
                 let own = match &self.scheme {
                     Scheme::OneByte(table) => {
@@ -118,13 +152,30 @@ impl Codec {
                 let free = |letter: &char| !letter.is_ascii() && !spelled.contains_key(letter);
                 let letter =
                     own.filter(free).or_else(|| stand_ins.find(free)).ok_or_else(invalid)?;
+                unknown.extend((own != Some(letter)).then_some(letter));
                 letters.insert(sequence, letter);
                 spelled.insert(letter, sequence);
             }
             text.push(letters[sequence]);
             at += len;
         }
-        Ok((text, Spellings { codec: self, spelled }))
+        Ok((text, Spellings { codec: self.clone(), spelled, words, stand_ins: unknown }))
+    }
+
+    /// The letters of a sequence that runs from a shift out of ASCII to the shift back.
+    fn shifted_word(&self, sequence: &[u8]) -> Option<String> {
+        let raised = |inside: &[u8]| inside.iter().map(|byte| byte | 0x80).collect::<Vec<_>>();
+        let (encoding, bytes) = match sequence {
+            [0x0e, inside @ .., 0x0f] | [0x1b, b'$', b')', b'C', 0x0e, inside @ .., 0x0f] => {
+                (encoding_rs::EUC_KR, raised(inside))
+            }
+            [0x1b, ..] => (encoding_rs::ISO_2022_JP, sequence.to_vec()),
+            [b'~', b'{', inside @ .., b'~', b'}'] => (encoding_rs::GBK, raised(inside)),
+            _ => return None,
+        };
+        let word = encoding.decode_without_bom_handling_and_without_replacement(&bytes)?;
+        (!word.is_empty() && !word.contains(|letter: char| letter.is_ascii()))
+            .then(|| word.into_owned())
     }
 
     /// The bytes of a character that the file does not hold yet.
@@ -146,12 +197,29 @@ impl Codec {
 pub struct Spellings<'a> {
     codec: Codec,
     spelled: FxHashMap<char, &'a [u8]>,
+    /// In a shifting encoding, each run of letters.
+    words: FxHashMap<String, &'a [u8]>,
+    pub stand_ins: Vec<char>,
 }
 
 impl Spellings<'_> {
     pub fn encode(&self, text: &str) -> Result<Vec<u8>, Problem> {
         let mut bytes = Vec::with_capacity(text.len());
-        for letter in text.chars() {
+        let mut rest = text;
+        while let Some(letter) = rest.chars().next() {
+            let word = match self.words.is_empty() {
+                true => "",
+                false => rest
+                    .split(|letter: char| letter.is_ascii() || self.stand_ins.contains(&letter))
+                    .next()
+                    .unwrap_or(rest),
+            };
+            if let Some(sequence) = self.words.get(word) {
+                bytes.extend_from_slice(sequence);
+                rest = &rest[word.len()..];
+                continue;
+            }
+            rest = &rest[letter.len_utf8()..];
             if let Some(sequence) = self.spelled.get(&letter) {
                 bytes.extend_from_slice(sequence);
             } else if letter.is_ascii() {
@@ -168,6 +236,15 @@ impl Spellings<'_> {
         }
         Ok(bytes)
     }
+}
+
+/// The name of a zip's member that lacks the UTF-8 flag.
+pub fn cp437(bytes: &[u8]) -> String {
+    let decoded = || Some(Codec::named("cp437").ok()??.decode(bytes).ok()?.0);
+    (!bytes.is_ascii())
+        .then(decoded)
+        .flatten()
+        .unwrap_or_else(|| String::from_utf8_lossy(bytes).into_owned())
 }
 
 fn refuse(message: String) -> Problem {
@@ -204,6 +281,8 @@ fn shifted(rest: &[u8], back: &[&[u8]]) -> usize {
 
 fn iso2022(rest: &[u8]) -> usize {
     match rest {
+        // Korean text announces its character set once, before the first shift.
+        [0x1b, b'$', b')', _, 0x0e, ..] => shifted(rest, &[b"\x0f"]),
         [0x1b, b'$', b')', ..] => 4,
         [0x1b, b'(' | b'.' | b'N', ..] if !rest.starts_with(b"\x1b(I") => 3,
         [0x1b, ..] => shifted(rest, &[b"\x1b(B", b"\x1b(J"]),

@@ -1,13 +1,16 @@
 //! A document: a file's bytes as the Python text in them, and the way back to bytes.
 
+pub mod bytecode;
 mod cell_source;
 mod codec;
 mod notebook;
+mod prompts;
 mod read;
 mod script;
 
 use std::borrow::Cow;
 
+pub use codec::cp437;
 pub use read::{Format, has_python_shebang, mentions, read};
 
 use crate::diagnostic::Diagnostic;
@@ -70,6 +73,11 @@ impl<'a> Document<'a> {
             Form::Script(script) => script.is_unicode(),
             Form::Notebook(_) => true,
         }
+    }
+
+    /// Whether a name holds a letter that only stands in for bytes of an unknown meaning.
+    pub fn is_illegible(&self, name: &str) -> bool {
+        matches!(&self.form, Form::Script(script) if script.has_stand_in(name))
     }
 
     /// The file's new bytes. `edits` holds one list for each unit.

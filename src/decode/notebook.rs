@@ -6,6 +6,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::cell_source::{Style, offset, pieces};
+use super::prompts::Prompted;
 use super::script::{bom_len, utf8};
 use super::{Unit, mentions};
 use crate::diagnostic::{Code, Problem};
@@ -54,6 +55,7 @@ pub struct Cell {
     source: Range<usize>,
     /// The lines of the file that the value's first and last strings stand on.
     file_lines: (u32, u32),
+    prompted: Option<Prompted>,
 }
 
 impl Cell {
@@ -82,9 +84,14 @@ impl<'a> Notebook<'a> {
         };
         let changed = units.iter().zip(edits).filter(|(_, edits)| !edits.is_empty());
         let sources = changed.filter_map(|(unit, edits)| {
-            let range = unit.cell.as_ref()?.source.clone();
+            let cell = unit.cell.as_ref()?;
+            let range = cell.source.clone();
+            let new = match &cell.prompted {
+                Some(prompted) => prompted.apply(edits),
+                None => edit::apply(&unit.text, edits),
+            };
             let old = String::from_utf8_lossy(&self.bytes[range.clone()]);
-            Some((range, style.source(&old, &edit::apply(&unit.text, edits))))
+            Some((range, style.source(&old, &new)))
         });
         edit::splice(self.bytes, sources)
     }
@@ -143,7 +150,9 @@ fn cells(json: &str, skip: usize) -> Result<Vec<Unit<'static>>, Problem> {
             let file_lines =
                 (line, line + newlines(&json[first_quote..start + raw.rfind('"').unwrap_or(0)]));
             let source = skip + start..skip + start + raw.len();
-            units.push(Unit { text: text.into(), cell: Some(Cell { number, source, file_lines }) });
+            let (stripped, prompted) = Prompted::strip(&text).unzip();
+            let cell = Cell { number, source, file_lines, prompted };
+            units.push(Unit { text: stripped.unwrap_or(text).into(), cell: Some(cell) });
         }
     }
     Ok(units)

@@ -21,7 +21,7 @@ impl Format {
         let name = name.as_ref().as_encoded_bytes();
         let extension = &name[memchr::memrchr(b'.', name)?..];
         let is = |known: &str| extension.eq_ignore_ascii_case(known.as_bytes());
-        if is(".py") || is(".pyw") {
+        if is(".py") || is(".pyw") || is(".wsgi") {
             Some(Self::Script)
         } else {
             is(".ipynb").then_some(Self::Notebook)
@@ -63,8 +63,11 @@ pub(super) fn is_wide(bytes: &[u8]) -> bool {
     )
 }
 
+/// A zipapp does not count: it has such a line too, and then binary data.
 pub fn has_python_shebang(start: &[u8]) -> bool {
-    let Some(line) = start.strip_prefix(b"#!") else { return false };
+    let Some(line) = start.strip_prefix(b"#!").filter(|rest| !rest.contains(&0)) else {
+        return false;
+    };
     let line = line.split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
     let words: Vec<&[u8]> = line.split(|byte| b" \t/".contains(byte)).collect();
     let is_python = |word: &&[u8]| {

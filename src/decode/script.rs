@@ -51,6 +51,10 @@ impl<'a> Script<'a> {
         self.spellings.is_none()
     }
 
+    pub fn has_stand_in(&self, text: &str) -> bool {
+        self.spellings.as_ref().is_some_and(|spellings| text.contains(&spellings.stand_ins[..]))
+    }
+
     pub fn encode(&self, text: &str, edits: &[Edit]) -> Result<Vec<u8>, Problem> {
         let text = edit::apply(text, edits);
         let mut bytes = match &self.spellings {

@@ -1,62 +1,13 @@
 //! A diagnostic: something wrong or worth knowing, with its place and the way out.
 
+mod code;
+
 use std::ops::Range;
 
+pub use code::Code;
 use serde::Serialize;
 
 use crate::text::{Place, Places};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Code {
-    NotFound,
-    Ambiguous,
-    Syntax,
-    Encoding,
-    Io,
-    TooLarge,
-    Unsupported,
-    BadArchive,
-    NeedsHook,
-    Config,
-    NotInProject,
-    NameClash,
-    IgnoredPrefix,
-    Symlink,
-    UnusedRequirement,
-}
-
-impl Code {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::NotFound => "not-found",
-            Self::Ambiguous => "ambiguous",
-            Self::Syntax => "syntax",
-            Self::Encoding => "encoding",
-            Self::Io => "io",
-            Self::TooLarge => "too-large",
-            Self::Unsupported => "unsupported",
-            Self::BadArchive => "bad-archive",
-            Self::NeedsHook => "needs-hook",
-            Self::Config => "config",
-            Self::NotInProject => "not-in-project",
-            Self::NameClash => "name-clash",
-            Self::IgnoredPrefix => "ignored-prefix",
-            Self::Symlink => "symlink",
-            Self::UnusedRequirement => "unused-requirement",
-        }
-    }
-
-    fn severity(self) -> Severity {
-        match self {
-            Self::NotInProject
-            | Self::NameClash
-            | Self::IgnoredPrefix
-            | Self::Symlink
-            | Self::UnusedRequirement => Severity::Warning,
-            _ => Severity::Error,
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -87,7 +38,13 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(code: Code, message: impl Into<String>) -> Self {
-        Self { code, severity: code.severity(), message: message.into(), help: None, span: None }
+        Self {
+            code,
+            severity: code.rule().severity,
+            message: message.into(),
+            help: None,
+            span: None,
+        }
     }
 
     /// A failure of the operating system. `action` completes "cannot ...".

@@ -135,7 +135,7 @@ impl Bindings {
         lines.dedup();
         for line in lines.into_iter().filter(|&line| !loader.covers(outline.lines[line].code())) {
             let tokens = Tokens::of_line(outline, line)?;
-            let at_module_level = || !is_in_definition(outline, line);
+            let at_module_level = || outline.definitions_around(line).all(|around| around == line);
             let mut listing =
                 tokens.first().is_some_and(|first| first.is("case")) && at_module_level();
             for (index, token) in tokens.iter().enumerate() {
@@ -183,11 +183,6 @@ impl Bindings {
             _ => NAMESPACE_WORDS.contains(&word),
         }
     }
-}
-
-fn is_in_definition(outline: &Outline, line: usize) -> bool {
-    let mut parents = std::iter::successors(outline.parent(line), |&line| outline.parent(line));
-    parents.any(|line| matches!(outline.first_word(line), "def" | "class" | "async"))
 }
 
 #[test]

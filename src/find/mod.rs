@@ -1,16 +1,20 @@
 //! What a text holds: FooFinder imports, generated loads, a loader, and what cannot be frozen.
 
 mod bindings;
+mod files;
 mod guards;
 mod imports;
+mod module_object;
 mod uses;
 
 use std::ops::Range;
 
 pub use bindings::{Bindings, Bound};
+pub use files::{is_frozen_script, is_hook, needs};
 pub use guards::is_guarded;
-pub use uses::module_uses;
+pub use module_object::settle_module_uses;
 
+use crate::decode::{Unit, mentions};
 use crate::diagnostic::{Code, Problem};
 use crate::frozen::{Answer, HOOK, Loader, PREFIX, Request, call};
 use crate::syntax::{Dialect, Outline, Statements, Token, Tokens, comments};
@@ -90,12 +94,49 @@ pub struct Inventory {
     pub unsupported: Vec<Problem>,
     /// Generated code that cannot be read.
     pub unreadable: Vec<Problem>,
-    /// The variables of each top-level `import FooFinder` that has a skip comment.
-    pub skipped_globals: Vec<String>,
+    /// Each `import FooFinder` that a skip comment keeps.
+    skipped_bare: Vec<Bare>,
     /// A skip comment leaves a use of the hook in place.
     pub skips: bool,
     /// The hook's name stands in code that is none of the above; perhaps a mistyped import.
     stray: bool,
+}
+
+/// A script or a cell, and what it holds.
+pub struct Scanned<'a> {
+    pub text: &'a str,
+    pub dialect: Dialect,
+    /// It may stop early: see [`Inventory::in_text`].
+    pub outline: Outline<'a>,
+    pub found: Inventory,
+}
+
+impl<'a> Scanned<'a> {
+    pub fn of(unit: &'a Unit) -> Result<Self, Problem> {
+        Self::of_text(&unit.text, unit.dialect())
+    }
+
+    fn of_text(text: &'a str, dialect: Dialect) -> Result<Self, Problem> {
+        // Only IPython can read `pip install FooFinder`, and no import is mistyped there.
+        let is_idle =
+            dialect == Dialect::IPython && !(mentions(text.as_bytes()) && may_import(text));
+        let (outline, found) = Inventory::in_text(if is_idle { "" } else { text }, dialect)?;
+        Ok(Self { text, dialect, outline, found })
+    }
+
+    /// What stands in for a unit that cannot be read.
+    pub fn nothing() -> Self {
+        Self {
+            text: "",
+            dialect: Dialect::Python,
+            outline: Outline::default(),
+            found: Inventory::default(),
+        }
+    }
+}
+
+fn may_import(text: &str) -> bool {
+    ["import", "modules", PREFIX].iter().any(|word| text.contains(word))
 }
 
 impl Inventory {
@@ -103,9 +144,9 @@ impl Inventory {
     /// Otherwise it stops after the last mention, which in a frozen file comes early.
     pub fn in_text(text: &str, dialect: Dialect) -> Result<(Outline<'_>, Self), Problem> {
         let words = Loader::MARKS.into_iter().chain([HOOK]);
-        let mentions =
+        let last_mentions =
             words.filter_map(|word| memchr::memmem::find_iter(text.as_bytes(), word).last());
-        let start = Outline::through(text, dialect, mentions.max().unwrap_or(0))?;
+        let start = Outline::through(text, dialect, last_mentions.max().unwrap_or(0))?;
         let found = Self::in_outline(&start)?;
         let lacks_rest = found.must_parse() && start.text.len() < text.len();
         Ok((if lacks_rest { Outline::new(text, dialect)? } else { start }, found))
@@ -168,9 +209,7 @@ impl Inventory {
                 imports::Read::From(import) => self.imports.push(import),
                 imports::Read::Bare(bare) if skipped => {
                     self.skips = true;
-                    if outline.lines[bare.site.line].depth == 0 {
-                        self.skipped_globals.extend(bare.variables);
-                    }
+                    self.skipped_bare.push(bare);
                 }
                 imports::Read::Bare(bare) => self.bare.push(bare),
             }

@@ -1,51 +1,11 @@
 //! A use of the hook that is no import statement, and so has no frozen form.
 
-use super::{has_skip_comment, unsupported};
-use crate::diagnostic::{Code, Problem};
-use crate::frozen::{HOOK, Loader};
-use crate::syntax::{Dialect, Kind, Outline, Statements, Token, Tokens, literal};
+use super::unsupported;
+use crate::diagnostic::Problem;
+use crate::frozen::HOOK;
+use crate::syntax::{Kind, Outline, Token, Tokens, literal};
 
-const WAY_OUT: &str = "write `from FooFinder import NAME` as a statement";
-
-/// The uses of a `variable` that `import FooFinder` assigns. Scopes are not told apart, so this
-/// errs towards refusing. A skip comment on the use does not help: the import would still go.
-pub fn module_uses(text: &str, dialect: Dialect, variable: &str) -> Result<Vec<Problem>, Problem> {
-    let outline = &Outline::new(text, dialect)?;
-    let loader = Loader::find(outline)?;
-    let mut problems = Vec::new();
-    for line in outline.lines_with(variable) {
-        if loader.covers(outline.lines[line].code()) {
-            continue;
-        }
-        let tokens = Tokens::of_line(outline, line)?;
-        let Statements { header, simple } = Statements::of(&tokens);
-        let is_import = |tokens: &&[Token]| {
-            tokens.first().is_some_and(|first| first.is("import") || first.is("from"))
-        };
-        for tokens in [header].into_iter().chain(simple).filter(|tokens| !is_import(tokens)) {
-            let reads = |&index: &usize| {
-                let attribute = index > 0 && tokens[index - 1].is(".");
-                let written = tokens.get(index + 1).is_some_and(|next| next.is("="));
-                tokens[index].is_name(variable) && !attribute && !written
-            };
-            problems.extend(
-                (0..tokens.len())
-                    .filter(reads)
-                    .map(|index| module_use(&tokens[index], has_skip_comment(outline, line))),
-            );
-        }
-    }
-    Ok(problems)
-}
-
-fn module_use(token: &Token, skipped: bool) -> Problem {
-    let way_out = if skipped { "move the skip comment to `import FooFinder`" } else { WAY_OUT };
-    let help =
-        format!("{way_out}; `# foofreeze: skip` on `import FooFinder` keeps the hook and its uses");
-    Problem::new(Code::Unsupported, "a use of the FooFinder module object cannot be frozen")
-        .at(token.range())
-        .help(help)
-}
+pub(super) const WAY_OUT: &str = "write `from FooFinder import NAME` as a statement";
 
 /// `__import__("FooFinder")`, `import_module("FooFinder")` or `sys.modules["FooFinder"]`.
 pub fn dynamic_import(outline: &Outline, tokens: &[Token]) -> Option<Problem> {

@@ -15,6 +15,13 @@ pub const PREFIX: &str = "_foofreeze";
 /// Starts the comment that keeps an import's unusual spelling for `--revert`.
 pub const SPELLING: &str = "# foofreeze: was ";
 
+/// A quick test of whether some bytes may hold a loader or a call of one.
+pub fn has_marks(bytes: &[u8]) -> bool {
+    ["_foofreeze_", "_foofreeze."]
+        .iter()
+        .any(|mark| memchr::memmem::find(bytes, mark.as_bytes()).is_some())
+}
+
 /// A function of the loader.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Function {

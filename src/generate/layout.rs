@@ -21,6 +21,13 @@ impl<'a> Layout<'a> {
         &self.text()[line.start()..line.code()]
     }
 
+    /// The indentation of the top level. A cell, or the body of `%%time`, may have one.
+    pub(super) fn top_indent(&self) -> &'a str {
+        let first =
+            (0..self.outline.lines.len()).find(|&line| !self.outline.code(line).starts_with("%%"));
+        first.filter(|_| self.dialect == Dialect::IPython).map_or("", |line| self.indent(line))
+    }
+
     /// The line break that ends the physical line at `at`, or else the one before it.
     pub(super) fn newline(&self, at: usize) -> &'a str {
         let bytes = self.text().as_bytes();

@@ -10,7 +10,6 @@ use super::placement::{Spot, spot_for_loader};
 use crate::diagnostic::Problem;
 use crate::edit::Edit;
 use crate::frozen::{Function, Loader, format1};
-use crate::syntax::Dialect;
 
 /// Leaves a current loader with these functions ahead of the line `first`.
 /// `edits` are the text's other edits, in order.
@@ -45,7 +44,7 @@ pub fn provide(
     let mut text =
         [newline.repeat(before), fitted(layout, &source, newline), newline.repeat(after)].concat();
     if !range.is_empty() {
-        text += layout.indent(0);
+        text += layout.top_indent();
     }
     removals.push(Edit::replace(range, text));
     Ok(removals)
@@ -85,7 +84,7 @@ fn with_space_before(layout: &Layout, piece: &Range<usize>) -> Range<usize> {
 
 /// The loader with the text's line ends, and the indentation of a cell that is indented as a whole.
 fn fitted(layout: &Layout, source: &str, newline: &str) -> String {
-    let indent = if layout.dialect == Dialect::IPython { layout.indent(0) } else { "" };
+    let indent = layout.top_indent();
     let mut text = String::with_capacity(source.len() + 256);
     for line in source.lines() {
         text.extend([if line.is_empty() { "" } else { indent }, line, newline]);

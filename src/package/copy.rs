@@ -12,7 +12,7 @@ use crate::output::Staging;
 use crate::report::Report;
 use crate::resolve::Resolver;
 use crate::scope::Labels;
-use crate::select::{Choice, Project, Purpose, Role, choose, real_path, walk};
+use crate::select::{Choice, Chosen, Project, Purpose, Role, choose, real_path, walk};
 use crate::settings::Options;
 use crate::tree::path;
 
@@ -31,7 +31,7 @@ pub fn copy(
     let out = &path::real_so_far(&project.cwd.join(out));
     let of_out = |problem: Problem| problem.in_file(project.show(out));
     // A run that writes nothing has nothing to replace.
-    out::check(out, &sources, project.cwd, options.settings.clean || !options.writes())
+    out::check(project, out, &sources, options.settings.clean || !options.writes())
         .map_err(of_out)?;
 
     let mut report = Report::default();
@@ -113,7 +113,8 @@ fn wheels(
     if let Some(folder) = sources.iter().find(|source| source.is_dir()) {
         return Err(neither(&project.show(folder)));
     }
-    let wheels = choose(project, paths, false, &mut report.diagnostics);
+    let Chosen { files: wheels, diagnostics, .. } = choose(project, paths, false);
+    report.diagnostics.extend(diagnostics);
     for (index, wheel) in wheels.iter().enumerate() {
         if wheel.role != Role::Wheel {
             return Err(neither(&wheel.shown));

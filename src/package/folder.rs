@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::sealed::Sealed;
-use super::{each_imported_archive, links, requirements};
+use super::{each_imported_archive, left_out, links, requirements};
+use crate::decode::bytecode;
 use crate::diagnostic::Problem;
 use crate::job::{self, Destination, Job, Observer};
 use crate::output::Staging;
@@ -37,7 +38,7 @@ impl FolderCopy<'_> {
             destination: Destination::Copy { staging, source: Some(source) },
         };
         let mut choices: Vec<Choice> =
-            items.iter().filter_map(|item| Choice::walked(item.clone(), sealed)).collect();
+            items.iter().filter_map(|item| Choice::copied(item.clone(), sealed)).collect();
         select::sort(&mut choices);
         let mut outcome = job::process_all(&choices, observer, |choice, buffer| {
             job.process_source(choice, buffer)
@@ -48,6 +49,8 @@ impl FolderCopy<'_> {
             false => Outcome::default(),
         });
         report.absorb(outcome.report);
+        report.diagnostics.extend(left_out::modules(sealed, source, items));
+        let items = &without_stale_bytecode(sealed, items, report);
         let staging = staging.filter(|_| !report.has_errors());
         let failures = items.par_iter().filter_map(|item| {
             self.copy_item(item, staging)
@@ -100,4 +103,28 @@ impl FolderCopy<'_> {
     fn relative(&self, item: &Item) -> PathBuf {
         item.folder.path.strip_prefix(self.source).unwrap_or(Path::new("")).join(&*item.name)
     }
+}
+
+/// Bytecode must not bring the hook back. Beside its source it is dropped; alone it is an error.
+fn without_stale_bytecode<'i>(
+    sealed: &Sealed,
+    items: &'i [Item],
+    report: &mut Report,
+) -> Vec<&'i Item> {
+    let mut kept = Vec::new();
+    for item in items {
+        let file = item.path();
+        let Some(compiled) = bytecode::compiled(&file).filter(|_| item.kind == Type::File) else {
+            kept.push(item);
+            continue;
+        };
+        // If the file cannot be read, copying it will say so.
+        let imports_hook = fs::read(&file).is_ok_and(|bytes| bytecode::imports_hook(&bytes));
+        if imports_hook && !sealed.holds(&compiled.source) {
+            report.diagnostics.push(bytecode::needs_hook().in_file(sealed.show(&file)));
+        } else if !imports_hook && !report.changed.contains(&sealed.show(&compiled.source)) {
+            kept.push(item);
+        }
+    }
+    kept
 }

@@ -17,9 +17,8 @@ use crate::diagnostic::Problem;
 use crate::scope::{Bounds, Labels, Outside, Scope, Surroundings};
 use crate::tree::{Entry, Folder, Storage, Stream, Tree, Type};
 
-// The hyphens keep these names from matching an import.
+// The hyphen keeps this name from matching an import.
 const PACKAGES: &str = "/site-packages";
-const SCRIPTS: &str = "/data-scripts";
 
 pub struct Installed {
     archive: Mutex<Archive>,
@@ -40,10 +39,6 @@ pub fn place(name: &str) -> PathBuf {
     };
     // Some back ends write `a/./b`.
     Path::new(&path).components().collect()
-}
-
-pub fn is_script(place: &Path) -> bool {
-    place.starts_with(SCRIPTS)
 }
 
 impl Installed {

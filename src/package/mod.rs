@@ -3,6 +3,8 @@
 mod copy;
 mod folder;
 mod installed;
+mod left_out;
+mod libraries;
 mod links;
 mod metadata;
 mod out;

@@ -5,11 +5,17 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use crate::diagnostic::{Code, Problem};
-use crate::select::{is_version_control, tracked};
+use crate::select::{Project, is_version_control};
 use crate::tree::path::shown;
 
 /// All paths are real, so no spelling and no link hides what holds what.
-pub fn check(out: &Path, sources: &[PathBuf], cwd: &Path, clean: bool) -> Result<(), Problem> {
+pub fn check(
+    project: &Project,
+    out: &Path,
+    sources: &[PathBuf],
+    clean: bool,
+) -> Result<(), Problem> {
+    let cwd = project.cwd;
     let refuse = |cause: String, way_out: &str| {
         Err(Problem::new(Code::Io, format!("cannot write the copy here: {cause}")).help(way_out))
     };
@@ -51,8 +57,18 @@ pub fn check(out: &Path, sources: &[PathBuf], cwd: &Path, clean: bool) -> Result
             ELSEWHERE,
         );
     }
+    let Some(repository) = project.zone(&project.tree.holder(out)).repository.clone() else {
+        return Ok(());
+    };
+    let Ok(listing) = repository.listing(out) else {
+        return refuse(
+            "git cannot say whether --clean would remove tracked files".into(),
+            "make git work, or empty the folder yourself",
+        );
+    };
     let within_source = sources.iter().any(|source| out.starts_with(source));
-    match within_source.then(|| tracked(out, &[]).into_iter().next()).flatten() {
+    let mut tracked = listing.files(out).filter(|(_, tracking)| tracking.is_tracked());
+    match tracked.next().filter(|_| within_source).map(|(file, _)| file) {
         Some(file) => refuse(
             format!("--clean would remove {}, a tracked file of the source", shown(&file, cwd)),
             ELSEWHERE,

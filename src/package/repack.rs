@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::Path;
 
+use rustc_hash::FxHashMap;
 use tempfile::SpooledTempFile;
 use zip::ZipWriter;
 use zip::extra_fields::ExtraField;
@@ -12,8 +13,9 @@ use zip::result::{ZipError, ZipResult};
 use zip::write::FullFileOptions;
 
 use crate::archive::{Archive, Member, bad_archive, stream};
-use crate::decode::{Format, mentions};
-use crate::diagnostic::Problem;
+use crate::decode::{Format, bytecode, mentions};
+use crate::diagnostic::{Diagnostic, Problem};
+use crate::find::is_hook;
 use crate::job::Job;
 use crate::resolve::Importer;
 use crate::transform::{Outcome, SourceFile, Transformed};
@@ -27,6 +29,7 @@ pub fn spool() -> SpooledTempFile {
 pub struct Repack {
     pub archive: Archive,
     pub members: Vec<Member>,
+    by_name: FxHashMap<String, usize>,
     /// By index: a member's new bytes, or `None` if it is dropped.
     pub changes: BTreeMap<usize, Option<SpooledTempFile>>,
     /// The archive as plain bytes, for what stands before its first member.
@@ -50,7 +53,15 @@ impl Repack {
                 problem.help("build the archive again, with `/` between folders and no `..`")
             );
         }
-        Ok(Self { archive, members, changes: BTreeMap::new(), raw: stream(storage, file)?, shown })
+        let by_name = members.iter().map(|member| (member.name.clone(), member.index)).collect();
+        Ok(Self {
+            archive,
+            members,
+            by_name,
+            changes: BTreeMap::new(),
+            raw: stream(storage, file)?,
+            shown,
+        })
     }
 
     pub fn has_changes(&self) -> bool {
@@ -58,7 +69,7 @@ impl Repack {
     }
 
     pub fn find(&self, name: &str) -> Option<Member> {
-        self.archive.0.index_for_name(name).map(|index| self.members[index].clone())
+        self.by_name.get(name).map(|&index| self.members[index].clone())
     }
 
     pub fn replace(&mut self, member: &Member, bytes: &[u8]) -> Result<(), Problem> {
@@ -73,24 +84,51 @@ impl Repack {
         &mut self,
         job: &Job,
         member: &Member,
+        path: &Path,
         format: Format,
         importer: Importer,
     ) -> Result<Outcome, Problem> {
         let bytes = self.archive.read(member, format)?;
-        if !mentions(&bytes) {
+        if !mentions(&bytes) && !is_hook(path) {
             return Ok(Outcome::default());
         }
-        let source =
-            SourceFile { file: format!("{}/{}", self.shown, member.name).into(), format, importer };
+        let source = SourceFile {
+            file: format!("{}/{}", self.shown, member.name).into(),
+            path,
+            format,
+            importer,
+        };
         let Transformed { new, outcome } =
             job.rewrite(&bytes, &source, || source.file.as_bytes().into());
         if let Some(new) = new {
             self.replace(member, &new)?;
-            // `zipimport` prefers bytecode beside the source, and may not notice that it is stale.
-            self.changes
-                .extend(self.find(&format!("{}c", member.name)).map(|stale| (stale.index, None)));
         }
         Ok(outcome)
+    }
+
+    /// Drops the bytecode of rewritten members, and any that imports the hook beside a source that
+    /// does not: Python may not notice that it is stale. The errors are for that with no source.
+    pub fn drop_stale_bytecode(&mut self) -> Result<Vec<Diagnostic>, Problem> {
+        let mut errors = Vec::new();
+        for member in self.members.clone() {
+            let Some(compiled) = bytecode::compiled(Path::new(&member.name)) else { continue };
+            let source = self.find(&compiled.source.to_string_lossy().replace('\\', "/"));
+            let is_rewritten =
+                source.as_ref().is_some_and(|source| self.changes.contains_key(&source.index));
+            if !is_rewritten
+                && !bytecode::imports_hook(&self.archive.read(&member, Format::Script)?)
+            {
+                continue;
+            }
+            if source.is_some() {
+                self.changes.insert(member.index, None);
+            } else if !compiled.is_cached {
+                errors.push(
+                    bytecode::needs_hook().in_file(format!("{}/{}", self.shown, member.name)),
+                );
+            }
+        }
+        Ok(errors)
     }
 
     /// Checks each untouched member against its checksum, so that damage is not passed on.

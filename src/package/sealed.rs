@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::scope::{Bounds, Labels, Outside, Surroundings};
+use crate::scope::{Bounds, Labels, Outside, Surroundings, Tracking};
 use crate::select::{Item, Project};
 use crate::tree::{Folder, Type};
 
 pub struct Sealed<'a> {
     pub project: &'a Project<'a>,
     copied: FxHashMap<PathBuf, Type>,
-    out: &'a Path,
+    pub out: &'a Path,
 }
 
 impl<'a> Sealed<'a> {
@@ -44,6 +44,10 @@ impl Bounds for Sealed<'_> {
 
     fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside> {
         (!self.holds(file)).then(|| self.project.outside(from, file).unwrap_or(Outside::LeftOut))
+    }
+
+    fn tracking(&self, file: &Path) -> Tracking {
+        self.project.tracking(file)
     }
 
     fn is_sealed(&self) -> bool {

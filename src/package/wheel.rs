@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::installed::{Installed, WheelScope, is_script, place};
+use super::installed::{Installed, WheelScope, place};
 use super::repack::{Repack, spool};
-use super::{metadata, record, zipped};
+use super::{libraries, metadata, record, zipped};
 use crate::archive::{Archive, Member, bad_archive};
 use crate::decode::{Format, has_python_shebang};
 use crate::diagnostic::{Code, Problem};
@@ -43,6 +43,9 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
         let done = rewrite_zip(job, zip, &installed.files[zip], &mut repack);
         done.unwrap_or_else(|problem| problem.in_file(job.resolver.scope.show(zip)).into())
     });
+    outcome.report.diagnostics.extend(repack.drop_stale_bytecode()?);
+    let crossings = libraries::crossings(&mut repack, &info, &outcome.report.imports)?;
+    outcome.report.diagnostics.extend(crossings);
     if !outcome.keeps_hook {
         update(job, &mut repack, &format!("{info}/METADATA"), &mut outcome, |old, _| {
             Ok(metadata::without_requirement(old))
@@ -66,16 +69,12 @@ fn rewrite_sources(job: &Job, repack: &mut Repack) -> Result<Outcome, Problem> {
         .filter(|member| !member.is_link && !member.name.ends_with('/'))
     {
         let file = place(&member.name);
-        let could_be_script = is_script(&file) || file.extension().is_none();
-        let script = || {
-            (could_be_script && has_python_shebang(&repack.archive.start(member)))
-                .then_some(Format::Script)
-        };
+        let script = || has_python_shebang(&repack.archive.start(member)).then_some(Format::Script);
         let Some(format) = Format::of(&member.name).or_else(script) else { continue };
         let folder = job.resolver.tree().holder(&file);
         let importer =
             Importer { folder: &folder, base: &folder.path, searches_down: true, links: &[] };
-        outcome.absorb(repack.rewrite(job, member, format, importer)?);
+        outcome.absorb(repack.rewrite(job, member, &file, format, importer)?);
     }
     Ok(outcome)
 }

@@ -29,9 +29,11 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
             searches_down: false,
             links: &[],
         };
-        outcome.absorb(repack.rewrite(job, member, Format::Script, importer)?);
+        outcome.absorb(repack.rewrite(job, member, &as_run, Format::Script, importer)?);
     }
     if repack.has_changes() {
+        // The importers have reported any bytecode that has no source.
+        repack.drop_stale_bytecode()?;
         repack.verify()?;
     }
     Ok((repack, outcome))

@@ -5,10 +5,9 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use crate::archive::{Archive, Member, bad_archive};
-use crate::decode::{Document, Format, mentions};
+use crate::decode::{Format, bytecode, mentions};
 use crate::diagnostic::{Code, Problem};
-use crate::find::Inventory;
-use crate::frozen::HOOK;
+use crate::find;
 use crate::tree::Storage;
 
 /// What `zipimporter` tries for a name, in order.
@@ -72,22 +71,17 @@ impl Contents {
 
     fn read_source(&mut self, archive: &mut Archive, member: &Member) -> Result<(), Problem> {
         let bytes = archive.read(member, Format::Script)?;
-        if !mentions(&bytes) {
+        if !mentions(&bytes) || find::is_hook(Path::new(&member.name)) {
             return Ok(());
         }
-        let found =
-            Document::decode(&bytes, Format::Script, &member.name).ok().and_then(|document| {
-                let unit = document.units.first()?;
-                Some(Inventory::in_text(&unit.text, unit.dialect()).ok()?.1)
-            });
-        self.frozen |= found.as_ref().is_some_and(|found| !found.loads.is_empty());
-        if found.is_none_or(|found| found.needs_hook()) {
+        let needs = find::needs(&bytes);
+        self.frozen |= needs.as_ref().is_some_and(|needs| needs.has_loads);
+        if needs.is_none_or(|needs| needs.needs_hook) {
             self.hooked_source.get_or_insert_with(|| member.name.clone());
         }
         Ok(())
     }
 
-    /// An import leaves the module's name in the bytecode as a string of its own, after its length.
     fn read_bytecode(&mut self, archive: &mut Archive, member: &Member) -> Result<(), Problem> {
         let bytes = archive.read(member, Format::Script)?;
         if bytes.get(2..4) != Some(b"\r\n") {
@@ -96,15 +90,7 @@ impl Contents {
                 member.name
             )));
         }
-        let hook = HOOK.len();
-        let is_import = |at: usize| {
-            let len = usize::from(bytes[at - 1]);
-            let is_short_string = matches!(bytes[at - 2] & 0x7f, b'z' | b'Z');
-            let name = bytes.get(at..at + len).unwrap_or_default();
-            is_short_string
-                && (len == hook || (name.get(hook) == Some(&b'.') && !name.contains(&b' ')))
-        };
-        if memchr::memmem::find_iter(&bytes, HOOK).any(|at| at > 4 && is_import(at)) {
+        if bytecode::imports_hook(&bytes) {
             self.hooked_bytecode.get_or_insert_with(|| member.name.clone());
         }
         Ok(())

@@ -5,7 +5,7 @@ use crate::diagnostic::{Code, Problem, Severity};
 use crate::scope::Outside;
 
 impl Resolver<'_> {
-    /// Takes the first match. The rest are looked at only if it is outside, or shadows are listed.
+    /// Takes the first match. The rest are looked at only if it is in doubt, or shadows are listed.
     pub(super) fn choose(
         &self,
         importer: &Importer,
@@ -14,11 +14,18 @@ impl Resolver<'_> {
     ) -> Option<Match> {
         let winner = matches.next()?;
         let outside = self.outside(importer, &winner);
-        if outside.is_none() && !self.lists_shadows {
+        let yields = self.prefers_tracked
+            && outside.is_none()
+            && self.scope.tracking(&winner.file).is_untracked();
+        if outside.is_none() && !yields && !self.lists_shadows {
             return Some(winner);
         }
         let mut seen = rustc_hash::FxHashSet::from_iter([self.real(&winner)]);
         let losers: Vec<Match> = matches.filter(|found| seen.insert(self.real(found))).collect();
+        if let Some(tracked) = self.tracked_rival(&losers).filter(|_| yields) {
+            resolution.problems.push(self.passed_over(&winner, tracked));
+            return Some(tracked.clone());
+        }
         if let Some(outside) = outside {
             let rival = losers.iter().find(|found| {
                 outside != Outside::LeftOut && self.outside(importer, found).is_none()

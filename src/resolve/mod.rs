@@ -3,6 +3,7 @@
 mod archive;
 mod hints;
 mod index;
+mod lock;
 mod membership;
 mod missing;
 mod reference;
@@ -18,6 +19,7 @@ pub use search::{Match, MatchKind, Rule};
 use self::search::{Query, Search};
 use crate::diagnostic::{Code, Problem, Severity};
 use crate::find::{Bindings, Name};
+use crate::frozen::Answer;
 use crate::memo::Memo;
 use crate::scope::Scope;
 use crate::settings::Settings;
@@ -75,6 +77,8 @@ pub struct Resolver<'a> {
     search: Search<'a>,
     /// Finding every shadowed match means always searching down, so it is done only on request.
     lists_shadows: bool,
+    /// The run is part of a commit, in which untracked files have no part.
+    prefers_tracked: bool,
     bindings: Memo<OsString, Arc<Bindings>>,
     archives: Memo<OsString, Arc<Result<archive::Contents, Problem>>>,
     catalogs: Memo<OsString, Arc<hints::Catalog>>,
@@ -84,18 +88,27 @@ impl<'a> Resolver<'a> {
     pub fn new(tree: &'a Tree, scope: &'a dyn Scope, settings: &'a Settings) -> Self {
         let lists_shadows = settings.list;
         let (bindings, archives, catalogs) = Default::default();
-        Self { scope, search: Search::new(tree), lists_shadows, bindings, archives, catalogs }
+        Self {
+            scope,
+            search: Search::new(tree),
+            lists_shadows,
+            prefers_tracked: settings.refresh,
+            bindings,
+            archives,
+            catalogs,
+        }
     }
 
     pub fn tree(&self) -> &'a Tree {
         self.search.tree
     }
 
-    /// `guarded` says whether the statement's `ImportError` would be caught.
+    /// `old` is what a frozen load says now. `guarded` says whether the statement's `ImportError` would be caught.
     pub fn resolve(
         &self,
         importer: &Importer,
         name: &Name,
+        old: Option<&Answer>,
         guarded: impl Fn() -> bool,
     ) -> Resolution {
         let optional = || self.scope.allows_missing(importer.folder) || guarded();
@@ -126,6 +139,12 @@ impl<'a> Resolver<'a> {
                 if let Some(found) = resolution.reference.clone() {
                     self.within(importer, &found, &name.request.name, &optional, &mut resolution);
                 }
+            }
+        }
+        if let Some(old) = old {
+            match self.held_by_git(importer, old, &resolution) {
+                Some(held) => resolution = held,
+                None => resolution.problems.extend(self.retargeted(importer, old, &resolution)),
             }
         }
         for problem in &mut resolution.problems {

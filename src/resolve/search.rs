@@ -2,14 +2,12 @@
 
 use std::ffi::OsString;
 use std::iter::successors;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::index::{Index, folders_below};
 use crate::memo::Memo;
-use crate::tree::{Folder, Route, Tree, Type};
-
-pub const INIT: &str = "__init__.py";
+use crate::tree::{Folder, INIT, Route, Tree, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum MatchKind {
@@ -18,11 +16,19 @@ pub enum MatchKind {
     Archive,
 }
 
+impl MatchKind {
+    pub fn of_source(file: &Path) -> Self {
+        if file.ends_with(INIT) { Self::Package } else { Self::Module }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Rule {
     /// Found this many folders above the importer's.
     Up(usize),
     Down,
+    /// A frozen load names it, and git has not checked it out.
+    Kept,
 }
 
 #[derive(Clone, Debug)]
@@ -122,8 +128,6 @@ impl<'t> Search<'t> {
 
 #[cfg(test)]
 mod tests {
-    use std::path::Path;
-
     use super::*;
     use crate::tree::memory;
 

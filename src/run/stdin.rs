@@ -3,45 +3,56 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::decode::{Format, mentions};
+use crate::decode::mentions;
 use crate::diagnostic::{Code, Diagnostic, Problem};
 use crate::job::{Destination, Job};
 use crate::report::Report;
 use crate::resolve::Resolver;
-use crate::scope::Labels;
 use crate::select::{Choice, Project, Role};
 use crate::settings::Options;
 use crate::transform::{Outcome, Transformed};
 use crate::tree::path;
 
-/// After an error the text comes back as it was, so an editor that pipes its buffer loses nothing.
-pub fn run(project: &Project, options: &Options, name: &Path) -> Result<Report, Box<Diagnostic>> {
-    let written = project.cwd.join(name);
-    let real = path::real_so_far(&written);
-    let (file, format) = (project.show(&real), Format::of(&real).unwrap_or(Format::Script));
+/// After any error the text comes back as it was, so an editor that pipes its buffer loses nothing.
+pub fn run(project: Result<Project, Box<Diagnostic>>, options: &Options, name: &Path) -> Report {
+    let written = options.cwd.join(name);
+    let file = path::shown(&path::real_so_far(&written), &options.cwd);
     let mut bytes = Vec::new();
-    let read = std::io::stdin().take(format.limit() + 1).read_to_end(&mut bytes);
-    read.map_err(|error| Problem::io("read standard input", &error).in_file(&*file))?;
-    if bytes.len() as u64 > format.limit() {
-        return Err(format.too_large("the input").in_file(file).into());
-    }
-    let Transformed { new, outcome } = match Choice::named(project, &written, &real) {
-        Err(diagnostic) => Outcome::from(*diagnostic).into(),
-        Ok(Some(Choice { role: Role::Archive | Role::Wheel, .. })) => {
-            let problem =
-                Problem::new(Code::Unsupported, "an archive cannot come from standard input");
-            Outcome::from(problem.help("name it as a PATH").in_file(&*file)).into()
-        }
-        Ok(Some(choice)) if mentions(&bytes) => {
-            let resolver = Resolver::new(project.tree, project, &options.settings);
-            let job = Job { options, resolver: &resolver, destination: Destination::InPlace };
-            job.rewrite_choice(&choice, &bytes)
-        }
-        Ok(_) => Outcome::default().into(),
-    };
+    let read = std::io::stdin().read_to_end(&mut bytes);
+    let done = read
+        .map_err(|error| Box::new(Problem::io("read standard input", &error).in_file(&*file)))
+        .and_then(|_| rewrite(&project?, options, &written, &bytes));
+    let Transformed { new, outcome } =
+        done.unwrap_or_else(|diagnostic| Outcome::from(*diagnostic).into());
     let mut report = outcome.report;
     report.files = 1;
     report.changed.extend(new.is_some().then_some(file));
     report.output = options.writes().then(|| new.unwrap_or(bytes));
-    Ok(report)
+    report
+}
+
+fn rewrite(
+    project: &Project,
+    options: &Options,
+    written: &Path,
+    bytes: &[u8],
+) -> Result<Transformed, Box<Diagnostic>> {
+    let Some(choice) = Choice::named(project, written, &path::real_so_far(written))? else {
+        return Ok(Outcome::default().into());
+    };
+    if matches!(choice.role, Role::Archive | Role::Wheel) {
+        let problem = Problem::new(Code::Unsupported, "an archive cannot come from standard input");
+        return Err(problem.help("name it as a PATH").in_file(&*choice.shown).into());
+    }
+    if !mentions(bytes) {
+        return Ok(Outcome::default().into());
+    }
+    if bytes.len() as u64 > choice.role.format().limit() {
+        return Err(choice.role.format().too_large("the input").in_file(&*choice.shown).into());
+    }
+    let resolver = Resolver::new(project.tree, project, &options.settings);
+    let job = Job { options, resolver: &resolver, destination: Destination::InPlace };
+    let mut done = job.rewrite_choice(&choice, bytes);
+    done.outcome.report.diagnostics.extend(project.git_warnings());
+    Ok(done)
 }

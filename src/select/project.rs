@@ -2,45 +2,16 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::globs::Globs;
-use super::ignores::Ignores;
-use crate::diagnostic::{Code, Diagnostic, Problem};
+use super::git::Repository;
+use super::ignore_files::IgnoreFiles;
+use super::zone::{Policy, Zone, policy};
+use crate::diagnostic::Diagnostic;
 use crate::memo::Memo;
-use crate::scope::{Bounds, Labels, Outside, Surroundings};
+use crate::scope::{Bounds, Labels, Outside, Surroundings, Tracking};
 use crate::settings::{PYPROJECT, Settings};
 use crate::tree::{Folder, Tree, path};
-
-/// The flags laid over one table.
-pub struct Policy {
-    root: Option<PathBuf>,
-    pub exclude: Globs,
-    pub hide: Globs,
-    pub force_exclude: bool,
-    no_ignore: bool,
-    allow_missing: bool,
-}
-
-/// What holds in one folder.
-pub struct Zone {
-    pub policy: Arc<Policy>,
-    /// The table that governs the folder cannot be read, so nothing in it may be touched.
-    pub broken: Option<Arc<Diagnostic>>,
-    marked_root: Option<Arc<Path>>,
-    ignores: Ignores,
-}
-
-impl Zone {
-    pub fn root(&self) -> Option<&Path> {
-        self.policy.root.as_deref().or(self.marked_root.as_deref())
-    }
-
-    /// Whether git ignores an entry of this folder. With `alone`, its folders do not count.
-    pub fn ignores(&self, path: &Path, is_folder: bool, alone: bool) -> bool {
-        !self.policy.no_ignore && self.ignores.ignores(path, is_folder, alone)
-    }
-}
 
 pub struct Project<'a> {
     pub tree: &'a Tree,
@@ -49,6 +20,7 @@ pub struct Project<'a> {
     /// What holds above the top of the file system.
     outermost: Arc<Zone>,
     zones: Memo<OsString, Arc<Zone>>,
+    repositories: Mutex<Vec<Arc<Repository>>>,
     /// The archives that were named, by their real paths.
     pub archives: Vec<PathBuf>,
 }
@@ -61,9 +33,22 @@ impl<'a> Project<'a> {
     ) -> Result<Self, Box<Diagnostic>> {
         let policy = policy(flags, cwd, &Settings::default(), cwd)
             .map_err(|problem| problem.in_file("."))?;
-        let outermost =
-            Arc::new(Zone { policy, broken: None, marked_root: None, ignores: Ignores::default() });
-        Ok(Self { tree, cwd, flags, outermost, zones: Memo::default(), archives: Vec::new() })
+        let outermost = Arc::new(Zone {
+            policy,
+            broken: None,
+            marked_root: None,
+            repository: None,
+            ignore_files: IgnoreFiles::new(Path::new(""), None),
+        });
+        Ok(Self {
+            tree,
+            cwd,
+            flags,
+            outermost,
+            zones: Memo::default(),
+            repositories: Mutex::default(),
+            archives: Vec::new(),
+        })
     }
 
     pub fn zone(&self, folder: &Folder) -> Arc<Zone> {
@@ -81,14 +66,50 @@ impl<'a> Project<'a> {
                 None => (above.policy.clone(), above.broken.clone()),
             };
             let is_root = policy.root.as_ref().map_or(marks_root, |root| *root == folder.path);
-            let ignores = above.ignores.enter(folder, is_root);
+            let own_repository = folder.get(".git").map(|_| self.open_repository(&folder.path));
+            let starts_rules = own_repository.is_some()
+                || folder.parent.is_none()
+                || (is_root && above.repository.is_none());
+            let ignore_files =
+                IgnoreFiles::new(&folder.path, (!starts_rules).then(|| above.ignore_files.clone()));
+            let repository = own_repository.or_else(|| above.repository.clone());
             let marked_root = if marks_root {
                 Some(folder.path.as_path().into())
             } else {
                 above.marked_root.clone()
             };
-            Arc::new(Zone { policy, broken, marked_root, ignores })
+            Arc::new(Zone { policy, broken, marked_root, repository, ignore_files })
         })
+    }
+
+    /// Whether `exclude` or `hide` matches a path, or a folder on the way to it.
+    pub fn excludes(&self, path: &Path, is_folder: bool) -> bool {
+        let zone = self.zone(&self.tree.holder(path));
+        let top = zone.root().unwrap_or(self.cwd);
+        let lists = [&zone.policy.exclude, &zone.policy.hide];
+        lists.iter().any(|globs| globs.cover(path, is_folder, top, zone.root()))
+    }
+
+    /// Whether a path is left out even when it is named.
+    pub fn forces_out(&self, path: &Path, is_folder: bool) -> bool {
+        self.zone(&self.tree.holder(path)).policy.force_exclude && self.excludes(path, is_folder)
+    }
+
+    /// A warning for each repository that git was asked about in vain.
+    pub fn git_warnings(&self) -> Vec<Diagnostic> {
+        let repositories = self.repositories.lock().unwrap_or_else(PoisonError::into_inner);
+        let warning = |repository: &Arc<Repository>| {
+            Some(repository.warning()?.in_file(self.show(&repository.top)))
+        };
+        repositories.iter().filter_map(warning).collect()
+    }
+
+    fn open_repository(&self, top: &Path) -> Arc<Repository> {
+        let own =
+            self.cwd.ancestors().find(|folder| self.tree.folder(folder).get(".git").is_some());
+        let repository = Arc::new(Repository::new(top, own == Some(top)));
+        self.repositories.lock().unwrap_or_else(PoisonError::into_inner).push(repository.clone());
+        repository
     }
 
     fn own_policy(&self, folder: &Folder) -> Result<Option<Arc<Policy>>, Box<Diagnostic>> {
@@ -96,41 +117,6 @@ impl<'a> Project<'a> {
         let policy = policy(self.flags, self.cwd, &table, &folder.path);
         Ok(Some(policy.map_err(|problem| problem.in_file(self.show(&folder.join(PYPROJECT))))?))
     }
-}
-
-/// A flag replaces its setting. Each is read from the folder where it was written.
-fn policy(
-    flags: &Settings,
-    cwd: &Path,
-    table: &Settings,
-    folder: &Path,
-) -> Result<Arc<Policy>, Problem> {
-    let globs = |flag: &[String], setting: &[String]| {
-        if flag.is_empty() { Globs::new(setting, folder) } else { Globs::new(flag, cwd) }
-    };
-    let real_folder = |root: PathBuf| {
-        let missing = || {
-            Problem::new(
-                Code::Config,
-                format!("the root {} is not a folder", path::shown(&root, cwd)),
-            )
-            .help("check --root, or `root` in [tool.foofreeze]")
-        };
-        dunce::canonicalize(&root).ok().filter(|real| real.is_dir()).ok_or_else(missing)
-    };
-    let root = flags
-        .root
-        .as_ref()
-        .map(|root| cwd.join(root))
-        .or_else(|| Some(folder.join(table.root.as_ref()?)));
-    Ok(Arc::new(Policy {
-        root: root.map(real_folder).transpose()?,
-        exclude: globs(&flags.exclude, &table.exclude)?,
-        hide: globs(&flags.hide, &table.hide)?,
-        force_exclude: flags.force_exclude || table.force_exclude,
-        no_ignore: flags.no_ignore || table.no_ignore,
-        allow_missing: flags.allow_missing || table.allow_missing,
-    }))
 }
 
 impl Labels for Project<'_> {
@@ -150,13 +136,20 @@ impl Bounds for Project<'_> {
         if zone.root().is_some_and(|root| !file.starts_with(root)) {
             return Some(Outside::BeyondRoot);
         }
+        let mut zone = self.zone(&self.tree.holder(file));
+        let mut ignored = zone.ignores_file(file);
         // A repository within the project, such as a clone in `build/`, can be ignored as a whole.
-        let mut steps =
-            file.ancestors().take_while(|step| !from.path.starts_with(step)).enumerate();
-        let ignored = steps.any(|(height, step)| {
-            self.zone(&self.tree.holder(step)).ignores(step, height > 0, false)
-        });
+        while let Some(inner) =
+            zone.repository.clone().filter(|inner| !from.path.starts_with(&inner.top))
+        {
+            zone = self.zone(&self.tree.holder(&inner.top));
+            ignored |= zone.ignores_folder(&inner.top);
+        }
         ignored.then_some(Outside::Ignored)
+    }
+
+    fn tracking(&self, file: &Path) -> Tracking {
+        self.zone(&self.tree.holder(file)).tracking(file)
     }
 
     fn is_sealed(&self) -> bool {

@@ -19,8 +19,16 @@ pub fn is_version_control(name: &OsStr) -> bool {
 pub enum Purpose<'a> {
     /// What could be Python, in the folders that the search enters.
     Rewrite,
+    /// The same, without the repositories within this one.
+    Refresh,
     /// All that a copy in this folder should hold.
     CopyTo(&'a Path),
+}
+
+impl Purpose<'_> {
+    fn copies(self) -> bool {
+        matches!(self, Self::CopyTo(_))
+    }
 }
 
 #[derive(Clone)]
@@ -44,10 +52,8 @@ pub fn walk(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Item> {
     // Someone who names an ignored folder, such as `build`, wants what is in it.
-    let named_ignored = top
-        .parent
-        .as_ref()
-        .is_some_and(|parent| project.zone(parent).ignores(&top.path, true, false));
+    let named_ignored = top.get(".git").is_none()
+        && top.parent.as_ref().is_some_and(|parent| project.zone(parent).ignores_folder(&top.path));
     let mut items = Vec::new();
     let mut level = vec![visit(project, top, purpose, named_ignored)];
     while !level.is_empty() {
@@ -63,6 +69,9 @@ pub fn walk(
         let enter = |item: &&Item| {
             Some(project.tree.child(&item.folder, &item.name))
                 .filter(|folder| !is_environment(folder))
+                .filter(|folder| {
+                    !matches!(purpose, Purpose::Refresh) || folder.get(".git").is_none()
+                })
         };
         level = folders
             .par_iter()
@@ -93,19 +102,30 @@ fn visit(
     if let Some(broken) = &zone.broken {
         return Err(Box::new(Diagnostic::clone(broken)));
     }
+    let listing = zone.heeds_ignore_rules().then(|| zone.listing(&folder.path)).flatten();
+    let is_ignored = |path: &Path, is_folder: bool| match &listing {
+        Some(listing) if listing.holds(path) => false,
+        _ if named_ignored => zone.has_rule_for(path, is_folder),
+        // A folder with no file of the project matters only to a copy, or if it cannot be listed.
+        Some(listing) if !is_folder || !(purpose.copies() || listing.has_warnings) => true,
+        _ if is_folder => zone.ignores_folder(path),
+        _ => zone.ignores_file(path),
+    };
     let takes = |entry: &&Entry| {
         let (name, is_folder) = (&*entry.name, entry.kind == Type::Folder);
         let wanted = match purpose {
-            Purpose::Rewrite if is_folder => !is_skipped(name),
-            Purpose::Rewrite => Role::in_walk(name).is_some(),
             Purpose::CopyTo(_) => name != "__pycache__" && !is_version_control(name),
+            _ if is_folder => !is_skipped(name),
+            _ => Role::in_walk(name).is_some(),
         };
         if !wanted || entry.kind == Type::Other {
             return false;
         }
         let path = folder.join(name);
         let passed_over = match purpose {
-            Purpose::Rewrite => zone.policy.hide.matches(&path, is_folder, zone.root()),
+            Purpose::Rewrite | Purpose::Refresh => {
+                zone.policy.hide.matches(&path, is_folder, zone.root())
+            }
             Purpose::CopyTo(out) => {
                 path == out
                     || (entry.kind == Type::Link
@@ -114,7 +134,7 @@ fn visit(
         };
         !(passed_over
             || zone.policy.exclude.matches(&path, is_folder, zone.root())
-            || zone.ignores(&path, is_folder, named_ignored))
+            || is_ignored(&path, is_folder))
     };
     Ok(entries
         .iter()

@@ -2,25 +2,29 @@
 
 mod outcome;
 
-use std::collections::BTreeSet;
+use std::path::Path;
 use std::sync::Arc;
 
 pub use outcome::Outcome;
 
-use crate::decode::{Document, Format, Unit, mentions};
-use crate::diagnostic::{Diagnostic, Problem};
+use crate::decode::{Document, Format, Unit};
+use crate::diagnostic::{Code, Diagnostic, Problem};
 use crate::edit::{self, Edit};
-use crate::find::{Import, Inventory, Load, Name, is_guarded, module_uses};
+use crate::find::{
+    Import, Inventory, Load, Name, Scanned, is_guarded, is_hook, settle_module_uses,
+};
 use crate::frozen::Answer;
 use crate::generate::{self, Layout};
 use crate::resolve::{Importer, MatchKind, Resolver};
 use crate::settings::Direction;
-use crate::syntax::{self, Dialect, Outline};
+use crate::syntax::{self, Outline};
 use crate::text::Places;
 
 pub struct SourceFile<'a> {
     /// The name that reports use.
     pub file: Arc<str>,
+    /// Where it lies in the tree. A zip counts as a folder.
+    pub path: &'a Path,
     pub format: Format,
     pub importer: Importer<'a>,
 }
@@ -43,19 +47,20 @@ pub fn transform(
     direction: Direction,
     resolver: &Resolver,
 ) -> Transformed {
+    if is_hook(source.path) {
+        let problem = Problem::new(
+            Code::VendoredHook,
+            "this is a copy of the hook itself, and is left alone",
+        )
+        .help("delete it once nothing imports FooFinder, or leave it out with --exclude");
+        return Outcome::from(problem.in_file(&*source.file)).into();
+    }
     let document = match Document::decode(bytes, source.format, &source.file) {
         Ok(document) => document,
         Err(diagnostic) => return Outcome::from(*diagnostic).into(),
     };
-    let mut pass = FilePass {
-        source,
-        direction,
-        resolver,
-        document: &document,
-        outcome: Outcome::default(),
-        unbound: BTreeSet::new(),
-        still_bound: BTreeSet::new(),
-    };
+    let mut pass =
+        FilePass { source, direction, resolver, document: &document, outcome: Outcome::default() };
     let edits = pass.edits();
     let mut outcome = pass.outcome;
     if outcome.report.has_errors() || edits.iter().all(Vec::is_empty) {
@@ -77,38 +82,33 @@ struct FilePass<'a> {
     resolver: &'a Resolver<'a>,
     document: &'a Document<'a>,
     outcome: Outcome,
-    /// The variables that the removed `import FooFinder` statements bound.
-    unbound: BTreeSet<String>,
-    /// Those that a skipped one binds for the whole module.
-    still_bound: BTreeSet<String>,
 }
 
 impl FilePass<'_> {
     /// The edits of each unit.
     fn edits(&mut self) -> Vec<Vec<Edit>> {
         let units = &self.document.units;
-        let mut edits = Vec::new();
+        let mut scanned = Vec::new();
         for unit in units {
-            // A script comes here only if it mentions something. A cell may not.
-            let is_plain = unit.dialect() == Dialect::IPython && !mentions(unit.text.as_bytes());
-            let result = if is_plain { Ok(Vec::new()) } else { self.edit_unit(unit) };
-            edits.push(result.map_err(|problem| self.note(unit, [problem])).unwrap_or_default());
+            let result = Scanned::of(unit).map_err(|problem| self.note(unit, [problem]));
+            scanned.push(result.unwrap_or_else(|()| Scanned::nothing()));
         }
         // One cell can use what another has imported.
-        for variable in &self.unbound - &self.still_bound {
-            for unit in units.iter().filter(|unit| unit.text.contains(&variable)) {
-                let uses = module_uses(&unit.text, unit.dialect(), &variable);
-                self.note(unit, uses.unwrap_or_else(|problem| vec![problem]));
-            }
+        settle_module_uses(&mut scanned);
+        let mut edits = Vec::new();
+        for (unit, scanned) in units.iter().zip(&scanned) {
+            let result =
+                self.edit_unit(unit, scanned).map_err(|problem| self.note(unit, [problem]));
+            edits.push(result.unwrap_or_default());
         }
         edits
     }
 
     /// An error here is one of syntax, which makes anything else about the unit moot.
-    fn edit_unit(&mut self, unit: &Unit) -> Result<Vec<Edit>, Problem> {
-        let dialect = unit.dialect();
+    fn edit_unit(&mut self, unit: &Unit, scanned: &Scanned) -> Result<Vec<Edit>, Problem> {
+        let Scanned { outline, found, dialect, .. } = scanned;
+        let dialect = *dialect;
         let check = |text: &str| syntax::check(&Outline::new(text, dialect)?);
-        let (outline, found) = &Inventory::in_text(&unit.text, dialect)?;
         let freezes = self.direction == Direction::Freeze;
         let checked = freezes && found.must_parse();
         if checked {
@@ -144,13 +144,20 @@ impl FilePass<'_> {
     ) -> Result<Vec<Edit>, Problem> {
         let (resolver, SourceFile { file, importer, .. }) = (self.resolver, self.source);
         self.outcome.keeps_hook |= found.skips;
-        self.unbound.extend(found.bare.iter().flat_map(|bare| bare.variables.clone()));
-        self.still_bound.extend(found.skipped_globals.clone());
         let (mut places, mut problems) = (Places::new(&unit.text), found.unsupported.clone());
         let mut answer = |name: &Name, line: usize, old: Option<&Answer>| {
             let mut resolution =
-                resolver.resolve(importer, name, || is_guarded(layout.outline, line));
-            problems.append(&mut resolution.problems);
+                resolver.resolve(importer, name, old, || is_guarded(layout.outline, line));
+            match self.document.is_illegible(&name.request.name)
+                || name
+                    .request
+                    .reference
+                    .as_ref()
+                    .is_some_and(|reference| self.document.is_illegible(reference))
+            {
+                true => problems.push(illegible(name)),
+                false => problems.append(&mut resolution.problems),
+            }
             let place = unit.locate(places.of(name.span.clone()));
             self.outcome.report.add_import(file, place, &name.request, &resolution, resolver);
             let archive =
@@ -179,4 +186,13 @@ impl FilePass<'_> {
             Diagnostic { place, ..problem.in_file(&*self.source.file) }
         }));
     }
+}
+
+fn illegible(name: &Name) -> Problem {
+    Problem::new(
+        Code::Encoding,
+        "foofreeze does not know a letter of this name in the file's encoding",
+    )
+    .at(name.span.clone())
+    .help("save the file as UTF-8")
 }

@@ -14,6 +14,9 @@ pub use disk::Disk;
 
 use crate::memo::Memo;
 
+/// The file that makes a folder a package.
+pub const INIT: &str = "__init__.py";
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Type {
     File,

@@ -7,6 +7,7 @@ mod disk;
 mod docs;
 mod encodings;
 mod formatters;
+mod git;
 mod layers;
 mod limits;
 mod notebooks;

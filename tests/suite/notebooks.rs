@@ -26,13 +26,16 @@ fn a_frozen_notebook_runs_in_a_real_kernel() {
             "%%capture\nglobals()['a'] = !echo\nfrom FooFinder.X import v",
             "%%sh\necho from FooFinder import Absent",
             "  def f():\n      from FooFinder import X as again\n      return again\n  print(v, f() is X)",
+            "%%capture\n  from FooFinder import X as indented\n  b = 1",
+            ">>> if b:\n...     from FooFinder import X as prompted\n>>> print(indented is prompted)",
+            "cd -q FooFinder/..",
         ])
     ));
-    checkout.shell("foofreeze && foofreeze --check").exits(0);
+    checkout.shell("mkdir a/FooFinder && foofreeze && foofreeze --check").exits(0);
     let ran = checkout
         .script(&pythons::tools().join("python"), "run_notebook.py", &["a/n.ipynb"])
         .exits(0);
-    assert_eq!(ran.stdout, "module shell 3\nfrom FooFinder import Absent\nmodule True\n");
+    assert_eq!(ran.stdout, "module shell 3\nfrom FooFinder import Absent\nmodule True\nTrue\n");
 }
 
 #[test]
@@ -79,7 +82,11 @@ fn what_cannot_be_frozen_is_refused_and_other_kernels_are_left() {
         (whole.replace("\"nbformat\":4", "\"nbformat\":3"), vec!["unsupported"]),
         (whole[..whole.len() - 9].into(), vec!["syntax"]),
         (whole.replace("\"python\"", "\"R\""), vec![]),
-        (notebook(&["!pip install FooFinder", "broken ((("]).to_string(), vec![]),
+        (
+            notebook(&["!pip install FooFinder", "pip install FooFinder", "broken ((("])
+                .to_string(),
+            vec![],
+        ),
     ];
     for (text, codes) in cases {
         let checkout = checkout(&text);

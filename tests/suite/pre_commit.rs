@@ -49,6 +49,21 @@ fn the_hook_freezes_what_is_staged_and_mends_what_is_not() {
 }
 
 #[test]
+fn the_hook_takes_a_name_like_a_flag_and_sits_out_a_checkout() {
+    let checkout = with_hook("foofreeze");
+    checkout.write("-x.py", IMPORT);
+    checkout.shell(COMMIT).exits(1);
+    checkout.shell(COMMIT).exits(0);
+    assert_ne!(checkout.read("-x.py"), IMPORT);
+    let stale = "git mv X.py app/X.py && git commit -qnm stale";
+    let install = format!("{}/pre-commit install -t post-checkout", pythons::tools().display());
+    let switch = "git checkout -qb other && git diff --exit-code";
+    checkout
+        .shell(&format!("export PRE_COMMIT_HOME=$PWD/../cache; {stale} && {install} && {switch}"))
+        .exits(0);
+}
+
+#[test]
 fn the_check_hook_fails_and_writes_nothing() {
     let checkout = with_hook("foofreeze-check");
     assert!(checkout.shell(COMMIT).exits(1).stderr.contains("Would rewrite app/main.py"));

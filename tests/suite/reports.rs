@@ -33,8 +33,8 @@ fn json_has_its_promised_keys_in_every_mode() {
 }
 
 #[test]
-fn github_commands_are_escaped() {
-    let ran = checkout().shell("foofreeze --check --format github").exits(2);
+fn github_commands_are_escaped_and_start_at_the_repository() {
+    let ran = checkout().shell("cd app && foofreeze --check --format github").exits(2);
     let lines: Vec<_> = ran.stdout.lines().map(|line| line.split("::").nth(1).unwrap()).collect();
     let expected = [
         "error file=app/a%2C b%25.py,line=2,col=30,title=foofreeze (not-found)",
@@ -45,15 +45,23 @@ fn github_commands_are_escaped() {
 
 #[test]
 fn sarif_locates_each_result_and_declares_its_rule() {
-    let log = checkout().shell("foofreeze --check --format sarif").exits(2).json();
+    let checkout = checkout();
+    checkout.write("{z}/b.py", "from FooFinder import Absent\n");
+    let log = checkout.shell("foofreeze --check --format sarif").exits(2).json();
     let run = &log["runs"][0];
     assert_eq!(log["version"], "2.1.0");
+    let rules = run["tool"]["driver"]["rules"].as_array().unwrap();
     assert_eq!(
-        run["tool"]["driver"]["rules"],
-        json!([{"id": "not-found"}, {"id": "would-rewrite"}])
+        Vec::from_iter(rules.iter().map(|rule| &rule["id"])),
+        ["not-found", "would-rewrite"]
     );
-    let location = json!({"artifactLocation": {"uri": "app/a%2C%20b%25.py"}, "region": {"startLine": 2, "startColumn": 30}});
+    for key in ["shortDescription", "fullDescription", "help"] {
+        assert!(rules.iter().all(|rule| rule[key]["text"].is_string()), "{key}");
+    }
+    let region = json!({"startLine": 2, "startColumn": 30, "endLine": 2, "endColumn": 36});
+    let location = json!({"artifactLocation": {"uri": "app/a%2C%20b%25.py"}, "region": region});
     assert_eq!(run["results"][0]["locations"][0]["physicalLocation"], location);
+    assert!(run["results"][2]["message"]["text"].as_str().unwrap().contains("`{{z}}`"));
 }
 
 #[test]

@@ -1,0 +1,92 @@
+//! A frozen load is what everyone who clones will run, so one checkout's oddities must not move it.
+
+use std::path::{Path, PathBuf};
+
+use super::{Importer, Kind, Match, MatchKind, Resolution, Resolver, Rule};
+use crate::diagnostic::{Code, Problem, Severity};
+use crate::frozen::{Answer, Function};
+use crate::scope::Tracking;
+use crate::tree::path;
+
+impl Resolver<'_> {
+    /// What a load says now, if it names a file that is tracked but not checked out.
+    pub(super) fn held_by_git(
+        &self,
+        importer: &Importer,
+        old: &Answer,
+        new: &Resolution,
+    ) -> Option<Resolution> {
+        let is_away = |(old, _): &(PathBuf, Option<&Match>)| {
+            self.tree().storage.follow(old).is_none()
+                && self.scope.tracking(old) == Tracking::NotCheckedOut
+        };
+        let (away, _) = moves(importer, old, new).into_iter().find(is_away)?;
+        let kept = |way: &[u8], is_archive: bool| {
+            let file = follow(importer, way)?;
+            let kind = if is_archive { MatchKind::Archive } else { MatchKind::of_source(&file) };
+            Some(Match { file, kind, rule: Rule::Kept, linked: false })
+        };
+        let is_archive = old.function == Function::Unzip;
+        let mut resolution = Resolution {
+            kind: if is_archive { Kind::Archive } else { Kind::Attribute },
+            reference: kept(&old.reference_path, is_archive),
+            ..Resolution::default()
+        };
+        kept(&old.path, false).into_iter().for_each(|file| resolution.take_file(file));
+        if self.scope.is_sealed() {
+            let message = format!("the target {} is not checked out", self.scope.show(&away));
+            let problem = Problem::new(Code::NotInProject, message).severity(Severity::Error);
+            resolution
+                .problems
+                .push(problem.help("the copy would not hold it; check it out first"));
+        }
+        Some(resolution)
+    }
+
+    /// The warning for a load that leaves a file which is still there.
+    pub(super) fn retargeted(
+        &self,
+        importer: &Importer,
+        old: &Answer,
+        new: &Resolution,
+    ) -> Option<Problem> {
+        moves(importer, old, new).into_iter().find_map(|(old, new)| {
+            let (real, new) = (self.tree().storage.real(&old).ok()?, new?);
+            if real == self.real(new) || self.tree().storage.follow(&real).is_none() {
+                return None;
+            }
+            let (old, new) = (self.scope.show(&old), self.scope.show(&new.file));
+            let problem = Problem::new(Code::Retargeted, format!("this load moves from {old} to {new}"));
+            Some(problem.help(format!("{new} now wins the search; to keep {old}, rename or hide the other, or pin the load with `# foofreeze: skip`")))
+        })
+    }
+
+    /// Under `--refresh`, the tracked match that an untracked winner must not displace.
+    pub(super) fn tracked_rival<'m>(&self, losers: &'m [Match]) -> Option<&'m Match> {
+        losers.iter().find(|found| self.scope.tracking(&found.file).is_tracked())
+    }
+
+    pub(super) fn passed_over(&self, untracked: &Match, tracked: &Match) -> Problem {
+        let (untracked, tracked) =
+            (self.scope.show(&untracked.file), self.scope.show(&tracked.file));
+        let message = format!(
+            "{untracked} would win the search, but is not tracked; the load goes to {tracked}"
+        );
+        Problem::new(Code::NotInProject, message).help(format!("to use {untracked}, `git add` it"))
+    }
+}
+
+/// Each file that the old load names and the new one does not, with what takes its place.
+fn moves<'r>(
+    importer: &Importer,
+    old: &Answer,
+    new: &'r Resolution,
+) -> Vec<(PathBuf, Option<&'r Match>)> {
+    let pairs = [(&old.reference_path, new.reference.as_ref()), (&old.path, new.file.as_ref())];
+    let files = pairs.into_iter().filter_map(|(way, new)| Some((follow(importer, way)?, new)));
+    files.filter(|(old, new)| new.map(|new| new.file.as_path()) != Some(Path::new(old))).collect()
+}
+
+fn follow(importer: &Importer, way: &[u8]) -> Option<PathBuf> {
+    (!way.is_empty()).then(|| path::follow(importer.base, way))
+}

@@ -1,0 +1,56 @@
+//! A run on files where they lie.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use crate::decode;
+use crate::diagnostic::{Code, Diagnostic, Problem};
+use crate::job::{self, Destination, Job, Observer};
+use crate::package;
+use crate::report::Report;
+use crate::resolve::Resolver;
+use crate::scope::Bounds;
+use crate::select::{Choice, Chosen, Project, Role, choose};
+use crate::settings::Options;
+use crate::transform::Outcome;
+
+pub fn run(
+    project: &mut Project,
+    options: &Options,
+    paths: &[PathBuf],
+    observer: &dyn Observer,
+) -> Report {
+    let Chosen { files, behind_links, diagnostics } =
+        choose(project, paths, options.settings.refresh);
+    project.archives =
+        files.iter().filter(|file| file.role == Role::Archive).map(Choice::path).collect();
+    let resolver = Resolver::new(project.tree, project, &options.settings);
+    let job = Job { options, resolver: &resolver, destination: Destination::InPlace };
+    let mut outcome = job::process_all(&files, observer, |choice, buffer| match choice.role {
+        Role::Archive | Role::Wheel => package::process(&job, choice),
+        _ => job.process_source(choice, buffer),
+    });
+    package::each_imported_archive(&job, &mut outcome, |archive: &Path| {
+        match project.repacks(archive) {
+            true => Outcome::default(),
+            false => package::check_archive(&job, archive),
+        }
+    });
+    let mut report = outcome.report;
+    report.diagnostics.extend(diagnostics);
+    report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));
+    report
+}
+
+/// The warning for a link that the walk did not follow, if the run would have changed its file.
+fn passed_over(job: &Job, file: &Choice) -> Option<Diagnostic> {
+    let mut bytes = Vec::new();
+    let mentions = decode::read(&mut File::open(file.path()).ok()?, file.role.format(), &mut bytes);
+    mentions.ok().filter(|&mentions| mentions)?;
+    job.rewrite_choice(file, &bytes).new?;
+    let message =
+        format!("this link is not followed, and its real file {} is not up to date", file.shown);
+    let problem =
+        Problem::new(Code::Symlink, message).help(format!("name {} as a PATH", file.shown));
+    Some(problem.in_file(job.resolver.scope.show(file.links.first()?)))
+}

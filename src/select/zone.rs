@@ -1,0 +1,115 @@
+//! A zone: the settings, the root and the ignore rules that hold in one folder.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::git::{Listing, Repository};
+use super::globs::Globs;
+use super::ignore_files::IgnoreFiles;
+use crate::diagnostic::{Code, Diagnostic, Problem};
+use crate::scope::Tracking;
+use crate::settings::Settings;
+use crate::tree::path;
+
+/// The flags laid over one table.
+pub struct Policy {
+    pub(super) root: Option<PathBuf>,
+    pub exclude: Globs,
+    pub hide: Globs,
+    pub force_exclude: bool,
+    no_ignore: bool,
+    pub(super) allow_missing: bool,
+}
+
+/// What holds in one folder.
+pub struct Zone {
+    pub policy: Arc<Policy>,
+    /// The table that governs the folder cannot be read, so nothing in it may be touched.
+    pub broken: Option<Arc<Diagnostic>>,
+    pub(super) marked_root: Option<Arc<Path>>,
+    pub repository: Option<Arc<Repository>>,
+    pub(super) ignore_files: Arc<IgnoreFiles>,
+}
+
+impl Zone {
+    pub fn root(&self) -> Option<&Path> {
+        self.policy.root.as_deref().or(self.marked_root.as_deref())
+    }
+
+    /// Git's list of the project at and below `path`, if there is a repository that it can read.
+    pub fn listing(&self, path: &Path) -> Option<Arc<Listing>> {
+        self.repository.as_ref()?.listing(path).ok()
+    }
+
+    pub fn heeds_ignore_rules(&self) -> bool {
+        !self.policy.no_ignore
+    }
+
+    /// Whether a file of this folder is ignored.
+    pub fn ignores_file(&self, file: &Path) -> bool {
+        self.heeds_ignore_rules()
+            && match self.tracking(file) {
+                Tracking::Unknown => self.ignore_files.ignore(file, false),
+                tracking => tracking == Tracking::Ignored,
+            }
+    }
+
+    /// Whether a folder in this one is ignored, with all that it holds.
+    pub fn ignores_folder(&self, folder: &Path) -> bool {
+        let by_git = |repository: &Arc<Repository>| {
+            let holds = repository.listing(folder).ok()?.holds(folder);
+            if holds { Some(false) } else { repository.ignores_folder(folder).ok() }
+        };
+        self.heeds_ignore_rules()
+            && self
+                .repository
+                .as_ref()
+                .and_then(by_git)
+                .unwrap_or_else(|| self.ignore_files.ignore(folder, true))
+    }
+
+    /// Whether a rule matches an entry itself, whatever holds for the folders above it.
+    pub fn has_rule_for(&self, path: &Path, is_folder: bool) -> bool {
+        self.heeds_ignore_rules() && self.ignore_files.match_entry(path, is_folder)
+    }
+
+    pub(super) fn tracking(&self, file: &Path) -> Tracking {
+        let known = self.repository.as_ref().and_then(|repository| repository.tracking(file).ok());
+        known.unwrap_or(Tracking::Unknown)
+    }
+}
+
+/// A flag replaces its setting. Each is read from the folder where it was written.
+pub(super) fn policy(
+    flags: &Settings,
+    cwd: &Path,
+    table: &Settings,
+    folder: &Path,
+) -> Result<Arc<Policy>, Problem> {
+    let globs = |flag: &[String], setting: &[String]| {
+        if flag.is_empty() { Globs::new(setting, folder) } else { Globs::new(flag, cwd) }
+    };
+    let real_folder = |root: PathBuf| {
+        let missing = || {
+            Problem::new(
+                Code::Config,
+                format!("the root {} is not a folder", path::shown(&root, cwd)),
+            )
+            .help("check --root, or `root` in [tool.foofreeze]")
+        };
+        dunce::canonicalize(&root).ok().filter(|real| real.is_dir()).ok_or_else(missing)
+    };
+    let root = flags
+        .root
+        .as_ref()
+        .map(|root| cwd.join(root))
+        .or_else(|| Some(folder.join(table.root.as_ref()?)));
+    Ok(Arc::new(Policy {
+        root: root.map(real_folder).transpose()?,
+        exclude: globs(&flags.exclude, &table.exclude)?,
+        hide: globs(&flags.hide, &table.hide)?,
+        force_exclude: flags.force_exclude || table.force_exclude,
+        no_ignore: flags.no_ignore || table.no_ignore,
+        allow_missing: flags.allow_missing || table.allow_missing,
+    }))
+}
