@@ -11,7 +11,7 @@ use crate::select::Project;
 use crate::settings::Direction;
 use crate::settings::Settings;
 use crate::syntax::{self, Outline};
-use crate::transform::{SourceFile, Transformed, transform};
+use crate::transform::{Origin, SourceFile, Transformed, transform};
 use crate::tree::{Disk, Tree};
 
 pub fn script(bytes: &[u8]) {
@@ -34,8 +34,13 @@ fn exercise(bytes: &[u8], format: Format) {
     let project = Project::new(&tree, &top, &settings).expect("the settings are sound");
     let (resolver, folder) = (Resolver::new(&tree, &project, &settings), tree.folder(&top));
     let importer = Importer { folder: &folder, base: &top, searches_down: true, links: &[] };
-    let source =
-        SourceFile { file: "fuzzed".into(), path: &top.join("fuzzed.py"), format, importer };
+    let source = SourceFile {
+        file: "fuzzed".into(),
+        path: &top.join("fuzzed.py"),
+        format,
+        importer,
+        origin: Origin::File,
+    };
     for direction in [Direction::Freeze, Direction::Revert] {
         let Transformed { new, outcome } = transform(bytes, &source, direction, &resolver);
         let mut messages = outcome.report.diagnostics.iter().map(|found| &found.problem.message);

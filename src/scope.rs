@@ -1,8 +1,9 @@
 //! A scope: what the project, a copy or a wheel has to say about the files that a search finds.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::settings::LoaderForm;
 use crate::tree::Folder;
 
 /// Why a file is not in the project.
@@ -56,9 +57,9 @@ impl Tracking {
 }
 
 /// All that the disk, a copy or a wheel tells the search.
-pub trait Scope: Labels + Bounds + Surroundings + Sync {}
+pub trait Scope: Labels + Bounds + Surroundings + Styles + Sync {}
 
-impl<T: Labels + Bounds + Surroundings + Sync> Scope for T {}
+impl<T: Labels + Bounds + Surroundings + Styles + Sync> Scope for T {}
 
 /// How reports name things.
 pub trait Labels {
@@ -74,6 +75,11 @@ pub trait Bounds {
 
     fn tracking(&self, _file: &Path) -> Tracking {
         Tracking::Unknown
+    }
+
+    /// Whether a folder may have tracked files that are not on the disk.
+    fn may_lack_files(&self, _folder: &Path) -> bool {
+        false
     }
 
     /// Whether a target that is outside is an error.
@@ -93,5 +99,35 @@ pub trait Surroundings {
     /// A folder that ships with `from`, but is installed at an unknown distance from it.
     fn installed_apart(&self, _from: &Folder) -> Option<Arc<Folder>> {
         None
+    }
+}
+
+/// What to write in the files of a folder.
+pub trait Styles {
+    fn style(&self, from: &Arc<Folder>) -> Style;
+}
+
+pub struct Style {
+    /// Without one, each file keeps its form.
+    pub loader: Option<LoaderForm>,
+    pub plain: bool,
+    pub typed: bool,
+    pub import_path: ImportPath,
+    /// The top of the project, the copy or the wheel.
+    pub top: Option<PathBuf>,
+    /// In a wheel, the name of its distribution.
+    pub distribution: Option<String>,
+}
+
+/// The folders that are on `sys.path` when the code runs.
+pub struct ImportPath {
+    pub folders: Vec<PathBuf>,
+    /// The user has named them, and so their order is known.
+    pub is_declared: bool,
+}
+
+impl ImportPath {
+    pub fn default_at(top: &Path) -> Self {
+        Self { folders: vec![top.into(), top.join("src")], is_declared: false }
     }
 }

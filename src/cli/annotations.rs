@@ -24,8 +24,10 @@ pub struct Annotation {
 /// The diagnostics, and for a run that writes nothing, each file that would change.
 pub fn annotations(report: &Report, options: &Options) -> Vec<Annotation> {
     let severity = if options.settings.check { Severity::Error } else { Severity::Warning };
-    let message = match options.settings.revert {
-        true => "this file holds generated loads; run `foofreeze --revert`",
+    let message = |file: &String| match options.settings.revert {
+        true => "this file holds generated code; run `foofreeze --revert`",
+        false if report.created.contains(file) => "this shared loader is missing; run `foofreeze`",
+        false if report.removed.contains(file) => "nothing uses this loader; run `foofreeze`",
         false => "this file is not frozen, or its loads are out of date; run `foofreeze`",
     };
     let pending = report.changed.iter().filter(|_| !options.writes()).map(|file| {
@@ -41,7 +43,7 @@ pub fn annotations(report: &Report, options: &Options) -> Vec<Annotation> {
             line,
             column: 1,
             end_column: 2,
-            message: message.into(),
+            message: message(file).into(),
         }
     });
     let mut annotations: Vec<_> =

@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 use clap::{CommandFactory, Parser, ValueHint};
 
 use crate::settings::Input;
-use crate::settings::{Color, ReportFormat, Settings};
+use crate::settings::{Color, LoaderForm, ReportFormat, Settings};
 use crate::tree::path::real_so_far;
 
 const EXAMPLES: &str = "\
 Examples:
   foofreeze                  Rewrite everything below the working folder
   foofreeze --diff app       Show what would change in app/
+  foofreeze --plain          Write ordinary imports where they reach
   foofreeze --check          Fail in CI if a file is not frozen, or a load is stale
   foofreeze --list main.py   Explain where each import leads
   foofreeze . --out dist     Write a copy that needs no hook, and leave the source alone
@@ -48,6 +49,19 @@ pub struct Args {
     /// Let --out replace a folder that is not empty
     #[arg(long, help_heading = "Modes")]
     clean: bool,
+
+    /// Paste the loader into each file, or write it once as _foofreeze.py
+    #[arg(long, value_name = "FORM", help_heading = "Generated code")]
+    loader: Option<LoaderForm>,
+    /// Write an ordinary import wherever it is sure to reach the same file
+    #[arg(long, help_heading = "Generated code")]
+    plain: bool,
+    /// Give each load an ordinary import for type checkers and editors
+    #[arg(long, help_heading = "Generated code")]
+    typed: bool,
+    /// A folder on sys.path, for --plain; repeatable [default: the root and its src]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Generated code")]
+    src: Vec<PathBuf>,
 
     /// Leave out the files that match, as in .gitignore; repeatable
     #[arg(long, value_name = "GLOB", help_heading = "Files")]
@@ -135,6 +149,10 @@ impl Args {
             hide: self.hide.clone(),
             no_ignore: self.no_ignore,
             allow_missing: self.allow_missing,
+            loader: self.loader,
+            plain: self.plain,
+            typed: self.typed,
+            src: self.src.clone(),
             check: self.check || modes.check,
             diff: self.diff || modes.diff,
             list: self.list || modes.list,
@@ -173,6 +191,7 @@ impl Args {
                 revert && copies,
                 "--out makes a copy that needs no hook, so it does not go with --revert",
             ),
+            (revert && self.plain, "--plain has no revert; use version control to go back"),
             (self.clean && !copies, "--clean needs --out DIR"),
             (piped && self.paths.len() > 1, "- (standard input) must be the only PATH"),
             (piped && copies, "standard input cannot be copied with --out"),

@@ -33,6 +33,8 @@ struct Import<'a> {
     kind: &'static str,
     target: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    module: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     rule: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     shadows: Option<&'a [String]>,
@@ -77,6 +79,7 @@ fn import(import: &report::Import, explained: bool) -> Import<'_> {
         name: &import.request.name,
         kind: list::kind(import),
         target: import.target.as_deref(),
+        module: import.module(),
         rule: explained.then(|| list::rule(import)).flatten(),
         shadows: explained.then_some(&import.shadows),
     }

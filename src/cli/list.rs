@@ -27,6 +27,9 @@ pub fn write(out: &mut dyn Write, imports: &[Import]) -> io::Result<()> {
             )?,
             None => writeln!(out, "missing")?,
         }
+        if let Some(module) = import.module() {
+            writeln!(out, "    becomes {module}")?;
+        }
         import
             .shadows
             .iter()

@@ -11,6 +11,9 @@ use crate::report::Report;
 use crate::settings::Options;
 use crate::text::Place;
 
+/// From this many on, the summary mentions the shared loader.
+const MANY_LOADERS: usize = 5;
+
 pub fn write(
     out: &mut dyn Write,
     report: &Report,
@@ -30,19 +33,34 @@ pub fn write(
     if settings.quiet {
         return Ok(());
     }
-    let verb = match (options.writes(), settings.revert) {
-        (true, false) => "Rewrote",
-        (true, true) => "Reverted",
-        (false, false) => "Would rewrite",
-        (false, true) => "Would revert",
-    };
     let names_files =
         !(settings.diff || settings.list || settings.out.is_some()) || settings.verbose;
     for file in report.changed.iter().filter(|_| names_files) {
-        writeln!(out, "{verb} {}", printable(file))?;
+        writeln!(out, "{} {}", verb(file, report, options), printable(file))?;
     }
     let bold = if colors { Style::new().bold() } else { Style::new() };
-    writeln!(out, "{bold}{}{bold:#}", summary(report, options))
+    writeln!(out, "{bold}{}{bold:#}", summary(report, options))?;
+    if options.writes() && report.pasted_loaders >= MANY_LOADERS {
+        let count = report.pasted_loaders;
+        writeln!(
+            out,
+            "{count} files now hold a copy of the loader; `--loader shared` writes it once"
+        )?;
+    }
+    Ok(())
+}
+
+fn verb(file: &String, report: &Report, options: &Options) -> &'static str {
+    let (done, planned) = if report.created.contains(file) {
+        ("Created", "Would create")
+    } else if report.removed.contains(file) {
+        ("Removed", "Would remove")
+    } else if options.settings.revert {
+        ("Reverted", "Would revert")
+    } else {
+        ("Rewrote", "Would rewrite")
+    };
+    if options.writes() { done } else { planned }
 }
 
 fn render(diagnostic: &Diagnostic, renderer: &Renderer) -> String {

@@ -7,6 +7,7 @@ mod notebook;
 mod prompts;
 mod read;
 mod script;
+mod script_cells;
 
 use std::borrow::Cow;
 
@@ -14,14 +15,16 @@ pub use codec::cp437;
 pub use read::{Format, has_python_shebang, mentions, read};
 
 use crate::diagnostic::Diagnostic;
-use crate::edit::Edit;
+use crate::edit::{self, Edit};
 use crate::syntax::Dialect;
-use crate::text::Place;
+use crate::text::{Place, Places};
 
 /// A stretch of Python that is parsed by itself: a whole script, or one cell of a notebook.
 pub struct Unit<'a> {
     pub text: Cow<'a, str>,
     cell: Option<notebook::Cell>,
+    /// In a script, how many lines stand before it.
+    lines_before: u32,
 }
 
 impl Unit<'_> {
@@ -33,13 +36,18 @@ impl Unit<'_> {
     pub fn locate(&self, place: Place) -> Place {
         match &self.cell {
             Some(cell) => cell.locate(place),
-            None => place,
+            None => {
+                let line = place.line + self.lines_before;
+                Place { line, file_line: line, ..place }
+            }
         }
     }
 }
 
 pub struct Document<'a> {
     pub units: Vec<Unit<'a>>,
+    /// It is run cell by cell, though it may be kept as a script.
+    pub is_notebook: bool,
     file: &'a str,
     form: Form<'a>,
 }
@@ -52,19 +60,24 @@ enum Form<'a> {
 impl<'a> Document<'a> {
     /// `file` is the name that diagnostics use.
     pub fn decode(bytes: &'a [u8], format: Format, file: &'a str) -> Result<Self, Box<Diagnostic>> {
-        let (form, units) = match format {
+        let (form, units, is_notebook) = match format {
             Format::Script => {
                 let (script, text) = script::Script::decode(bytes)
                     .map_err(|problem| problem.in_bytes(file, bytes))?;
-                (Form::Script(script), vec![Unit { text, cell: None }])
+                let starts = script_cells::starts(&text);
+                let units = match &starts {
+                    Some(starts) => split(&text, starts),
+                    None => vec![Unit { text, cell: None, lines_before: 0 }],
+                };
+                (Form::Script(script), units, starts.is_some())
             }
             Format::Notebook => {
                 let (notebook, cells) = notebook::Notebook::decode(bytes)
                     .map_err(|problem| problem.in_bytes(file, bytes))?;
-                (Form::Notebook(notebook), cells)
+                (Form::Notebook(notebook), cells, true)
             }
         };
-        Ok(Self { units, file, form })
+        Ok(Self { units, is_notebook, file, form })
     }
 
     /// Whether the file's encoding can spell every character.
@@ -83,10 +96,30 @@ impl<'a> Document<'a> {
     /// The file's new bytes. `edits` holds one list for each unit.
     pub fn encode(&self, edits: &[Vec<Edit>]) -> Result<Vec<u8>, Box<Diagnostic>> {
         match &self.form {
-            Form::Script(script) => script
-                .encode(&self.units[0].text, &edits[0])
-                .map_err(|problem| problem.in_file(self.file).into()),
+            Form::Script(script) => {
+                let mut text = String::new();
+                for (unit, edits) in self.units.iter().zip(edits) {
+                    text += &edit::apply(&unit.text, edits);
+                }
+                script.encode(text).map_err(|problem| problem.in_file(self.file).into())
+            }
             Form::Notebook(notebook) => Ok(notebook.encode(&self.units, edits)),
         }
     }
+}
+
+/// A script's whole text, or `None` if it cannot be read.
+pub fn script_text(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    Some(script::Script::decode(bytes).ok()?.1)
+}
+
+fn split(text: &str, starts: &[usize]) -> Vec<Unit<'static>> {
+    let bounds = [&[0], starts, &[text.len()]].concat();
+    let mut places = Places::new(text);
+    let unit = |bounds: &[usize]| Unit {
+        text: text[bounds[0]..bounds[1]].to_owned().into(),
+        cell: None,
+        lines_before: places.of(bounds[0]..bounds[0]).line - 1,
+    };
+    bounds.windows(2).map(unit).collect()
 }

@@ -152,7 +152,11 @@ fn cells(json: &str, skip: usize) -> Result<Vec<Unit<'static>>, Problem> {
             let source = skip + start..skip + start + raw.len();
             let (stripped, prompted) = Prompted::strip(&text).unzip();
             let cell = Cell { number, source, file_lines, prompted };
-            units.push(Unit { text: stripped.unwrap_or(text).into(), cell: Some(cell) });
+            units.push(Unit {
+                text: stripped.unwrap_or(text).into(),
+                cell: Some(cell),
+                lines_before: 0,
+            });
         }
     }
     Ok(units)

@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use super::codec::{Codec, Spellings};
 use super::read::is_wide;
 use crate::diagnostic::{Code, Problem};
-use crate::edit::{self, Edit};
 use crate::text::{line_end, newline_len};
 
 pub fn bom_len(bytes: &[u8]) -> usize {
@@ -55,8 +54,7 @@ impl<'a> Script<'a> {
         self.spellings.as_ref().is_some_and(|spellings| text.contains(&spellings.stand_ins[..]))
     }
 
-    pub fn encode(&self, text: &str, edits: &[Edit]) -> Result<Vec<u8>, Problem> {
-        let text = edit::apply(text, edits);
+    pub fn encode(&self, text: String) -> Result<Vec<u8>, Problem> {
         let mut bytes = match &self.spellings {
             Some(spellings) => spellings.encode(&text)?,
             None => text.into_bytes(),

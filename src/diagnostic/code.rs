@@ -23,6 +23,8 @@ pub enum Code {
     Git,
     VendoredHook,
     LeftOut,
+    NotPlain,
+    RunAsModule,
     WouldRewrite,
 }
 
@@ -150,6 +152,18 @@ impl Code {
                 Warning,
                 "The copy of a package lacks a module that git ignores.",
                 "Track the module, or pass --no-ignore.",
+            ),
+            Self::NotPlain => (
+                "not-plain",
+                Warning,
+                "No ordinary import is sure to reach the file, so it stays a load.",
+                "Remove the cause that the message names, or keep the load.",
+            ),
+            Self::RunAsModule => (
+                "run-as-module",
+                Warning,
+                "A script has ordinary imports that its own folder does not reach.",
+                "Run it with `python -m`, or put the source folder on sys.path.",
             ),
             Self::WouldRewrite => (
                 "would-rewrite",

@@ -63,6 +63,10 @@ impl Problem {
         Self::new(Code::Io, format!("cannot {action}: {error}")).help(help)
     }
 
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
     pub fn at(self, span: Range<usize>) -> Self {
         Self { span: Some(span), ..self }
     }
@@ -113,7 +117,7 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn is_error(&self) -> bool {
-        self.problem.severity == Severity::Error
+        self.problem.is_error()
     }
 
     pub fn sort_key(&self) -> impl Ord + '_ {

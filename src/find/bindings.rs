@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use rustpython_parser::ast::{Alias, Expr, Stmt};
 
 use crate::diagnostic::Problem;
-use crate::frozen::{HOOK, Loader};
+use crate::frozen::{HOOK, Loader, PREFIX, twin};
 use crate::syntax::{Dialect, Kind, Outline, Token, Tokens, each_target, visit_module_scope};
 
 /// What every module has without asking.
@@ -31,6 +31,8 @@ pub enum Bound {
 pub struct Bindings {
     sure: FxHashSet<String>,
     possible: FxHashSet<String>,
+    /// The names that something other than an import or a load binds.
+    assigned: FxHashSet<String>,
     /// Any name at all may be bound.
     open: bool,
     /// The module's name, then any alias under which it imports itself.
@@ -58,8 +60,7 @@ impl Bindings {
     pub fn bound(&self, name: &str) -> Bound {
         if self.sure.contains(name) || BUILT_IN.contains(&name) {
             Bound::Surely
-        } else if self.open || self.possible.contains(name) || self.possible.contains("__getattr__")
-        {
+        } else if self.is_open() || self.possible.contains(name) {
             Bound::Perhaps
         } else {
             Bound::Never
@@ -68,6 +69,21 @@ impl Bindings {
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.possible.iter().map(String::as_str)
+    }
+
+    /// Whether a name may be bound that the source does not spell out.
+    pub fn is_open(&self) -> bool {
+        self.open || self.possible.contains("__getattr__")
+    }
+
+    /// Whether something other than an import or a load binds a name.
+    pub fn assigns(&self, name: &str) -> bool {
+        self.assigned.contains(name)
+    }
+
+    fn assign(&mut self, name: &str, surely: bool) {
+        self.assigned.insert(name.into());
+        self.bind(name, surely);
     }
 
     fn bind(&mut self, name: &str, surely: bool) {
@@ -83,12 +99,15 @@ impl Bindings {
     }
 
     fn read_statement(&mut self, statement: &Stmt, top: bool) {
+        if let Some(variable) = loaded_variable(statement) {
+            return self.bind(variable, top);
+        }
         match statement {
-            Stmt::FunctionDef(it) => self.bind(&it.name, top),
-            Stmt::AsyncFunctionDef(it) => self.bind(&it.name, top),
-            Stmt::ClassDef(it) => self.bind(&it.name, top),
+            Stmt::FunctionDef(it) => self.assign(&it.name, top),
+            Stmt::AsyncFunctionDef(it) => self.assign(&it.name, top),
+            Stmt::ClassDef(it) => self.assign(&it.name, top),
             Stmt::TypeAlias(it) => {
-                it.name.as_name_expr().into_iter().for_each(|name| self.bind(&name.id, top))
+                it.name.as_name_expr().into_iter().for_each(|name| self.assign(&name.id, top))
             }
             Stmt::Import(it) => it.names.iter().for_each(|alias| self.read_import("", alias, top)),
             Stmt::ImportFrom(it) => {
@@ -101,7 +120,7 @@ impl Bindings {
             Stmt::AnnAssign(it) if it.value.is_none() => {}
             _ => each_target(statement, &mut |target| match (target, statement) {
                 (Expr::Name(name), Stmt::Delete(_)) => _ = self.sure.remove(name.id.as_str()),
-                (Expr::Name(name), _) => self.bind(&name.id, top && !statement.is_for_stmt()),
+                (Expr::Name(name), _) => self.assign(&name.id, top && !statement.is_for_stmt()),
                 _ => {}
             }),
         }
@@ -154,7 +173,7 @@ impl Bindings {
                     || (next_is(":=") && at_module_level())
                     || (next_is("=") && owner.is_some_and(|owner| self.is_self(owner)))
                 {
-                    self.bind(&token.identifier(), false);
+                    self.assign(&token.identifier(), false);
                 }
             }
         }
@@ -185,6 +204,22 @@ impl Bindings {
     }
 }
 
+/// The variable of a generated load, with or without a twin. It is bound as its import bound it.
+fn loaded_variable(statement: &Stmt) -> Option<&str> {
+    let (target, value) = match statement {
+        Stmt::Assign(it) if it.targets.len() == 1 => (&it.targets[0], &*it.value),
+        Stmt::AnnAssign(it) => (&*it.target, it.value.as_deref()?),
+        Stmt::If(it) if it.test.as_name_expr()?.id.as_str() == twin::FLAG => {
+            return loaded_variable(it.orelse.first()?);
+        }
+        _ => return None,
+    };
+    let callee = &*value.as_call_expr()?.func;
+    let first_name = callee.as_attribute_expr().map_or(callee, |attribute| &attribute.value);
+    let variable = target.as_name_expr()?.id.as_str();
+    first_name.as_name_expr()?.id.starts_with(PREFIX).then_some(variable)
+}
+
 #[test]
 fn a_name_is_bound_surely_only_at_the_top_level() {
     for (text, bound) in [
@@ -194,6 +229,7 @@ fn a_name_is_bound_surely_only_at_the_top_level() {
         ("def f(): globals()", Bound::Perhaps),
         ("def f():\n X = locals()", Bound::Never),
         ("X: int", Bound::Never),
+        ("if TYPE_CHECKING:\n import X\nelse:\n X = _foofreeze.load('X', 'X.py')", Bound::Surely),
     ] {
         assert_eq!(Bindings::of(text, "m", false).bound("X"), bound, "{text}");
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Inventory, Scanned, settle_module_uses};
 use crate::decode::{Document, Format};
-use crate::frozen::HOOK;
+use crate::frozen::{HOOK, Home};
 use crate::syntax::{self, Outline};
 
 /// Whether this is the path of a copy of the hook itself.
@@ -35,6 +35,16 @@ pub fn needs(bytes: &[u8]) -> Option<Needs> {
         has_loads: any(|found| !found.loads.is_empty()),
         needs_hook: any(Inventory::needs_hook),
     })
+}
+
+/// The shared loaders that a script fetches, or `None` if it cannot be read.
+pub fn shared_homes(bytes: &[u8]) -> Option<Vec<Home>> {
+    let document = Document::decode(bytes, Format::Script, "").ok()?;
+    let mut homes = Vec::new();
+    for unit in &document.units {
+        homes.extend(Scanned::of(unit).ok()?.found.homes().cloned());
+    }
+    Some(homes)
 }
 
 /// Whether the bytes are Python from start to end, with generated loads.

@@ -83,7 +83,8 @@ fn from(import: &StmtImportFrom, tokens: &[Token], site: Site) -> Read {
             bound: Some(token_at(range.end)),
         }
     };
-    Read::From(Import { site, names: import.names.iter().map(name).collect() })
+    let module_span = tokens[1].range().start..tokens[keyword - 1].range().end;
+    Read::From(Import { site, module_span, names: import.names.iter().map(name).collect() })
 }
 
 fn bare(import: &StmtImport, site: Site) -> Read {

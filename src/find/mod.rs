@@ -1,22 +1,29 @@
 //! What a text holds: FooFinder imports, generated loads, a loader, and what cannot be frozen.
 
 mod bindings;
+mod dependencies;
 mod files;
 mod guards;
 mod imports;
 mod module_object;
+mod runners;
+mod type_uses;
 mod uses;
 
 use std::ops::Range;
 
 pub use bindings::{Bindings, Bound};
-pub use files::{is_frozen_script, is_hook, needs};
+pub use dependencies::{Dependency, Module, dependencies, is_eager};
+pub use files::{is_frozen_script, is_hook, needs, shared_homes};
 pub use guards::is_guarded;
 pub use module_object::settle_module_uses;
+pub use runners::{is_marimo, is_script};
+pub use type_uses::TypeUses;
 
 use crate::decode::{Unit, mentions};
 use crate::diagnostic::{Code, Problem};
-use crate::frozen::{Answer, HOOK, Loader, PREFIX, Request, call};
+use crate::frozen::twin::{self, Twin};
+use crate::frozen::{Answer, HOOK, Home, Loader, PREFIX, Request, call, one_line};
 use crate::syntax::{Dialect, Outline, Statements, Token, Tokens, comments};
 
 /// Where a statement stands.
@@ -51,23 +58,40 @@ impl Name {
 pub struct Import {
     pub site: Site,
     pub names: Vec<Name>,
+    /// `FooFinder.Ref` in the source.
+    pub module_span: Range<usize>,
 }
 
-/// `X = _foofreeze_load(...)`
+/// `X = _foofreeze.load(...)`
 pub struct Load {
     pub site: Site,
     pub name: Name,
     pub answer: Answer,
-    /// It has a skip comment: it stays as it is, and still needs the loader.
+    pub style: call::Style,
+    pub twin: Option<Twin>,
+    /// It has a skip comment: it keeps its answer, and still needs the loader.
     pub pinned: bool,
 }
 
 impl Load {
-    fn new(call: call::Call, site: Site, pinned: bool) -> Self {
-        let call::Call { request, answer, variable, name_span, reference_span } = call;
+    fn new(call: call::Call, site: Site, twin: Option<Twin>, pinned: bool) -> Self {
+        let call::Call { request, answer, style, variable, name_span, reference_span } = call;
         let name = Name { request, span: name_span, reference_span, bound: variable };
-        Self { site, name, answer, pinned }
+        Self { site, name, answer, style, twin, pinned }
     }
+
+    /// The site of the call together with its twin.
+    pub fn whole_site(&self, outline: &Outline) -> Site {
+        let Some(Twin { line, .. }) = self.twin else { return self.site.clone() };
+        Site { line, range: outline.lines[line].code()..self.site.range.end, alone: true }
+    }
+}
+
+/// A shared loader that is fetched in one statement.
+pub struct Fetch {
+    pub site: Site,
+    pub handle: String,
+    pub home: Home,
 }
 
 /// One item of a list that is separated by commas or semicolons.
@@ -90,6 +114,7 @@ pub struct Inventory {
     pub loads: Vec<Load>,
     pub bare: Vec<Bare>,
     pub loader: Loader,
+    pub fetches: Vec<Fetch>,
     /// Uses of the hook that cannot be frozen.
     pub unsupported: Vec<Problem>,
     /// Generated code that cannot be read.
@@ -165,6 +190,11 @@ impl Inventory {
         Ok(found)
     }
 
+    /// The shared loaders that the text fetches.
+    pub fn homes(&self) -> impl Iterator<Item = &Home> {
+        self.loader.home().into_iter().chain(self.fetches.iter().map(|fetch| &fetch.home))
+    }
+
     /// Whether the text cannot run without the hook, skip comments aside.
     pub fn needs_hook(&self) -> bool {
         !(self.imports.is_empty() && self.bare.is_empty() && self.unsupported.is_empty())
@@ -215,10 +245,17 @@ impl Inventory {
             }
             return Ok(());
         }
+        if let Some(home) = one_line::read(tokens) {
+            self.fetches.push(Fetch { site, handle: tokens[0].text.into(), home });
+            return Ok(());
+        }
         self.stray |= names_hook;
         self.refuse(uses::dynamic_import(outline, tokens), skipped);
         match call::read(tokens) {
-            Ok(Some(call)) => self.loads.push(Load::new(call, site, skipped)),
+            Ok(Some(call)) => {
+                let twin = if site.alone { twin::read(outline, site.line)? } else { None };
+                self.loads.push(Load::new(call, site, twin, skipped));
+            }
             Ok(None) => {}
             Err(problem) => self.unreadable.push(problem),
         }

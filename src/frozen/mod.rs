@@ -2,10 +2,21 @@
 //! format is written and read back in one file here, and its reader stays for good.
 
 pub mod call;
-pub mod format1;
+mod form;
+mod format1;
+mod inline;
 mod loader;
+mod notebook;
+pub mod one_line;
+mod ordinary;
+pub mod shared;
+pub mod twin;
 
+pub use form::{Features, Form};
 pub use loader::{Loader, Part};
+pub use notebook::Anchor;
+pub use ordinary::Ordinary;
+pub use shared::Home;
 
 /// The module whose imports are rewritten.
 pub const HOOK: &str = "FooFinder";
@@ -31,6 +42,41 @@ pub enum Function {
     Member,
     /// `(reference, reference_path, name)`
     Unzip,
+}
+
+impl Function {
+    pub const ALL: [Self; 3] = [Self::Load, Self::Member, Self::Unzip];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Load => "load",
+            Self::Member => "member",
+            Self::Unzip => "unzip",
+        }
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|function| function.name() == name)
+    }
+}
+
+/// A statement that is yet to be laid out.
+pub struct StatementText {
+    /// All that comes before the list, without its bracket.
+    pub head: String,
+    pub items: Vec<String>,
+    pub brackets: Brackets,
+}
+
+/// Whether a statement's list stands in brackets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Brackets {
+    /// `load(a, b)`
+    Always,
+    /// `from a import b, c`
+    ToBreakLines,
+    /// `import a`
+    Never,
 }
 
 /// What one imported name asks for: `from FooFinder.reference import name`.

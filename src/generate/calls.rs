@@ -1,41 +1,109 @@
-//! The calls that stand for an import: one assignment for each name.
+//! What stands for an import: a call or an ordinary import for each name.
 
-use super::Layout;
-use super::statements::{Statement, lay_out};
+use super::revert::spelling_above;
+use super::statements::{Statement, WIDTH, lay_out};
+use super::{Layout, Replacement, TwinPlan};
 use crate::edit::Edit;
 use crate::find::{Import, Load, Name};
-use crate::frozen::{Answer, SPELLING, call};
+use crate::frozen::call::{self, Style};
+use crate::frozen::{Ordinary, SPELLING, StatementText};
 use crate::syntax::literal;
 
-pub fn replace_import(layout: &Layout, import: &Import, answers: &[Answer]) -> Edit {
-    let statements: Vec<_> = import
-        .names
-        .iter()
-        .zip(answers)
-        .map(|(name, answer)| statement(layout, name, answer))
-        .collect();
-    let text = lay_out(layout, &import.site, &statements);
-    Edit::replace(
-        import.site.range.clone(),
-        spelling_comment(layout, import).unwrap_or_default() + &text,
-    )
+pub fn replace_import(
+    layout: &Layout,
+    import: &Import,
+    replacements: &[Replacement],
+    handle: &str,
+) -> Edit {
+    if let Some(edit) = replace_module(layout, import, replacements) {
+        return edit;
+    }
+    let mut statements: Vec<Statement> = Vec::new();
+    for (name, replacement) in import.names.iter().zip(replacements) {
+        let next = statement(layout, name, replacement, handle);
+        match statements.last_mut().filter(|last| last.joins(&next)) {
+            Some(last) => last.text.items.extend(next.text.items),
+            None => statements.push(next),
+        }
+    }
+    let can_be_reverted = replacements[0].call().is_some() && !layout.keeps_lines;
+    let comment = spelling_comment(layout, import).filter(|_| can_be_reverted);
+    let text = comment.unwrap_or_default() + &lay_out(layout, &import.site, &statements);
+    Edit::replace(import.site.range.clone(), text)
 }
 
-pub fn replace_load(layout: &Layout, load: &Load, answer: &Answer) -> Edit {
-    let text = lay_out(layout, &load.site, &[statement(layout, &load.name, answer)]);
-    Edit::replace(load.site.range.clone(), text)
+/// If all names come from one module, only the module's name changes, and the layout stays.
+fn replace_module(layout: &Layout, import: &Import, replacements: &[Replacement]) -> Option<Edit> {
+    let mut modules = replacements.iter().map(|replacement| match replacement {
+        Replacement::Plain(ordinary) => ordinary.from.as_ref(),
+        Replacement::Call(_) => None,
+    });
+    let module = modules.next()??;
+    let old = &layout.text()[import.site.range.clone()];
+    let width = layout.indent(import.site.line).len() + old.len();
+    let outgrows_line = width <= WIDTH
+        && width + module.len() - import.module_span.len() > WIDTH
+        && !old.contains(['\n', '\r']);
+    (modules.all(|other| other == Some(module)) && !outgrows_line)
+        .then(|| Edit::replace(import.module_span.clone(), module))
 }
 
-fn statement(layout: &Layout, name: &Name, answer: &Answer) -> Statement {
+/// `None` if the load is as it should be.
+pub fn replace_load(
+    layout: &Layout,
+    load: &Load,
+    replacement: &Replacement,
+    handle: &str,
+) -> Option<Edit> {
+    let new = || statement(layout, &load.name, replacement, handle);
+    let whole = load.whole_site(layout.outline);
+    let Some(call) = replacement.call() else {
+        let start = spelling_above(layout, load).map_or(whole.range.start, |comment| comment.start);
+        return Some(Edit::replace(start..whole.range.end, lay_out(layout, &whole, &[new()])));
+    };
+    let keeps_twin = match call.twin {
+        TwinPlan::Absent => load.twin.is_none(),
+        TwinPlan::Kept => true,
+        TwinPlan::Import(_) => false,
+    };
+    let is_same = load.answer == call.answer
+        && load.style.handle.as_deref() == Some(handle)
+        && load.style.annotated == call.annotated;
+    let site = if keeps_twin { &load.site } else { &whole };
+    (!(is_same && keeps_twin))
+        .then(|| Edit::replace(site.range.clone(), lay_out(layout, site, &[new()])))
+}
+
+fn statement(layout: &Layout, name: &Name, replacement: &Replacement, handle: &str) -> Statement {
+    let from = name.span.start;
+    let call = match replacement {
+        Replacement::Call(call) => call,
+        Replacement::Plain(import) => {
+            return Statement { text: ordinary(layout, name, import), twin: None, from };
+        }
+    };
     let variable = name.bound.clone().map(|bound| &layout.text()[bound]);
-    Statement {
-        call: call::write(variable, &name.request, answer, layout.ascii),
-        from: name.span.start,
+    let style = Style { handle: Some(handle.into()), annotated: call.annotated };
+    let twin = match &call.twin {
+        TwinPlan::Import(import) => Some(ordinary(layout, name, import)),
+        TwinPlan::Absent | TwinPlan::Kept => None,
+    };
+    let text = call::write(variable, &name.request, &call.answer, &style, layout.ascii);
+    Statement { text, twin, from }
+}
+
+fn ordinary(layout: &Layout, name: &Name, import: &Ordinary) -> StatementText {
+    let variable = name.variable(layout.text());
+    // `import X as X` tells type checkers that the name is exported.
+    let had_alias = name.bound.as_ref().is_some_and(|bound| bound.start > name.span.start);
+    match had_alias || variable != import.name {
+        true => import.write(format!("{} as {variable}", import.name)),
+        false => import.write(variable.into()),
     }
 }
 
 /// `--revert` rebuilds the plain spelling. Any other, such as `import(X)`, has to be written down.
-fn spelling_comment(layout: &Layout, Import { site, names }: &Import) -> Option<String> {
+fn spelling_comment(layout: &Layout, Import { site, names, .. }: &Import) -> Option<String> {
     let [name] = &names[..] else { return None };
     let written = &layout.text()[site.range.clone()];
     let (head, tail) = name.request.spelling(name.variable(layout.text()));

@@ -8,6 +8,8 @@ pub struct Layout<'a> {
     pub dialect: Dialect,
     /// Literals must escape all but ASCII, since the file's encoding cannot spell everything.
     pub ascii: bool,
+    /// No line may move, so that tracebacks from a deployed copy point into its source.
+    pub keeps_lines: bool,
 }
 
 impl<'a> Layout<'a> {
@@ -74,7 +76,12 @@ pub(super) mod tests {
     /// The text after the edits that `make` gives for it.
     pub fn edited(text: &str, make: impl FnOnce(&Layout, &Inventory) -> Vec<Edit>) -> String {
         let (outline, found) = Inventory::in_text(text, Dialect::Python).unwrap();
-        let layout = Layout { outline: &outline, dialect: Dialect::Python, ascii: false };
+        let layout = Layout {
+            outline: &outline,
+            dialect: Dialect::Python,
+            ascii: false,
+            keeps_lines: false,
+        };
         let mut edits = make(&layout, &found);
         edits.sort_by_key(|edit| edit.range.start);
         edit::apply(text, &edits)

@@ -1,68 +1,143 @@
 //! The edits that add, replace or remove a loader.
 //!
-//! It comes with two empty lines before it, or after it at the very top of a text, and takes just
-//! those with it when it goes. That is what lets `--revert` give back the original bytes.
+//! It comes with up to two empty lines before it, or two after it at the very top of a text, and
+//! takes just those with it when it goes. That is what lets `--revert` give back the original bytes.
 
 use std::ops::Range;
 
-use super::Layout;
 use super::placement::{Spot, spot_for_loader};
+use super::plan::Need;
+use super::{Layout, TwinPlan, one_line};
 use crate::diagnostic::Problem;
 use crate::edit::Edit;
-use crate::frozen::{Function, Loader, format1};
+use crate::find::Inventory;
+use crate::frozen::{self, Features, Form, Function, Home, Loader, Part, twin};
 
-/// Leaves a current loader with these functions ahead of the line `first`.
-/// `edits` are the text's other edits, in order.
+/// Leaves a current loader ahead of the `needs`. `edits` are the text's other edits, in order.
 pub fn provide(
     layout: &Layout,
-    old: &Loader,
-    first: usize,
-    functions: &[Function],
+    found: &Inventory,
+    form: &Form,
+    needs: &[Need],
     edits: &[Edit],
 ) -> Result<Vec<Edit>, Problem> {
+    let (old, first) = (&found.loader, needs[0].site.line);
+    let features = features(layout, old, needs);
     let is_ahead = |range: &Range<usize>| range.end <= layout.outline.lines[first].start();
-    if old.consists_of(&format1::parts(functions))
+    if old.consists_of(&form.parts(&features))
         && old.pieces.iter().all(|piece| is_ahead(&piece.range))
+        && found.fetches.is_empty()
     {
         return Ok(Vec::new());
     }
-    let source = format1::text(functions, layout.dialect);
-    let mut removals: Vec<Edit> = old
-        .pieces
-        .iter()
-        .map(|piece| Edit::delete(with_space_before(layout, &piece.range)))
-        .collect();
-    if let Some(top) = old.pieces.first().map(|piece| &piece.range)
-        && is_ahead(top)
-        && leads_loader(layout, old, top.start)
-    {
-        removals[0] =
-            Edit::replace(top.clone(), fitted(layout, &source, layout.newline(top.start)));
-        return Ok(removals);
+    let top = old.pieces.first().map(|piece| &piece.range);
+    let top = top.filter(|top| is_ahead(top) && leads_loader(layout, old, top.start));
+    if let Some(home) = form.home().filter(|_| layout.keeps_lines) {
+        return without_new_lines(layout, found, (&form.handle(), home), needs, top);
+    }
+    let source = form.text(&features, layout.ascii);
+    let mut changes = removals(layout, found)?;
+    if let Some(top) = top {
+        let newline = layout.newline(top.start);
+        let with_space = with_space_before(layout, top);
+        let changes_form = old.home().is_some() != form.home().is_some();
+        let (range, before) = match changes_form && (1..top.start).contains(&with_space.start) {
+            true => (with_space, empty_lines_before(layout, form, top.start)),
+            false => (top.clone(), 0),
+        };
+        changes[0] =
+            Edit::replace(range, newline.repeat(before) + &fitted(layout, &source, newline));
+        return Ok(changes);
     }
     let Spot { range, newline, before, after } = spot_for_loader(layout, old, first, edits)?;
+    let before = before.saturating_sub(2 - empty_lines_before(layout, form, range.start));
     let mut text =
         [newline.repeat(before), fitted(layout, &source, newline), newline.repeat(after)].concat();
     if !range.is_empty() {
         text += layout.top_indent();
     }
-    removals.push(Edit::replace(range, text));
-    Ok(removals)
+    changes.push(Edit::replace(range, text));
+    Ok(changes)
 }
 
-pub fn remove(layout: &Layout, old: &Loader) -> Vec<Edit> {
-    let mut ranges: Vec<_> =
-        old.pieces.iter().map(|piece| with_space_before(layout, &piece.range)).collect();
-    let at_top = ranges.first().is_some_and(|first| first.start == 0)
-        && ranges.windows(2).all(|pair| pair[0].end == pair[1].start);
-    if let Some(last) = ranges.last_mut().filter(|_| at_top) {
+fn features(layout: &Layout, old: &Loader, needs: &[Need]) -> Features {
+    let is_called = |function: &Function| {
+        *function == Function::Load
+            || needs.iter().any(|need| need.call.answer.function == *function)
+    };
+    let binds_flag = |line: usize| {
+        let outline = layout.outline;
+        outline.lines[line].depth == 0
+            && matches!(outline.first_word(line), "from" | twin::FLAG)
+            && outline.code(line).split('#').next().is_some_and(|code| code.contains(twin::FLAG))
+            && !outline.code(line).contains("TYPE_CHECKING as")
+            && !old.covers(outline.lines[line].code())
+    };
+    let lacks_flag = |need: &Need| {
+        let lines = layout.outline.lines_with(twin::FLAG).into_iter();
+        !lines.take_while(|&line| line < need.site.line).any(binds_flag)
+    };
+    Features {
+        functions: Function::ALL.into_iter().filter(is_called).collect(),
+        annotations: needs.iter().any(|need| need.call.annotated),
+        flag_import: needs
+            .iter()
+            .find(|need| need.call.twin != TwinPlan::Absent)
+            .is_some_and(lacks_flag),
+    }
+}
+
+/// `top` is the first piece of an old loader, which is as good a place for a fetch as any.
+fn without_new_lines(
+    layout: &Layout,
+    found: &Inventory,
+    (handle, home): (&str, &Home),
+    needs: &[Need],
+    top: Option<&Range<usize>>,
+) -> Result<Vec<Edit>, Problem> {
+    let pieces = found.loader.pieces.iter().filter(|piece| piece.part != Part::FlagImport);
+    let mut changes: Vec<Edit> = pieces.map(|piece| Edit::delete(piece.range.clone())).collect();
+    if changes.is_empty() && one_line::is_current(layout, found, handle, home, needs) {
+        return Ok(changes);
+    }
+    match changes.first_mut().filter(|first| Some(&first.range) == top) {
+        Some(first) => first.text = frozen::one_line::write(handle, home, true),
+        None => changes.extend(one_line::insert(layout, handle, home, needs)?),
+    }
+    for fetch in &found.fetches {
+        changes.push(one_line::remove(layout, fetch)?);
+    }
+    Ok(changes)
+}
+
+/// Formatters and import sorters want two around a definition, and one before any other statement.
+fn empty_lines_before(layout: &Layout, form: &Form, at: usize) -> usize {
+    let above = layout.outline.lines.partition_point(|line| line.start() < at).checked_sub(1);
+    let follows_definition =
+        above.is_some_and(|line| layout.outline.definitions_around(line).next().is_some());
+    if form.home().is_none() || follows_definition { 2 } else { 1 }
+}
+
+/// The loader's pieces come first, in their order.
+fn removals(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+    let pieces = found.loader.pieces.iter();
+    let pieces = pieces.map(|piece| Ok(Edit::delete(with_space_before(layout, &piece.range))));
+    pieces.chain(found.fetches.iter().map(|fetch| one_line::remove(layout, fetch))).collect()
+}
+
+pub fn remove(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+    let mut edits = removals(layout, found)?;
+    let pieces = &mut edits[..found.loader.pieces.len()];
+    let at_top = pieces.first().is_some_and(|first| first.range.start == 0)
+        && pieces.windows(2).all(|pair| pair[0].range.end == pair[1].range.start);
+    if let Some(Edit { range, .. }) = pieces.last_mut().filter(|_| at_top) {
         for _ in 0..2 {
-            if layout.rest_of_line(last.end).is_empty() {
-                last.end = layout.line_after(last.end);
+            if layout.rest_of_line(range.end).is_empty() {
+                range.end = layout.line_after(range.end);
             }
         }
     }
-    ranges.into_iter().map(Edit::delete).collect()
+    Ok(edits)
 }
 
 /// Whether the next statement is the loader's own. A stray header marks no safe spot.

@@ -4,72 +4,70 @@ mod answer;
 mod bare;
 mod calls;
 mod layout;
+mod line_numbers;
 mod loader;
+mod one_line;
 mod placement;
+mod plan;
 mod revert;
 mod statements;
 
 pub use answer::answer;
 pub use layout::Layout;
+pub use plan::{Call, Plan, Replacement, TwinPlan};
 
 use crate::diagnostic::{Code, Problem};
 use crate::edit::Edit;
-use crate::find::{Inventory, Load};
-use crate::frozen::{Answer, Function};
+use crate::find::Inventory;
 
-/// A line that calls a function of the loader.
-struct Need {
-    line: usize,
-    function: Function,
+#[derive(Default)]
+pub struct Rewrite {
+    /// In order.
+    pub edits: Vec<Edit>,
+    /// They write a loader anew.
+    pub writes_loader: bool,
 }
 
-/// `imports` has the answers for each import's names, and `loads` one answer for each load.
-pub fn freeze(
-    layout: &Layout,
-    found: &Inventory,
-    imports: &[Vec<Answer>],
-    loads: &[Answer],
-) -> Result<Vec<Edit>, Problem> {
+pub fn freeze(layout: &Layout, found: &Inventory, plan: &Plan) -> Result<Rewrite, Problem> {
+    let handle = plan.form.handle();
     let mut edits = bare::remove(layout, &found.bare)?;
-    let mut needs = Vec::new();
-    for (import, answers) in found.imports.iter().zip(imports) {
-        edits.push(calls::replace_import(layout, import, answers));
-        needs.extend(
-            answers.iter().map(|answer| Need { line: import.site.line, function: answer.function }),
-        );
+    for (import, replacements) in found.imports.iter().zip(&plan.imports) {
+        edits.push(calls::replace_import(layout, import, replacements, &handle));
     }
-    for (load, answer) in found.loads.iter().zip(loads) {
-        edits.extend((load.answer != *answer).then(|| calls::replace_load(layout, load, answer)));
-        needs.push(Need { line: load.site.line, function: answer.function });
+    for (load, replacement) in found.loads.iter().zip(&plan.loads) {
+        edits.extend(calls::replace_load(layout, load, replacement, &handle));
     }
-    with_loader(layout, found, edits, &needs)
-}
-
-pub fn revert(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
-    let (pinned, free): (Vec<&Load>, _) = found.loads.iter().partition(|load| load.pinned);
-    let need = |load: &&Load| Need { line: load.site.line, function: load.answer.function };
-    let edits = free.into_iter().map(|load| revert::restore_import(layout, load)).collect();
-    with_loader(layout, found, edits, &pinned.iter().map(need).collect::<Vec<_>>())
-}
-
-/// Adds the edits that leave just the loader that is needed.
-fn with_loader(
-    layout: &Layout,
-    found: &Inventory,
-    mut edits: Vec<Edit>,
-    needs: &[Need],
-) -> Result<Vec<Edit>, Problem> {
-    edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
-    let mut functions: Vec<_> =
-        needs.iter().flat_map(|need| [Function::Load, need.function]).collect();
-    functions.sort();
-    functions.dedup();
-    let loader = match needs.iter().map(|need| need.line).min() {
-        Some(first) => loader::provide(layout, &found.loader, first, &functions, &edits)?,
-        None => loader::remove(layout, &found.loader),
+    sort(&mut edits);
+    let needs = plan.needs(layout, found);
+    let loader = match needs.is_empty() {
+        true => loader::remove(layout, found)?,
+        false => loader::provide(layout, found, &plan.form, &needs, &edits)?,
     };
+    let writes_loader = !needs.is_empty() && !loader.is_empty();
     edits.extend(loader);
+    let mut edits = in_order(edits)?;
+    if layout.keeps_lines {
+        edits.iter_mut().for_each(|edit| line_numbers::keep(layout.text(), edit));
+    }
+    Ok(Rewrite { edits, writes_loader })
+}
+
+/// A pinned load stays, and so does the loader with it.
+pub fn revert(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+    let free = found.loads.iter().filter(|load| !load.pinned);
+    let mut edits: Vec<Edit> = free.map(|load| revert::restore_import(layout, load)).collect();
+    if edits.len() == found.loads.len() {
+        edits.extend(loader::remove(layout, found)?);
+    }
+    in_order(edits)
+}
+
+fn sort(edits: &mut [Edit]) {
     edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
+}
+
+fn in_order(mut edits: Vec<Edit>) -> Result<Vec<Edit>, Problem> {
+    sort(&mut edits);
     if let Some(pair) = edits.windows(2).find(|pair| pair[1].range.start < pair[0].range.end) {
         let problem = Problem::new(Code::Unsupported, "two rewrites overlap here");
         return Err(problem

@@ -41,14 +41,14 @@ pub fn spot_for_loader<'a>(
 }
 
 /// The first line of the top-level statement that holds `first`, or an earlier `chdir`.
-pub fn statement_to_precede(layout: &Layout, first: usize) -> Result<usize, Problem> {
+fn statement_to_precede(layout: &Layout, first: usize) -> Result<usize, Problem> {
     let first = first_change_of_folder(layout, first)?.unwrap_or(first);
     Ok((0..=first).rfind(|&line| layout.outline.starts_top_statement(line)).unwrap_or(0))
 }
 
 /// Before Python 3.9 a script's `__file__` is relative, so the loader must read it before the
 /// script says `os.chdir(...)`.
-fn first_change_of_folder(layout: &Layout, before: usize) -> Result<Option<usize>, Problem> {
+pub fn first_change_of_folder(layout: &Layout, before: usize) -> Result<Option<usize>, Problem> {
     if layout.dialect == Dialect::IPython {
         return Ok(None);
     }
@@ -122,7 +122,7 @@ fn end_of_preamble(layout: &Layout, line: usize) -> Result<Option<Range<usize>>,
 }
 
 /// How many of a line's statements must stay first: a docstring and `__future__` imports.
-pub fn preamble_len(line: usize, statements: &[&[Token]]) -> usize {
+fn preamble_len(line: usize, statements: &[&[Token]]) -> usize {
     let is_docstring = |tokens: &[Token]| {
         let is_part = |token: &Token| token.nesting() != 0 || starts_as_text(&[*token]);
         starts_as_text(tokens) && tokens.iter().all(is_part)

@@ -9,9 +9,11 @@ use similar::{Algorithm, DiffTag, capture_diff_slices, group_diff_ops};
 
 const CONTEXT: usize = 3;
 
-pub fn diff(name: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
-    let (old, new) = (lines(old), lines(new));
-    let mut out = [&b"--- "[..], &label("a/", name), b"\n+++ ", &label("b/", name), b"\n"].concat();
+/// `None` stands for a file that is not there.
+pub fn diff(name: &[u8], old: Option<&[u8]>, new: Option<&[u8]>) -> Vec<u8> {
+    let side = |side, bytes: Option<_>| bytes.map_or(b"/dev/null".into(), |_| label(side, name));
+    let mut out = [&b"--- "[..], &side("a/", old), b"\n+++ ", &side("b/", new), b"\n"].concat();
+    let (old, new) = (lines(old.unwrap_or_default()), lines(new.unwrap_or_default()));
     for hunk in group_diff_ops(capture_diff_slices(Algorithm::Myers, &old, &new), CONTEXT) {
         let _ = writeln!(out, "{}", UnifiedHunkHeader::new(&hunk));
         for (tag, removed, added) in hunk.iter().map(|step| step.as_tag_tuple()) {

@@ -62,7 +62,7 @@ pub fn copy(
             let staging = stage()?;
             let resolver = Resolver::new(project.tree, project, &options.settings);
             let destination = Destination::Copy { staging: staging.as_ref(), source: None };
-            let job = Job { options, resolver: &resolver, destination };
+            let job = Job::new(options, &resolver, destination);
             let outcome =
                 job::process_all(&wheels, observer, |wheel, _| super::process(&job, wheel));
             report.absorb(outcome.report);
@@ -89,6 +89,7 @@ pub fn copy(
         }
         if report.has_errors() {
             report.changed.clear();
+            report.pasted_loaders = 0;
         }
     }
     Ok(report)

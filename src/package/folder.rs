@@ -32,11 +32,7 @@ impl FolderCopy<'_> {
     pub fn fill(&self, options: &Options, observer: &dyn Observer, report: &mut Report) {
         let Self { sealed, source, items, staging } = *self;
         let resolver = Resolver::new(sealed.project.tree, sealed, &options.settings);
-        let job = Job {
-            options,
-            resolver: &resolver,
-            destination: Destination::Copy { staging, source: Some(source) },
-        };
+        let job = Job::new(options, &resolver, Destination::Copy { staging, source: Some(source) });
         let mut choices: Vec<Choice> =
             items.iter().filter_map(|item| Choice::copied(item.clone(), sealed)).collect();
         select::sort(&mut choices);
@@ -48,9 +44,11 @@ impl FolderCopy<'_> {
                 .unwrap_or_else(|problem| problem.in_file(sealed.show(archive)).into()),
             false => Outcome::default(),
         });
+        job.settle_loaders(&mut outcome);
         report.absorb(outcome.report);
         report.diagnostics.extend(left_out::modules(sealed, source, items));
-        let items = &without_stale_bytecode(sealed, items, report);
+        let mut items = without_stale_bytecode(sealed, items, report);
+        items.retain(|item| !report.removed.contains(&sealed.show(&item.path())));
         let staging = staging.filter(|_| !report.has_errors());
         let failures = items.par_iter().filter_map(|item| {
             self.copy_item(item, staging)

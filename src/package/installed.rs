@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::repack::spool;
 use crate::archive::{Archive, Member, bad_archive};
 use crate::diagnostic::Problem;
-use crate::scope::{Bounds, Labels, Outside, Scope, Surroundings};
+use crate::scope::{Bounds, ImportPath, Labels, Outside, Scope, Style, Styles, Surroundings};
 use crate::tree::{Entry, Folder, Storage, Stream, Tree, Type};
 
 // The hyphen keeps this name from matching an import.
@@ -108,6 +108,7 @@ pub struct WheelScope<'a> {
     pub installed: &'a Installed,
     /// The wheel's path as reports show it.
     pub shown: &'a str,
+    pub distribution: &'a str,
     /// The scope of the wheel as a file, and the folder that holds it. Its settings are those.
     pub around: (&'a dyn Scope, &'a Arc<Folder>),
 }
@@ -164,5 +165,16 @@ impl Surroundings for WheelScope<'_> {
 
     fn installed_apart(&self, from: &Folder) -> Option<Arc<Folder>> {
         (!from.path.starts_with(PACKAGES)).then(|| self.tree.folder(Path::new(PACKAGES)))
+    }
+}
+
+impl Styles for WheelScope<'_> {
+    fn style(&self, from: &Arc<Folder>) -> Style {
+        Style {
+            import_path: ImportPath { folders: vec![PACKAGES.into()], is_declared: true },
+            top: Some(from.path.components().take(2).collect()),
+            distribution: Some(self.distribution.into()),
+            ..self.around.0.style(self.around.1)
+        }
     }
 }

@@ -6,6 +6,7 @@ mod installed;
 mod left_out;
 mod libraries;
 mod links;
+mod loaders;
 mod metadata;
 mod out;
 mod record;
@@ -38,7 +39,11 @@ fn rewrite(job: &Job, path: &Path, role: Role) -> Result<Outcome, Problem> {
     let stamp = std::fs::metadata(path).map_err(|error| Problem::io("read the archive", &error))?;
     let (repack, mut outcome) =
         if role == Role::Wheel { wheel::rewrite(job, path)? } else { zipped::rewrite(job, path)? };
+    // An archive has settled its own loaders, whose paths are not on the disk.
+    outcome.loaders.clear();
+    outcome.loaders_in_doubt.clear();
     if outcome.report.has_errors() {
+        outcome.report.pasted_loaders = 0;
         outcome.report.diff.clear();
     } else if repack.has_changes() {
         job.deliver(path, Original::Stamp(&stamp), |file| repack.write(file), &mut outcome.report);

@@ -23,6 +23,11 @@ pub fn updated(old: &[u8], repack: &mut Repack) -> Result<Vec<u8>, Problem> {
             (row.map_err(|error| Problem::io("read a temporary file", &error))?, false),
         );
     }
+    for (name, new) in &repack.additions {
+        let row = row(name, &mut &new.bytes[..])
+            .map_err(|error| Problem::io("write the RECORD", &error))?;
+        rows.insert(name.as_bytes(), (Some(row), false));
+    }
     let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(old);
     let (mut fields, mut edits) = (csv::ByteRecord::new(), Vec::new());
     let is_break = |at: &usize| b"\r\n".contains(&old[*at]);

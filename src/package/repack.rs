@@ -17,7 +17,6 @@ use crate::decode::{Format, bytecode, mentions};
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::find::is_hook;
 use crate::job::Job;
-use crate::resolve::Importer;
 use crate::transform::{Outcome, SourceFile, Transformed};
 use crate::tree::{Storage, Stream};
 
@@ -26,12 +25,20 @@ pub fn spool() -> SpooledTempFile {
     SpooledTempFile::new(256 << 10)
 }
 
+pub struct Addition {
+    /// The index of the member that it is put before, and takes its time from.
+    pub before: usize,
+    pub bytes: Vec<u8>,
+}
+
 pub struct Repack {
     pub archive: Archive,
     pub members: Vec<Member>,
     by_name: FxHashMap<String, usize>,
     /// By index: a member's new bytes, or `None` if it is dropped.
     pub changes: BTreeMap<usize, Option<SpooledTempFile>>,
+    /// New members, by name.
+    pub additions: BTreeMap<String, Addition>,
     /// The archive as plain bytes, for what stands before its first member.
     raw: Box<dyn Stream>,
     /// The archive's path as reports show it.
@@ -59,13 +66,19 @@ impl Repack {
             members,
             by_name,
             changes: BTreeMap::new(),
+            additions: BTreeMap::new(),
             raw: stream(storage, file)?,
             shown,
         })
     }
 
     pub fn has_changes(&self) -> bool {
-        !self.changes.is_empty()
+        !(self.changes.is_empty() && self.additions.is_empty())
+    }
+
+    /// A member's path as reports show it.
+    pub fn show(&self, member: &str) -> String {
+        format!("{}/{member}", self.shown)
     }
 
     pub fn find(&self, name: &str) -> Option<Member> {
@@ -84,22 +97,14 @@ impl Repack {
         &mut self,
         job: &Job,
         member: &Member,
-        path: &Path,
-        format: Format,
-        importer: Importer,
+        source: &SourceFile,
     ) -> Result<Outcome, Problem> {
-        let bytes = self.archive.read(member, format)?;
-        if !mentions(&bytes) && !is_hook(path) {
+        let bytes = self.archive.read(member, source.format)?;
+        if !mentions(&bytes) && !is_hook(source.path) {
             return Ok(Outcome::default());
         }
-        let source = SourceFile {
-            file: format!("{}/{}", self.shown, member.name).into(),
-            path,
-            format,
-            importer,
-        };
         let Transformed { new, outcome } =
-            job.rewrite(&bytes, &source, || source.file.as_bytes().into());
+            job.rewrite(&bytes, source, || source.file.as_bytes().into());
         if let Some(new) = new {
             self.replace(member, &new)?;
         }
@@ -123,9 +128,7 @@ impl Repack {
             if source.is_some() {
                 self.changes.insert(member.index, None);
             } else if !compiled.is_cached {
-                errors.push(
-                    bytecode::needs_hook().in_file(format!("{}/{}", self.shown, member.name)),
-                );
+                errors.push(bytecode::needs_hook().in_file(self.show(&member.name)));
             }
         }
         Ok(errors)
@@ -152,6 +155,12 @@ impl Repack {
             writer.set_raw_comment(zip.comment().into())?;
             for member in &self.members {
                 let old = zip.by_index_raw(member.index)?;
+                for (name, new) in
+                    self.additions.iter().filter(|(_, new)| new.before == member.index)
+                {
+                    writer.start_file(name, old.options().unix_permissions(0o644))?;
+                    writer.write_all(&new.bytes)?;
+                }
                 match self.changes.get_mut(&member.index) {
                     None => writer.raw_copy_file(old)?,
                     Some(None) => {}

@@ -5,23 +5,24 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::scope::{Bounds, Labels, Outside, Surroundings, Tracking};
+use crate::scope::{Bounds, ImportPath, Labels, Outside, Style, Styles, Surroundings, Tracking};
 use crate::select::{Item, Project};
-use crate::tree::{Folder, Type};
+use crate::tree::{Folder, INIT, Type};
 
 pub struct Sealed<'a> {
     pub project: &'a Project<'a>,
     copied: FxHashMap<PathBuf, Type>,
+    source: &'a Path,
     pub out: &'a Path,
 }
 
 impl<'a> Sealed<'a> {
-    pub fn new(project: &'a Project<'a>, source: &Path, items: &[Item], out: &'a Path) -> Self {
+    pub fn new(project: &'a Project<'a>, source: &'a Path, items: &[Item], out: &'a Path) -> Self {
         let copied = items
             .iter()
             .map(|item| (item.path(), item.kind))
             .chain([(source.into(), Type::Folder)]);
-        Self { project, copied: copied.collect(), out }
+        Self { project, copied: copied.collect(), source, out }
     }
 
     /// Whether a path exists in the copy, as an entry or behind a link that is copied.
@@ -66,5 +67,22 @@ impl Bounds for Sealed<'_> {
 impl Surroundings for Sealed<'_> {
     fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder> {
         self.project.hint_folder(from)
+    }
+}
+
+impl Styles for Sealed<'_> {
+    fn style(&self, from: &Arc<Folder>) -> Style {
+        let mut style = self.project.style(from);
+        // `app --out dist/app` keeps the package's name. Any other copy is its own top.
+        let is_package =
+            self.holds(&self.source.join(INIT)) && self.source.file_name() == self.out.file_name();
+        if !style.import_path.is_declared && !is_package {
+            style.import_path.folders.retain(|folder| folder.starts_with(self.source));
+            if style.import_path.folders.is_empty() {
+                style.import_path = ImportPath::default_at(self.source);
+            }
+        }
+        let top = style.top.filter(|top| top.starts_with(self.source));
+        Style { top: top.or_else(|| Some(self.source.into())), ..style }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::installed::{Installed, WheelScope, place};
 use super::repack::{Repack, spool};
-use super::{libraries, metadata, record, zipped};
+use super::{libraries, loaders, metadata, record, zipped};
 use crate::archive::{Archive, Member, bad_archive};
 use crate::decode::{Format, has_python_shebang};
 use crate::diagnostic::{Code, Problem};
@@ -13,7 +13,7 @@ use crate::job::Job;
 use crate::output;
 use crate::resolve::{Importer, Resolver};
 use crate::settings::Direction;
-use crate::transform::Outcome;
+use crate::transform::{Origin, Outcome, SourceFile};
 use crate::tree::Tree;
 
 pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
@@ -34,11 +34,13 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
         tree: &tree,
         installed: &installed,
         shown: &shown,
+        distribution: &distribution(&info),
         around: (scope, &disk.holder(file)),
     };
-    let job = &Job { resolver: &Resolver::new(&tree, &scope, &job.options.settings), ..*job };
+    let resolver = Resolver::new(&tree, &scope, &job.options.settings);
+    let job = &Job::new(job.options, &resolver, job.destination);
 
-    let mut outcome = rewrite_sources(job, &mut repack)?;
+    let mut outcome = rewrite_sources(job, &mut repack, &installed)?;
     zipped::each_imported_archive(job, &mut outcome, |zip| {
         let done = rewrite_zip(job, zip, &installed.files[zip], &mut repack);
         done.unwrap_or_else(|problem| problem.in_file(job.resolver.scope.show(zip)).into())
@@ -60,7 +62,11 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
     Ok((repack, outcome))
 }
 
-fn rewrite_sources(job: &Job, repack: &mut Repack) -> Result<Outcome, Problem> {
+fn rewrite_sources(
+    job: &Job,
+    repack: &mut Repack,
+    installed: &Installed,
+) -> Result<Outcome, Problem> {
     let mut outcome = Outcome::default();
     for member in repack
         .members
@@ -74,7 +80,21 @@ fn rewrite_sources(job: &Job, repack: &mut Repack) -> Result<Outcome, Problem> {
         let folder = job.resolver.tree().holder(&file);
         let importer =
             Importer { folder: &folder, base: &folder.path, searches_down: true, links: &[] };
-        outcome.absorb(repack.rewrite(job, member, &file, format, importer)?);
+        let source = SourceFile {
+            file: repack.show(&member.name).into(),
+            path: &file,
+            format,
+            importer,
+            origin: Origin::File,
+        };
+        let done = repack.rewrite(job, member, &source)?;
+        for loader in done.loaders.difference(&outcome.loaders) {
+            loaders::provide(job, repack, installed, (loader, member), &mut outcome.report)?;
+        }
+        outcome.absorb(done);
+    }
+    for unused in outcome.loaders_in_doubt.difference(&outcome.loaders) {
+        loaders::remove(job, repack, installed.files.get(unused), &mut outcome.report)?;
     }
     Ok(outcome)
 }
@@ -111,9 +131,9 @@ fn update(
     }
     if job.options.settings.diff {
         outcome.report.diff.extend(output::diff(
-            format!("{}/{name}", repack.shown).as_bytes(),
-            &old,
-            &new,
+            repack.show(name).as_bytes(),
+            Some(&old),
+            Some(&new),
         ));
     }
     repack.replace(&member, &new)
@@ -140,6 +160,14 @@ fn dist_info(members: &[Member], file: &Path) -> Result<String, Problem> {
         [own] => Ok(own.into()),
         _ => Err(not_a_wheel("the wheel does not have one .dist-info folder of its own".into())),
     }
+}
+
+/// The distribution's name, as part of a module's name.
+fn distribution(info: &str) -> String {
+    let name = metadata::normalised(info.split('-').next().unwrap_or_default().as_bytes());
+    name.into_iter()
+        .map(|byte| if byte.is_ascii_alphanumeric() { byte.into() } else { '_' })
+        .collect()
 }
 
 fn not_a_wheel(message: String) -> Problem {

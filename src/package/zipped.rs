@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Problem};
 use crate::job::Job;
 use crate::report::Report;
 use crate::resolve::Importer;
-use crate::transform::Outcome;
+use crate::transform::{Origin, Outcome, SourceFile};
 
 pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
     let tree = job.resolver.tree();
@@ -29,7 +29,14 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
             searches_down: false,
             links: &[],
         };
-        outcome.absorb(repack.rewrite(job, member, &as_run, Format::Script, importer)?);
+        let source = SourceFile {
+            file: repack.show(&member.name).into(),
+            path: &as_run,
+            format: Format::Script,
+            importer,
+            origin: Origin::ZipMember,
+        };
+        outcome.absorb(repack.rewrite(job, member, &source)?);
     }
     if repack.has_changes() {
         // The importers have reported any bytecode that has no source.

@@ -8,7 +8,7 @@ use crate::diagnostic::{Code, Diagnostic, Problem};
 /// One warning for each of the files that share a name, at the first import of that file.
 pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {
     let modules = || {
-        imports.iter().flat_map(|import| {
+        imports.iter().filter(|import| import.module().is_none()).flat_map(|import| {
             import
                 .modules
                 .iter()

@@ -6,19 +6,22 @@ mod index;
 mod lock;
 mod membership;
 mod missing;
+mod ordinary;
 mod reference;
 mod search;
+mod sources;
 mod stdlib;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use ordinary::{ImportingFile, Obstacle, Plain};
 pub use search::{Match, MatchKind, Rule};
 
 use self::search::{Query, Search};
 use crate::diagnostic::{Code, Problem, Severity};
-use crate::find::{Bindings, Name};
+use crate::find::Name;
 use crate::frozen::Answer;
 use crate::memo::Memo;
 use crate::scope::Scope;
@@ -79,7 +82,7 @@ pub struct Resolver<'a> {
     lists_shadows: bool,
     /// The run is part of a commit, in which untracked files have no part.
     prefers_tracked: bool,
-    bindings: Memo<OsString, Arc<Bindings>>,
+    sources: sources::Sources,
     archives: Memo<OsString, Arc<Result<archive::Contents, Problem>>>,
     catalogs: Memo<OsString, Arc<hints::Catalog>>,
 }
@@ -87,13 +90,13 @@ pub struct Resolver<'a> {
 impl<'a> Resolver<'a> {
     pub fn new(tree: &'a Tree, scope: &'a dyn Scope, settings: &'a Settings) -> Self {
         let lists_shadows = settings.list;
-        let (bindings, archives, catalogs) = Default::default();
+        let (sources, archives, catalogs) = Default::default();
         Self {
             scope,
             search: Search::new(tree),
             lists_shadows,
             prefers_tracked: settings.refresh,
-            bindings,
+            sources,
             archives,
             catalogs,
         }

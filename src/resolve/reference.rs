@@ -1,6 +1,5 @@
 //! A name within a reference: an attribute, a file below it, or a member of an archive.
 
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -8,9 +7,8 @@ use super::archive::Contents;
 use super::missing::not_found;
 use super::search::Query;
 use super::{Importer, Kind, Match, MatchKind, Resolution, Resolver, hints, stdlib};
-use crate::decode::{Document, Format};
 use crate::diagnostic::{Code, Problem};
-use crate::find::{Bindings, Bound};
+use crate::find::Bound;
 
 impl Resolver<'_> {
     pub(super) fn within(
@@ -39,7 +37,7 @@ impl Resolver<'_> {
             .filter(|found| !self.scope.hides(importer.folder, &found.file));
         let mut below =
             below.map(|found| Match { linked: found.linked || reference.linked, ..found });
-        let bindings = self.bindings_of(reference);
+        let bindings = self.bindings_of(&reference.file);
         let bound = bindings.bound(name);
         if bound == Bound::Surely {
             // The file serves only if the attribute is absent after all, as in a circular import.
@@ -75,25 +73,6 @@ impl Resolver<'_> {
             };
             resolution.problems.push(not_found(message, attribute.or_else(other_file)));
         }
-    }
-
-    fn bindings_of(&self, reference: &Match) -> Arc<Bindings> {
-        let (file, is_package) = (&reference.file, reference.kind == MatchKind::Package);
-        let read = || {
-            let (mut bytes, limit) = (Vec::new(), Format::Script.limit());
-            self.tree()
-                .storage
-                .open(file)
-                .ok()?
-                .take(limit + 1)
-                .read_to_end(&mut bytes)
-                .ok()
-                .filter(|&len| len as u64 <= limit)?;
-            let document = Document::decode(&bytes, Format::Script, "").ok()?;
-            let module = if is_package { file.parent()? } else { file }.file_stem()?.to_str()?;
-            Some(Bindings::of(&document.units.first()?.text, module, is_package))
-        };
-        self.bindings.get(file.as_os_str(), || Arc::new(read().unwrap_or_else(Bindings::unknown)))
     }
 
     fn contents_of(&self, archive: &Path) -> Arc<Result<Contents, Problem>> {

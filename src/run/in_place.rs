@@ -25,7 +25,7 @@ pub fn run(
     project.archives =
         files.iter().filter(|file| file.role == Role::Archive).map(Choice::path).collect();
     let resolver = Resolver::new(project.tree, project, &options.settings);
-    let job = Job { options, resolver: &resolver, destination: Destination::InPlace };
+    let job = Job::new(options, &resolver, Destination::InPlace);
     let mut outcome = job::process_all(&files, observer, |choice, buffer| match choice.role {
         Role::Archive | Role::Wheel => package::process(&job, choice),
         _ => job.process_source(choice, buffer),
@@ -36,6 +36,7 @@ pub fn run(
             false => package::check_archive(&job, archive),
         }
     });
+    job.settle_loaders(&mut outcome);
     let mut report = outcome.report;
     report.diagnostics.extend(diagnostics);
     report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));

@@ -1,13 +1,14 @@
 //! A run: the files for some paths, each sent through the transform, with one report for all.
 
 mod in_place;
+mod others;
 mod stdin;
 
 use std::sync::Arc;
 
 use crate::job::Observer;
 use crate::package;
-use crate::report::{Report, clashes};
+use crate::report::{Report, clashes, second_names};
 use crate::select::Project;
 use crate::settings::{Input, Options};
 use crate::tree::{Disk, Tree};
@@ -15,6 +16,7 @@ use crate::tree::{Disk, Tree};
 pub fn run(options: &Options, observer: &dyn Observer) -> Report {
     let tree = Tree::new(Arc::new(Disk));
     let project = Project::new(&tree, &options.cwd, &options.settings);
+    let mut other_imports = Vec::new();
     let mut report = match (&options.input, project) {
         (Input::Stdin(name), project) => stdin::run(project, options, name),
         (Input::Paths(_), Err(diagnostic)) => Report::from(*diagnostic),
@@ -22,7 +24,11 @@ pub fn run(options: &Options, observer: &dyn Observer) -> Report {
             let mut report = match &options.settings.out {
                 Some(out) => package::copy(&project, options, paths, out, observer)
                     .unwrap_or_else(|diagnostic| Report::from(*diagnostic)),
-                None => in_place::run(&mut project, options, paths, observer),
+                None => {
+                    let report = in_place::run(&mut project, options, paths, observer);
+                    other_imports = others::imports(&project, options, &report);
+                    report
+                }
             };
             report.diagnostics.extend(project.git_warnings());
             report
@@ -30,7 +36,8 @@ pub fn run(options: &Options, observer: &dyn Observer) -> Report {
     };
     observer.diff(&std::mem::take(&mut report.diff));
     report.sort();
-    let clashes = clashes(&report.imports);
+    let clashes =
+        [clashes(&report.imports), second_names(&report.imports, &other_imports)].concat();
     if !clashes.is_empty() {
         report.diagnostics.extend(clashes);
         report.sort();

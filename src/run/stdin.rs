@@ -51,7 +51,7 @@ fn rewrite(
         return Err(choice.role.format().too_large("the input").in_file(&*choice.shown).into());
     }
     let resolver = Resolver::new(project.tree, project, &options.settings);
-    let job = Job { options, resolver: &resolver, destination: Destination::InPlace };
+    let job = Job::new(options, &resolver, Destination::InPlace);
     let mut done = job.rewrite_choice(&choice, bytes);
     done.outcome.report.diagnostics.extend(project.git_warnings());
     Ok(done)

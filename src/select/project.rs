@@ -9,7 +9,7 @@ use super::ignore_files::IgnoreFiles;
 use super::zone::{Policy, Zone, policy};
 use crate::diagnostic::Diagnostic;
 use crate::memo::Memo;
-use crate::scope::{Bounds, Labels, Outside, Surroundings, Tracking};
+use crate::scope::{Bounds, ImportPath, Labels, Outside, Style, Styles, Surroundings, Tracking};
 use crate::settings::{PYPROJECT, Settings};
 use crate::tree::{Folder, Tree, path};
 
@@ -152,6 +152,16 @@ impl Bounds for Project<'_> {
         self.zone(&self.tree.holder(file)).tracking(file)
     }
 
+    fn may_lack_files(&self, folder: &Path) -> bool {
+        let zone = self.zone(&self.tree.folder(folder));
+        match zone.listing(folder) {
+            Some(listing) => {
+                listing.files(folder).any(|(_, tracking)| tracking == Tracking::NotCheckedOut)
+            }
+            None => zone.repository.is_some(),
+        }
+    }
+
     fn is_sealed(&self) -> bool {
         false
     }
@@ -173,5 +183,24 @@ impl Surroundings for Project<'_> {
             parent.starts_with(self.cwd).then_some(self.cwd),
         ];
         self.tree.folder(tops.into_iter().flatten().next().unwrap_or(parent))
+    }
+}
+
+impl Styles for Project<'_> {
+    fn style(&self, from: &Arc<Folder>) -> Style {
+        let zone = self.zone(from);
+        let Policy { loader, plain, typed, ref src, .. } = *zone.policy;
+        let import_path = match src.is_empty() {
+            true => ImportPath::default_at(zone.root().unwrap_or(self.cwd)),
+            false => ImportPath { folders: src.clone(), is_declared: true },
+        };
+        Style {
+            loader,
+            plain,
+            typed,
+            import_path,
+            top: zone.root().map(Path::to_path_buf),
+            distribution: None,
+        }
     }
 }

@@ -8,7 +8,7 @@ use super::globs::Globs;
 use super::ignore_files::IgnoreFiles;
 use crate::diagnostic::{Code, Diagnostic, Problem};
 use crate::scope::Tracking;
-use crate::settings::Settings;
+use crate::settings::{LoaderForm, Settings};
 use crate::tree::path;
 
 /// The flags laid over one table.
@@ -19,6 +19,10 @@ pub struct Policy {
     pub force_exclude: bool,
     no_ignore: bool,
     pub(super) allow_missing: bool,
+    pub(super) loader: Option<LoaderForm>,
+    pub(super) plain: bool,
+    pub(super) typed: bool,
+    pub(super) src: Vec<PathBuf>,
 }
 
 /// What holds in one folder.
@@ -89,27 +93,34 @@ pub(super) fn policy(
     let globs = |flag: &[String], setting: &[String]| {
         if flag.is_empty() { Globs::new(setting, folder) } else { Globs::new(flag, cwd) }
     };
-    let real_folder = |root: PathBuf| {
+    let real_folder = |written: PathBuf, key: &str| {
         let missing = || {
-            Problem::new(
-                Code::Config,
-                format!("the root {} is not a folder", path::shown(&root, cwd)),
-            )
-            .help("check --root, or `root` in [tool.foofreeze]")
+            let message = format!("the {key} {} is not a folder", path::shown(&written, cwd));
+            Problem::new(Code::Config, message)
+                .help(format!("check --{key}, or `{key}` in [tool.foofreeze]"))
         };
-        dunce::canonicalize(&root).ok().filter(|real| real.is_dir()).ok_or_else(missing)
+        dunce::canonicalize(&written).ok().filter(|real| real.is_dir()).ok_or_else(missing)
     };
+    let (src, src_base) =
+        if flags.src.is_empty() { (&table.src, folder) } else { (&flags.src, cwd) };
     let root = flags
         .root
         .as_ref()
         .map(|root| cwd.join(root))
         .or_else(|| Some(folder.join(table.root.as_ref()?)));
     Ok(Arc::new(Policy {
-        root: root.map(real_folder).transpose()?,
+        root: root.map(|root| real_folder(root, "root")).transpose()?,
         exclude: globs(&flags.exclude, &table.exclude)?,
         hide: globs(&flags.hide, &table.hide)?,
         force_exclude: flags.force_exclude || table.force_exclude,
         no_ignore: flags.no_ignore || table.no_ignore,
         allow_missing: flags.allow_missing || table.allow_missing,
+        loader: flags.loader.or(table.loader),
+        plain: flags.plain || table.plain,
+        typed: flags.typed || table.typed,
+        src: src
+            .iter()
+            .map(|src| real_folder(src_base.join(src), "src"))
+            .collect::<Result<_, _>>()?,
     }))
 }

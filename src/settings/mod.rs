@@ -32,6 +32,13 @@ pub enum Color {
     Never,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum LoaderForm {
+    Inline,
+    Shared,
+}
+
 /// The flags have this shape too. Paths are relative to the table's folder, or the working one.
 #[derive(Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
@@ -43,6 +50,10 @@ pub struct Settings {
     pub hide: Vec<String>,
     pub no_ignore: bool,
     pub allow_missing: bool,
+    pub loader: Option<LoaderForm>,
+    pub plain: bool,
+    pub typed: bool,
+    pub src: Vec<PathBuf>,
     // These hold for a whole run.
     pub check: bool,
     pub diff: bool,

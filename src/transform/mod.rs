@@ -1,21 +1,24 @@
 //! The transform: one file's bytes to its new bytes. Every mode and every kind of file shares it.
 
+mod form;
 mod outcome;
+mod planner;
 
 use std::path::Path;
 use std::sync::Arc;
 
 pub use outcome::Outcome;
 
+use self::planner::Planner;
 use crate::decode::{Document, Format, Unit};
 use crate::diagnostic::{Code, Diagnostic, Problem};
 use crate::edit::{self, Edit};
-use crate::find::{
-    Import, Inventory, Load, Name, Scanned, is_guarded, is_hook, settle_module_uses,
-};
-use crate::frozen::Answer;
-use crate::generate::{self, Layout};
-use crate::resolve::{Importer, MatchKind, Resolver};
+use crate::find::{Dependency, Scanned, dependencies, is_hook, is_marimo, settle_module_uses};
+use crate::frozen::Form;
+use crate::frozen::shared::{self, FileState};
+use crate::generate::{self, Layout, Rewrite};
+use crate::resolve::{Importer, Resolver};
+use crate::scope::Style;
 use crate::settings::Direction;
 use crate::syntax::{self, Outline};
 use crate::text::Places;
@@ -27,6 +30,16 @@ pub struct SourceFile<'a> {
     pub path: &'a Path,
     pub format: Format,
     pub importer: Importer<'a>,
+    pub origin: Origin,
+}
+
+/// Where a source comes from, which decides whether a file can be put beside it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// A file on the disk, or in a wheel.
+    File,
+    StandardInput,
+    ZipMember,
 }
 
 pub struct Transformed {
@@ -47,30 +60,57 @@ pub fn transform(
     direction: Direction,
     resolver: &Resolver,
 ) -> Transformed {
-    if is_hook(source.path) {
-        let problem = Problem::new(
-            Code::VendoredHook,
-            "this is a copy of the hook itself, and is left alone",
-        )
-        .help("delete it once nothing imports FooFinder, or leave it out with --exclude");
-        return Outcome::from(problem.in_file(&*source.file)).into();
+    if let Some(outcome) = left_alone(bytes, source) {
+        return outcome.into();
     }
     let document = match Document::decode(bytes, source.format, &source.file) {
         Ok(document) => document,
         Err(diagnostic) => return Outcome::from(*diagnostic).into(),
     };
-    let mut pass =
-        FilePass { source, direction, resolver, document: &document, outcome: Outcome::default() };
+    let mut pass = FilePass {
+        source,
+        direction,
+        resolver,
+        document: &document,
+        style: resolver.scope.style(source.importer.folder),
+        dependencies: Vec::new(),
+        outcome: Outcome::default(),
+    };
     let edits = pass.edits();
     let mut outcome = pass.outcome;
-    if outcome.report.has_errors() || edits.iter().all(Vec::is_empty) {
+    if outcome.report.has_errors() {
+        outcome.forget_loaders();
+        return outcome.into();
+    }
+    if edits.iter().all(Vec::is_empty) {
         return outcome.into();
     }
     match document.encode(&edits) {
         Ok(new) => Transformed { new: (new != bytes).then_some(new), outcome },
         Err(diagnostic) => {
             outcome.report.diagnostics.push(*diagnostic);
+            outcome.forget_loaders();
             outcome.into()
+        }
+    }
+}
+
+/// The outcome for a copy of the hook, or for a shared loader, which its importers answer for.
+fn left_alone(bytes: &[u8], source: &SourceFile) -> Option<Outcome> {
+    if is_hook(source.path) {
+        let problem = Problem::new(
+            Code::VendoredHook,
+            "this is a copy of the hook itself, and is left alone",
+        )
+        .help("delete it once nothing imports FooFinder, or leave it out with --exclude");
+        return Some(problem.in_file(&*source.file).into());
+    }
+    source.path.file_name().filter(|name| shared::is_file_name(name))?;
+    match FileState::of(bytes) {
+        FileState::Foreign => None,
+        FileState::Newer(problem) => Some(problem.in_file(&*source.file).into()),
+        FileState::Current | FileState::Stale => {
+            Some(Outcome { loaders_in_doubt: [source.path.into()].into(), ..Outcome::default() })
         }
     }
 }
@@ -81,6 +121,9 @@ struct FilePass<'a> {
     direction: Direction,
     resolver: &'a Resolver<'a>,
     document: &'a Document<'a>,
+    style: Style,
+    /// The file's own, if ordinary imports are to be written.
+    dependencies: Vec<Dependency>,
     outcome: Outcome,
 }
 
@@ -95,6 +138,10 @@ impl FilePass<'_> {
         }
         // One cell can use what another has imported.
         settle_module_uses(&mut scanned);
+        if self.style.plain {
+            let read = |unit: &Unit| dependencies(&unit.text, unit.dialect()).ok();
+            self.dependencies = units.iter().filter_map(read).flatten().collect();
+        }
         let mut edits = Vec::new();
         for (unit, scanned) in units.iter().zip(&scanned) {
             let result =
@@ -115,17 +162,19 @@ impl FilePass<'_> {
             syntax::check(outline)?;
         }
         self.note(unit, found.unreadable.clone());
-        let layout = Layout { outline, dialect, ascii: !self.document.is_unicode() };
+        let layout =
+            Layout { outline, dialect, ascii: !self.document.is_unicode(), keeps_lines: false };
         let edits = if freezes {
-            self.freeze(unit, &layout, found)?
+            self.freeze(unit, scanned, layout)?
         } else {
-            generate::revert(&layout, found)?
+            self.revert(scanned, &layout)?
         };
         if !edits.is_empty() && !checked {
             check(&unit.text)?;
         }
         // Replacing a statement with others cannot break a text. Removing one could.
-        if edits.iter().any(|edit| edit.text.is_empty()) && !self.outcome.report.has_errors() {
+        let removes = |edit: &Edit| edit.text.trim_matches(['\\', ' ', '\r', '\n']).is_empty();
+        if edits.iter().any(removes) && !self.outcome.report.has_errors() {
             check(&edit::apply(&unit.text, &edits)).map_err(
                 |Problem { code, message, .. }| {
                     Problem::new(code, format!("the rewritten code would not parse: {message}"))
@@ -139,42 +188,42 @@ impl FilePass<'_> {
     fn freeze(
         &mut self,
         unit: &Unit,
-        layout: &Layout,
-        found: &Inventory,
+        scanned: &Scanned,
+        layout: Layout,
     ) -> Result<Vec<Edit>, Problem> {
-        let (resolver, SourceFile { file, importer, .. }) = (self.resolver, self.source);
+        let found = &scanned.found;
         self.outcome.keeps_hook |= found.skips;
-        let (mut places, mut problems) = (Places::new(&unit.text), found.unsupported.clone());
-        let mut answer = |name: &Name, line: usize, old: Option<&Answer>| {
-            let mut resolution =
-                resolver.resolve(importer, name, old, || is_guarded(layout.outline, line));
-            match self.document.is_illegible(&name.request.name)
-                || name
-                    .request
-                    .reference
-                    .as_ref()
-                    .is_some_and(|reference| self.document.is_illegible(reference))
-            {
-                true => problems.push(illegible(name)),
-                false => problems.append(&mut resolution.problems),
-            }
-            let place = unit.locate(places.of(name.span.clone()));
-            self.outcome.report.add_import(file, place, &name.request, &resolution, resolver);
-            let archive =
-                resolution.reference.iter().filter(|found| found.kind == MatchKind::Archive);
-            self.outcome.imported_archives.extend(archive.map(|found| resolver.real(found)));
-            let storage = &*resolver.tree().storage;
-            generate::answer(&name.request, &resolution, importer.base, old, storage)
+        let (mut plan, mut problems) = Planner::new(self, unit, scanned).plan();
+        let keeps_lines = self.keeps_lines(found, &plan.form);
+        if keeps_lines {
+            plan.add_no_lines(found);
+        }
+        let has_calls = plan.calls().next().is_some();
+        if has_calls && is_marimo(&scanned.outline) {
+            problems.push(unsupported_in_marimo());
+        }
+        self.note(unit, problems.into_iter().chain(found.unsupported.clone()));
+        let Rewrite { edits, writes_loader } =
+            generate::freeze(&Layout { keeps_lines, ..layout }, found, &plan)?;
+        let base = self.source.importer.base;
+        let home = plan.form.home().filter(|_| has_calls);
+        self.outcome.loaders.extend(home.map(|home| home.file(base)));
+        let left = found.homes().filter(|&old| Some(old) != home);
+        self.outcome.loaders_in_doubt.extend(left.map(|old| old.file(base)));
+        let could_share = self.style.loader.is_none() && self.source.origin == Origin::File;
+        self.outcome.report.pasted_loaders +=
+            usize::from(writes_loader && could_share && plan.form == Form::Inline);
+        Ok(edits)
+    }
+
+    fn revert(&mut self, scanned: &Scanned, layout: &Layout) -> Result<Vec<Edit>, Problem> {
+        let found = &scanned.found;
+        let loaders = match found.loads.iter().any(|load| load.pinned) {
+            true => &mut self.outcome.loaders,
+            false => &mut self.outcome.loaders_in_doubt,
         };
-        let (mut imports, mut loads) = (Vec::new(), Vec::new());
-        for Import { site, names } in &found.imports {
-            imports.push(names.iter().map(|name| answer(name, site.line, None)).collect());
-        }
-        for Load { site, name, answer: old, pinned } in &found.loads {
-            loads.push(if *pinned { old.clone() } else { answer(name, site.line, Some(old)) });
-        }
-        self.note(unit, problems);
-        generate::freeze(layout, found, &imports, &loads)
+        loaders.extend(found.homes().map(|home| home.file(self.source.importer.base)));
+        generate::revert(layout, found)
     }
 
     fn note(&mut self, unit: &Unit, problems: impl IntoIterator<Item = Problem>) {
@@ -188,11 +237,7 @@ impl FilePass<'_> {
     }
 }
 
-fn illegible(name: &Name) -> Problem {
-    Problem::new(
-        Code::Encoding,
-        "foofreeze does not know a letter of this name in the file's encoding",
-    )
-    .at(name.span.clone())
-    .help("save the file as UTF-8")
+fn unsupported_in_marimo() -> Problem {
+    Problem::new(Code::Unsupported, "the cells of a marimo notebook cannot share a loader")
+        .help("write ordinary imports with --plain, or keep the hook here with `# foofreeze: skip`")
 }

@@ -12,7 +12,10 @@ use libtest_mimic::{Arguments, Trial};
 
 use crate::support::{Checkout, Ran, pythons, repository};
 
-/// Each scenario is a test named `group: Title`.
+/// A title that ends so is about the default form alone, or chooses its own.
+const ONE_FORM: [&str; 2] = ["(inline)", "(shared)"];
+
+/// Each scenario is two tests, `inline::group: Title` and `shared::group: Title`.
 fn main() -> ExitCode {
     let mut trials = Vec::new();
     for file in fs::read_dir(repository("tests/fixtures/scenarios")).unwrap() {
@@ -20,11 +23,18 @@ fn main() -> ExitCode {
         let group = file.file_stem().unwrap().to_str().unwrap();
         let text = format!("\n{}", fs::read_to_string(&file).unwrap());
         for scenario in text.split("\n=== ").skip(1).map(str::to_owned) {
-            let name = format!("{group}: {}", scenario.lines().next().unwrap());
-            trials.push(Trial::test(name, move || {
-                run(&scenario);
-                Ok(())
-            }));
+            let title = scenario.lines().next().unwrap();
+            let has_one_form = ONE_FORM.iter().any(|ending| title.ends_with(ending));
+            for form in ["inline", "shared"] {
+                if has_one_form && !title.ends_with(&format!("({form})")) {
+                    continue;
+                }
+                let scenario = scenario.clone();
+                trials.push(Trial::test(format!("{form}::{group}: {title}"), move || {
+                    run(&scenario, form == "shared" && !has_one_form);
+                    Ok(())
+                }));
+            }
         }
     }
     assert!(!trials.is_empty());
@@ -32,11 +42,14 @@ fn main() -> ExitCode {
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 
-fn run(scenario: &str) {
+fn run(scenario: &str, shares: bool) {
     let lines: Vec<&str> = scenario.trim_end().lines().collect();
     let blocks =
         lines[1..].chunk_by(|_, next| !next.starts_with("--- ") && !next.starts_with("$ "));
     let (mut checkout, mut written, mut steps) = (Checkout::new(&[]), None, 0);
+    if shares {
+        checkout.add_flags("--loader shared");
+    }
     for block in blocks {
         if let Some(header) = block[0].strip_prefix("--- ") {
             add_file(&checkout, header, &block[1..]);
@@ -116,7 +129,7 @@ fn freeze(checkout: &mut Checkout, flags: &str, expected: &[&str]) {
 /// A file's text with its loader cut down to one line.
 fn show(checkout: &Checkout, file: &str) -> Ran {
     checkout
-        .shell(&format!("sed -e '/# foofreeze 1: /,/_foofreeze_file = /c\\' -e '<loader>' {file}"))
+        .shell(&format!("sed -e '/# foofreeze 2: /,/^_foofreeze[a-z_]*\\(: ...\\)* = /c\\' -e '<loader>' {file}"))
 }
 
 fn on_every_python(checkout: &Checkout, words: &str, expected: &[&str]) {

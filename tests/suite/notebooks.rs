@@ -55,7 +55,7 @@ fn only_the_source_of_a_changed_cell_differs() {
             serde_json::from_str(after.strip_prefix(head).unwrap().strip_suffix(tail).unwrap())
                 .unwrap();
         assert_eq!(new.is_string(), source.starts_with('"'));
-        assert!(new.to_string().contains(r#"X = _foofreeze_load(\"X\", \"../X.py\")"#));
+        assert!(new.to_string().contains(r#"X = _foofreeze.load(\"X\", \"../X.py\")"#));
         checkout.shell("foofreeze --revert").exits(0);
         assert_eq!(checkout.read("a/n.ipynb"), format!("{head}{source}{tail}"));
     }

@@ -41,7 +41,7 @@ fn the_hook_freezes_what_is_staged_and_mends_what_is_not() {
     assert_eq!(checkout.shell("git grep -l _foofreeze").stdout, "app/main.py\napp/n.ipynb\n");
 
     checkout.shell(&format!("git mv X.py app/X.py && {COMMIT}")).exits(1);
-    assert!(checkout.read("app/main.py").ends_with("X = _foofreeze_load(\"X\", \"X.py\")\n"));
+    assert!(checkout.read("app/main.py").ends_with("X = _foofreeze.load(\"X\", \"X.py\")\n"));
     checkout.shell(COMMIT).exits(0);
 
     let deleted = checkout.shell(&format!("git rm -q app/X.py && {COMMIT}")).exits(1);

@@ -20,7 +20,7 @@ fn verdicts(table: &str) -> Vec<(String, Option<String>)> {
         assert!(checkout.read(&file).ends_with(snippet));
         let found =
             report["diagnostics"].as_array().unwrap().iter().find(|found| found["file"] == file);
-        assert_eq!(found.is_none(), checkout.read(&file).contains("_foofreeze_load"));
+        assert_eq!(found.is_none(), checkout.read(&file).contains("_foofreeze.load"));
         (snippet.to_string(), found.map(|found| found["code"].as_str().unwrap().to_owned()))
     };
     snippets.iter().enumerate().map(verdict).collect()

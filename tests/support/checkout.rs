@@ -33,6 +33,13 @@ impl Checkout {
         fs::write(path, bytes).unwrap();
     }
 
+    /// From now on, the `foofreeze` on the path has these flags.
+    pub fn add_flags(&self, flags: &str) {
+        self.write("../wrapper", format!("#!/bin/sh\nexec '{BINARY}' {flags} \"$@\"\n"));
+        // A file that this process has open for writing, in any thread's child, cannot be run.
+        self.shell("mkdir ../bin && cp ../wrapper ../bin/foofreeze && chmod +x ../bin/foofreeze").exits(0);
+    }
+
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.root.join(name)).unwrap()
     }
@@ -55,7 +62,7 @@ impl Checkout {
     /// A command in the checkout, with `foofreeze` on its path and none of the user's git settings.
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let inherited = std::env::var_os("PATH").unwrap_or_default();
-        let path = [Path::new(BINARY).parent().unwrap().into()]
+        let path = [self.scratch.path().join("bin"), Path::new(BINARY).parent().unwrap().into()]
             .into_iter()
             .chain(std::env::split_paths(&inherited));
         let mut command = Command::new(program);

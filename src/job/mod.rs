@@ -1,10 +1,14 @@
 //! A job: the transform with an effect. It reads chosen files, and writes or diffs the results.
 
+mod shared;
+mod users;
+
 use std::fs::{self, File};
 use std::io::{Read, Seek, Write};
 use std::path::Path;
 
 use rayon::prelude::*;
+pub use shared::foreign_loader;
 
 use crate::decode::{self, has_python_shebang};
 use crate::diagnostic::{Code, Problem};
@@ -14,8 +18,8 @@ use crate::output::{self, Original, Staging};
 use crate::report::Report;
 use crate::resolve::{Importer, Resolver};
 use crate::select::{Choice, Role};
-use crate::settings::Options;
-use crate::transform::{Outcome, SourceFile, Transformed, transform};
+use crate::settings::{Input, Options};
+use crate::transform::{Origin, Outcome, SourceFile, Transformed, transform};
 use crate::tree::path;
 
 /// Hears of a run while it is under way.
@@ -37,14 +41,22 @@ pub enum Destination<'a> {
     },
 }
 
-#[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub options: &'a Options,
     pub resolver: &'a Resolver<'a>,
     pub destination: Destination<'a>,
+    loaders: shared::Loaders,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    pub fn new(
+        options: &'a Options,
+        resolver: &'a Resolver<'a>,
+        destination: Destination<'a>,
+    ) -> Self {
+        Self { options, resolver, destination, loaders: shared::Loaders::default() }
+    }
+
     /// Reads one source file, transforms it, and delivers the result.
     pub fn process_source(
         &self,
@@ -75,13 +87,19 @@ impl Job<'_> {
         } else {
             Outcome::default().into()
         };
-        if let Some(new) = new {
+        // No importer is written before its loader.
+        let failure = outcome.loaders.iter().find_map(|loader| self.provide(loader).err());
+        if let Some(diagnostic) = failure {
+            outcome.forget_loaders();
+            outcome.report.diagnostics.push(*diagnostic);
+        } else if let Some(new) = new {
             let fill = |file: &mut File| {
                 file.write_all(&new).map_err(|error| Problem::io("write the file", &error))
             };
             self.deliver(&path, Original::Bytes(buffer), fill, &mut outcome.report);
         }
-        outcome.report.files = 1;
+        // A shared loader is counted with the other loaders.
+        outcome.report.files = usize::from(!outcome.loaders_in_doubt.contains(&path));
         Ok(outcome)
     }
 
@@ -93,6 +111,10 @@ impl Job<'_> {
             path: &choice.path(),
             format: choice.role.format(),
             importer: Importer { folder, base: &folder.path, searches_down: true, links },
+            origin: match self.options.input {
+                Input::Paths(_) => Origin::File,
+                Input::Stdin(_) => Origin::StandardInput,
+            },
         };
         self.rewrite(bytes, &source, || path::relative(source.path, &self.options.cwd))
     }
@@ -106,7 +128,7 @@ impl Job<'_> {
     ) -> Transformed {
         let mut done = transform(bytes, source, self.options.direction(), self.resolver);
         if let Some(new) = done.new.as_ref().filter(|_| self.options.settings.diff) {
-            done.outcome.report.diff = output::diff(&label(), bytes, new);
+            done.outcome.report.diff = output::diff(&label(), Some(bytes), Some(new));
         }
         done
     }

@@ -1,0 +1,49 @@
+//! What the sources of other modules say. Each is read at most once for each question.
+
+use std::ffi::OsString;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Resolver;
+use super::ordinary::{AbsoluteImports, Edges};
+use crate::decode::{Format, script_text};
+use crate::find::{Bindings, Dependency, dependencies};
+use crate::memo::Memo;
+use crate::syntax::Dialect;
+use crate::tree::INIT;
+
+#[derive(Default)]
+pub struct Sources {
+    bindings: Memo<OsString, Arc<Bindings>>,
+    dependencies: Memo<OsString, Arc<[Dependency]>>,
+    pub absolute_imports: Memo<OsString, Arc<AbsoluteImports>>,
+    pub edges: Memo<OsString, Arc<Edges>>,
+}
+
+impl Resolver<'_> {
+    /// `None` if the file cannot be read, or is over the limit for a source.
+    pub fn read(&self, file: &Path) -> Option<Vec<u8>> {
+        let (mut bytes, limit) = (Vec::new(), Format::Script.limit());
+        let len =
+            self.tree().storage.open(file).ok()?.take(limit + 1).read_to_end(&mut bytes).ok()?;
+        (len as u64 <= limit).then_some(bytes)
+    }
+
+    pub(super) fn bindings_of(&self, file: &Path) -> Arc<Bindings> {
+        let read = || {
+            let is_package = file.ends_with(INIT);
+            let module = if is_package { file.parent()? } else { file }.file_stem()?.to_str()?;
+            Some(Bindings::of(&script_text(&self.read(file)?)?, module, is_package))
+        };
+        self.sources
+            .bindings
+            .get(file.as_os_str(), || Arc::new(read().unwrap_or_else(Bindings::unknown)))
+    }
+
+    /// A file that Python cannot read runs no import either.
+    pub(super) fn dependencies_of(&self, file: &Path) -> Arc<[Dependency]> {
+        let read = || dependencies(&script_text(&self.read(file)?)?, Dialect::Python).ok();
+        self.sources.dependencies.get(file.as_os_str(), || read().unwrap_or_default().into())
+    }
+}

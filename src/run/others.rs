@@ -1,0 +1,47 @@
+//! The rest of the project, whose loads can meet the ordinary imports that a run writes.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::decode;
+use crate::job::{Destination, Job};
+use crate::report::{Import, Report};
+use crate::resolve::Resolver;
+use crate::scope::Styles;
+use crate::select::{Choice, Project, Role, choose};
+use crate::settings::Options;
+use crate::tree::path;
+
+/// The imports and loads in the files that `report` does not cover. Their faults are not this run's.
+pub fn imports(project: &Project, options: &Options, report: &Report) -> Vec<Import> {
+    let top_of = |import: &Import| {
+        let file = path::follow(project.cwd, import.file.as_bytes());
+        project.style(&project.tree.holder(&file)).top.unwrap_or_else(|| project.cwd.into())
+    };
+    let ordinary =
+        report.imports.iter().filter(|import| import.module().is_some() && import.wheel.is_none());
+    let tops: BTreeSet<PathBuf> = ordinary.map(top_of).collect();
+    if tops.is_empty() {
+        return Vec::new();
+    }
+    let covered: FxHashSet<&str> = report.imports.iter().map(|import| &*import.file).collect();
+    let resolver = Resolver::new(project.tree, project, &options.settings);
+    let job = Job::new(options, &resolver, Destination::InPlace);
+    let imports_of = |choice: &Choice| {
+        let mut bytes = Vec::new();
+        let mentions =
+            decode::read(&mut File::open(choice.path()).ok()?, choice.role.format(), &mut bytes)
+                .ok()?;
+        mentions.then(|| job.rewrite_choice(choice, &bytes).outcome.report.imports)
+    };
+    let mut files = choose(project, &Vec::from_iter(tops), false).files;
+    files.retain(|file| {
+        matches!(file.role, Role::Source(_) | Role::PerhapsScript)
+            && !covered.contains(&*file.shown)
+    });
+    files.par_iter().filter_map(imports_of).flatten().collect()
+}
