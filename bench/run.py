@@ -30,6 +30,7 @@ AST_GREP: list[str | Path] = [
     *("--pattern", "from FooFinder import $X", "--rewrite", '$X = load("$X")'),
 ]
 SMALL, LARGE = 10_000, 100_000
+MODULES = 2_000
 
 
 def row(work: str, peer: str, ours: float, theirs: float, note: str = "") -> None:
@@ -38,8 +39,11 @@ def row(work: str, peer: str, ours: float, theirs: float, note: str = "") -> Non
 
 
 def beside_peers(tool: Path) -> None:
-    top = trees.build(WORK / "tree", SMALL, one_in=3)
+    top = trees.build(WORK / "tree", len(trees.modules()), one_in=3)
     commands = [Command([tool, "--diff"], top), Command(RUFF, top, 1)]
+    row("`--diff`, 1 in 3 has an import, no repeats", "ruff", *pair(commands, 21))
+
+    trees.build(top, SMALL, one_in=3)
     ours, ruff, ast_grep = medians([*commands, Command(AST_GREP, top)], 5)
     row("`--diff`, 1 file in 3 has an import", "ruff", ours, ruff)
     row("The same", "ast-grep", ours, ast_grep)
@@ -61,6 +65,9 @@ def beside_peers(tool: Path) -> None:
     Command([tool], top).seconds()
     commands = [Command([tool, "--check"], top), Command(RIPGREP, top, 1)]
     row("`--check`, that tree frozen", "ripgrep", *pair(commands, 21))
+
+    Command([tool, "--loader", "shared"], top).seconds()
+    row("The same, with the shared loader", "ripgrep", *pair(commands, 21))
 
     trees.build(top, SMALL, one_in=100)
     commands = [Command([tool, "--check"], top, 1), Command(RIPGREP, top)]
@@ -99,6 +106,19 @@ def start_up(tool: Path) -> None:
     print(f"| A repeated import in a function | | {hot:.1f} µs | | |")
 
 
+def large_program(tool: Path) -> None:
+    tops = [trees.program(WORK / "ordinary", MODULES, "import")]
+    for form in ("inline", "shared"):
+        tops.append(trees.program(WORK / form, MODULES, "from FooFinder import"))
+        Command([tool, "--loader", form], tops[-1]).seconds()
+    for top in tops:
+        Command([BIN / "python", "-m", "compileall", "."], top).seconds()
+    commands = [Command([BIN / "python", "main.py"], top) for top in tops]
+    ordinary, inline, shared = medians(commands, 31)
+    row("Start of 2,000 modules, inline loader", "ordinary imports", inline, ordinary)
+    row("The same, shared loader", "ordinary imports", shared, ordinary)
+
+
 def growth(tool: Path) -> None:
     tops = {
         files: trees.build(WORK / f"tree{files}", files, 3) for files in (LARGE, SMALL)
@@ -127,7 +147,12 @@ def growth(tool: Path) -> None:
 
 
 def main() -> None:
-    parts = {"peers": beside_peers, "start": start_up, "growth": growth}
+    parts = {
+        "peers": beside_peers,
+        "start": start_up,
+        "program": large_program,
+        "growth": growth,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--only", choices=parts, action="append", help="run just this part"

@@ -75,7 +75,10 @@ def request(index: int) -> str:
 
 
 def build(top: Path, files: int, one_in: int) -> Path:
-    """A git checkout of `files` modules, of which one in `one_in` has an import."""
+    """A git checkout of `files` modules, of which one in `one_in` has an import.
+
+    Past `len(modules())` files, the modules repeat.
+    """
     shutil.rmtree(top, ignore_errors=True)
     top.mkdir(parents=True)
     subprocess.run(["git", "init", "-q"], cwd=top, check=True)
@@ -87,6 +90,22 @@ def build(top: Path, files: int, one_in: int) -> Path:
         file = top / folder(index) / f"module{index}.py"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(head + line + tail)
+    subprocess.run(["git", "add", "-A"], cwd=top, check=True)
+    return top
+
+
+def program(top: Path, size: int, statement: str) -> Path:
+    """`main.py` imports `size` small modules, and each of those the one before it."""
+    shutil.rmtree(top, ignore_errors=True)
+    top.mkdir(parents=True)
+    (top / "pyproject.toml").write_text("[tool.foofreeze]\nno-ignore = true\n")
+    imports = [f"{statement} module{index}\n" for index in range(size + 1)]
+    (top / "module0.py").write_text("")
+    for index in range(1, size + 1):
+        body = f"\n\ndef value():\n    return {index}\n"
+        (top / f"module{index}.py").write_text(imports[index - 1] + body)
+    (top / "everything.py").write_text("".join(imports))
+    (top / "main.py").write_text("import everything\n")
     return top
 
 
