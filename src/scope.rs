@@ -77,6 +77,11 @@ pub trait Bounds {
         Tracking::Unknown
     }
 
+    /// Whether git would ignore a file that this run creates.
+    fn would_ignore(&self, _file: &Path) -> bool {
+        false
+    }
+
     /// Whether a folder may have tracked files that are not on the disk.
     fn may_lack_files(&self, _folder: &Path) -> bool {
         false

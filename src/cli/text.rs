@@ -118,10 +118,15 @@ fn summary(report: &Report, options: &Options) -> String {
     let done = if options.settings.revert { "reverted" } else { "rewritten" };
     let done = if options.writes() { done.into() } else { format!("would be {done}") };
     let unchanged = report.files.saturating_sub(changed);
+    let edited = changed.saturating_sub(report.created.len() + report.removed.len());
+    let mut changes = format!("{} {done}", count(edited, "file"));
+    for (files, verb) in [(&report.created, "created"), (&report.removed, "removed")] {
+        changes.extend((!files.is_empty()).then(|| format!(", {} {verb}", files.len())));
+    }
     let mut parts = vec![match (changed, report.files) {
         (0, 0) if errors == 0 => "No Python files found".into(),
         (0, files) if errors == 0 => format!("{} checked, nothing to change", count(files, "file")),
-        _ => format!("{} {done}, {unchanged} left unchanged", count(changed, "file")),
+        _ => format!("{changes}, {unchanged} left unchanged"),
     }];
     parts.extend((errors > 0).then(|| count(errors, "error")));
     parts.extend((warnings > 0).then(|| count(warnings, "warning")));

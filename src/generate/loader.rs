@@ -1,6 +1,6 @@
 //! The edits that add, replace or remove a loader.
 //!
-//! It comes with up to two empty lines before it, or two after it at the very top of a text, and
+//! It comes with up to two empty lines before it, or after it at the very top of a text, and
 //! takes just those with it when it goes. That is what lets `--revert` give back the original bytes.
 
 use std::ops::Range;
@@ -38,12 +38,18 @@ pub fn provide(
     let source = form.text(&features, layout.ascii);
     let mut changes = removals(layout, found)?;
     if let Some(top) = top {
+        // Format 1 set a load that opens the text apart from its loader.
+        let with_space_after = remove(layout, found)?;
+        let end = with_space_after[old.pieces.len() - 1].range.end;
+        if top.start == 0 && end == layout.outline.lines[first].start() {
+            changes = with_space_after;
+        }
         let newline = layout.newline(top.start);
         let with_space = with_space_before(layout, top);
         let changes_form = old.home().is_some() != form.home().is_some();
         let (range, before) = match changes_form && (1..top.start).contains(&with_space.start) {
             true => (with_space, empty_lines_before(layout, form, top.start)),
-            false => (top.clone(), 0),
+            false => (top.start..changes[0].range.end, 0),
         };
         changes[0] =
             Edit::replace(range, newline.repeat(before) + &fitted(layout, &source, newline));

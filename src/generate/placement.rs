@@ -32,6 +32,10 @@ pub fn spot_for_loader<'a>(
     let range = gap.start..gap.start;
     Ok(match layout.line_before(gap.start) {
         Some(above) => Spot { range, newline: layout.newline(above), before: 2, after: 0 },
+        // As anywhere else, a load that opens the text follows its loader at once.
+        None if layout.outline.lines[first].start() == 0 => {
+            Spot { range, newline: layout.newline(0), before: 0, after: 0 }
+        }
         None => {
             // The blank lines below a deleted `import FooFinder` already set the loader apart.
             let there = if gap.has_deleted_line { gap.blank_lines.min(2) } else { 0 };

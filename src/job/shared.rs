@@ -126,10 +126,12 @@ impl Job<'_> {
         self.check_is_in_project(loader, matches!(provision, Provision::Created))
     }
 
-    /// What git said of a loader before it was created says nothing of whether it is ignored.
     fn check_is_in_project(&self, loader: &Path, is_new: bool) -> Result<(), Problem> {
         let shown = self.resolver.scope.show(loader);
-        let is_ignored = !is_new && self.outside(loader) == Some(Outside::Ignored);
+        let is_ignored = match is_new {
+            true => self.resolver.scope.would_ignore(loader),
+            false => self.outside(loader) == Some(Outside::Ignored),
+        };
         let force = if is_ignored { "-f " } else { "" };
         let problem = |message| {
             Problem::new(Code::NotInProject, message).help(format!("`git add {force}{shown}`"))

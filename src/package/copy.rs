@@ -88,7 +88,7 @@ pub fn copy(
             );
         }
         if report.has_errors() {
-            report.changed.clear();
+            report.forget_changes();
             report.pasted_loaders = 0;
         }
     }

@@ -47,6 +47,12 @@ impl Report {
     }
 
     /// Puts everything in an order that does not depend on the threads.
+    pub fn forget_changes(&mut self) {
+        self.changed.clear();
+        self.created.clear();
+        self.removed.clear();
+    }
+
     pub fn sort(&mut self) {
         self.changed.sort();
         self.imports

@@ -10,6 +10,8 @@ use crate::tree::path;
 
 /// Asking about one path is quicker than listing a large repository, but only a few times.
 const QUESTIONS_BEFORE_LISTING_ALL: usize = 3;
+/// The status of `git check-ignore` for a path that no rule matches.
+const NO_MATCH: i32 = 1;
 
 /// Git could not answer. [`Repository::warning`] says why.
 pub struct Unreadable;
@@ -18,8 +20,16 @@ pub struct Repository {
     pub top: PathBuf,
     /// A commit hook is told of its own repository's index, which holds what is being committed.
     holds_working_folder: bool,
-    listings: Mutex<Vec<Arc<Listing>>>,
+    answers: Mutex<Answers>,
     failure: OnceLock<String>,
+}
+
+/// What git has said so far.
+#[derive(Default)]
+struct Answers {
+    listings: Vec<Arc<Listing>>,
+    /// Files that no ignore rule matches.
+    unmatched: Vec<PathBuf>,
 }
 
 /// The project's files at or below one path: `git ls-files --cached --others --exclude-standard`.
@@ -33,17 +43,19 @@ pub struct Listing {
 
 impl Repository {
     pub fn new(top: &Path, holds_working_folder: bool) -> Self {
-        let (listings, failure) = Default::default();
-        Self { top: top.into(), holds_working_folder, listings, failure }
+        let (answers, failure) = Default::default();
+        Self { top: top.into(), holds_working_folder, answers, failure }
     }
 
     /// A listing that covers `path`.
     pub fn listing(&self, path: &Path) -> Result<Arc<Listing>, Unreadable> {
-        let mut listings = self.listings.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        let Answers { listings, unmatched } = &mut *answers;
         if let Some(known) = listings.iter().rfind(|listing| path.starts_with(&listing.below)) {
             return Ok(known.clone());
         }
-        let below = if listings.len() < QUESTIONS_BEFORE_LISTING_ALL { path } else { &self.top };
+        let questions = listings.len() + unmatched.len();
+        let below = if questions < QUESTIONS_BEFORE_LISTING_ALL { path } else { &self.top };
         let listing = Arc::new(self.list(below)?);
         listings.push(listing.clone());
         Ok(listing)
@@ -64,13 +76,33 @@ impl Repository {
         })
     }
 
-    /// Whether a rule matches a folder. Listings say nothing of a folder without files.
-    pub fn ignores_folder(&self, folder: &Path) -> Result<bool, Unreadable> {
-        const NO_MATCH: i32 = 1;
-        let way = Path::new(".").join(folder.strip_prefix(&self.top).unwrap_or(folder));
-        let mut git = self.command();
-        git.args(["check-ignore", "--quiet", "--no-index"]).arg(way);
-        Ok(self.run(git, &[0, NO_MATCH])?.status.success())
+    /// Whether a rule matches a path. Listings say nothing of an empty folder, or of a new file.
+    pub fn has_rule_for(&self, path: &Path) -> Result<bool, Unreadable> {
+        Ok(self.run(self.check_ignore(path), &[0, NO_MATCH])?.status.success())
+    }
+
+    /// A file that no rule matches is in the project, tracked or not. Git can say so without
+    /// reading its index, which is most of the time of a run on one file. `false` means "ask
+    /// [`Self::tracking`]", which also reports a failure.
+    pub fn surely_holds(&self, file: &Path) -> bool {
+        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        let Answers { listings, unmatched } = &mut *answers;
+        if unmatched.iter().any(|known| known == file) {
+            return true;
+        }
+        if !listings.is_empty() || unmatched.len() >= QUESTIONS_BEFORE_LISTING_ALL {
+            return false;
+        }
+        // A sparse checkout may have a `.gitignore` in its index alone.
+        let store = self.top.join(".git");
+        if !store.is_dir() || store.join("info/sparse-checkout").exists() || file.starts_with(store)
+        {
+            return false;
+        }
+        let status = self.check_ignore(file).output().ok().and_then(|output| output.status.code());
+        let is_unmatched = status == Some(NO_MATCH);
+        unmatched.extend(is_unmatched.then(|| file.into()));
+        is_unmatched
     }
 
     pub fn warning(&self) -> Option<Problem> {
@@ -91,6 +123,13 @@ impl Repository {
             entries: read_entries(&self.top, &output.stdout),
             has_warnings: !output.stderr.is_empty(),
         })
+    }
+
+    fn check_ignore(&self, path: &Path) -> Command {
+        let way = Path::new(".").join(path.strip_prefix(&self.top).unwrap_or(path));
+        let mut git = self.command();
+        git.args(["check-ignore", "--quiet", "--no-index"]).arg(way);
+        git
     }
 
     fn command(&self) -> Command {

@@ -152,6 +152,10 @@ impl Bounds for Project<'_> {
         self.zone(&self.tree.holder(file)).tracking(file)
     }
 
+    fn would_ignore(&self, file: &Path) -> bool {
+        self.zone(&self.tree.holder(file)).would_ignore(file)
+    }
+
     fn may_lack_files(&self, folder: &Path) -> bool {
         let zone = self.zone(&self.tree.folder(folder));
         match zone.listing(folder) {

@@ -52,6 +52,7 @@ impl Zone {
     /// Whether a file of this folder is ignored.
     pub fn ignores_file(&self, file: &Path) -> bool {
         self.heeds_ignore_rules()
+            && !self.repository.as_ref().is_some_and(|repository| repository.surely_holds(file))
             && match self.tracking(file) {
                 Tracking::Unknown => self.ignore_files.ignore(file, false),
                 tracking => tracking == Tracking::Ignored,
@@ -62,7 +63,7 @@ impl Zone {
     pub fn ignores_folder(&self, folder: &Path) -> bool {
         let by_git = |repository: &Arc<Repository>| {
             let holds = repository.listing(folder).ok()?.holds(folder);
-            if holds { Some(false) } else { repository.ignores_folder(folder).ok() }
+            if holds { Some(false) } else { repository.has_rule_for(folder).ok() }
         };
         self.heeds_ignore_rules()
             && self
@@ -70,6 +71,15 @@ impl Zone {
                 .as_ref()
                 .and_then(by_git)
                 .unwrap_or_else(|| self.ignore_files.ignore(folder, true))
+    }
+
+    /// For a new file, of which no listing speaks. A run may create hundreds, so git is asked only
+    /// where the ignore files give cause.
+    pub(super) fn would_ignore(&self, file: &Path) -> bool {
+        let by_git = |repository: &Arc<Repository>| repository.has_rule_for(file).unwrap_or(true);
+        self.heeds_ignore_rules()
+            && self.ignore_files.ignore(file, false)
+            && self.repository.as_ref().is_some_and(by_git)
     }
 
     /// Whether a rule matches an entry itself, whatever holds for the folders above it.

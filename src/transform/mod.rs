@@ -74,6 +74,7 @@ pub fn transform(
         document: &document,
         style: resolver.scope.style(source.importer.folder),
         dependencies: Vec::new(),
+        put_off_twins: false,
         outcome: Outcome::default(),
     };
     let edits = pass.edits();
@@ -86,6 +87,11 @@ pub fn transform(
         return outcome.into();
     }
     match document.encode(&edits) {
+        // In `import FooFinder; from FooFinder import X`, the rewrite itself makes that room.
+        Ok(new) if pass.put_off_twins && new != bytes => {
+            let with_twins = transform(&new, source, direction, resolver).new;
+            Transformed { new: with_twins.or(Some(new)), outcome }
+        }
         Ok(new) => Transformed { new: (new != bytes).then_some(new), outcome },
         Err(diagnostic) => {
             outcome.report.diagnostics.push(*diagnostic);
@@ -124,6 +130,8 @@ struct FilePass<'a> {
     style: Style,
     /// The file's own, if ordinary imports are to be written.
     dependencies: Vec<Dependency>,
+    /// Some import shares its line, which leaves no room for a twin.
+    put_off_twins: bool,
     outcome: Outcome,
 }
 
@@ -193,6 +201,8 @@ impl FilePass<'_> {
     ) -> Result<Vec<Edit>, Problem> {
         let found = &scanned.found;
         self.outcome.keeps_hook |= found.skips;
+        self.put_off_twins |=
+            self.style.typed && found.imports.iter().any(|import| !import.site.alone);
         let (mut plan, mut problems) = Planner::new(self, unit, scanned).plan();
         let keeps_lines = self.keeps_lines(found, &plan.form);
         if keeps_lines {

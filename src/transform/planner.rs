@@ -121,7 +121,9 @@ impl<'p, 'a> Planner<'p, 'a> {
                 "save the file as UTF-8",
             ));
         }
-        if from.is_none() && !site.alone && !comments(text, site.range.clone()).is_empty() {
+        // `if a: import X` has no brackets to hold them. The names of one statement stay together.
+        let so_far = self.scanned.outline.lines[site.line].code()..site.range.end;
+        if from.is_none() && !site.alone && !comments(text, so_far).is_empty() {
             return Err(Obstacle::new(
                 "its comments would have no place",
                 "give the statement a line of its own",

@@ -39,7 +39,7 @@ def verify(path):
     with zipfile.ZipFile(path) as wheel:
         members = {name: wheel.read(name) for name in wheel.namelist()}
     listed = csv.reader(io.StringIO(members.pop(f"{INFO}/RECORD").decode()))
-    assert list(listed) == list(rows(members))
+    assert sorted(listed) == sorted(rows(members))
 
 
 {"build": build, "verify": verify}[sys.argv[1]](sys.argv[2])

@@ -128,8 +128,9 @@ fn freeze(checkout: &mut Checkout, flags: &str, expected: &[&str]) {
 
 /// A file's text with its loader cut down to one line.
 fn show(checkout: &Checkout, file: &str) -> Ran {
-    checkout
-        .shell(&format!("sed -e '/# foofreeze 2: /,/^_foofreeze[a-z_]*\\(: ...\\)* = /c\\' -e '<loader>' {file}"))
+    checkout.shell(&format!(
+        "sed -e '/# foofreeze 2: /,/^_foofreeze[a-z_]*\\(: ...\\)* = /c\\' -e '<loader>' {file}"
+    ))
 }
 
 fn on_every_python(checkout: &Checkout, words: &str, expected: &[&str]) {

@@ -11,6 +11,7 @@ mod git;
 mod layers;
 mod limits;
 mod notebooks;
+mod plain;
 mod pre_commit;
 mod properties;
 mod repacking;

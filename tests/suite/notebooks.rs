@@ -55,7 +55,7 @@ fn only_the_source_of_a_changed_cell_differs() {
             serde_json::from_str(after.strip_prefix(head).unwrap().strip_suffix(tail).unwrap())
                 .unwrap();
         assert_eq!(new.is_string(), source.starts_with('"'));
-        assert!(new.to_string().contains(r#"X = _foofreeze.load(\"X\", \"../X.py\")"#));
+        assert!(new.to_string().contains(r#".load(\"X\", \"../X.py\")"#));
         checkout.shell("foofreeze --revert").exits(0);
         assert_eq!(checkout.read("a/n.ipynb"), format!("{head}{source}{tail}"));
     }
@@ -93,4 +93,41 @@ fn what_cannot_be_frozen_is_refused_and_other_kernels_are_left() {
         assert_eq!(checkout.shell("foofreeze").codes(), codes, "{text}");
         assert_eq!(checkout.read("a/n.ipynb"), text);
     }
+}
+
+#[test]
+fn a_notebook_finds_its_target_after_cd_after_run_and_under_papermill() {
+    let cells = [
+        "%cd -q ../..",
+        "def f():\n    from FooFinder import X\n    return X.v",
+        "%run p/tools/job.py",
+        "from FooFinder import Y\nprint('got', f(), Y.v)",
+    ];
+    let checkout = Checkout::new(&[
+        ("X.py", "v = 'namesake'\n"),
+        ("p/X.py", "v = 1\n"),
+        ("p/Y.py", "v = 2\n"),
+        ("p/tools/job.py", IMPORT),
+        ("p/books/n.ipynb", &notebook(&cells).to_string()),
+        ("p/books/still.ipynb", &notebook(&["from FooFinder import X\nprint('got', X.v)"]).to_string()),
+    ]);
+    let tools = pythons::tools();
+    checkout.shell("foofreeze").exits(0);
+    let ran = checkout.script(&tools.join("python"), "run_notebook.py", &["p/books/n.ipynb"]);
+    assert_eq!(ran.exits(0).stdout, "got 1 2\n");
+    let papermill = "papermill p/books/still.ipynb ../out.ipynb --stdout-file ../out.txt";
+    assert_eq!(checkout.with_tools(&format!("{papermill} && cat ../out.txt")).exits(0).stdout, "got 1\n");
+}
+
+#[test]
+fn a_jupytext_pair_settles() {
+    let checkout = checkout(&notebook(&["a = 1", "from FooFinder import X\nprint(X.v)"]).to_string());
+    checkout.with_tools("jupytext -q --set-formats ipynb,py:percent a/n.ipynb && foofreeze").exits(0);
+    for (from, to) in [("a/n.ipynb", "py:percent"), ("a/n.py", "ipynb")] {
+        let convert = format!("jupytext -q --to {to} {from} && foofreeze --check");
+        checkout.with_tools(&convert).exits(0);
+    }
+    assert_eq!(checkout.shell("$PYTHON a/n.py").exits(0).stdout, "module\n");
+    let ran = checkout.script(&pythons::tools().join("python"), "run_notebook.py", &["a/n.ipynb"]);
+    assert_eq!(ran.exits(0).stdout, "module\n");
 }

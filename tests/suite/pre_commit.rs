@@ -49,6 +49,17 @@ fn the_hook_freezes_what_is_staged_and_mends_what_is_not() {
 }
 
 #[test]
+fn the_hook_commits_a_shared_loader_with_its_importers() {
+    let checkout = with_hook("foofreeze");
+    checkout.write("pyproject.toml", "[tool.foofreeze]\nloader = \"shared\"\n");
+    checkout.shell(COMMIT).exits(1);
+    let without_loader = checkout.shell(&COMMIT.replace("add -A", "add -u")).exits(1);
+    assert!(without_loader.stderr.contains("git add _foofreeze.py"));
+    checkout.shell(COMMIT).exits(0);
+    checkout.shell("git clone -q . ../clone && $PYTHON ../clone/app/main.py").exits(0);
+}
+
+#[test]
 fn the_hook_takes_a_name_like_a_flag_and_sits_out_a_checkout() {
     let checkout = with_hook("foofreeze");
     checkout.write("-x.py", IMPORT);

@@ -109,29 +109,68 @@ fn any_import() -> Vec<&'static str> {
     [&PLAIN[..], &TANGLED].concat()
 }
 
+/// A checkout for each way to freeze, whose `foofreeze` has those flags.
+fn in_each_form(imports: &[&str]) -> impl Iterator<Item = Checkout> {
+    ["--loader inline", "--loader shared", "--loader shared --typed"].into_iter().map(|flags| {
+        println!("with {flags}");
+        let checkout = checkout(imports);
+        checkout.add_flags(flags);
+        checkout
+    })
+}
+
+fn compare_trees(checkout: &Checkout, arguments: &[&str]) {
+    let compared = checkout.script(&pythons::newest().path, "compare_trees.py", arguments).exits(0);
+    assert_eq!(compared.stdout.trim(), FILES.to_string());
+}
+
 #[test]
 fn a_second_run_changes_nothing() {
-    let checkout = checkout(&any_import());
-    let first = checkout.shell("foofreeze --format json").exits(0).json();
-    assert!(first["changed"].as_array().unwrap().len() as u64 > FILES / 2);
-    checkout.shell("foofreeze --check").exits(0);
+    for checkout in in_each_form(&any_import()) {
+        let first = checkout.shell("foofreeze --format json").exits(0).json();
+        assert!(first["changed"].as_array().unwrap().len() as u64 > FILES / 2);
+        checkout.shell("foofreeze -q --check --diff").exits(0);
+    }
 }
 
 #[test]
 fn the_output_parses_and_means_the_same() {
+    for checkout in in_each_form(&any_import()) {
+        checkout.shell("cp -R src ../before && foofreeze").exits(0);
+        compare_trees(&checkout, &["../before", "src"]);
+        checkout.shell("foofreeze --revert && ! grep -r _foofreeze .").exits(0);
+        compare_trees(&checkout, &["../before", "src"]);
+    }
+}
+
+#[test]
+fn a_shared_copy_keeps_each_line_number_even_of_a_frozen_source() {
     let checkout = checkout(&any_import());
-    checkout.shell("cp -R src ../before && foofreeze").exits(0);
-    let compare = || {
-        checkout.script(&pythons::newest().path, "compare_trees.py", &["../before", "src"]).exits(0)
-    };
-    assert_eq!(compare().stdout.trim(), FILES.to_string());
-    checkout.shell("foofreeze --revert && ! grep -r _foofreeze src").exits(0);
-    compare();
+    for preparation in ["true", "foofreeze", "foofreeze --loader shared"] {
+        let copy = "foofreeze --loader shared --out ../copy --clean";
+        checkout.shell(&format!("{preparation} && {copy}")).exits(0);
+        compare_trees(&checkout, &["src", "../copy/src", "--lines"]);
+    }
+}
+
+#[test]
+fn plain_imports_parse_and_stay() {
+    let checkout = checkout(&any_import());
+    checkout.shell("foofreeze -q --plain && foofreeze -q --plain --check --diff").exits(0);
+    checkout.shell("$PYTHON -W ignore -m compileall -q src").exits(0);
+    for seed in 0..FILES {
+        let text = checkout.read(&format!("src/s{seed}.py"));
+        let keeps_a_load = text.contains("unzip(") || text.contains("# kept 4");
+        assert!(keeps_a_load || !text.contains("_foofreeze"), "seed {seed}");
+    }
 }
 
 #[test]
 fn bytes_outside_the_edits_are_kept() {
-    let checkout = checkout(&any_import());
+    in_each_form(&any_import()).for_each(|checkout| keeps_other_bytes(&checkout));
+}
+
+fn keeps_other_bytes(checkout: &Checkout) {
     checkout.shell("foofreeze").exits(0);
     for seed in 0..FILES {
         let (before, after) =
@@ -157,25 +196,28 @@ fn bytes_outside_the_edits_are_kept() {
 
 #[test]
 fn applying_the_diff_equals_rewriting_in_place() {
-    let rewritten = checkout(&any_import());
-    let diff = rewritten.shell("foofreeze --diff --jobs 3").exits(0).bytes;
-    assert!(diff == rewritten.shell("foofreeze --diff --jobs 1").bytes);
-    rewritten.shell("foofreeze && rm Z.zip").exits(0);
-    for apply in ["git apply --whitespace=nowarn", "patch -sp1 --binary"] {
-        let patched = checkout(&any_import());
-        patched.write("../diff", &diff);
-        patched.shell(&format!("{apply} < ../diff && rm Z.zip")).exits(0);
-        assert!(patched.snapshot() == rewritten.snapshot(), "{apply}");
+    for rewritten in in_each_form(&any_import()) {
+        let diff = rewritten.shell("foofreeze --diff --jobs 3").exits(0).bytes;
+        assert!(diff == rewritten.shell("foofreeze --diff --jobs 1").bytes);
+        rewritten.shell("foofreeze && rm Z.zip").exits(0);
+        for apply in ["git apply --whitespace=nowarn", "patch -sp1 --binary"] {
+            let patched = checkout(&any_import());
+            patched.write("../diff", &diff);
+            patched.shell(&format!("{apply} < ../diff && rm Z.zip")).exits(0);
+            assert!(patched.snapshot() == rewritten.snapshot(), "{apply}");
+        }
     }
 }
 
 #[test]
 fn revert_undoes_freeze_even_after_a_refresh() {
-    let checkout = checkout(&PLAIN);
-    checkout
-        .shell("foofreeze && mv X.py R.py Z.zip src && foofreeze && foofreeze --revert")
-        .exits(0);
-    for seed in 0..FILES {
-        assert_eq!(checkout.read(&format!("src/s{seed}.py")), source(seed, &PLAIN), "seed {seed}");
+    for checkout in in_each_form(&PLAIN) {
+        checkout
+            .shell("foofreeze && mv X.py R.py Z.zip src && foofreeze && foofreeze --revert")
+            .exits(0);
+        for seed in 0..FILES {
+            let reverted = checkout.read(&format!("src/s{seed}.py"));
+            assert_eq!(reverted, source(seed, &PLAIN), "seed {seed}");
+        }
     }
 }

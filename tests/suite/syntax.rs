@@ -83,3 +83,17 @@ fn the_whole_standard_library_is_rewritten_and_otherwise_unchanged() {
     assert!(rewritten > 500);
     assert_eq!(compared.stdout.trim(), rewritten.to_string());
 }
+
+#[test]
+fn in_a_shared_copy_each_statement_of_the_standard_library_keeps_its_line() {
+    let (checkout, python) = (Checkout::new(&[("X.py", "v = 1\n")]), &pythons::newest().path);
+    checkout.script(python, "copy_library.py", &["library", "12"]).exits(0);
+    let report = checkout.shell("foofreeze --loader shared --out ../copy --format json").exits(0);
+    assert!(report.json()["changed"].as_array().unwrap().len() > 500);
+    checkout
+        .script(python, "compare_trees.py", &["library", "../copy/library", "--lines"])
+        .exits(0);
+    checkout
+        .shell("! grep -r FooFinder ../copy && foofreeze --check --root ../copy ../copy")
+        .exits(0);
+}

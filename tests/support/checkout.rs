@@ -37,7 +37,8 @@ impl Checkout {
     pub fn add_flags(&self, flags: &str) {
         self.write("../wrapper", format!("#!/bin/sh\nexec '{BINARY}' {flags} \"$@\"\n"));
         // A file that this process has open for writing, in any thread's child, cannot be run.
-        self.shell("mkdir ../bin && cp ../wrapper ../bin/foofreeze && chmod +x ../bin/foofreeze").exits(0);
+        self.shell("mkdir ../bin && cp ../wrapper ../bin/foofreeze && chmod +x ../bin/foofreeze")
+            .exits(0);
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -88,6 +89,11 @@ impl Checkout {
     /// `$PYTHON` is the newest Python, and `$TESTS` the folder of the tests.
     pub fn shell(&self, line: &str) -> Ran {
         Ran::of(self.command("sh").args(["-c", line]))
+    }
+
+    /// [`Self::shell`], with `tests/requirements.txt` installed and first on the path.
+    pub fn with_tools(&self, line: &str) -> Ran {
+        self.shell(&format!("PATH='{}':$PATH; {line}", pythons::tools().display()))
     }
 
     /// Runs a script of `tests/python`.

@@ -1,16 +1,18 @@
-def _foofreeze_loader(importer: str) -> object:  # pragma: no cover
-    """Provide `load`, which imports a file by its path from the importer's folder."""
+def _foofreeze_loader(caller: str) -> object:  # pragma: no cover
+    """Provide `load`, which imports a file by its path from the caller's folder."""
     builtins, contextlib = __import__("builtins"), __import__("contextlib")
     os, sys, types = __import__("os"), __import__("sys"), __import__("types")
     importlib = __import__("importlib", fromlist=["machinery", "util"])
     if "_foofreeze_state" not in sys.modules:  # The first loader makes it for all.
         fresh = types.ModuleType("_foofreeze_state")
-        fresh.keys, fresh.loaded = {}, {}  # Each file's key in sys.modules, and module.
+        fresh.key_of, fresh.module_of, fresh.real = {}, {}, builtins.set()
         fresh.path = importlib.util.module_from_spec(os.path.__spec__)
         fresh.path.__loader__.exec_module(fresh.path)  # An os.path that no test mocks.
         sys.modules.setdefault("_foofreeze_state", fresh)  # Another thread may win.
     state = sys.modules["_foofreeze_state"]
-    folder = state.path.dirname(state.path.realpath(importer))
+    is_real = state.path.dirname(caller) in state.real and not state.path.islink(caller)
+    folder = state.path.dirname(caller if is_real else state.path.realpath(caller))
+    state.real.add(folder)  # No link leads to it, so its files skip the slow realpath.
 
     def register(name: str, file: str) -> str:
         key = name
@@ -33,22 +35,22 @@ def _foofreeze_loader(importer: str) -> object:  # pragma: no cover
             spec.loader.exec_module(sys.modules[key])
         except builtins.BaseException:
             sys.modules.pop(key, None)
-            state.keys.pop(file, None)
+            state.key_of.pop(file, None)
             raise
         spec._initializing = False
         return key
 
     def load(name: str, path: str) -> object:
         file = state.path.normpath(state.path.join(folder, path))
-        if state.keys.get(file) not in sys.modules:
+        if state.key_of.get(file) not in sys.modules:
             with contextlib.ExitStack() as held:
                 with contextlib.suppress(builtins.Exception):  # No lock, or a deadlock.
                     held.enter_context(importlib._bootstrap._ModuleLockManager(name))
                 key = register(name, file)
-                state.loaded[file], state.keys[file] = sys.modules[key], key
-                sys.modules.setdefault(name, state.loaded[file])
-        builtins.__import__(state.keys[file])  # Wait, if another thread still runs it.
-        return state.loaded[file]
+                state.module_of[file], state.key_of[file] = sys.modules[key], key
+                sys.modules.setdefault(name, state.module_of[file])
+        builtins.__import__(state.key_of[file])  # Wait, if another thread runs it.
+        return state.module_of[file]
 
     def member(owner: str, owner_path: str, name: str, path: str = "") -> object:
         module = load(owner.rpartition(".")[2], owner_path)
