@@ -2,6 +2,7 @@
 
 #![cfg(unix)]
 
+mod checks;
 mod differential;
 mod disk;
 mod docs;
@@ -10,6 +11,7 @@ mod formatters;
 mod git;
 mod layers;
 mod limits;
+mod migration;
 mod notebooks;
 mod plain;
 mod pre_commit;

@@ -109,20 +109,29 @@ fn a_notebook_finds_its_target_after_cd_after_run_and_under_papermill() {
         ("p/Y.py", "v = 2\n"),
         ("p/tools/job.py", IMPORT),
         ("p/books/n.ipynb", &notebook(&cells).to_string()),
-        ("p/books/still.ipynb", &notebook(&["from FooFinder import X\nprint('got', X.v)"]).to_string()),
+        (
+            "p/books/still.ipynb",
+            &notebook(&["from FooFinder import X\nprint('got', X.v)"]).to_string(),
+        ),
     ]);
     let tools = pythons::tools();
     checkout.shell("foofreeze").exits(0);
     let ran = checkout.script(&tools.join("python"), "run_notebook.py", &["p/books/n.ipynb"]);
     assert_eq!(ran.exits(0).stdout, "got 1 2\n");
     let papermill = "papermill p/books/still.ipynb ../out.ipynb --stdout-file ../out.txt";
-    assert_eq!(checkout.with_tools(&format!("{papermill} && cat ../out.txt")).exits(0).stdout, "got 1\n");
+    assert_eq!(
+        checkout.with_tools(&format!("{papermill} && cat ../out.txt")).exits(0).stdout,
+        "got 1\n"
+    );
 }
 
 #[test]
 fn a_jupytext_pair_settles() {
-    let checkout = checkout(&notebook(&["a = 1", "from FooFinder import X\nprint(X.v)"]).to_string());
-    checkout.with_tools("jupytext -q --set-formats ipynb,py:percent a/n.ipynb && foofreeze").exits(0);
+    let checkout =
+        checkout(&notebook(&["a = 1", "from FooFinder import X\nprint(X.v)"]).to_string());
+    checkout
+        .with_tools("jupytext -q --set-formats ipynb,py:percent a/n.ipynb && foofreeze")
+        .exits(0);
     for (from, to) in [("a/n.ipynb", "py:percent"), ("a/n.py", "ipynb")] {
         let convert = format!("jupytext -q --to {to} {from} && foofreeze --check");
         checkout.with_tools(&convert).exits(0);

@@ -49,7 +49,8 @@ fn each_ordinary_import_loads_what_its_load_does() {
             command.env("PYTHONPATH", std::env::join_paths(path).unwrap());
             let ran = Ran::of(command.arg("-S").arg(checkout.root.join(file.as_str().unwrap())));
             // A star import may turn out not to bind the name.
-            let is_absent = ran.stderr.contains("No '") || ran.stderr.contains("cannot import name");
+            let is_absent =
+                ran.stderr.contains("No '") || ran.stderr.contains("cannot import name");
             let printed = checkout.root.join(ran.exits(i32::from(is_absent)).stdout.trim());
             printed.canonicalize().unwrap_or(printed)
         };

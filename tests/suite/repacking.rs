@@ -42,19 +42,32 @@ fn damage_to_any_member_is_not_passed_on() {
     assert_eq!(fs::read(checkout.root.join("Z.zip")).unwrap(), bytes);
 }
 
+/// Builds the example's wheel with a real back end, after `preparation`, and deletes the source.
+fn with_wheel(preparation: &str) -> Checkout {
+    let checkout = Checkout::new(&[]);
+    checkout.shell(&format!("cp -R \"$TESTS/../examples/invoices\" source && {preparation}")).exits(0);
+    checkout.with_tools("python -m build --wheel --no-isolation --outdir dist source").exits(0);
+    checkout.shell("rm -r source && $PYTHON -m venv fresh").exits(0);
+    checkout
+}
+
+fn install_and_run(checkout: &Checkout, flags: &str) {
+    let line = format!("fresh/bin/pip install -q --no-index {flags} dist/*.whl && fresh/bin/invoices");
+    assert!(checkout.shell(&line).exits(0).stdout.contains("Sea atlas      50.64 EUR"));
+}
+
 #[test]
 fn the_example_builds_freezes_installs_and_runs() {
-    let (checkout, tools) = (Checkout::new(&[]), pythons::tools());
-    let python = tools.join("python");
-    let steps = [
-        "cp -R \"$TESTS/../examples/invoices\" source".into(),
-        format!("{} -m build --wheel --no-isolation --outdir dist source", python.display()),
-        "rm -r source && $PYTHON -m venv fresh".into(),
-        "! fresh/bin/pip install -q --no-index dist/*.whl".into(),
-        "foofreeze dist/*.whl && fresh/bin/pip install -q --no-index dist/*.whl".into(),
-    ];
-    checkout.shell(&steps.join(" && ")).exits(0);
-    assert!(
-        checkout.shell("fresh/bin/invoices").exits(0).stdout.contains("Sea atlas      50.64 EUR")
-    );
+    let checkout = with_wheel("true");
+    checkout.shell("fresh/bin/pip install -q --no-index dist/*.whl").exits(1);
+    checkout.shell("foofreeze --loader shared dist/*.whl").exits(0);
+    install_and_run(&checkout, "");
+}
+
+#[test]
+fn a_wheel_from_a_source_with_the_shared_loader_installs_and_runs() {
+    let checkout = with_wheel("foofreeze source && test -e source/_foofreeze.py");
+    install_and_run(&checkout, "--no-deps");
+    checkout.shell("foofreeze dist/*.whl").exits(0);
+    install_and_run(&checkout, "--force-reinstall");
 }

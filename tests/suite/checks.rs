@@ -1,0 +1,39 @@
+//! A project whose checks passed still passes them once it is frozen.
+
+use crate::support::Checkout;
+
+fn frozen_example(flags: &str) -> Checkout {
+    let checkout = Checkout::new(&[]);
+    checkout
+        .shell(&format!("cp -R \"$TESTS/../examples/invoices/.\" . && foofreeze {flags}"))
+        .exits(0);
+    checkout
+}
+
+#[test]
+fn the_frozen_example_passes_coverage_mypy_ruff_and_bandit() {
+    for flags in ["--loader inline", "--loader shared", "--typed"] {
+        let checkout = frozen_example(flags);
+        for check in [
+            "coverage run --omit '*.zip/*' app/main.py && coverage report --fail-under 100",
+            "mypy .",
+            "ruff check --select E,F,W,B,UP,S,SIM,RUF --ignore E402 . && black --check .",
+            "bandit -qr .",
+        ] {
+            println!("{flags}");
+            checkout.with_tools(check).exits(0);
+        }
+    }
+}
+
+#[test]
+fn an_imported_class_is_a_type_under_strict_mypy() {
+    let main = "from FooFinder import shapes\nfrom FooFinder.shapes import Box\nfrom FooFinder.Z import M\n\n\n\
+        def f(a: Box, b: shapes.Box) -> None:\n    print(a, b, M)\n";
+    for flags in ["--loader inline", "--loader shared", "--typed"] {
+        let files = [("app/shapes.py", "class Box: ...\n"), ("M.py", ""), ("main.py", main)];
+        let checkout = Checkout::new(&files);
+        checkout.shell(&format!("$PYTHON -m zipfile -c Z.zip M.py && foofreeze {flags}")).exits(0);
+        checkout.with_tools("mypy --strict .").exits(0);
+    }
+}

@@ -1,0 +1,119 @@
+//! Each cell of the table "What works in each form" in `docs/migration.md`, really run.
+
+use std::fs;
+
+use crate::support::{Checkout, repository};
+
+/// The table's columns.
+const FORMS: [&str; 4] = ["", "--loader shared", "--loader shared --typed", "--plain"];
+const UTIL: &str = "class Job:\n    size = 7\n";
+const SPAWN: &str = r#"
+    import concurrent.futures, multiprocessing, operator
+    spawn = multiprocessing.get_context("spawn")
+    with concurrent.futures.ProcessPoolExecutor(1, spawn) as pool:
+        assert pool.submit(operator.attrgetter("size"), util.Job()).result() == 7
+"#;
+const IMPORT: &str = "from FooFinder import util\n";
+
+/// Freezes `main.py` in each form, and compares the success of `command` with the row's cells.
+fn check_row(label: &str, main: &str, command: &str) {
+    let page = fs::read_to_string(repository("docs/migration.md")).unwrap();
+    let row =
+        page.lines().find_map(|line| line.strip_prefix(&format!("| {label} |"))).expect(label);
+    for (flags, cell) in FORMS.iter().zip(row.split('|')) {
+        let files = [("app/__init__.py", ""), ("app/util.py", UTIL), ("main.py", main)];
+        let checkout = Checkout::new(&files);
+        checkout.add_flags(flags);
+        let ran = checkout.with_tools(command);
+        assert!(!ran.stderr.contains("error["), "{ran:?}");
+        assert_eq!(ran.status == Some(0), cell.starts_with(" Yes"), "{label}, {flags}: {ran:?}");
+    }
+}
+
+fn check_script(label: &str, rest: &str) {
+    check_row(label, &format!("{IMPORT}{rest}\n"), "foofreeze && python main.py");
+}
+
+#[test]
+fn type_checkers() {
+    let main = format!("{IMPORT}util.Job().absent\n");
+    check_row("mypy finds a wrong use", &main, "foofreeze && mypy main.py | grep attr-defined");
+}
+
+#[test]
+fn editors() {
+    let jedi = "import jedi; s = jedi.Script(path='main.py'); print(s.goto(follow_imports=True))";
+    let command = format!("foofreeze && python -c \"{jedi}\" | grep 'class Job'");
+    check_row(
+        "An editor goes to the definition (jedi)",
+        format!("{IMPORT}util.Job").as_str(),
+        &command,
+    );
+}
+
+#[test]
+fn coverage() {
+    let command = "foofreeze && coverage run main.py && coverage report --fail-under 100";
+    check_row("Coverage counts only your lines", IMPORT, command);
+}
+
+#[test]
+fn pickles() {
+    check_script("pickle", "import pickle\npickle.loads(pickle.dumps(util.Job()))");
+    check_script(
+        "Pickles and `mock.patch` strings with the bare name",
+        "import pickle, unittest.mock\npickle.loads(b'cutil\\nJob\\n.')\nunittest.mock.patch('util.Job').start()",
+    );
+}
+
+#[test]
+fn spawned_workers() {
+    check_script(
+        "Spawned workers, import at the top",
+        &format!("if __name__ == '__main__':{SPAWN}"),
+    );
+    let main = format!("def f():\n    {IMPORT}{SPAWN}if __name__ == '__main__':\n    f()\n");
+    check_row("Spawned workers, import in a function", &main, "foofreeze && python main.py");
+}
+
+#[test]
+fn reloading() {
+    check_script("`importlib.reload`", "import importlib\nimportlib.reload(util)");
+}
+
+#[test]
+fn scripts_and_notebooks() {
+    let command = "mkdir app/bin && mv main.py app/bin && foofreeze && python app/bin/main.py";
+    check_row("A script deep in the tree, run by its path", IMPORT, command);
+    let command = "jupytext -q --to ipynb main.py && rm main.py && foofreeze && papermill -k python3 main.ipynb -";
+    check_row("Notebooks", IMPORT, command);
+}
+
+#[test]
+fn line_numbers() {
+    let main = format!("{IMPORT}assert __import__('sys')._getframe().f_lineno == 2\n");
+    let command = "foofreeze --out ../copy && python ../copy/main.py";
+    check_row("Line numbers in a copy or a wheel", &main, command);
+}
+
+#[test]
+fn zipapps() {
+    let zip = "python -m zipapp ../copy && rm -r ../copy && python ../copy.pyz";
+    check_row(
+        "zipapp",
+        IMPORT,
+        &format!("mv main.py __main__.py && foofreeze --out ../copy && {zip}"),
+    );
+}
+
+#[test]
+#[ignore = "PyInstaller needs binutils and a shared libpython; .ci/run runs this"]
+fn pyinstaller() {
+    let build = "pyinstaller --log-level ERROR --distpath ../dist main.py && rm -r ./*";
+    check_row("PyInstaller", IMPORT, &format!("foofreeze && {build} && ../dist/main/main"));
+
+    let checkout = Checkout::new(&[]);
+    checkout.shell("cp -R \"$TESTS/../examples/workers/.\" . && foofreeze").exits(0);
+    let ran = checkout.with_tools(&format!("python main.py && {build} && ../dist/main/main"));
+    assert_eq!(ran.exits(0).stdout, "[2, 3]\n[2, 3]\n");
+}
