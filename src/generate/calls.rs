@@ -4,7 +4,7 @@ use super::revert::spelling_above;
 use super::statements::{Statement, WIDTH, lay_out};
 use super::{Layout, Replacement, TwinPlan};
 use crate::edit::Edit;
-use crate::find::{Import, Load, Name};
+use crate::find::{Import, Load, Name, Site};
 use crate::frozen::call::{self, Style};
 use crate::frozen::{Ordinary, SPELLING, StatementText};
 use crate::syntax::literal;
@@ -72,6 +72,45 @@ pub fn replace_load(
     let site = if keeps_twin { &load.site } else { &whole };
     (!(is_same && keeps_twin))
         .then(|| Edit::replace(site.range.clone(), lay_out(layout, site, &[new()])))
+}
+
+/// Freezing `from FooFinder.Ref import a, b` gives two loads. As ordinary imports they are one
+/// statement again, unless a comment or an empty line would lose its place.
+pub fn were_one_import(
+    layout: &Layout,
+    (one, one_becomes): (&Load, &Replacement),
+    (next, next_becomes): (&Load, &Replacement),
+) -> bool {
+    let (Replacement::Plain(a), Replacement::Plain(b)) = (one_becomes, next_becomes) else {
+        return false;
+    };
+    let is_bare = |load: &Load| {
+        load.site.alone
+            && load.twin.is_none()
+            && spelling_above(layout, load).is_none()
+            && !layout.text()[load.site.range.start..layout.line_after(load.site.range.end)]
+                .contains('#')
+    };
+    let (reference, lines) = (&one.name.request.reference, &layout.outline.lines);
+    reference.is_some()
+        && *reference == next.name.request.reference
+        && a.from.is_some()
+        && a.from == b.from
+        && layout.line_after(one.site.range.end) == lines[next.site.line].start()
+        && lines[one.site.line].depth == lines[next.site.line].depth
+        && is_bare(one)
+        && is_bare(next)
+}
+
+/// One import for loads that [`were_one_import`].
+pub fn join_loads(layout: &Layout, run: &[(&Load, &Replacement)]) -> Option<Edit> {
+    let mut statements =
+        run.iter().map(|(load, becomes)| statement(layout, &load.name, becomes, ""));
+    let mut joined = statements.next()?;
+    joined.text.items.extend(statements.flat_map(|next| next.text.items));
+    let (first, last) = (&run.first()?.0.site, &run.last()?.0.site);
+    let site = Site { range: first.range.start..last.range.end, ..first.clone() };
+    Some(Edit::replace(site.range.clone(), lay_out(layout, &site, &[joined])))
 }
 
 fn statement(layout: &Layout, name: &Name, replacement: &Replacement, handle: &str) -> Statement {

@@ -34,8 +34,12 @@ pub fn freeze(layout: &Layout, found: &Inventory, plan: &Plan) -> Result<Rewrite
     for (import, replacements) in found.imports.iter().zip(&plan.imports) {
         edits.push(calls::replace_import(layout, import, replacements, &handle));
     }
-    for (load, replacement) in found.loads.iter().zip(&plan.loads) {
-        edits.extend(calls::replace_load(layout, load, replacement, &handle));
+    let loads = Vec::from_iter(found.loads.iter().zip(&plan.loads));
+    for run in loads.chunk_by(|&one, &next| calls::were_one_import(layout, one, next)) {
+        edits.extend(match run {
+            [(load, replacement)] => calls::replace_load(layout, load, replacement, &handle),
+            _ => calls::join_loads(layout, run),
+        });
     }
     sort(&mut edits);
     let needs = plan.needs(layout, found);

@@ -156,6 +156,7 @@ fn a_shared_copy_keeps_each_line_number_even_of_a_frozen_source() {
 #[test]
 fn plain_imports_parse_and_stay() {
     let checkout = checkout(&any_import());
+    checkout.shell("foofreeze -q src/s*[13579].py").exits(0);
     checkout.shell("foofreeze -q --plain && foofreeze -q --plain --check --diff").exits(0);
     checkout.shell("$PYTHON -W ignore -m compileall -q src").exits(0);
     for seed in 0..FILES {

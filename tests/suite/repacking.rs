@@ -45,14 +45,17 @@ fn damage_to_any_member_is_not_passed_on() {
 /// Builds the example's wheel with a real back end, after `preparation`, and deletes the source.
 fn with_wheel(preparation: &str) -> Checkout {
     let checkout = Checkout::new(&[]);
-    checkout.shell(&format!("cp -R \"$TESTS/../examples/invoices\" source && {preparation}")).exits(0);
+    checkout
+        .shell(&format!("cp -R \"$TESTS/../examples/invoices\" source && {preparation}"))
+        .exits(0);
     checkout.with_tools("python -m build --wheel --no-isolation --outdir dist source").exits(0);
     checkout.shell("rm -r source && $PYTHON -m venv fresh").exits(0);
     checkout
 }
 
 fn install_and_run(checkout: &Checkout, flags: &str) {
-    let line = format!("fresh/bin/pip install -q --no-index {flags} dist/*.whl && fresh/bin/invoices");
+    let line =
+        format!("fresh/bin/pip install -q --no-index {flags} dist/*.whl && fresh/bin/invoices");
     assert!(checkout.shell(&line).exits(0).stdout.contains("Sea atlas      50.64 EUR"));
 }
 
