@@ -8,29 +8,44 @@ use crate::decode::{Document, Format};
 use crate::find::Bindings;
 use crate::resolve::{Importer, Resolver};
 use crate::select::Project;
-use crate::settings::Direction;
-use crate::settings::Settings;
+use crate::settings::{Direction, LoaderForm, Settings};
 use crate::syntax::{self, Outline};
 use crate::transform::{Origin, SourceFile, Transformed, transform};
 use crate::tree::{Disk, Tree};
 
+/// Each mix of the shared loader, `--typed` and `--plain`. An input's length chooses one.
+const FORMS: usize = 8;
+
 pub fn script(bytes: &[u8]) {
     // This reads any file that an import names, whether or not it parses.
     Bindings::of(&String::from_utf8_lossy(bytes), "a", true);
-    exercise(bytes, Format::Script);
+    exercise(bytes, Format::Script, bytes.len() % FORMS);
 }
 
 pub fn notebook(bytes: &[u8]) {
-    exercise(bytes, Format::Notebook);
+    exercise(bytes, Format::Notebook, bytes.len() % FORMS);
+}
+
+fn settings_of(form: usize) -> Settings {
+    let has_bit = |bit: usize| form & bit != 0;
+    Settings {
+        loader: has_bit(1).then_some(LoaderForm::Shared),
+        typed: has_bit(2),
+        plain: has_bit(4),
+        ..Settings::default()
+    }
 }
 
 /// Nothing panics. What is written parses, needs no second run, and can be reverted.
-fn exercise(bytes: &[u8], format: Format) {
+fn exercise(bytes: &[u8], format: Format, form: usize) {
     let top = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/formats/1/frozen");
-    let (tree, settings) = (
-        Tree::new(Arc::new(Disk)),
-        Settings { allow_missing: true, no_ignore: true, ..Settings::default() },
-    );
+    let tree = Tree::new(Arc::new(Disk));
+    let settings = Settings {
+        allow_missing: true,
+        no_ignore: true,
+        root: Some(top.clone()),
+        ..settings_of(form)
+    };
     let project = Project::new(&tree, &top, &settings).expect("the settings are sound");
     let (resolver, folder) = (Resolver::new(&tree, &project, &settings), tree.folder(&top));
     let importer = Importer { folder: &folder, base: &top, searches_down: true, links: &[] };
@@ -74,8 +89,9 @@ fn past_findings_stay_mended() {
             .unwrap();
     for file in findings.map(|entry| entry.unwrap().path()) {
         println!("{file:?}");
-        (if Format::of(&file) == Some(Format::Notebook) { notebook } else { script })(
-            &std::fs::read(file).unwrap(),
-        );
+        let format = Format::of(&file).unwrap();
+        for form in 0..FORMS {
+            exercise(&std::fs::read(&file).unwrap(), format, form);
+        }
     }
 }

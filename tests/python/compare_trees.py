@@ -37,9 +37,8 @@ class Strip(ast.NodeTransformer):
         test = ast.unparse(node.test)
         if test.startswith("'_foofreeze_2' not in"):
             return None
-        if test == "TYPE_CHECKING" and "_foofreeze" in ast.dump(node):
-            if len(node.orelse) == 1 and is_load(node.orelse[0]):
-                return self.visit(node.orelse[0])
+        if test == "TYPE_CHECKING" and node.orelse and is_load(node.orelse[0]):
+            return self.visit(node.orelse[0])
         return self.generic_visit(node)
 
     def visit_Assign(self, node):
