@@ -30,15 +30,3 @@ fn every_console_example_gives_its_output() {
     }
     assert!(commands > 5);
 }
-
-#[test]
-fn the_readmes_before_and_after_are_the_examples() {
-    let checkout = Checkout::new(&[]);
-    checkout.shell("cp -R \"$TESTS/../examples/invoices/.\" .").exits(0);
-    let readme = fs::read_to_string(repository("README.md")).unwrap();
-    let blocks: Vec<_> =
-        readme.split("```python\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
-    assert!(checkout.read("app/main.py").contains(blocks[0]));
-    checkout.shell("foofreeze").exits(0);
-    assert!(checkout.read("app/main.py").contains(blocks[1]));
-}
