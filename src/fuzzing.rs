@@ -59,8 +59,9 @@ fn exercise(bytes: &[u8], format: Format, form: usize) {
     for direction in [Direction::Freeze, Direction::Revert] {
         let Transformed { new, outcome } = transform(bytes, &source, direction, &resolver);
         let mut messages = outcome.report.diagnostics.iter().map(|found| &found.problem.message);
-        let is_last_resort =
-            |text: &&String| text.contains("would not parse") || text.contains("overlap");
+        let is_last_resort = |text: &&String| {
+            text.starts_with("the rewritten code") || text.starts_with("two rewrites")
+        };
         assert_eq!(messages.find(is_last_resort), None);
         let Some(new) = new else { continue };
         let shown = String::from_utf8_lossy(&new);
