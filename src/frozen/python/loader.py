@@ -62,8 +62,8 @@ def _foofreeze_loader(caller: str) -> object:  # pragma: no cover
         return builtins.getattr(module, name)
 
     def unzip(archive: str, archive_path: str, name: str) -> object:
-        home = state.path.normpath(state.path.join(folder, archive_path)) + os.sep
-        if not sys.path_importer_cache.get(home):
+        zip_file = state.path.normpath(state.path.join(folder, archive_path))
+        if not sys.path_importer_cache.get(zip_file + os.sep):
             source = importlib.machinery.SourceFileLoader
             methods = {  # Before Python 3.10, zipimporter lacks these.
                 "create_module": source.create_module,
@@ -72,7 +72,7 @@ def _foofreeze_loader(caller: str) -> object:  # pragma: no cover
             bases = (builtins.__import__("zipimport").zipimporter,)
             zipimporter = builtins.type("zipimporter", bases, methods)
             with contextlib.suppress(builtins.ImportError):  # `load` reports it.
-                sys.path_importer_cache[home] = zipimporter(home)
+                sys.path_importer_cache[zip_file + os.sep] = zipimporter(zip_file)
         return load(name, f"{archive_path}/{name}.py")
 
     return types.SimpleNamespace(load=load, member=member, unzip=unzip, Any=object)
