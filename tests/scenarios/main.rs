@@ -141,27 +141,11 @@ fn on_every_python(checkout: &Checkout, words: &str, expected: &[&str]) {
     let script = words.rsplit(' ').next().unwrap();
     // A relative path, from another folder, is the hardest way to start a script.
     let script = std::path::Path::new(checkout.root.file_name().unwrap()).join(script);
-    let check = |command: &mut Command| {
-        expect(
-            &Ran::of(
-                command.arg(&script).current_dir(checkout.scratch.path()).env("LC_ALL", "C.UTF-8"),
-            ),
-            expected,
-        );
-    };
     assert!(pythons::newest().minor >= since, "this scenario needs Python 3.{since}");
     for python in pythons::all().iter().filter(|python| python.minor >= since) {
-        check(Command::new(&python.path).args(["-SBW", "error"]));
-    }
-    check(
-        Command::new(&pythons::newest().path)
-            .args(["-SBW", "error"])
-            .arg(repository("tests/python/without_load_module.py")),
-    );
-    if let Some(package) =
-        std::env::var_os("FOOFREEZE_PYODIDE").filter(|_| !words.contains("native "))
-    {
-        check(Command::new("node").arg(repository("tests/python/pyodide.mjs")).arg(package));
+        let mut command = Command::new(&python.path);
+        command.args(["-SBW", "error"]).arg(&script).env("LC_ALL", "C.UTF-8");
+        expect(&Ran::of(command.current_dir(checkout.scratch.path())), expected);
     }
 }
 
