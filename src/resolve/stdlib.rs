@@ -24,7 +24,7 @@ pub fn clash(name: &str) -> Option<Problem> {
 }
 
 #[test]
-fn built_in_removed_and_new_modules_all_count() {
-    assert!(["sys", "time", "imp", "tomllib"].into_iter().all(has));
+fn built_in_private_removed_and_new_modules_all_count() {
+    assert!(["sys", "time", "_types", "imp", "tomllib"].into_iter().all(has));
     assert!(!has("Json"));
 }
