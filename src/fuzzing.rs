@@ -90,9 +90,12 @@ fn past_findings_stay_mended() {
             .unwrap();
     for file in findings.map(|entry| entry.unwrap().path()) {
         println!("{file:?}");
-        let format = Format::of(&file).unwrap();
+        let (bytes, format) = (std::fs::read(&file).unwrap(), Format::of(&file).unwrap());
+        if format == Format::Script {
+            script(&bytes);
+        }
         for form in 0..FORMS {
-            exercise(&std::fs::read(&file).unwrap(), format, form);
+            exercise(&bytes, format, form);
         }
     }
 }

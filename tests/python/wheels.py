@@ -39,7 +39,9 @@ def verify(path):
     with zipfile.ZipFile(path) as wheel:
         members = {name: wheel.read(name) for name in wheel.namelist()}
     listed = csv.reader(io.StringIO(members.pop(f"{INFO}/RECORD").decode()))
-    assert sorted(listed) == sorted(rows(members))
+    # Old rows keep their order, and that of a new loader comes last.
+    expected = sorted(rows(members), key=lambda row: "_foofreeze" in row[0])
+    assert list(listed) == expected
 
 
 {"build": build, "verify": verify}[sys.argv[1]](sys.argv[2])
