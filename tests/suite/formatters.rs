@@ -1,6 +1,6 @@
 //! foofreeze beside the real formatters and linters, which share its commit hook.
 
-use crate::support::{Checkout, pythons};
+use crate::support::Checkout;
 
 const MAIN: &str = r#""""Doc."""
 
@@ -33,16 +33,15 @@ fn frozen() -> Checkout {
 
 #[test]
 fn generated_code_is_clean_as_it_stands() {
-    let (checkout, tools) = (frozen(), pythons::tools());
+    let checkout = frozen();
     for tool in ["black --diff --check", "isort --diff --check", "ruff format --diff", "ruff check"]
     {
-        checkout.shell(&format!("{}/{tool} app", tools.display())).exits(0);
+        checkout.with_tools(&format!("{tool} app")).exits(0);
     }
 }
 
 #[test]
 fn no_formatter_starts_a_fight() {
-    let tools = pythons::tools();
     for tool in [
         "black -q --line-length 30",
         "black -q --preview --line-length 200",
@@ -52,9 +51,7 @@ fn no_formatter_starts_a_fight() {
     ] {
         let checkout = frozen();
         let round = || {
-            checkout
-                .shell(&format!("{}/{tool} app && foofreeze --check && foofreeze", tools.display()))
-                .exits(0);
+            checkout.with_tools(&format!("{tool} app && foofreeze --check && foofreeze")).exits(0);
             checkout.read("app/main.py")
         };
         assert_eq!(round(), round(), "{tool}");
@@ -69,16 +66,13 @@ fn e402_needs_the_one_documented_setting() {
         ("X.py", ""),
         ("main.py", "from FooFinder import X\nimport os\n\nprint(X, os)\n"),
     ]);
-    let ruff = format!(
-        "foofreeze && {}/ruff check --extend-select E402 --ignore I001 main.py",
-        pythons::tools().display()
-    );
-    assert!(checkout.shell(&ruff).exits(1).stdout.contains("E402"));
+    let ruff = "foofreeze && ruff check --extend-select E402 --ignore I001 main.py";
+    assert!(checkout.with_tools(ruff).exits(1).stdout.contains("E402"));
     checkout.write(
         "pyproject.toml",
         "[tool.ruff.lint.extend-per-file-ignores]\n\"*.py\" = [\"E402\"]\n",
     );
-    checkout.shell(&ruff).exits(0);
+    checkout.with_tools(ruff).exits(0);
 }
 
 #[test]
@@ -89,11 +83,6 @@ fn fixing_unused_imports_does_not_reach_into_the_loader() {
         "app/unused.py",
         format!("{unused}from FooFinder.Packed import M\nprint(M.__name__)\n"),
     );
-    checkout
-        .shell(&format!(
-            "foofreeze && {}/ruff check --fix app && foofreeze --check",
-            pythons::tools().display()
-        ))
-        .exits(0);
+    checkout.with_tools("foofreeze && ruff check --fix app && foofreeze --check").exits(0);
     assert_eq!(checkout.shell("$PYTHON app/unused.py").exits(0).stdout, "M\n");
 }

@@ -2,7 +2,7 @@
 //!
 //! They run the binary under test through `language: system`. `.ci/install` has pre-commit build it.
 
-use crate::support::{Checkout, IMPORT, pythons};
+use crate::support::{Checkout, IMPORT};
 
 fn with_hook(id: &str) -> Checkout {
     let checkout = Checkout::new(&[
@@ -22,12 +22,7 @@ fn with_hook(id: &str) -> Checkout {
         revision.trim()
     );
     checkout.write(".pre-commit-config.yaml", config);
-    checkout
-        .shell(&format!(
-            "PRE_COMMIT_HOME=../cache {}/pre-commit install",
-            pythons::tools().display()
-        ))
-        .exits(0);
+    checkout.with_tools("PRE_COMMIT_HOME=../cache pre-commit install").exits(0);
     checkout
 }
 
@@ -67,10 +62,12 @@ fn the_hook_takes_a_name_like_a_flag_and_sits_out_a_checkout() {
     checkout.shell(COMMIT).exits(0);
     assert_ne!(checkout.read("-x.py"), IMPORT);
     let stale = "git mv X.py app/X.py && git commit -qnm stale";
-    let install = format!("{}/pre-commit install -t post-checkout", pythons::tools().display());
+    let install = "pre-commit install -t post-checkout";
     let switch = "git checkout -qb other && git diff --exit-code";
     checkout
-        .shell(&format!("export PRE_COMMIT_HOME=$PWD/../cache; {stale} && {install} && {switch}"))
+        .with_tools(&format!(
+            "export PRE_COMMIT_HOME=$PWD/../cache; {stale} && {install} && {switch}"
+        ))
         .exits(0);
 }
 
