@@ -97,10 +97,8 @@ impl<'a> Document<'a> {
     pub fn encode(&self, edits: &[Vec<Edit>]) -> Result<Vec<u8>, Box<Diagnostic>> {
         match &self.form {
             Form::Script(script) => {
-                let mut text = String::new();
-                for (unit, edits) in self.units.iter().zip(edits) {
-                    text += &edit::apply(&unit.text, edits);
-                }
+                let units = self.units.iter().zip(edits);
+                let text = units.map(|(unit, edits)| edit::apply(&unit.text, edits)).collect();
                 script.encode(text).map_err(|problem| problem.in_file(self.file).into())
             }
             Form::Notebook(notebook) => Ok(notebook.encode(&self.units, edits)),

@@ -9,6 +9,7 @@ use super::Resolver;
 use super::ordinary::{AbsoluteImports, Edges};
 use crate::decode::{Format, script_text};
 use crate::find::{Bindings, Dependency, dependencies};
+use crate::frozen::shared::FileState;
 use crate::memo::Memo;
 use crate::syntax::Dialect;
 use crate::tree::INIT;
@@ -17,17 +18,27 @@ use crate::tree::INIT;
 pub struct Sources {
     bindings: Memo<OsString, Arc<Bindings>>,
     dependencies: Memo<OsString, Arc<[Dependency]>>,
+    shared_loaders: Memo<OsString, bool>,
     pub absolute_imports: Memo<OsString, Arc<AbsoluteImports>>,
     pub edges: Memo<OsString, Arc<Edges>>,
 }
 
 impl Resolver<'_> {
     /// `None` if the file cannot be read, or is over the limit for a source.
-    pub fn read(&self, file: &Path) -> Option<Vec<u8>> {
+    fn read(&self, file: &Path) -> Option<Vec<u8>> {
         let (mut bytes, limit) = (Vec::new(), Format::Script.limit());
         let len =
             self.tree().storage.open(file).ok()?.take(limit + 1).read_to_end(&mut bytes).ok()?;
         (len as u64 <= limit).then_some(bytes)
+    }
+
+    /// The listing is from before the run's first write, so the order of the files does not matter.
+    pub fn is_shared_loader(&self, file: &Path) -> bool {
+        let is_listed = |name| self.tree().holder(file).get(name).is_some();
+        let read =
+            || self.read(file).is_some_and(|bytes| FileState::of(&bytes) != FileState::Foreign);
+        file.file_name().is_some_and(is_listed)
+            && self.sources.shared_loaders.get(file.as_os_str(), read)
     }
 
     pub(super) fn bindings_of(&self, file: &Path) -> Arc<Bindings> {

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use super::{FilePass, Origin};
 use crate::find::Inventory;
-use crate::frozen::shared::FileState;
 use crate::frozen::{Anchor, Answer, Form, Home, PREFIX};
 use crate::scope::Style;
 use crate::settings::LoaderForm;
@@ -35,10 +34,11 @@ impl FilePass<'_> {
         let targets = ways.filter(|way| !way.is_empty()).map(|way| path::follow(base, way));
         let home = home(self.resolver.tree(), &self.style, base, targets);
         let was_shared = found.homes().next().is_some();
+        let is_there = || self.resolver.is_shared_loader(&home.file(base));
         let shares = match self.source.origin {
             // Nothing can be written beside piped text, but an editor must not undo a run's work.
-            Origin::StandardInput => was_shared && self.is_loader(&home.file(base)),
-            _ => self.style.loader.is_some() || was_shared || self.is_loader(&home.file(base)),
+            Origin::StandardInput => was_shared && is_there(),
+            _ => self.style.loader.is_some() || was_shared || is_there(),
         };
         if shares {
             Form::Shared { home, in_package_file: self.source.path.ends_with(INIT) }
@@ -50,18 +50,6 @@ impl FilePass<'_> {
     /// In a copy or a wheel the shared form keeps line numbers, and so it does in a file from one.
     pub(super) fn keeps_lines(&self, found: &Inventory, form: &Form) -> bool {
         form.home().is_some() && (self.resolver.scope.is_sealed() || !found.fetches.is_empty())
-    }
-
-    /// The listing is from before the run's first write, so the order of the files does not matter.
-    fn is_loader(&self, file: &Path) -> bool {
-        let is_listed = file
-            .file_name()
-            .is_some_and(|name| self.resolver.tree().holder(file).get(name).is_some());
-        is_listed
-            && self
-                .resolver
-                .read(file)
-                .is_some_and(|bytes| FileState::of(&bytes) != FileState::Foreign)
     }
 }
 
