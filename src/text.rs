@@ -23,6 +23,12 @@ pub fn line_start(bytes: &[u8], at: usize) -> usize {
     memrchr2(b'\n', b'\r', &bytes[..at]).map_or(0, |end| end + 1)
 }
 
+/// The start of the physical line after the one that holds `at`.
+pub fn line_after(bytes: &[u8], at: usize) -> usize {
+    let end = line_end(bytes, at);
+    end + newline_len(bytes, end)
+}
+
 /// The start of the physical line before the one that starts at `start`.
 pub fn line_before(bytes: &[u8], start: usize) -> Option<usize> {
     let end = start.checked_sub(if bytes[..start].ends_with(b"\r\n") { 2 } else { 1 })?;

@@ -3,7 +3,7 @@
 use memchr::memmem::{find, find_iter};
 
 use crate::syntax::{Dialect, Outline};
-use crate::text::{line_end, line_start, newline_len};
+use crate::text::{line_after, line_start};
 
 const MARKERS: [&str; 3] = ["# %%", "#%%", "# COMMAND ----------"];
 /// In jupytext's light format these open and close a cell. Elsewhere they are plain comments.
@@ -32,7 +32,7 @@ pub fn starts(text: &str) -> Option<Vec<usize>> {
         found.retain(|&at| is_between_statements(&outline, at));
     }
     found.sort_unstable();
-    let below = |at: usize| line_end(bytes, at) + newline_len(bytes, line_end(bytes, at));
+    let below = |at: usize| line_after(bytes, at);
     (is_notebook || !found.is_empty()).then(|| found.into_iter().map(below).collect())
 }
 

@@ -34,7 +34,7 @@ pub fn has_marks(bytes: &[u8]) -> bool {
 }
 
 /// A function of the loader.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Function {
     /// `(name, path)`
     Load,

@@ -121,6 +121,11 @@ impl FileState {
             _ => Self::Stale,
         }
     }
+
+    /// Whether this release may remove the file.
+    pub fn is_ours(&self) -> bool {
+        matches!(self, Self::Current | Self::Stale)
+    }
 }
 
 #[cfg(test)]

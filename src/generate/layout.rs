@@ -1,7 +1,7 @@
 //! The layout around a spot in a text, which new lines must match.
 
 use crate::syntax::{Dialect, Outline};
-use crate::text::{line_before, line_end, line_start, newline_len};
+use crate::text::{line_after, line_before, line_end, line_start, newline_len};
 
 pub struct Layout<'a> {
     pub outline: &'a Outline<'a>,
@@ -43,10 +43,8 @@ impl<'a> Layout<'a> {
         line_before(self.text().as_bytes(), start)
     }
 
-    /// The start of the physical line after the one that holds `at`.
     pub(super) fn line_after(&self, at: usize) -> usize {
-        let end = line_end(self.text().as_bytes(), at);
-        end + newline_len(self.text().as_bytes(), end)
+        line_after(self.text().as_bytes(), at)
     }
 
     /// Whether the physical line at `start` is blank, and a line of its own.

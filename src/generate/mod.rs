@@ -20,7 +20,6 @@ use crate::diagnostic::{Code, Problem};
 use crate::edit::Edit;
 use crate::find::Inventory;
 
-#[derive(Default)]
 pub struct Rewrite {
     /// In order.
     pub edits: Vec<Edit>,

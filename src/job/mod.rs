@@ -57,6 +57,13 @@ impl<'a> Job<'a> {
         Self { options, resolver, destination, loaders: shared::Loaders::default() }
     }
 
+    /// What a file outside the run would become. `None` if it mentions nothing or cannot be read.
+    pub fn preview(&self, choice: &Choice) -> Option<Transformed> {
+        let (mut file, mut bytes) = (File::open(choice.path()).ok()?, Vec::new());
+        let mentions = decode::read(&mut file, choice.role.format(), &mut bytes).ok()?;
+        mentions.then(|| self.rewrite_choice(choice, &bytes))
+    }
+
     /// Reads one source file, transforms it, and delivers the result.
     pub fn process_source(
         &self,

@@ -150,8 +150,7 @@ impl Job<'_> {
     }
 
     fn remove_if_unused(&self, loader: &Path, report: &mut Report) -> Result<(), Problem> {
-        let is_ours =
-            |old: &Vec<u8>| matches!(FileState::of(old), FileState::Current | FileState::Stale);
+        let is_ours = |old: &Vec<u8>| FileState::of(old).is_ours();
         let Some(old) = read(loader)?.filter(is_ours) else { return Ok(()) };
         if self.resolver.scope.is_sealed() {
             // The run has seen every file of the copy.

@@ -89,7 +89,6 @@ pub fn copy(
         }
         if report.has_errors() {
             report.forget_changes();
-            report.pasted_loaders = 0;
         }
     }
     Ok(report)

@@ -26,7 +26,7 @@ pub fn crossings(
         let problem = Problem::new(Code::Unsupported, format!("this load leads from {own} to {file} in {other}"))
             .severity(Severity::Warning)
             .help("it fails where the two are installed apart, as in lib and lib64; put both files in one");
-        Some(Diagnostic { place: Some(import.place.clone()), ..problem.in_file(&*import.file) })
+        Some(import.diagnostic(problem))
     };
     Ok(imports.iter().filter(|import| import.module().is_none()).filter_map(crossing).collect())
 }

@@ -48,7 +48,7 @@ pub fn remove(
 ) -> Result<(), Problem> {
     let Some(member) = member else { return Ok(()) };
     let old = wheel.archive.read(member, Format::Script)?;
-    if matches!(FileState::of(&old), FileState::Current | FileState::Stale) {
+    if FileState::of(&old).is_ours() {
         add_diff(job, &wheel.show(&member.name), Some(&old), None, report);
         wheel.changes.insert(member.index, None);
     }

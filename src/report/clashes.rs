@@ -29,7 +29,7 @@ pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {
             .filter(|_| warned.insert((key, file)))?;
         let problem = Problem::new(Code::NameClash, format!("`{}` is {file} here, but {other} elsewhere", key.0))
             .help("each importer gets its own file, where the hook served the first one loaded to both; rename one");
-        Some(Diagnostic { place: Some(import.place.clone()), ..problem.in_file(&*import.file) })
+        Some(import.diagnostic(problem))
     };
     modules().filter_map(warning).collect()
 }

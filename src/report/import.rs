@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::diagnostic::{Diagnostic, Problem};
 use crate::frozen::Request;
 use crate::resolve::{Kind, Match, MatchKind, Plain, Resolution, Resolver, Rule};
 use crate::text::Place;
@@ -73,6 +74,11 @@ impl Import {
             ordinary: plain.iter().flat_map(|plain| &plain.modules).map(shown).collect(),
             ..self
         }
+    }
+
+    /// A problem, placed at this import.
+    pub fn diagnostic(&self, problem: Problem) -> Diagnostic {
+        Diagnostic { place: Some(self.place.clone()), ..problem.in_file(&*self.file) }
     }
 
     /// The dotted name of the target, if the import becomes an ordinary one.

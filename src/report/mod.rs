@@ -46,13 +46,15 @@ impl Report {
         self.output = other.output.or(self.output.take());
     }
 
-    /// Puts everything in an order that does not depend on the threads.
+    /// For a copy that is not written after all.
     pub fn forget_changes(&mut self) {
         self.changed.clear();
         self.created.clear();
         self.removed.clear();
+        self.pasted_loaders = 0;
     }
 
+    /// Puts everything in an order that does not depend on the threads.
     pub fn sort(&mut self) {
         self.changed.sort();
         self.imports

@@ -28,10 +28,7 @@ pub fn second_names(imports: &[Import], others: &[Import]) -> Vec<Diagnostic> {
             let problem = Problem::new(Code::NameClash, message).help(
                 "if that load comes first, the file runs twice; make it an ordinary import too",
             );
-            warnings.push(Diagnostic {
-                place: Some(import.place.clone()),
-                ..problem.in_file(&*import.file)
-            });
+            warnings.push(import.diagnostic(problem));
         }
     }
     warnings

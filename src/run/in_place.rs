@@ -1,9 +1,7 @@
 //! A run on files where they lie.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use crate::decode;
 use crate::diagnostic::{Code, Diagnostic, Problem};
 use crate::job::{self, Destination, Job, Observer};
 use crate::package;
@@ -45,10 +43,7 @@ pub fn run(
 
 /// The warning for a link that the walk did not follow, if the run would have changed its file.
 fn passed_over(job: &Job, file: &Choice) -> Option<Diagnostic> {
-    let mut bytes = Vec::new();
-    let mentions = decode::read(&mut File::open(file.path()).ok()?, file.role.format(), &mut bytes);
-    mentions.ok().filter(|&mentions| mentions)?;
-    job.rewrite_choice(file, &bytes).new?;
+    job.preview(file)?.new?;
     let message =
         format!("this link is not followed, and its real file {} is not up to date", file.shown);
     let problem =

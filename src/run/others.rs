@@ -1,13 +1,11 @@
 //! The rest of the project, whose loads can meet the ordinary imports that a run writes.
 
 use std::collections::BTreeSet;
-use std::fs::File;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::decode;
 use crate::job::{Destination, Job};
 use crate::report::{Import, Report};
 use crate::resolve::Resolver;
@@ -31,13 +29,7 @@ pub fn imports(project: &Project, options: &Options, report: &Report) -> Vec<Imp
     let covered: FxHashSet<&str> = report.imports.iter().map(|import| &*import.file).collect();
     let resolver = Resolver::new(project.tree, project, &options.settings);
     let job = Job::new(options, &resolver, Destination::InPlace);
-    let imports_of = |choice: &Choice| {
-        let mut bytes = Vec::new();
-        let mentions =
-            decode::read(&mut File::open(choice.path()).ok()?, choice.role.format(), &mut bytes)
-                .ok()?;
-        mentions.then(|| job.rewrite_choice(choice, &bytes).outcome.report.imports)
-    };
+    let imports_of = |choice: &Choice| Some(job.preview(choice)?.outcome.report.imports);
     let mut files = choose(project, &Vec::from_iter(tops), false).files;
     files.retain(|file| {
         matches!(file.role, Role::Source(_) | Role::PerhapsScript)

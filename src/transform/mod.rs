@@ -87,7 +87,7 @@ pub fn transform(
         return outcome.into();
     }
     match document.encode(&edits) {
-        // In `import FooFinder; from FooFinder import X`, the rewrite itself makes that room.
+        // In `import FooFinder; from FooFinder import X`, only the rewrite leaves room for a twin.
         Ok(new) if pass.put_off_twins && new != bytes => {
             let with_twins = transform(&new, source, direction, resolver).new;
             Transformed { new: with_twins.or(Some(new)), outcome }

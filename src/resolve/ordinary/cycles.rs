@@ -31,7 +31,7 @@ impl Resolver<'_> {
         importer: &Path,
         reference: Option<&Path>,
     ) -> Result<(), Obstacle> {
-        let inits = (1..name.steps.len()).filter_map(|count| self.init_after(name, count));
+        let inits = self.inits_on_the_way(name);
         let mut new =
             inits.filter(|init| !holds(init, importer) && Some(init.as_path()) != reference);
         match new.find(|init| self.leads_to(init, importer)) {
@@ -44,6 +44,10 @@ impl Resolver<'_> {
             )),
             None => Ok(()),
         }
+    }
+
+    fn inits_on_the_way(&self, name: &DottedName) -> impl Iterator<Item = PathBuf> {
+        (1..name.steps.len()).filter_map(|count| self.init_after(name, count))
     }
 
     fn leads_to(&self, start: &Path, importer: &Path) -> bool {
@@ -77,9 +81,7 @@ impl Resolver<'_> {
             }
             // A load counts as the import that it may become, in this run or in the next.
             for name in edges.named.iter().filter_map(|named| DottedName::on_path(&path, named)) {
-                edges.passed.extend(
-                    (1..name.steps.len()).filter_map(|count| self.init_after(&name, count)),
-                );
+                edges.passed.extend(self.inits_on_the_way(&name));
             }
             Arc::new(edges)
         })
