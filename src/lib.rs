@@ -3,29 +3,18 @@
 //! The product is the command, so the only public item is [`main`]. `docs/architecture.md` maps
 //! the modules.
 
-mod archive;
 mod cli;
-mod decode;
-mod diagnostic;
-mod edit;
-mod find;
-mod frozen;
-#[cfg(any(fuzzing, test))]
-pub mod fuzzing;
-mod generate;
-mod job;
-mod memo;
-mod output;
-mod package;
+mod format;
+mod project;
 mod report;
 mod resolve;
+mod rewrite;
 mod run;
-mod scope;
-mod select;
-mod settings;
+mod source;
 mod syntax;
 mod text;
-mod transform;
-mod tree;
+mod write;
 
 pub use cli::main;
+#[cfg(any(fuzzing, test))]
+pub use rewrite::fuzzing;

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::project::settings::Options;
+use crate::project::tree::path;
 use crate::report::Report;
-use crate::settings::Options;
+use crate::report::{Code, Diagnostic, Severity};
 use crate::text::Place;
-use crate::tree::path;
 
 pub struct Annotation {
     pub code: Code,

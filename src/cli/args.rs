@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser, ValueHint};
 
-use crate::settings::Input;
-use crate::settings::{Color, LoaderForm, ReportFormat, Settings};
-use crate::tree::path::real_so_far;
+use crate::project::settings::Input;
+use crate::project::settings::{Color, LoaderForm, ReportFormat, Settings};
+use crate::project::tree::path::real_so_far;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -10,8 +10,8 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::job::Observer;
-use crate::settings::{Color, ReportFormat, Settings};
+use crate::project::settings::{Color, ReportFormat, Settings};
+use crate::run::Observer;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 

@@ -6,9 +6,8 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::list;
-use crate::diagnostic::{self, Severity};
-use crate::report::{self, Report};
-use crate::settings::Settings;
+use crate::project::settings::Settings;
+use crate::report::{self, Report, Severity};
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -75,8 +74,8 @@ fn import(import: &report::Import, explained: bool) -> Import<'_> {
         file: &import.file,
         cell: import.place.cell,
         line: import.place.line,
-        reference: import.request.reference_name(),
-        name: &import.request.name,
+        reference: import.reference.as_deref().and_then(|dotted| dotted.rsplit('.').next()),
+        name: &import.name,
         kind: list::kind(import),
         target: import.target.as_deref(),
         module: import.module(),
@@ -85,7 +84,7 @@ fn import(import: &report::Import, explained: bool) -> Import<'_> {
     }
 }
 
-fn diagnostic(diagnostic: &diagnostic::Diagnostic) -> Diagnostic<'_> {
+fn diagnostic(diagnostic: &report::Diagnostic) -> Diagnostic<'_> {
     let (place, problem) = (diagnostic.place.as_ref(), &diagnostic.problem);
     Diagnostic {
         code: problem.code.name(),

@@ -3,21 +3,14 @@
 use std::io::{self, Write};
 
 use super::text::{file_and_cell, printable};
-use crate::report::Import;
-use crate::resolve::{Kind, Rule};
+use crate::report::{Import, Kind, Rule};
 
 pub fn write(out: &mut dyn Write, imports: &[Import]) -> io::Result<()> {
     for import in imports {
-        let Import { file, place, request, .. } = import;
+        let Import { file, place, name, .. } = import;
         let reference =
-            request.reference.as_ref().map(|reference| format!("{reference}.")).unwrap_or_default();
-        write!(
-            out,
-            "{}:{}: {reference}{} -> ",
-            file_and_cell(file, place),
-            place.line,
-            request.name
-        )?;
+            import.reference.as_ref().map(|reference| format!("{reference}.")).unwrap_or_default();
+        write!(out, "{}:{}: {reference}{} -> ", file_and_cell(file, place), place.line, name)?;
         match &import.target {
             Some(target) => writeln!(
                 out,

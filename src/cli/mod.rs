@@ -18,10 +18,10 @@ use clap::{CommandFactory, Parser};
 use self::annotations::annotations;
 use self::args::Args;
 use self::console::Console;
+use crate::project::settings::{Input, Options};
+use crate::project::settings::{ReportFormat, Settings};
+use crate::project::tree::path::real_so_far;
 use crate::report::Report;
-use crate::settings::{Input, Options};
-use crate::settings::{ReportFormat, Settings};
-use crate::tree::path::real_so_far;
 
 const CHANGES_FOUND: u8 = 1;
 const FAILED: u8 = 2;

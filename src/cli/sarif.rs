@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::annotations::Annotation;
-use crate::diagnostic::Code;
+use crate::report::Code;
 
 pub fn write(out: &mut dyn Write, annotations: &[Annotation]) -> io::Result<()> {
     let codes: BTreeSet<Code> = annotations.iter().map(|annotation| annotation.code).collect();

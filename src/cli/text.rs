@@ -6,9 +6,9 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 use anstyle::Style;
 
 use super::list;
-use crate::diagnostic::Diagnostic;
+use crate::project::settings::Options;
+use crate::report::Diagnostic;
 use crate::report::Report;
-use crate::settings::Options;
 use crate::text::Place;
 
 /// From this many on, the summary mentions the shared loader.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Import;
-use crate::diagnostic::{Code, Diagnostic, Problem};
+use crate::report::{Code, Diagnostic, Problem};
 
 /// One warning for each of the files that share a name, at the first import of that file.
 pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {

@@ -1,18 +1,38 @@
 //! An import, as reports list it.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Problem};
-use crate::frozen::Request;
-use crate::resolve::{Kind, Match, MatchKind, Plain, Resolution, Resolver, Rule};
+use super::diagnostic::{Diagnostic, Problem};
 use crate::text::Place;
+
+/// What an imported name turned out to be.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Kind {
+    Module,
+    Package,
+    Attribute,
+    Archive,
+    #[default]
+    Missing,
+}
+
+/// The rule of the search that found a file.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Rule {
+    /// Found this many folders above the importer's.
+    Up(usize),
+    Down,
+    /// A frozen load names it, and git has not checked it out.
+    Kept,
+}
 
 /// One imported name and what it resolves to. Paths are as reports show them.
 pub struct Import {
     pub file: Arc<str>,
     pub place: Place,
-    pub request: Request,
+    /// The `a.Ref` of `from FooFinder.a.Ref import X`.
+    pub reference: Option<String>,
+    pub name: String,
     pub kind: Kind,
     pub target: Option<Box<str>>,
     /// How the reference, or else the name, was found.
@@ -29,53 +49,6 @@ pub struct Import {
 }
 
 impl Import {
-    pub fn new(
-        file: &Arc<str>,
-        place: Place,
-        request: &Request,
-        resolution: &Resolution,
-        resolver: &Resolver,
-    ) -> Self {
-        let show = |found: &Match| resolver.scope.show(&found.file).into();
-        let real = |found: &Match| resolver.scope.show(&resolver.real(found));
-        let reference = resolution.reference.as_ref();
-        let mut modules = Vec::new();
-        if let Some((module, name)) = reference.zip(request.reference_name())
-            && module.kind != MatchKind::Archive
-        {
-            modules.push((name.into(), real(module).into()));
-        }
-        let own = resolution.target().and_then(|target| match resolution.kind {
-            Kind::Attribute => None,
-            Kind::Archive => Some(format!("{}/{}", real(target), request.name)),
-            _ => Some(real(target)),
-        });
-        modules.extend(own.map(|file| (request.name.as_str().into(), file.into())));
-        Self {
-            file: file.clone(),
-            place,
-            request: request.clone(),
-            kind: resolution.kind,
-            target: resolution.target().map(show),
-            rule: reference.or(resolution.file.as_ref()).map(|found| found.rule),
-            via: reference.map(show),
-            shadows: resolution.shadows.iter().map(|file| resolver.scope.show(file)).collect(),
-            modules: modules.into(),
-            ordinary: Box::default(),
-            wheel: None,
-        }
-    }
-
-    pub fn with_ordinary(self, plain: Option<&Plain>, resolver: &Resolver) -> Self {
-        let shown = |(name, file): &(String, PathBuf)| {
-            (name.as_str().into(), resolver.scope.show(file).into())
-        };
-        Self {
-            ordinary: plain.iter().flat_map(|plain| &plain.modules).map(shown).collect(),
-            ..self
-        }
-    }
-
     /// A problem, placed at this import.
     pub fn diagnostic(&self, problem: Problem) -> Diagnostic {
         Diagnostic { place: Some(self.place.clone()), ..problem.in_file(&*self.file) }

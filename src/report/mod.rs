@@ -1,14 +1,16 @@
 //! A report: what a run found and did, as values. The command line renders it.
 
 mod clashes;
+mod code;
+mod diagnostic;
 mod import;
 mod second_names;
 
 pub use clashes::clashes;
-pub use import::Import;
+pub use code::{Code, Severity};
+pub use diagnostic::{Diagnostic, Problem};
+pub use import::{Import, Kind, Rule};
 pub use second_names::second_names;
-
-use crate::diagnostic::Diagnostic;
 
 #[derive(Default)]
 pub struct Report {

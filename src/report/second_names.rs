@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Import;
-use crate::diagnostic::{Code, Diagnostic, Problem};
+use crate::report::{Code, Diagnostic, Problem};
 
 /// One warning for each file that both a new ordinary import and a load lead to. `others` are the
 /// imports of the files that the run leaves as they are.

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use crate::archive::{Archive, Member, bad_archive};
-use crate::decode::{Format, bytecode, mentions};
-use crate::diagnostic::{Code, Problem};
-use crate::find;
-use crate::tree::Storage;
+use crate::project::tree::Storage;
+use crate::report::{Code, Problem};
+use crate::source::decode::{Format, bytecode, mentions};
+use crate::source::find;
+use crate::source::zip::{Archive, Member, bad_archive};
 
 /// What `zipimporter` tries for a name, in order.
 const SUFFIXES: [&str; 4] = ["/__init__.pyc", "/__init__.py", ".pyc", ".py"];
@@ -29,7 +29,7 @@ pub struct Contents {
 
 impl Contents {
     pub fn read(storage: &dyn Storage, file: &Path) -> Result<Self, Problem> {
-        let mut archive = Archive::open(storage, file)?;
+        let mut archive = Archive::open(storage.open(file))?;
         let mut contents = Self::default();
         let members = archive.members()?;
         let mut names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::index::folders_below;
-use crate::tree::{Folder, INIT, Tree, Type};
+use crate::project::tree::{Folder, INIT, Tree, Type};
 
 /// A hint is not worth listing a whole disk for.
 const MAX_FOLDERS: usize = 30_000;

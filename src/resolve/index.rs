@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxBuildHasher;
 
-use crate::tree::{Folder, Tree, Type, is_skipped};
+use crate::project::tree::{Folder, Tree, Type, is_skipped};
 
 const WALKS_BEFORE_INDEXING: usize = 4;
 

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::{Importer, Kind, Match, MatchKind, Resolution, Resolver, Rule};
-use crate::diagnostic::{Code, Problem, Severity};
-use crate::frozen::{Answer, Function};
-use crate::scope::Tracking;
-use crate::tree::path;
+use crate::format::{Answer, Function};
+use crate::project::Tracking;
+use crate::project::tree::path;
+use crate::report::{Code, Problem, Severity};
 
 impl Resolver<'_> {
     /// What a load says now, if it names a file that is tracked but not checked out.
@@ -33,7 +33,7 @@ impl Resolver<'_> {
             ..Resolution::default()
         };
         kept(&old.path, false).into_iter().for_each(|file| resolution.take_file(file));
-        if self.scope.is_sealed() {
+        if self.scope.is_shipped() {
             let message = format!("the target {} is not checked out", self.scope.show(&away));
             let problem = Problem::new(Code::NotInProject, message).severity(Severity::Error);
             resolution

@@ -1,8 +1,8 @@
 //! Membership: the winner among the matches, and whether it belongs to the project.
 
 use super::{Importer, Match, Resolution, Resolver};
-use crate::diagnostic::{Code, Problem, Severity};
-use crate::scope::Outside;
+use crate::project::Outside;
+use crate::report::{Code, Problem, Severity};
 
 impl Resolver<'_> {
     /// Takes the first match. The rest are looked at only if it is in doubt, or shadows are listed.
@@ -62,7 +62,7 @@ impl Resolver<'_> {
             ));
         }
         let problem = Problem::new(Code::NotInProject, format!("the target {subject} is {reason}"));
-        if self.scope.is_sealed() {
+        if self.scope.is_shipped() {
             problem.severity(Severity::Error).help(format!("the copy would not hold it; {way_in}"))
         } else {
             problem.help(format!("a clean clone will not have it; {way_in}"))

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::hints::{Catalog, Item};
 use super::search::Query;
 use super::{Importer, Resolver};
-use crate::diagnostic::{Code, Problem};
-use crate::tree::Folder;
+use crate::project::tree::Folder;
+use crate::report::{Code, Problem};
 
 const OPTIONAL: &str = "if the import is optional, put it in a `try` that catches ImportError, or pass --allow-missing";
 

@@ -17,16 +17,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use ordinary::{ImportingFile, Obstacle, Plain};
-pub use search::{Match, MatchKind, Rule};
+pub use search::{Match, MatchKind};
 
 use self::search::{Query, Search};
-use crate::diagnostic::{Code, Problem, Severity};
-use crate::find::Name;
-use crate::frozen::Answer;
-use crate::memo::Memo;
-use crate::scope::Scope;
-use crate::settings::Settings;
-use crate::tree::{Folder, Tree};
+use crate::format::Answer;
+use crate::project::Memo;
+use crate::project::Scope;
+use crate::project::settings::Settings;
+use crate::project::tree::{Folder, Tree};
+use crate::report::{Code, Kind, Problem, Rule, Severity};
+use crate::source::find::Name;
 
 /// The file that asks.
 pub struct Importer<'a> {
@@ -37,16 +37,6 @@ pub struct Importer<'a> {
     pub searches_down: bool,
     /// The links through which the file can be run.
     pub links: &'a [PathBuf],
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub enum Kind {
-    Module,
-    Package,
-    Attribute,
-    Archive,
-    #[default]
-    Missing,
 }
 
 #[derive(Default)]
@@ -114,7 +104,7 @@ impl<'a> Resolver<'a> {
         old: Option<&Answer>,
         guarded: impl Fn() -> bool,
     ) -> Resolution {
-        let optional = || self.scope.allows_missing(importer.folder) || guarded();
+        let optional = || self.scope.settings(importer.folder).allow_missing || guarded();
         let mut resolution = Resolution::default();
         match name.request.reference_name() {
             None => {

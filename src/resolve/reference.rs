@@ -7,8 +7,8 @@ use super::archive::Contents;
 use super::missing::not_found;
 use super::search::Query;
 use super::{Importer, Kind, Match, MatchKind, Resolution, Resolver, hints, stdlib};
-use crate::diagnostic::{Code, Problem};
-use crate::find::Bound;
+use crate::report::{Code, Problem};
+use crate::source::find::Bound;
 
 impl Resolver<'_> {
     pub(super) fn within(

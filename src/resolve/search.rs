@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::index::{Index, folders_below};
-use crate::memo::Memo;
-use crate::tree::{Folder, INIT, Route, Tree, Type};
+use crate::project::Memo;
+use crate::project::tree::{Folder, INIT, Route, Tree, Type};
+use crate::report::Rule;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum MatchKind {
@@ -20,15 +21,6 @@ impl MatchKind {
     pub fn of_source(file: &Path) -> Self {
         if file.ends_with(INIT) { Self::Package } else { Self::Module }
     }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Rule {
-    /// Found this many folders above the importer's.
-    Up(usize),
-    Down,
-    /// A frozen load names it, and git has not checked it out.
-    Kept,
 }
 
 #[derive(Clone, Debug)]
@@ -129,7 +121,7 @@ impl<'t> Search<'t> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::tree::memory;
+    use crate::project::tree::memory;
 
     fn up(files: &str, from: &str, query: &Query) -> String {
         let tree = memory::tree(files);

@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use super::Resolver;
 use super::ordinary::{AbsoluteImports, Edges};
-use crate::decode::{Format, script_text};
-use crate::find::{Bindings, Dependency, dependencies};
-use crate::frozen::shared::FileState;
-use crate::memo::Memo;
+use crate::format::shared::FileState;
+use crate::project::Memo;
+use crate::project::tree::INIT;
+use crate::source::decode::{Format, script_text};
+use crate::source::find::{Bindings, Dependency, dependencies};
 use crate::syntax::Dialect;
-use crate::tree::INIT;
 
 #[derive(Default)]
 pub struct Sources {

@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Code, Diagnostic, Problem};
-use crate::job::{self, Destination, Job, Observer};
-use crate::package;
+use crate::project::Scope;
+use crate::project::settings::Options;
+use crate::project::{Choice, Chosen, Project, Role, choose};
 use crate::report::Report;
+use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::Resolver;
-use crate::scope::Bounds;
-use crate::select::{Choice, Chosen, Project, Role, choose};
-use crate::settings::Options;
-use crate::transform::Outcome;
+use crate::rewrite::Outcome;
+use crate::run::job::{self, Destination, Job, Observer};
+use crate::run::package;
 
 pub fn run(
     project: &mut Project,

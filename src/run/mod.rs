@@ -1,17 +1,19 @@
 //! A run: the files for some paths, each sent through the transform, with one report for all.
 
 mod in_place;
+mod job;
 mod others;
+mod package;
 mod stdin;
 
 use std::sync::Arc;
 
-use crate::job::Observer;
-use crate::package;
+pub use job::Observer;
+
+use crate::project::Project;
+use crate::project::settings::{Input, Options};
+use crate::project::tree::{Disk, Tree};
 use crate::report::{Report, clashes, second_names};
-use crate::select::Project;
-use crate::settings::{Input, Options};
-use crate::tree::{Disk, Tree};
 
 pub fn run(options: &Options, observer: &dyn Observer) -> Report {
     let tree = Tree::new(Arc::new(Disk));

@@ -6,19 +6,23 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::job::{Destination, Job};
+use crate::project::Scope;
+use crate::project::settings::Options;
+use crate::project::tree::path;
+use crate::project::{Choice, Project, Role, choose};
 use crate::report::{Import, Report};
 use crate::resolve::Resolver;
-use crate::scope::Styles;
-use crate::select::{Choice, Project, Role, choose};
-use crate::settings::Options;
-use crate::tree::path;
+use crate::run::job::{Destination, Job};
 
 /// The imports and loads in the files that `report` does not cover. Their faults are not this run's.
 pub fn imports(project: &Project, options: &Options, report: &Report) -> Vec<Import> {
     let top_of = |import: &Import| {
         let file = path::follow(project.cwd, import.file.as_bytes());
-        project.style(&project.tree.holder(&file)).top.unwrap_or_else(|| project.cwd.into())
+        project
+            .settings(&project.tree.holder(&file))
+            .top
+            .clone()
+            .unwrap_or_else(|| project.cwd.into())
     };
     let ordinary =
         report.imports.iter().filter(|import| import.module().is_some() && import.wheel.is_none());

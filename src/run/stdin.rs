@@ -3,15 +3,15 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::decode::mentions;
-use crate::diagnostic::{Code, Diagnostic, Problem};
-use crate::job::{Destination, Job};
+use crate::project::settings::Options;
+use crate::project::tree::path;
+use crate::project::{Choice, Project, Role};
 use crate::report::Report;
+use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::Resolver;
-use crate::select::{Choice, Project, Role};
-use crate::settings::Options;
-use crate::transform::{Outcome, Transformed};
-use crate::tree::path;
+use crate::rewrite::{Outcome, Transformed};
+use crate::run::job::{Destination, Job};
+use crate::source::decode::mentions;
 
 /// After any error the text comes back as it was, so an editor that pipes its buffer loses nothing.
 pub fn run(project: Result<Project, Box<Diagnostic>>, options: &Options, name: &Path) -> Report {

@@ -4,7 +4,7 @@ use super::line_cache::LineCache;
 use super::outline::Outline;
 use super::statements::header_len;
 use super::tokens::{Kind, Token, Tokens};
-use crate::diagnostic::Problem;
+use crate::report::Problem;
 
 /// A batch ends at the first top-level statement after this many tokens.
 const BATCH_TOKENS: usize = 512;

@@ -6,7 +6,7 @@ use memchr::memchr;
 
 use super::strings::Prefix;
 use super::syntax_error;
-use crate::diagnostic::Problem;
+use crate::report::Problem;
 
 pub fn check(text: &[u8], range: Range<usize>, prefix: Prefix) -> Result<(), Problem> {
     let (text, mut at) = (&text[..range.end], range.start);

@@ -24,7 +24,7 @@ pub use statements::{Statements, starts_as_text};
 pub use targets::each_target;
 pub use tokens::{Kind, Token, Tokens, comments, is_identifier};
 
-use crate::diagnostic::{Code, Problem};
+use crate::report::{Code, Problem};
 
 fn syntax_error(at: usize, message: impl Into<String>) -> Problem {
     Problem::new(Code::Syntax, message).at(at..at + 1).help(

@@ -1,7 +1,7 @@
 //! An outline: a source text's logical lines and how deeply each is indented.
 
 use super::{strings, syntax_error, too_deep};
-use crate::diagnostic::Problem;
+use crate::report::Problem;
 use crate::text::{line_end, newline_len};
 
 /// CPython's own limits.

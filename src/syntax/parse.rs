@@ -13,7 +13,7 @@ use super::line_cache::LineCache;
 use super::outline::Outline;
 use super::tokens::{Kind, Token};
 use super::{syntax_error, targets};
-use crate::diagnostic::Problem;
+use crate::report::Problem;
 
 /// Parses all of a text, and reports its first syntax error.
 pub fn check(outline: &Outline) -> Result<(), Problem> {

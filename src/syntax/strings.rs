@@ -6,7 +6,7 @@ use memchr::{memchr2, memchr3};
 
 use super::outline::MAX_BRACKETS;
 use super::{syntax_error, too_deep};
-use crate::diagnostic::Problem;
+use crate::report::Problem;
 use crate::text::{line_end, newline_len};
 
 /// The letters before a string's opening quote.

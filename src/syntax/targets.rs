@@ -3,7 +3,7 @@
 use rustpython_parser::ast::{ExceptHandler, Expr, Ranged, Stmt};
 
 use super::syntax_error;
-use crate::diagnostic::Problem;
+use crate::report::Problem;
 
 /// Calls `visit` on each statement, nested ones too, without recursion: `elif` chains are deep.
 pub fn each_statement<E>(

@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::outline::Outline;
 use super::strings::{self, Part, Prefix, is_word};
 use super::{escapes, lower, syntax_error};
-use crate::diagnostic::Problem;
+use crate::report::Problem;
 use crate::text::{line_end, newline_len};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

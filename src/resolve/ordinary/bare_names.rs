@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::Obstacle;
 use super::names::DottedName;
-use crate::find::{Dependency, Module};
+use crate::project::tree::{Folder, INIT};
 use crate::resolve::index::folders_below;
 use crate::resolve::{Resolver, stdlib};
-use crate::tree::{Folder, INIT};
+use crate::source::find::{Dependency, Module};
 
 /// The absolute imports of the modules in one folder, by their first step.
 pub type AbsoluteImports = FxHashMap<String, Vec<Use>>;

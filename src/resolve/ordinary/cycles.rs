@@ -8,11 +8,11 @@ use rustc_hash::FxHashSet;
 
 use super::names::DottedName;
 use super::{Obstacle, path_finder};
-use crate::find::Module;
-use crate::frozen::Request;
+use crate::format::Request;
+use crate::project::tree::{Folder, INIT};
 use crate::resolve::Resolver;
 use crate::resolve::search::Query;
-use crate::tree::{Folder, INIT};
+use crate::source::find::Module;
 
 /// The files that importing a module runs at once.
 #[derive(Default)]
@@ -68,7 +68,7 @@ impl Resolver<'_> {
     fn edges_of(&self, file: &Path) -> Arc<Edges> {
         self.sources.edges.get(file.as_os_str(), || {
             let folder = self.tree().holder(file);
-            let path = self.scope.style(&folder).import_path;
+            let path = self.scope.settings(&folder).import_path.clone();
             let mut edges = Edges::default();
             for dependency in self.dependencies_of(file).iter().filter(|found| found.is_eager) {
                 edges.named.extend(match &dependency.module {

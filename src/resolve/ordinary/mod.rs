@@ -14,11 +14,11 @@ pub(super) use cycles::Edges;
 
 use self::names::DottedName;
 use super::{Kind, Match, Resolution, Resolver};
-use crate::diagnostic::{Code, Problem};
-use crate::find::{Bound, Dependency};
-use crate::frozen::{Ordinary, Request};
-use crate::scope::ImportPath;
-use crate::tree::INIT;
+use crate::format::{Ordinary, Request};
+use crate::project::ImportPath;
+use crate::project::tree::INIT;
+use crate::report::{Code, Problem};
+use crate::source::find::{Bound, Dependency};
 
 /// The file that an ordinary import would stand in.
 pub struct ImportingFile<'a> {

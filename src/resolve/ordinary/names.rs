@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use unicode_normalization::is_nfkc;
 
 use super::{Obstacle, path_finder};
-use crate::frozen::HOOK;
+use crate::format::HOOK;
+use crate::project::ImportPath;
+use crate::project::tree::{INIT, Tree, Type};
 use crate::resolve::{Resolver, stdlib};
-use crate::scope::ImportPath;
 use crate::syntax::is_identifier;
-use crate::tree::{INIT, Tree, Type};
 
 /// A module's name, as seen from one folder.
 pub struct DottedName {
@@ -114,7 +114,7 @@ impl Resolver<'_> {
 
 #[test]
 fn a_name_starts_at_the_nearest_folder_or_for_checkers_at_the_highest_package() {
-    let tree = crate::tree::memory::tree("src/app/__init__.py src/app/data/X.py lib/Y.py");
+    let tree = crate::project::tree::memory::tree("src/app/__init__.py src/app/data/X.py lib/Y.py");
     let path = ImportPath::default_at(Path::new("/"));
     let names = |file: &str| {
         let file = Path::new(file);

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::Obstacle;
 use super::names::DottedName;
-use crate::find::{Dependency, Module};
+use crate::project::tree::{INIT, Type};
 use crate::resolve::Resolver;
-use crate::tree::{INIT, Type};
+use crate::source::find::{Dependency, Module};
 
 impl Resolver<'_> {
     /// The `__init__.py` of the package that the first `count` steps name, if it has one.
@@ -108,7 +108,8 @@ fn an_init_that_imports_its_submodule_does_not_hide_it() {
         ("from .X import X", (false, true)),
         ("from other import X", (false, false)),
     ] {
-        let found = &crate::find::dependencies(text, crate::syntax::Dialect::Python).unwrap()[0];
+        let found =
+            &crate::source::find::dependencies(text, crate::syntax::Dialect::Python).unwrap()[0];
         let package = &["app".to_owned()];
         assert_eq!(
             (is_submodule(found, package, "X"), is_below(found, package, "X")),

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::tree::{Folder, Tree, Type};
+use crate::project::tree::{Folder, Tree, Type};
 
 /// What one step of a dotted name stands for.
 pub struct Step {
@@ -69,7 +69,7 @@ fn each_of_pythons_rules_holds() {
         ("a/p/m.py a/p/m/data.txt a/p/m.pyc", Some("/a/p/m.py")),
         ("a/p/m.py a/p/m.abi3.so", Some("/a/p/m.abi3.so")),
     ] {
-        let tree = crate::tree::memory::tree(files);
+        let tree = crate::project::tree::memory::tree(files);
         let steps = follow(&tree, &[Path::new("/a"), Path::new("/b")], &["p", "m"]);
         let found = steps.get(1).and_then(|step| step.file.as_deref());
         assert_eq!(found, expected.map(Path::new), "{files}");

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::ImportingFile;
 use super::names::{DottedName, can_be_imported};
-use crate::diagnostic::{Code, Problem};
+use crate::report::{Code, Problem};
 use crate::resolve::Resolver;
 
 impl Resolver<'_> {

@@ -1,0 +1,90 @@
+//! A choice: a file that a run takes, because it was named or a walk found it.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::disk_project::Project;
+use super::role::Role;
+use super::walk::Item;
+use crate::project::Scope;
+use crate::project::tree::{Folder, Type};
+use crate::report::Diagnostic;
+use crate::source::decode::Format;
+
+pub struct Choice {
+    /// The folder of the real file.
+    pub folder: Arc<Folder>,
+    pub name: Box<OsStr>,
+    pub shown: Arc<str>,
+    pub role: Role,
+    /// It counts only if it is frozen already.
+    pub only_frozen: bool,
+    /// The links that lead to it.
+    pub links: Vec<PathBuf>,
+}
+
+impl Choice {
+    pub fn path(&self) -> PathBuf {
+        self.folder.join(&self.name)
+    }
+
+    /// A file that a walk found, if it could be Python.
+    pub fn walked(item: Item, scope: &dyn Scope) -> Option<Self> {
+        let role = Role::in_walk(&item.name)?;
+        Self::of_item(item, role, scope)
+    }
+
+    /// A file of a copy.
+    pub fn copied(item: Item, scope: &dyn Scope) -> Option<Self> {
+        let role = Format::of(&item.name).map_or(Role::AnyScript, Role::Source);
+        Self::of_item(item, role, scope)
+    }
+
+    pub(super) fn of_item(item: Item, role: Role, scope: &dyn Scope) -> Option<Self> {
+        let shown = (item.kind == Type::File).then(|| scope.show(&item.path()).into())?;
+        let Item { folder, name, .. } = item;
+        Some(Self { folder, name, shown, role, only_frozen: false, links: Vec::new() })
+    }
+
+    /// A named file. `written` is its path as given, made absolute; `None` if it is forced out.
+    pub fn named(
+        project: &Project,
+        written: &Path,
+        real: &Path,
+    ) -> Result<Option<Self>, Box<Diagnostic>> {
+        let folder = project.tree.holder(real);
+        if let Some(broken) = &project.rules(&folder).broken {
+            return Err(Box::new(Diagnostic::clone(broken)));
+        }
+        let link = written
+            .parent()
+            .zip(written.file_name())
+            .and_then(|(parent, name)| Some(dunce::canonicalize(parent).ok()?.join(name)));
+        let links = Vec::from_iter(link.filter(|link| link != real));
+        if project.forces_out(real, false)
+            || links.iter().any(|link| project.forces_out(link, false))
+        {
+            return Ok(None);
+        }
+        let role = [real, written].into_iter().find_map(|path| {
+            match path.extension()?.to_ascii_lowercase().to_str()? {
+                "whl" => Some(Role::Wheel),
+                "zip" => Some(Role::Archive),
+                _ => Format::of(path).map(Role::Source),
+            }
+        });
+        let (name, role) = (
+            real.file_name().unwrap_or_default().into(),
+            role.unwrap_or(Role::Source(Format::Script)),
+        );
+        Ok(Some(Self {
+            folder,
+            name,
+            shown: project.show(real).into(),
+            role,
+            only_frozen: false,
+            links,
+        }))
+    }
+}

@@ -1,0 +1,133 @@
+//! The choice of files for the paths of a command line.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::slice::ParallelSliceMut;
+use rustc_hash::FxHashMap;
+
+use super::{Choice, Item, Project, Purpose, Role, walk};
+use crate::project::Scope;
+use crate::project::tree::Type;
+use crate::report::{Code, Diagnostic, Problem};
+use crate::source::decode::Format;
+
+#[derive(Default)]
+pub struct Chosen {
+    /// Each once, sorted.
+    pub files: Vec<Choice>,
+    /// The real files that are not among them, but that the walk met a link to.
+    pub behind_links: Vec<Choice>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// `refresh` adds the frozen files below the working folder.
+pub fn choose(project: &Project, paths: &[PathBuf], refresh: bool) -> Chosen {
+    let mut chosen = Chosen::default();
+    let mut links = Vec::new();
+    // This comes first, so that one listing by git answers for the named files too.
+    if refresh {
+        links.extend(chosen.add_folder(project, project.cwd, Purpose::Refresh));
+        chosen.files.extend(tracked_files(project));
+        chosen.files.iter_mut().for_each(|choice| choice.only_frozen = true);
+    }
+    let asked_for = links.len();
+    for path in paths {
+        let written = project.cwd.join(path);
+        match real_path(&written) {
+            Ok(real) if real.is_dir() && project.forces_out(&real, true) => {}
+            Ok(real) if real.is_dir() => {
+                links.extend(chosen.add_folder(project, &real, Purpose::Rewrite))
+            }
+            Ok(real) => match Choice::named(project, &written, &real) {
+                Ok(choice) => chosen.files.extend(choice),
+                Err(diagnostic) => chosen.diagnostics.push(*diagnostic),
+            },
+            Err(problem) => chosen.diagnostics.push(problem.in_file(project.show(&written))),
+        }
+    }
+    sort(&mut chosen.files);
+    chosen.follow_links(project, &links, asked_for);
+    chosen
+}
+
+impl Chosen {
+    /// Adds what a walk finds, and returns the links that it passes over.
+    fn add_folder(&mut self, project: &Project, folder: &Path, purpose: Purpose) -> Vec<PathBuf> {
+        let items = walk(project, project.tree.folder(folder), purpose, &mut self.diagnostics);
+        let links = items.iter().filter(|item| item.kind == Type::Link).map(Item::path).collect();
+        self.files.extend(items.into_iter().filter_map(|item| Choice::walked(item, project)));
+        links
+    }
+
+    /// Tells each file of the links to it. The links from `asked_for` on lie in named folders.
+    fn follow_links(&mut self, project: &Project, links: &[PathBuf], asked_for: usize) {
+        if links.is_empty() {
+            return;
+        }
+        let positions: FxHashMap<PathBuf, usize> =
+            self.files.iter().map(Choice::path).zip(0..).collect();
+        for (index, link) in links.iter().enumerate() {
+            let Some(real) = real_path(link).ok().filter(|real| real.is_file()) else { continue };
+            let file = positions.get(&real).map(|&position| &mut self.files[position]);
+            let is_taken = file.as_ref().is_some_and(|file| !file.only_frozen);
+            if let Some(file) = file {
+                file.links.push(link.clone());
+            }
+            if index >= asked_for && !is_taken {
+                self.behind_links.extend(Choice::named(project, link, &real).into_iter().flatten());
+            }
+        }
+    }
+}
+
+/// The tracked files below the working folder, whatever their names, unless a glob leaves them out.
+fn tracked_files(project: &Project) -> Vec<Choice> {
+    let Some(listing) = project.rules(&project.tree.folder(project.cwd)).listing(project.cwd)
+    else {
+        return Vec::new();
+    };
+    let choice = |file: PathBuf| {
+        let (folder, name) = (project.tree.holder(&file), file.file_name()?);
+        if project.rules(&folder).broken.is_some() || project.excludes(&file, false) {
+            return None;
+        }
+        let role = Format::of(name).map_or(Role::PerhapsFrozen, Role::Source);
+        Choice::of_item(Item { kind: folder.get(name)?, folder, name: name.into() }, role, project)
+    };
+    let tracked = listing.files(project.cwd).filter(|(_, tracking)| tracking.is_tracked());
+    tracked.filter_map(|(file, _)| choice(file)).collect()
+}
+
+/// Sorts by path. Of several choices of one file, the one that asks for most stays.
+pub fn sort(choices: &mut Vec<Choice>) {
+    let order = |a: &Choice, b: &Choice| {
+        a.shown.cmp(&b.shown).then_with(|| {
+            (&a.folder.path, &a.name, a.only_frozen, a.role).cmp(&(
+                &b.folder.path,
+                &b.name,
+                b.only_frozen,
+                b.role,
+            ))
+        })
+    };
+    if choices.len() > 1 {
+        choices.par_sort_unstable_by(order);
+    }
+    choices.dedup_by(|later, earlier| {
+        let same = later.name == earlier.name && Arc::ptr_eq(&later.folder, &earlier.folder);
+        earlier.links.extend(later.links.extract_if(.., |_| same));
+        same
+    });
+}
+
+/// The real path of a named file or folder.
+pub fn real_path(written: &Path) -> Result<PathBuf, Problem> {
+    let real =
+        dunce::canonicalize(written).map_err(|error| Problem::io("open the path", &error))?;
+    if real.is_file() || real.is_dir() {
+        return Ok(real);
+    }
+    Err(Problem::new(Code::Io, "this is a pipe, a socket or a device, not a file")
+        .help("pipe the text to `foofreeze - --stdin-filename NAME`"))
+}

@@ -1,0 +1,192 @@
+//! The project: for each folder on the disk, its root, its settings and its ignore rules.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::folder_rules::{FileSettings, FolderRules, file_settings};
+use super::git::Repository;
+use super::ignore_files::IgnoreFiles;
+use crate::project::Memo;
+use crate::project::settings::{PYPROJECT, Settings};
+use crate::project::tree::{Folder, Tree, path};
+use crate::project::{CodeSettings, Outside, Scope, Tracking};
+use crate::report::Diagnostic;
+
+pub struct Project<'a> {
+    pub tree: &'a Tree,
+    pub cwd: &'a Path,
+    flags: &'a Settings,
+    /// What holds above the top of the file system.
+    outermost: Arc<FolderRules>,
+    rules: Memo<OsString, Arc<FolderRules>>,
+    repositories: Mutex<Vec<Arc<Repository>>>,
+    /// The archives that were named, by their real paths.
+    pub archives: Vec<PathBuf>,
+}
+
+impl<'a> Project<'a> {
+    pub fn new(
+        tree: &'a Tree,
+        cwd: &'a Path,
+        flags: &'a Settings,
+    ) -> Result<Self, Box<Diagnostic>> {
+        let settings = file_settings(flags, cwd, &Settings::default(), cwd)
+            .map_err(|problem| problem.in_file("."))?;
+        let outermost = Arc::new(FolderRules {
+            code: settings.code(None, cwd),
+            settings,
+            broken: None,
+            marked_root: None,
+            repository: None,
+            ignore_files: IgnoreFiles::new(Path::new(""), None),
+        });
+        Ok(Self {
+            tree,
+            cwd,
+            flags,
+            outermost,
+            rules: Memo::default(),
+            repositories: Mutex::default(),
+            archives: Vec::new(),
+        })
+    }
+
+    pub fn rules(&self, folder: &Folder) -> Arc<FolderRules> {
+        self.rules.get(folder.path.as_os_str(), || {
+            let above = folder
+                .parent
+                .as_ref()
+                .map_or_else(|| self.outermost.clone(), |parent| self.rules(parent));
+            let own = folder.get(PYPROJECT).and_then(|_| self.own_settings(folder).transpose());
+            let marks_root =
+                own.is_some() || folder.get(".git").is_some() || folder.get(".hg").is_some();
+            let (settings, broken) = match own {
+                Some(Ok(settings)) => (settings, None),
+                Some(Err(diagnostic)) => (above.settings.clone(), Some(diagnostic.into())),
+                None => (above.settings.clone(), above.broken.clone()),
+            };
+            let is_root = settings.root.as_ref().map_or(marks_root, |root| *root == folder.path);
+            let own_repository = folder.get(".git").map(|_| self.open_repository(&folder.path));
+            let starts_rules = own_repository.is_some()
+                || folder.parent.is_none()
+                || (is_root && above.repository.is_none());
+            let ignore_files =
+                IgnoreFiles::new(&folder.path, (!starts_rules).then(|| above.ignore_files.clone()));
+            let repository = own_repository.or_else(|| above.repository.clone());
+            let marked_root = if marks_root {
+                Some(folder.path.as_path().into())
+            } else {
+                above.marked_root.clone()
+            };
+            let code = match is_root || marks_root {
+                true => settings.code(marked_root.as_deref(), self.cwd),
+                false => above.code.clone(),
+            };
+            Arc::new(FolderRules { settings, code, broken, marked_root, repository, ignore_files })
+        })
+    }
+
+    /// Whether `exclude` or `hide` matches a path, or a folder on the way to it.
+    pub fn excludes(&self, path: &Path, is_folder: bool) -> bool {
+        let rules = self.rules(&self.tree.holder(path));
+        let top = rules.root().unwrap_or(self.cwd);
+        let lists = [&rules.settings.exclude, &rules.settings.hide];
+        lists.iter().any(|globs| globs.cover(path, is_folder, top, rules.root()))
+    }
+
+    /// Whether a path is left out even when it is named.
+    pub fn forces_out(&self, path: &Path, is_folder: bool) -> bool {
+        self.rules(&self.tree.holder(path)).settings.force_exclude && self.excludes(path, is_folder)
+    }
+
+    /// A warning for each repository that git was asked about in vain.
+    pub fn git_warnings(&self) -> Vec<Diagnostic> {
+        let repositories = self.repositories.lock().unwrap_or_else(PoisonError::into_inner);
+        let warning = |repository: &Arc<Repository>| {
+            Some(repository.warning()?.in_file(self.show(&repository.top)))
+        };
+        repositories.iter().filter_map(warning).collect()
+    }
+
+    fn open_repository(&self, top: &Path) -> Arc<Repository> {
+        let own =
+            self.cwd.ancestors().find(|folder| self.tree.folder(folder).get(".git").is_some());
+        let repository = Arc::new(Repository::new(top, own == Some(top)));
+        self.repositories.lock().unwrap_or_else(PoisonError::into_inner).push(repository.clone());
+        repository
+    }
+
+    fn own_settings(&self, folder: &Folder) -> Result<Option<Arc<FileSettings>>, Box<Diagnostic>> {
+        let Some(table) = Settings::read(&folder.path, self.cwd)? else { return Ok(None) };
+        let settings = file_settings(self.flags, self.cwd, &table, &folder.path);
+        Ok(Some(settings.map_err(|problem| problem.in_file(self.show(&folder.join(PYPROJECT))))?))
+    }
+}
+
+impl Scope for Project<'_> {
+    fn show(&self, path: &Path) -> String {
+        path::shown(path, self.cwd)
+    }
+
+    fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool {
+        let rules = self.rules(from);
+        rules.settings.hide.cover(file, false, &from.path, rules.root())
+    }
+
+    fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside> {
+        let rules = self.rules(from);
+        if rules.root().is_some_and(|root| !file.starts_with(root)) {
+            return Some(Outside::BeyondRoot);
+        }
+        let mut rules = self.rules(&self.tree.holder(file));
+        let mut ignored = rules.ignores_file(file);
+        // A repository within the project, such as a clone in `build/`, can be ignored as a whole.
+        while let Some(inner) =
+            rules.repository.clone().filter(|inner| !from.path.starts_with(&inner.top))
+        {
+            rules = self.rules(&self.tree.holder(&inner.top));
+            ignored |= rules.ignores_folder(&inner.top);
+        }
+        ignored.then_some(Outside::Ignored)
+    }
+
+    fn tracking(&self, file: &Path) -> Tracking {
+        self.rules(&self.tree.holder(file)).tracking(file)
+    }
+
+    fn would_ignore(&self, file: &Path) -> bool {
+        self.rules(&self.tree.holder(file)).would_ignore(file)
+    }
+
+    fn may_lack_files(&self, folder: &Path) -> bool {
+        let rules = self.rules(&self.tree.folder(folder));
+        match rules.listing(folder) {
+            Some(listing) => {
+                listing.files(folder).any(|(_, tracking)| tracking == Tracking::NotCheckedOut)
+            }
+            None => rules.repository.is_some(),
+        }
+    }
+
+    fn is_shipped(&self) -> bool {
+        false
+    }
+
+    fn repacks(&self, archive: &Path) -> bool {
+        self.archives.iter().any(|named| named == archive)
+    }
+
+    fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder> {
+        let (rules, parent) = (self.rules(from), from.path.parent().unwrap_or(&from.path));
+        let tops = [
+            rules.root().filter(|root| from.path.starts_with(root)),
+            parent.starts_with(self.cwd).then_some(self.cwd),
+        ];
+        self.tree.folder(tops.into_iter().flatten().next().unwrap_or(parent))
+    }
+
+    fn settings(&self, from: &Arc<Folder>) -> Arc<CodeSettings> {
+        self.rules(from).code.clone()
+    }
+}

@@ -1,0 +1,23 @@
+//! The project: its files, its root, its settings, what git says of it, and which files a run takes.
+
+mod choice;
+mod choose;
+mod disk_project;
+mod folder_rules;
+mod git;
+mod globs;
+mod ignore_files;
+mod memo;
+mod role;
+mod scope;
+pub mod settings;
+pub mod tree;
+mod walk;
+
+pub use choice::Choice;
+pub use choose::{Chosen, choose, real_path, sort};
+pub use disk_project::Project;
+pub use memo::Memo;
+pub use role::Role;
+pub use scope::{CodeSettings, ImportPath, Outside, Scope, Tracking};
+pub use walk::{Item, Purpose, is_version_control, walk};

@@ -1,0 +1,128 @@
+//! A scope: what the project, a copy or a wheel has to say about the files that a search finds.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::project::settings::LoaderForm;
+use crate::project::tree::Folder;
+
+/// Why a file is not in the project.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outside {
+    Ignored,
+    BeyondRoot,
+    /// It is in the project, but not in the copy that is being made.
+    LeftOut,
+}
+
+impl Outside {
+    /// Completes "the file is ...".
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Ignored => "ignored by git",
+            Self::BeyondRoot => "outside the project's root",
+            Self::LeftOut => "left out of the copy",
+        }
+    }
+
+    pub fn way_in(self) -> &'static str {
+        match self {
+            Self::Ignored => "stop ignoring it, or pass --no-ignore",
+            Self::BeyondRoot => "move it into the project, or widen the project with --root",
+            Self::LeftOut => "copy a folder that holds it, and do not exclude it",
+        }
+    }
+}
+
+/// How git holds a file.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Tracking {
+    Tracked,
+    /// It is tracked, but a sparse checkout or an empty submodule may lack it.
+    NotCheckedOut,
+    Untracked,
+    Ignored,
+    /// There is no repository, or git cannot read it.
+    Unknown,
+}
+
+impl Tracking {
+    pub fn is_tracked(self) -> bool {
+        matches!(self, Self::Tracked | Self::NotCheckedOut)
+    }
+
+    pub fn is_untracked(self) -> bool {
+        matches!(self, Self::Untracked | Self::Ignored)
+    }
+}
+
+/// What holds the files of a run: the project on the disk, a copy of it, or a distribution.
+/// In each method, `from` is the importer's folder.
+pub trait Scope: Sync {
+    /// A path as reports show it.
+    fn show(&self, path: &Path) -> String;
+
+    fn settings(&self, from: &Arc<Folder>) -> Arc<CodeSettings>;
+
+    /// Whether the search must pass over a file.
+    fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool;
+
+    fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside>;
+
+    /// Whether the files will be shipped by themselves, so that a target outside them is an error.
+    fn is_shipped(&self) -> bool;
+
+    /// Whether this run rewrites an archive's members.
+    fn repacks(&self, archive: &Path) -> bool;
+
+    /// The folder below which near names are worth suggesting, when a target is missing.
+    fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder>;
+
+    /// A folder that ships with `from`, but is installed at an unknown distance from it.
+    fn installed_apart(&self, _from: &Folder) -> Option<Arc<Folder>> {
+        None
+    }
+
+    fn tracking(&self, _file: &Path) -> Tracking {
+        Tracking::Unknown
+    }
+
+    /// Whether git would ignore a file that this run creates.
+    fn would_ignore(&self, _file: &Path) -> bool {
+        false
+    }
+
+    /// Whether a folder may have tracked files that are not on the disk.
+    fn may_lack_files(&self, _folder: &Path) -> bool {
+        false
+    }
+}
+
+/// The settings that decide what is written into the files of a folder.
+#[derive(Clone, Default)]
+pub struct CodeSettings {
+    pub allow_missing: bool,
+    /// Without one, each file keeps its form.
+    pub loader: Option<LoaderForm>,
+    pub plain: bool,
+    pub typed: bool,
+    pub import_path: ImportPath,
+    /// The top of the project, the copy or the distribution.
+    pub top: Option<PathBuf>,
+    /// In a wheel, the name of its distribution.
+    pub distribution: Option<String>,
+}
+
+/// The folders that are on `sys.path` when the code runs.
+#[derive(Clone, Default)]
+pub struct ImportPath {
+    pub folders: Vec<PathBuf>,
+    /// The user has named them, and so their order is known.
+    pub is_declared: bool,
+}
+
+impl ImportPath {
+    pub fn default_at(top: &Path) -> Self {
+        Self { folders: vec![top.into(), top.join("src")], is_declared: false }
+    }
+}

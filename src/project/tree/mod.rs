@@ -1,0 +1,146 @@
+//! A tree: the folders of a disk or a wheel, each listed at most once.
+
+mod disk;
+#[cfg(test)]
+pub mod memory;
+pub mod path;
+
+use std::ffi::{OsStr, OsString};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+pub use disk::Disk;
+
+use crate::project::Memo;
+pub use crate::source::zip::Stream;
+
+/// The file that makes a folder a package.
+pub const INIT: &str = "__init__.py";
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Type {
+    File,
+    Folder,
+    Link,
+    /// A pipe, a socket or a device.
+    Other,
+}
+
+/// How a name in a folder reaches what it stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Route {
+    Direct,
+    ThroughLink,
+}
+
+pub struct Entry {
+    pub name: Box<OsStr>,
+    pub kind: Type,
+}
+
+/// Where the files are.
+pub trait Storage: Send + Sync {
+    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>>;
+    /// What a path leads to, with links followed.
+    fn follow(&self, path: &Path) -> Option<Type>;
+    /// The path with every link resolved.
+    fn real(&self, path: &Path) -> io::Result<PathBuf>;
+    fn open(&self, file: &Path) -> io::Result<Box<dyn Stream>>;
+}
+
+pub struct Tree {
+    pub storage: Arc<dyn Storage>,
+    folders: Memo<OsString, Arc<Folder>>,
+}
+
+impl Tree {
+    pub fn new(storage: Arc<dyn Storage>) -> Self {
+        Self { storage, folders: Memo::default() }
+    }
+
+    /// The folder at an absolute path that holds no `..`.
+    pub fn folder(&self, path: &Path) -> Arc<Folder> {
+        self.folders.get(path.as_os_str(), || {
+            Arc::new(Folder {
+                path: path.into(),
+                parent: path.parent().map(|parent| self.folder(parent)),
+                storage: self.storage.clone(),
+                listing: OnceLock::new(),
+            })
+        })
+    }
+
+    /// The folder that holds a file.
+    pub fn holder(&self, file: &Path) -> Arc<Folder> {
+        self.folder(file.parent().unwrap_or(file))
+    }
+
+    pub fn child(&self, folder: &Folder, name: impl AsRef<OsStr>) -> Arc<Folder> {
+        self.folder(&folder.join(name))
+    }
+}
+
+pub struct Folder {
+    pub path: PathBuf,
+    pub parent: Option<Arc<Folder>>,
+    storage: Arc<dyn Storage>,
+    listing: OnceLock<io::Result<Vec<Entry>>>,
+}
+
+impl Folder {
+    /// The entries in code-point order.
+    pub fn listing(&self) -> Result<&[Entry], &io::Error> {
+        let listing = self.listing.get_or_init(|| {
+            let mut entries = self.storage.list(&self.path)?;
+            entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+            Ok(entries)
+        });
+        listing.as_deref()
+    }
+
+    /// Like [`Self::listing`]; a folder that cannot be listed is empty.
+    pub fn entries(&self) -> &[Entry] {
+        self.listing().unwrap_or_default()
+    }
+
+    /// What has this name. Going by the listing keeps letter case exact on every system.
+    pub fn get(&self, name: impl AsRef<OsStr>) -> Option<Type> {
+        let name = name.as_ref();
+        match self.listing() {
+            Ok(entries) => {
+                let index = entries.binary_search_by(|entry| (*entry.name).cmp(name)).ok()?;
+                Some(entries[index].kind)
+            }
+            // A folder such as /home may let us in without letting us look around.
+            Err(_) => self.storage.follow(&self.join(name)).map(|_| Type::Link),
+        }
+    }
+
+    /// How the name leads to a `wanted`, if it does.
+    pub fn leads_to(&self, name: &str, wanted: Type) -> Option<Route> {
+        match self.get(name)? {
+            Type::Link => {
+                (self.storage.follow(&self.join(name))? == wanted).then_some(Route::ThroughLink)
+            }
+            kind => (kind == wanted).then_some(Route::Direct),
+        }
+    }
+
+    pub fn join(&self, name: impl AsRef<OsStr>) -> PathBuf {
+        let name = name.as_ref();
+        let mut path = PathBuf::with_capacity(self.path.as_os_str().len() + 1 + name.len());
+        path.push(&self.path);
+        path.push(name);
+        path
+    }
+}
+
+/// Whether the search and the walk stay out of a folder with this name.
+pub fn is_skipped(name: &OsStr) -> bool {
+    let name = name.as_encoded_bytes();
+    name.starts_with(b".")
+        || name == b"__pycache__"
+        || name == b"egg-info"
+        || name.ends_with(b".egg-info")
+}

@@ -1,0 +1,147 @@
+//! A walk: the entries below a folder that belong to the project.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Project, Role};
+use crate::project::Scope;
+use crate::project::tree::{Entry, Folder, Type, is_skipped};
+use crate::report::{Diagnostic, Problem};
+
+pub fn is_version_control(name: &OsStr) -> bool {
+    [".git", ".hg", ".svn", ".bzr", ".jj"].iter().any(|own| name == *own)
+}
+
+#[derive(Clone, Copy)]
+pub enum Purpose<'a> {
+    /// What could be Python, in the folders that the search enters.
+    Rewrite,
+    /// The same, without the repositories within this one.
+    Refresh,
+    /// All that a copy in this folder should hold.
+    CopyTo(&'a Path),
+}
+
+impl Purpose<'_> {
+    fn copies(self) -> bool {
+        matches!(self, Self::CopyTo(_))
+    }
+}
+
+#[derive(Clone)]
+pub struct Item {
+    pub folder: Arc<Folder>,
+    pub name: Box<OsStr>,
+    pub kind: Type,
+}
+
+impl Item {
+    pub fn path(&self) -> PathBuf {
+        self.folder.join(&self.name)
+    }
+}
+
+/// Each folder comes before what it holds. The folders of one depth are listed in parallel.
+pub fn walk(
+    project: &Project,
+    top: Arc<Folder>,
+    purpose: Purpose,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Item> {
+    // Someone who names an ignored folder, such as `build`, wants what is in it.
+    let named_ignored = top.get(".git").is_none()
+        && top
+            .parent
+            .as_ref()
+            .is_some_and(|parent| project.rules(parent).ignores_folder(&top.path));
+    let mut items = Vec::new();
+    let mut level = vec![visit(project, top, purpose, named_ignored)];
+    while !level.is_empty() {
+        let start = items.len();
+        for visited in level {
+            match visited {
+                Ok(found) => items.extend(found),
+                Err(diagnostic) => diagnostics.push(*diagnostic),
+            }
+        }
+        let folders: Vec<&Item> =
+            items[start..].iter().filter(|item| item.kind == Type::Folder).collect();
+        let enter = |item: &&Item| {
+            Some(project.tree.child(&item.folder, &item.name))
+                .filter(|folder| !is_environment(folder))
+                .filter(|folder| {
+                    !matches!(purpose, Purpose::Refresh) || folder.get(".git").is_none()
+                })
+        };
+        level = folders
+            .par_iter()
+            .filter_map(enter)
+            .map(|folder| visit(project, folder, purpose, named_ignored))
+            .collect();
+    }
+    items.retain(|item| {
+        item.kind != Type::Folder || !is_environment(&project.tree.child(&item.folder, &item.name))
+    });
+    items
+}
+
+fn is_environment(folder: &Folder) -> bool {
+    folder.get("pyvenv.cfg").is_some() || folder.get("conda-meta").is_some()
+}
+
+fn visit(
+    project: &Project,
+    folder: Arc<Folder>,
+    purpose: Purpose,
+    named_ignored: bool,
+) -> Result<Vec<Item>, Box<Diagnostic>> {
+    let entries = folder.listing().map_err(|error| {
+        Problem::io("list the folder", error).in_file(project.show(&folder.path))
+    })?;
+    let rules = project.rules(&folder);
+    if let Some(broken) = &rules.broken {
+        return Err(Box::new(Diagnostic::clone(broken)));
+    }
+    let listing = rules.heeds_ignore_rules().then(|| rules.listing(&folder.path)).flatten();
+    let is_ignored = |path: &Path, is_folder: bool| match &listing {
+        Some(listing) if listing.holds(path) => false,
+        _ if named_ignored => rules.has_rule_for(path, is_folder),
+        // A folder with no file of the project matters only to a copy, or if it cannot be listed.
+        Some(listing) if !is_folder || !(purpose.copies() || listing.has_warnings) => true,
+        _ if is_folder => rules.ignores_folder(path),
+        _ => rules.ignores_file(path),
+    };
+    let takes = |entry: &&Entry| {
+        let (name, is_folder) = (&*entry.name, entry.kind == Type::Folder);
+        let wanted = match purpose {
+            Purpose::CopyTo(_) => name != "__pycache__" && !is_version_control(name),
+            _ if is_folder => !is_skipped(name),
+            _ => Role::in_walk(name).is_some(),
+        };
+        if !wanted || entry.kind == Type::Other {
+            return false;
+        }
+        let path = folder.join(name);
+        let passed_over = match purpose {
+            Purpose::Rewrite | Purpose::Refresh => {
+                rules.settings.hide.matches(&path, is_folder, rules.root())
+            }
+            Purpose::CopyTo(out) => {
+                path == out
+                    || (entry.kind == Type::Link
+                        && dunce::canonicalize(&path).is_ok_and(|real| real == out))
+            }
+        };
+        !(passed_over
+            || rules.settings.exclude.matches(&path, is_folder, rules.root())
+            || is_ignored(&path, is_folder))
+    };
+    Ok(entries
+        .iter()
+        .filter(takes)
+        .map(|entry| Item { folder: folder.clone(), name: entry.name.clone(), kind: entry.kind })
+        .collect())
+}

@@ -1,0 +1,195 @@
+//! The diagnostic codes. Their names are a promise, and `docs/diagnostics.md` lists them.
+
+use serde::Serialize;
+
+use self::Severity::{Error, Warning};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Code {
+    NotFound,
+    Ambiguous,
+    Syntax,
+    Encoding,
+    Io,
+    TooLarge,
+    Unsupported,
+    BadArchive,
+    NeedsHook,
+    Config,
+    NotInProject,
+    NameClash,
+    IgnoredPrefix,
+    Symlink,
+    UnusedRequirement,
+    Retargeted,
+    Git,
+    VendoredHook,
+    LeftOut,
+    NotPlain,
+    RunAsModule,
+    WouldRewrite,
+}
+
+/// What holds for every diagnostic with one code.
+pub struct Rule {
+    pub name: &'static str,
+    /// A single diagnostic may differ.
+    pub severity: Severity,
+    pub summary: &'static str,
+    pub way_out: &'static str,
+}
+
+impl Code {
+    pub fn name(self) -> &'static str {
+        self.rule().name
+    }
+
+    pub fn rule(self) -> Rule {
+        let (name, severity, summary, way_out) = match self {
+            Self::NotFound => (
+                "not-found",
+                Error,
+                "An import has no target.",
+                "Follow the hint, guard the import, or pass --allow-missing.",
+            ),
+            Self::Ambiguous => (
+                "ambiguous",
+                Error,
+                "The match that wins is not in the project, and shadows one that is.",
+                "Delete or hide the winner, or bring it into the project.",
+            ),
+            Self::Syntax => (
+                "syntax",
+                Error,
+                "A file that would change does not parse.",
+                "Mend the file, or exclude it.",
+            ),
+            Self::Encoding => (
+                "encoding",
+                Error,
+                "A file cannot be read in its encoding.",
+                "Save the file as UTF-8.",
+            ),
+            Self::Io => (
+                "io",
+                Error,
+                "A file or a folder cannot be read or written.",
+                "Remove the cause that the message names.",
+            ),
+            Self::TooLarge => (
+                "too-large",
+                Error,
+                "A file is over a limit of size or nesting.",
+                "Split the file, or exclude it.",
+            ),
+            Self::Unsupported => (
+                "unsupported",
+                Error,
+                "A use of FooFinder has no frozen form.",
+                "Write an import statement, or add a skip comment.",
+            ),
+            Self::BadArchive => (
+                "bad-archive",
+                Error,
+                "A zip or a wheel cannot be read, or cannot be imported from.",
+                "Build it again.",
+            ),
+            Self::NeedsHook => (
+                "needs-hook",
+                Error,
+                "An archive or some bytecode still needs FooFinder.",
+                "Have the archive repacked, or compile the frozen source.",
+            ),
+            Self::Config => ("config", Error, "A setting is wrong.", "Mend the flag or the key."),
+            Self::NotInProject => (
+                "not-in-project",
+                Warning,
+                "A clone or a copy would lack a file that frozen code needs.",
+                "Bring the file into the project.",
+            ),
+            Self::NameClash => (
+                "name-clash",
+                Warning,
+                "Two modules share a name, or one file has two.",
+                "Rename one, or import the file in one way only.",
+            ),
+            Self::IgnoredPrefix => (
+                "ignored-prefix",
+                Warning,
+                "Only the last part of a dotted reference counts.",
+                "Drop the other parts.",
+            ),
+            Self::Symlink => (
+                "symlink",
+                Warning,
+                "A link leads to a file that is frozen differently, or not at all.",
+                "Freeze the real file, or replace the link with a copy.",
+            ),
+            Self::UnusedRequirement => (
+                "unused-requirement",
+                Warning,
+                "The copy still lists FooFinder as a requirement.",
+                "Remove it from what you deploy.",
+            ),
+            Self::Retargeted => (
+                "retargeted",
+                Warning,
+                "A load now leads to another file, though its old target still exists.",
+                "Check that the new target is the one that you mean.",
+            ),
+            Self::Git => (
+                "git",
+                Warning,
+                "Git cannot read the repository, so the ignore files stand in for it.",
+                "Install git, or mend what it reports.",
+            ),
+            Self::VendoredHook => (
+                "vendored-hook",
+                Warning,
+                "A copy of the hook itself is left alone.",
+                "Delete it once nothing imports FooFinder.",
+            ),
+            Self::LeftOut => (
+                "left-out",
+                Warning,
+                "The copy of a package lacks a module that git ignores.",
+                "Track the module, or pass --no-ignore.",
+            ),
+            Self::NotPlain => (
+                "not-plain",
+                Warning,
+                "No ordinary import is sure to reach the file, so it stays a load.",
+                "Remove the cause that the message names, or keep the load.",
+            ),
+            Self::RunAsModule => (
+                "run-as-module",
+                Warning,
+                "A script has ordinary imports that its own folder does not reach.",
+                "Run it with `python -m`, or put the source folder on sys.path.",
+            ),
+            Self::WouldRewrite => (
+                "would-rewrite",
+                Warning,
+                "A run of foofreeze would change this file.",
+                "Run foofreeze, and commit the result.",
+            ),
+        };
+        Rule { name, severity, summary, way_out }
+    }
+}

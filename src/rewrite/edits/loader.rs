@@ -1,0 +1,174 @@
+//! The edits that add, replace or remove a loader.
+//!
+//! It comes with up to two empty lines before it, or after it at the very top of a text, and
+//! takes just those with it when it goes. That is what lets `--revert` give back the original bytes.
+
+use std::ops::Range;
+
+use super::placement::{Spot, spot_for_loader};
+use super::plan::Need;
+use super::{Layout, TwinPlan, one_line};
+use crate::format::{self, Features, Form, Function, Home, Loader, Part, twin};
+use crate::report::Problem;
+use crate::source::find::Inventory;
+use crate::text::edit::Edit;
+
+/// Leaves a current loader ahead of the `needs`. `edits` are the text's other edits, in order.
+pub fn provide(
+    layout: &Layout,
+    found: &Inventory,
+    form: &Form,
+    needs: &[Need],
+    edits: &[Edit],
+) -> Result<Vec<Edit>, Problem> {
+    let (old, first) = (&found.loader, needs[0].site.line);
+    let features = features(layout, old, needs);
+    let is_ahead = |range: &Range<usize>| range.end <= layout.outline.lines[first].start();
+    if old.consists_of(&form.parts(&features))
+        && old.pieces.iter().all(|piece| is_ahead(&piece.range))
+        && found.fetches.is_empty()
+    {
+        return Ok(Vec::new());
+    }
+    let top = old.pieces.first().map(|piece| &piece.range);
+    let top = top.filter(|top| is_ahead(top) && leads_loader(layout, old, top.start));
+    if let Some(home) = form.home().filter(|_| layout.keeps_lines) {
+        return without_new_lines(layout, found, (&form.handle(), home), needs, top);
+    }
+    let source = form.text(&features, layout.ascii);
+    let mut changes = removals(layout, found)?;
+    if let Some(top) = top {
+        // Format 1 set a load that opens the text apart from its loader.
+        let with_space_after = remove(layout, found)?;
+        let end = with_space_after[old.pieces.len() - 1].range.end;
+        if top.start == 0 && end == layout.outline.lines[first].start() {
+            changes = with_space_after;
+        }
+        let newline = layout.newline(top.start);
+        let with_space = with_space_before(layout, top);
+        let changes_form = old.home().is_some() != form.home().is_some();
+        let (range, before) = match changes_form && (1..top.start).contains(&with_space.start) {
+            true => (with_space, empty_lines_before(layout, form, top.start)),
+            false => (top.start..changes[0].range.end, 0),
+        };
+        changes[0] =
+            Edit::replace(range, newline.repeat(before) + &fitted(layout, &source, newline));
+        return Ok(changes);
+    }
+    let Spot { range, newline, before, after } = spot_for_loader(layout, old, first, edits)?;
+    let before = before.saturating_sub(2 - empty_lines_before(layout, form, range.start));
+    let mut text =
+        [newline.repeat(before), fitted(layout, &source, newline), newline.repeat(after)].concat();
+    if !range.is_empty() {
+        text += layout.top_indent();
+    }
+    changes.push(Edit::replace(range, text));
+    Ok(changes)
+}
+
+fn features(layout: &Layout, old: &Loader, needs: &[Need]) -> Features {
+    let is_called = |function: &Function| {
+        *function == Function::Load
+            || needs.iter().any(|need| need.call.answer.function == *function)
+    };
+    let binds_flag = |line: usize| {
+        let outline = layout.outline;
+        outline.lines[line].depth == 0
+            && matches!(outline.first_word(line), "from" | twin::FLAG)
+            && outline.code(line).split('#').next().is_some_and(|code| code.contains(twin::FLAG))
+            && !outline.code(line).contains("TYPE_CHECKING as")
+            && !old.covers(outline.lines[line].code())
+    };
+    let lacks_flag = |need: &Need| {
+        let lines = layout.outline.lines_with(twin::FLAG).into_iter();
+        !lines.take_while(|&line| line < need.site.line).any(binds_flag)
+    };
+    Features {
+        functions: Function::ALL.into_iter().filter(is_called).collect(),
+        annotations: needs.iter().any(|need| need.call.annotated),
+        flag_import: needs
+            .iter()
+            .find(|need| need.call.twin != TwinPlan::Absent)
+            .is_some_and(lacks_flag),
+    }
+}
+
+/// `top` is the first piece of an old loader, which is as good a place for a fetch as any.
+fn without_new_lines(
+    layout: &Layout,
+    found: &Inventory,
+    (handle, home): (&str, &Home),
+    needs: &[Need],
+    top: Option<&Range<usize>>,
+) -> Result<Vec<Edit>, Problem> {
+    let pieces = found.loader.pieces.iter().filter(|piece| piece.part != Part::FlagImport);
+    let mut changes: Vec<Edit> = pieces.map(|piece| Edit::delete(piece.range.clone())).collect();
+    if changes.is_empty() && one_line::is_current(layout, found, handle, home, needs) {
+        return Ok(changes);
+    }
+    match changes.first_mut().filter(|first| Some(&first.range) == top) {
+        Some(first) => first.text = format::one_line::write(handle, home, true),
+        None => changes.extend(one_line::insert(layout, handle, home, needs)?),
+    }
+    for fetch in &found.fetches {
+        changes.push(one_line::remove(layout, fetch)?);
+    }
+    Ok(changes)
+}
+
+/// Formatters and import sorters want two around a definition, and one before any other statement.
+fn empty_lines_before(layout: &Layout, form: &Form, at: usize) -> usize {
+    let above = layout.outline.lines.partition_point(|line| line.start() < at).checked_sub(1);
+    let follows_definition =
+        above.is_some_and(|line| layout.outline.definitions_around(line).next().is_some());
+    if form.home().is_none() || follows_definition { 2 } else { 1 }
+}
+
+/// The loader's pieces come first, in their order.
+fn removals(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+    let pieces = found.loader.pieces.iter();
+    let pieces = pieces.map(|piece| Ok(Edit::delete(with_space_before(layout, &piece.range))));
+    pieces.chain(found.fetches.iter().map(|fetch| one_line::remove(layout, fetch))).collect()
+}
+
+pub fn remove(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+    let mut edits = removals(layout, found)?;
+    let pieces = &mut edits[..found.loader.pieces.len()];
+    let at_top = pieces.first().is_some_and(|first| first.range.start == 0)
+        && pieces.windows(2).all(|pair| pair[0].range.end == pair[1].range.start);
+    if let Some(Edit { range, .. }) = pieces.last_mut().filter(|_| at_top) {
+        for _ in 0..2 {
+            if layout.rest_of_line(range.end).is_empty() {
+                range.end = layout.line_after(range.end);
+            }
+        }
+    }
+    Ok(edits)
+}
+
+/// Whether the next statement is the loader's own. A stray header marks no safe spot.
+fn leads_loader(layout: &Layout, old: &Loader, at: usize) -> bool {
+    let lines = &layout.outline.lines;
+    let next = lines.get(lines.partition_point(|line| line.start() < at));
+    next.is_some_and(|next| old.covers(next.code()))
+}
+
+/// A piece with up to two empty lines above it.
+fn with_space_before(layout: &Layout, piece: &Range<usize>) -> Range<usize> {
+    let is_empty = |&line: &usize| layout.rest_of_line(line).is_empty() && layout.is_blank(line);
+    let mut start = piece.start;
+    for _ in 0..2 {
+        start = layout.line_before(start).filter(is_empty).unwrap_or(start);
+    }
+    start..piece.end
+}
+
+/// The loader with the text's line ends, and the indentation of a cell that is indented as a whole.
+fn fitted(layout: &Layout, source: &str, newline: &str) -> String {
+    let indent = layout.top_indent();
+    let mut text = String::with_capacity(source.len() + 256);
+    for line in source.lines() {
+        text.extend([if line.is_empty() { "" } else { indent }, line, newline]);
+    }
+    text
+}

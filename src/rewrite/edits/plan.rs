@@ -1,0 +1,80 @@
+//! A plan: what each imported name of a text becomes, and the form of its loader.
+
+use super::Layout;
+use crate::format::{Answer, Form, Ordinary};
+use crate::source::find::{Inventory, Site};
+
+pub struct Plan {
+    /// For each import, one for each of its names.
+    pub imports: Vec<Vec<Replacement>>,
+    /// One for each load.
+    pub loads: Vec<Replacement>,
+    pub form: Form,
+}
+
+pub enum Replacement {
+    Call(Call),
+    Plain(Ordinary),
+}
+
+pub struct Call {
+    pub answer: Answer,
+    pub annotated: bool,
+    pub twin: TwinPlan,
+}
+
+#[derive(PartialEq, Eq)]
+pub enum TwinPlan {
+    Absent,
+    /// The load has one, which stays as it is.
+    Kept,
+    Import(Ordinary),
+}
+
+impl Replacement {
+    pub fn call(&self) -> Option<&Call> {
+        match self {
+            Self::Call(call) => Some(call),
+            Self::Plain(_) => None,
+        }
+    }
+}
+
+/// A statement that calls the loader.
+pub(super) struct Need<'a> {
+    pub site: Site,
+    pub call: &'a Call,
+}
+
+impl Plan {
+    pub fn calls(&self) -> impl Iterator<Item = &Call> {
+        self.imports.iter().flatten().chain(&self.loads).filter_map(Replacement::call)
+    }
+
+    /// Drops what only type checkers need and the text does not have yet.
+    pub fn add_no_lines(&mut self, found: &Inventory) {
+        let new = self.imports.iter_mut().flatten().map(|replacement| (replacement, None));
+        let old = self.loads.iter_mut().zip(found.loads.iter().map(Some));
+        for (replacement, load) in new.chain(old) {
+            let Replacement::Call(call) = replacement else { continue };
+            let has_twin = load.is_some_and(|load| load.twin.is_some());
+            call.annotated = load.is_some_and(|load| load.style.annotated);
+            call.twin = if has_twin { TwinPlan::Kept } else { TwinPlan::Absent };
+        }
+    }
+
+    /// In the order of the text.
+    pub(super) fn needs(&self, layout: &Layout, found: &Inventory) -> Vec<Need<'_>> {
+        let mut needs = Vec::new();
+        for (import, replacements) in found.imports.iter().zip(&self.imports) {
+            let calls = replacements.iter().filter_map(Replacement::call);
+            needs.extend(calls.map(|call| Need { site: import.site.clone(), call }));
+        }
+        for (load, replacement) in found.loads.iter().zip(&self.loads) {
+            let site = load.whole_site(layout.outline);
+            needs.extend(replacement.call().map(|call| Need { site, call }));
+        }
+        needs.sort_by_key(|need| need.site.range.start);
+        needs
+    }
+}

@@ -1,0 +1,161 @@
+//! The statements that take the place of one: their lines, and the comments among them.
+
+use std::ops::Range;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::Layout;
+use crate::format::{Brackets, StatementText, twin};
+use crate::source::find::Site;
+use crate::syntax::comments;
+use crate::text::line_start;
+
+pub const WIDTH: usize = 88;
+
+pub struct Statement {
+    pub text: StatementText,
+    pub twin: Option<StatementText>,
+    /// Where the name that it stands for is in the old text. Comments go by this.
+    pub from: usize,
+}
+
+impl Statement {
+    /// Whether two are `from a import b` and `from a import c`.
+    pub fn joins(&self, next: &Self) -> bool {
+        self.text.brackets == Brackets::ToBreakLines && self.text.head == next.text.head
+    }
+}
+
+/// The text for a site.
+pub fn lay_out(layout: &Layout, site: &Site, statements: &[Statement]) -> String {
+    match (site.alone, layout.keeps_lines) {
+        (true, false) => on_their_own_lines(layout, site, statements),
+        (true, true) => on_the_first_line(layout, site, statements),
+        (false, _) => among_others(layout, site, statements),
+    }
+}
+
+/// `if a: X = load(  # why` and so on: among other statements a comment can only stand inside
+/// brackets, and those of the first statement take them all.
+fn among_others(layout: &Layout, site: &Site, statements: &[Statement]) -> String {
+    let mut comments = comments_in_brackets(layout, site);
+    let texts = statements.iter().map(|next| flat(&next.text, &std::mem::take(&mut comments)));
+    texts.collect::<Vec<_>>().join("; ")
+}
+
+/// `a; b  # one`, with each further comment on a line below. That never takes more lines than before.
+fn on_the_first_line(layout: &Layout, site: &Site, statements: &[Statement]) -> String {
+    let texts: Vec<String> = statements.iter().map(|next| flat(&next.text, "")).collect();
+    let comments = own_comments(layout, site).map(|comment| &layout.text()[comment]);
+    let separator = [layout.newline(site.range.end), layout.indent(site.line)].concat();
+    let comments = comments.collect::<Vec<_>>().join(&separator);
+    texts.join("; ") + if comments.is_empty() { "" } else { "  " } + &comments
+}
+
+/// A statement on one line, apart from any `comments` that follow its opening bracket.
+fn flat(StatementText { head, items, brackets }: &StatementText, comments: &str) -> String {
+    match *brackets == Brackets::Always || !comments.is_empty() {
+        true => format!("{head}({comments}{})", items.join(", ")),
+        false => format!("{head}{}", items.join(", ")),
+    }
+}
+
+/// The comments in a site, without those that mark a twin.
+fn own_comments<'a>(layout: &'a Layout, site: &Site) -> impl Iterator<Item = Range<usize>> + 'a {
+    comments(layout.text(), site.range.clone()).into_iter().filter_map(|comment| {
+        let rest = twin::after_mark(&layout.text()[comment.clone()]);
+        (!rest.is_empty()).then(|| comment.end - rest.len()..comment.end)
+    })
+}
+
+/// A site's comments, laid out to follow an opening bracket.
+pub fn comments_in_brackets(layout: &Layout, site: &Site) -> String {
+    let newline = layout.newline(site.range.end);
+    let indent = layout.indent(site.line).rsplit(['\n', '\r']).next().unwrap_or_default();
+    let mut text = String::new();
+    for comment in own_comments(layout, site) {
+        let lead = if text.is_empty() { "  " } else { "" };
+        text.extend([lead, &layout.text()[comment], newline, indent, "    "]);
+    }
+    text
+}
+
+/// The comments of one new statement.
+#[derive(Clone, Default)]
+struct Comments {
+    above: Vec<String>,
+    beside: String,
+}
+
+fn on_their_own_lines(layout: &Layout, site: &Site, statements: &[Statement]) -> String {
+    let indent = layout.indent(site.line);
+    let mut lines = Vec::new();
+    for (index, comments) in share_comments(layout, site, statements).into_iter().enumerate() {
+        let is_last = index + 1 == statements.len();
+        let rest = if is_last { layout.rest_of_line(site.range.end) } else { "" };
+        lines.extend(comments.above);
+        lines.extend(lines_of(indent, &statements[index], comments.beside.width() + rest.width()));
+        lines.last_mut().into_iter().for_each(|last| last.push_str(&comments.beside));
+    }
+    lines.join(&format!("{}{indent}", layout.newline(site.range.end)))
+}
+
+/// A comment after a name goes with that name, and one on a line of its own with the next name.
+fn share_comments(layout: &Layout, site: &Site, statements: &[Statement]) -> Vec<Comments> {
+    let text = layout.text();
+    let follows_code = |comment: &Range<usize>| {
+        !text[line_start(text.as_bytes(), comment.start)..comment.start].trim().is_empty()
+    };
+    let mut shares = vec![Comments::default(); statements.len()];
+    for comment in own_comments(layout, site) {
+        let passed = statements.partition_point(|statement| statement.from < comment.start);
+        if follows_code(&comment) {
+            shares[passed.saturating_sub(1)].beside.extend(["  ", &text[comment]]);
+        } else {
+            shares[passed.min(statements.len() - 1)].above.push(text[comment].into());
+        }
+    }
+    shares
+}
+
+/// The lines of a statement and its twin, without `indent`. `trailing` columns will follow.
+fn lines_of(indent: &str, statement: &Statement, trailing: usize) -> Vec<String> {
+    let Some(import) = &statement.twin else { return wrapped(indent, &statement.text, trailing) };
+    let step = step(indent);
+    let block = |text, trailing| {
+        let lines = wrapped(&[indent, step].concat(), text, trailing);
+        lines.into_iter().map(|line| format!("{step}{line}")).collect()
+    };
+    let (condition, otherwise) = (vec![twin::CONDITION.into()], vec!["else:".into()]);
+    [condition, block(import, 0), otherwise, block(&statement.text, trailing)].concat()
+}
+
+fn step(indent: &str) -> &'static str {
+    if indent.contains('\t') { "\t" } else { "    " }
+}
+
+/// The lines of a statement as black would break them.
+fn wrapped(indent: &str, text: &StatementText, trailing: usize) -> Vec<String> {
+    let line = flat(text, "");
+    if indent.len() + line.width() + trailing <= WIDTH || text.brackets == Brackets::Never {
+        return vec![line];
+    }
+    let (step, joined) = (step(indent), text.items.join(", "));
+    let inside =
+        match text.brackets == Brackets::Always && indent.len() + 4 + joined.width() <= WIDTH {
+            true => vec![format!("{step}{joined}")],
+            false => text.items.iter().map(|item| format!("{step}{item},")).collect(),
+        };
+    [vec![format!("{}(", text.head)], inside, vec![")".into()]].concat()
+}
+
+#[test]
+fn a_call_breaks_first_at_its_brackets_and_an_import_at_each_name() {
+    let lines = |brackets, width: usize| {
+        let text =
+            StatementText { head: "X = load".into(), items: vec!["a".repeat(width); 2], brackets };
+        wrapped("", &text, 0).len()
+    };
+    assert_eq!([38, 39, 41, 42].map(|width| lines(Brackets::Always, width)), [1, 3, 3, 4]);
+    assert_eq!([39, 40].map(|width| lines(Brackets::ToBreakLines, width)), [1, 4]);
+}

@@ -1,0 +1,59 @@
+//! An imported name and its resolution, as a report lists them.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::format::Request;
+use crate::report::{Import, Kind};
+use crate::resolve::{Match, MatchKind, Plain, Resolution, Resolver};
+use crate::text::Place;
+
+impl Import {
+    pub fn new(
+        file: &Arc<str>,
+        place: Place,
+        request: &Request,
+        resolution: &Resolution,
+        resolver: &Resolver,
+    ) -> Self {
+        let show = |found: &Match| resolver.scope.show(&found.file).into();
+        let real = |found: &Match| resolver.scope.show(&resolver.real(found));
+        let reference = resolution.reference.as_ref();
+        let mut modules = Vec::new();
+        if let Some((module, name)) = reference.zip(request.reference_name())
+            && module.kind != MatchKind::Archive
+        {
+            modules.push((name.into(), real(module).into()));
+        }
+        let own = resolution.target().and_then(|target| match resolution.kind {
+            Kind::Attribute => None,
+            Kind::Archive => Some(format!("{}/{}", real(target), request.name)),
+            _ => Some(real(target)),
+        });
+        modules.extend(own.map(|file| (request.name.as_str().into(), file.into())));
+        Self {
+            file: file.clone(),
+            place,
+            reference: request.reference.clone(),
+            name: request.name.clone(),
+            kind: resolution.kind,
+            target: resolution.target().map(show),
+            rule: reference.or(resolution.file.as_ref()).map(|found| found.rule),
+            via: reference.map(show),
+            shadows: resolution.shadows.iter().map(|file| resolver.scope.show(file)).collect(),
+            modules: modules.into(),
+            ordinary: Box::default(),
+            wheel: None,
+        }
+    }
+
+    pub fn with_ordinary(self, plain: Option<&Plain>, resolver: &Resolver) -> Self {
+        let shown = |(name, file): &(String, PathBuf)| {
+            (name.as_str().into(), resolver.scope.show(file).into())
+        };
+        Self {
+            ordinary: plain.iter().flat_map(|plain| &plain.modules).map(shown).collect(),
+            ..self
+        }
+    }
+}

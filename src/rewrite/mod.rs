@@ -1,0 +1,259 @@
+//! The transform: one file's bytes to its new bytes. Every mode and every kind of file shares it.
+
+mod edits;
+mod form;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
+mod listed;
+mod outcome;
+mod planner;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use outcome::Outcome;
+
+use self::planner::Planner;
+use crate::format::Form;
+use crate::format::shared::{self, FileState};
+use crate::project::CodeSettings;
+use crate::project::settings::Direction;
+use crate::report::{Code, Diagnostic, Problem};
+use crate::resolve::{Importer, Resolver};
+use crate::rewrite::edits::{Layout, Rewrite};
+use crate::source::decode::{Document, Format, Unit};
+use crate::source::find::{
+    Dependency, Scanned, dependencies, is_hook, is_marimo, settle_module_uses,
+};
+use crate::syntax::{self, Outline};
+use crate::text::Places;
+use crate::text::edit::{self, Edit};
+
+pub struct SourceFile<'a> {
+    /// The name that reports use.
+    pub file: Arc<str>,
+    /// Where it lies in the tree. A zip counts as a folder.
+    pub path: &'a Path,
+    pub format: Format,
+    pub importer: Importer<'a>,
+    pub origin: Origin,
+}
+
+/// Where a source comes from, which decides whether a file can be put beside it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// A file on the disk, or in a wheel.
+    File,
+    StandardInput,
+    ZipMember,
+}
+
+pub struct Transformed {
+    /// The new bytes, if there are changes and no errors.
+    pub new: Option<Vec<u8>>,
+    pub outcome: Outcome,
+}
+
+impl From<Outcome> for Transformed {
+    fn from(outcome: Outcome) -> Self {
+        Self { new: None, outcome }
+    }
+}
+
+pub fn transform(
+    bytes: &[u8],
+    source: &SourceFile,
+    direction: Direction,
+    resolver: &Resolver,
+) -> Transformed {
+    if let Some(outcome) = left_alone(bytes, source) {
+        return outcome.into();
+    }
+    let document = match Document::decode(bytes, source.format, &source.file) {
+        Ok(document) => document,
+        Err(diagnostic) => return Outcome::from(*diagnostic).into(),
+    };
+    let mut pass = FilePass {
+        source,
+        direction,
+        resolver,
+        document: &document,
+        settings: resolver.scope.settings(source.importer.folder),
+        dependencies: Vec::new(),
+        put_off_twins: false,
+        outcome: Outcome::default(),
+    };
+    let edits = pass.edits();
+    let mut outcome = pass.outcome;
+    if outcome.report.has_errors() {
+        outcome.forget_loaders();
+        return outcome.into();
+    }
+    if edits.iter().all(Vec::is_empty) {
+        return outcome.into();
+    }
+    match document.encode(&edits) {
+        // In `import FooFinder; from FooFinder import X`, only the rewrite leaves room for a twin.
+        Ok(new) if pass.put_off_twins && new != bytes => {
+            let with_twins = transform(&new, source, direction, resolver).new;
+            Transformed { new: with_twins.or(Some(new)), outcome }
+        }
+        Ok(new) => Transformed { new: (new != bytes).then_some(new), outcome },
+        Err(diagnostic) => {
+            outcome.report.diagnostics.push(*diagnostic);
+            outcome.forget_loaders();
+            outcome.into()
+        }
+    }
+}
+
+/// The outcome for a copy of the hook, or for a shared loader, which its importers answer for.
+fn left_alone(bytes: &[u8], source: &SourceFile) -> Option<Outcome> {
+    if is_hook(source.path) {
+        let problem = Problem::new(
+            Code::VendoredHook,
+            "this is a copy of the hook itself, and is left alone",
+        )
+        .help("delete it once nothing imports FooFinder, or leave it out with --exclude");
+        return Some(problem.in_file(&*source.file).into());
+    }
+    source.path.file_name().filter(|name| shared::is_file_name(name))?;
+    match FileState::of(bytes) {
+        FileState::Foreign => None,
+        FileState::Newer(problem) => Some(problem.in_file(&*source.file).into()),
+        FileState::Current | FileState::Stale => {
+            Some(Outcome { loaders_in_doubt: [source.path.into()].into(), ..Outcome::default() })
+        }
+    }
+}
+
+/// One pass over the units of a file.
+struct FilePass<'a> {
+    source: &'a SourceFile<'a>,
+    direction: Direction,
+    resolver: &'a Resolver<'a>,
+    document: &'a Document<'a>,
+    settings: Arc<CodeSettings>,
+    /// The file's own, if ordinary imports are to be written.
+    dependencies: Vec<Dependency>,
+    /// Some import shares its line, which leaves no room for a twin.
+    put_off_twins: bool,
+    outcome: Outcome,
+}
+
+impl FilePass<'_> {
+    /// The edits of each unit.
+    fn edits(&mut self) -> Vec<Vec<Edit>> {
+        let units = &self.document.units;
+        let mut scanned = Vec::new();
+        for unit in units {
+            let result = Scanned::of(unit).map_err(|problem| self.note(unit, [problem]));
+            scanned.push(result.unwrap_or_else(|()| Scanned::nothing()));
+        }
+        // One cell can use what another has imported.
+        settle_module_uses(&mut scanned);
+        if self.settings.plain {
+            let read = |unit: &Unit| dependencies(&unit.text, unit.dialect()).ok();
+            self.dependencies = units.iter().filter_map(read).flatten().collect();
+        }
+        let mut edits = Vec::new();
+        for (unit, scanned) in units.iter().zip(&scanned) {
+            let result =
+                self.edit_unit(unit, scanned).map_err(|problem| self.note(unit, [problem]));
+            edits.push(result.unwrap_or_default());
+        }
+        edits
+    }
+
+    /// An error here is one of syntax, which makes anything else about the unit moot.
+    fn edit_unit(&mut self, unit: &Unit, scanned: &Scanned) -> Result<Vec<Edit>, Problem> {
+        let Scanned { outline, found, dialect, .. } = scanned;
+        let dialect = *dialect;
+        let check = |text: &str| syntax::check(&Outline::new(text, dialect)?);
+        let freezes = self.direction == Direction::Freeze;
+        let checked = freezes && found.must_parse();
+        if checked {
+            syntax::check(outline)?;
+        }
+        self.note(unit, found.unreadable.clone());
+        let layout =
+            Layout { outline, dialect, ascii: !self.document.is_unicode(), keeps_lines: false };
+        let edits = if freezes {
+            self.freeze(unit, scanned, layout)?
+        } else {
+            self.revert(scanned, &layout)?
+        };
+        if !edits.is_empty() && !checked {
+            check(&unit.text)?;
+        }
+        // Replacing a statement with others cannot break a text. Removing one could.
+        let removes = |edit: &Edit| edit.text.trim_matches(['\\', ' ', '\r', '\n']).is_empty();
+        if edits.iter().any(removes) && !self.outcome.report.has_errors() {
+            check(&edit::apply(&unit.text, &edits)).map_err(
+                |Problem { code, message, .. }| {
+                    Problem::new(code, format!("the rewritten code would not parse: {message}"))
+                        .help("remove `import FooFinder` or the loader by hand, and run again")
+                },
+            )?;
+        }
+        Ok(edits)
+    }
+
+    fn freeze(
+        &mut self,
+        unit: &Unit,
+        scanned: &Scanned,
+        layout: Layout,
+    ) -> Result<Vec<Edit>, Problem> {
+        let found = &scanned.found;
+        self.outcome.keeps_hook |= found.skips;
+        self.put_off_twins |=
+            self.settings.typed && found.imports.iter().any(|import| !import.site.alone);
+        let (mut plan, mut problems) = Planner::new(self, unit, scanned).plan();
+        let keeps_lines = self.keeps_lines(found, &plan.form);
+        if keeps_lines {
+            plan.add_no_lines(found);
+        }
+        let has_calls = plan.calls().next().is_some();
+        if has_calls && is_marimo(&scanned.outline) {
+            problems.push(unsupported_in_marimo());
+        }
+        self.note(unit, problems.into_iter().chain(found.unsupported.clone()));
+        let Rewrite { edits, writes_loader } =
+            edits::freeze(&Layout { keeps_lines, ..layout }, found, &plan)?;
+        let base = self.source.importer.base;
+        let home = plan.form.home().filter(|_| has_calls);
+        self.outcome.loaders.extend(home.map(|home| home.file(base)));
+        let left = found.homes().filter(|&old| Some(old) != home);
+        self.outcome.loaders_in_doubt.extend(left.map(|old| old.file(base)));
+        let could_share = self.settings.loader.is_none() && self.source.origin == Origin::File;
+        self.outcome.report.pasted_loaders +=
+            usize::from(writes_loader && could_share && plan.form == Form::Inline);
+        Ok(edits)
+    }
+
+    fn revert(&mut self, scanned: &Scanned, layout: &Layout) -> Result<Vec<Edit>, Problem> {
+        let found = &scanned.found;
+        let loaders = match found.loads.iter().any(|load| load.pinned) {
+            true => &mut self.outcome.loaders,
+            false => &mut self.outcome.loaders_in_doubt,
+        };
+        loaders.extend(found.homes().map(|home| home.file(self.source.importer.base)));
+        edits::revert(layout, found)
+    }
+
+    fn note(&mut self, unit: &Unit, problems: impl IntoIterator<Item = Problem>) {
+        let mut problems: Vec<Problem> = problems.into_iter().collect();
+        problems.sort_by_key(|problem| problem.span.as_ref().map(|span| span.start));
+        let mut places = Places::new(&unit.text);
+        self.outcome.report.diagnostics.extend(problems.into_iter().map(|problem| {
+            let place = problem.span.clone().map(|span| unit.locate(places.of(span)));
+            Diagnostic { place, ..problem.in_file(&*self.source.file) }
+        }));
+    }
+}
+
+fn unsupported_in_marimo() -> Problem {
+    Problem::new(Code::Unsupported, "the cells of a marimo notebook cannot share a loader")
+        .help("write ordinary imports with --plain, or keep the hook here with `# foofreeze: skip`")
+}

@@ -1,0 +1,78 @@
+//! The bounds of a copy: a target must be among the files that are copied.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::project::tree::{Folder, INIT, Type};
+use crate::project::{CodeSettings, ImportPath, Outside, Scope, Tracking};
+use crate::project::{Item, Project};
+
+pub struct Sealed<'a> {
+    pub project: &'a Project<'a>,
+    copied: FxHashMap<PathBuf, Type>,
+    source: &'a Path,
+    pub out: &'a Path,
+}
+
+impl<'a> Sealed<'a> {
+    pub fn new(project: &'a Project<'a>, source: &'a Path, items: &[Item], out: &'a Path) -> Self {
+        let copied = items
+            .iter()
+            .map(|item| (item.path(), item.kind))
+            .chain([(source.into(), Type::Folder)]);
+        Self { project, copied: copied.collect(), source, out }
+    }
+
+    /// Whether a path exists in the copy, as an entry or behind a link that is copied.
+    pub fn holds(&self, path: &Path) -> bool {
+        self.copied.contains_key(path)
+            || path.ancestors().any(|above| self.copied.get(above) == Some(&Type::Link))
+    }
+}
+
+impl Scope for Sealed<'_> {
+    fn show(&self, path: &Path) -> String {
+        self.project.show(path)
+    }
+
+    fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool {
+        file.starts_with(self.out) || self.project.hides(from, file)
+    }
+
+    fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside> {
+        (!self.holds(file)).then(|| self.project.outside(from, file).unwrap_or(Outside::LeftOut))
+    }
+
+    fn tracking(&self, file: &Path) -> Tracking {
+        self.project.tracking(file)
+    }
+
+    fn is_shipped(&self) -> bool {
+        true
+    }
+
+    fn repacks(&self, _: &Path) -> bool {
+        true
+    }
+
+    fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder> {
+        self.project.hint_folder(from)
+    }
+
+    fn settings(&self, from: &Arc<Folder>) -> Arc<CodeSettings> {
+        let mut style = CodeSettings::clone(&self.project.settings(from));
+        // `app --out dist/app` keeps the package's name. Any other copy is its own top.
+        let is_package =
+            self.holds(&self.source.join(INIT)) && self.source.file_name() == self.out.file_name();
+        if !style.import_path.is_declared && !is_package {
+            style.import_path.folders.retain(|folder| folder.starts_with(self.source));
+            if style.import_path.folders.is_empty() {
+                style.import_path = ImportPath::default_at(self.source);
+            }
+        }
+        let top = style.top.filter(|top| top.starts_with(self.source));
+        Arc::new(CodeSettings { top: top.or_else(|| Some(self.source.into())), ..style })
+    }
+}

@@ -1,0 +1,236 @@
+//! The bindings of a module: the attributes that running its source can give it.
+
+use rustc_hash::FxHashSet;
+use rustpython_parser::ast::{Alias, Expr, Stmt};
+
+use crate::format::{HOOK, Loader, PREFIX, twin};
+use crate::report::Problem;
+use crate::syntax::{Dialect, Kind, Outline, Token, Tokens, each_target, visit_module_scope};
+
+/// What every module has without asking.
+#[rustfmt::skip]
+const BUILT_IN: [&str; 11] = [
+    "__name__", "__doc__", "__file__", "__path__", "__package__", "__spec__", "__loader__",
+    "__dict__", "__class__", "__cached__", "__builtins__",
+];
+/// Words through which a module may reach its own namespace: see [`Bindings::reaches_namespace`].
+#[rustfmt::skip]
+const NAMESPACE_WORDS: [&str; 16] = [
+    "globals", "__globals__", "f_globals", "f_locals", "global_enum", "_convert_", "exec", "eval",
+    "modules", "locals", "vars", "setattr", "__dict__", "__import__", "import_module", "getmodule",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Bound {
+    Surely,
+    Perhaps,
+    Never,
+}
+
+#[derive(Default)]
+pub struct Bindings {
+    sure: FxHashSet<String>,
+    possible: FxHashSet<String>,
+    /// The names that something other than an import or a load binds.
+    assigned: FxHashSet<String>,
+    /// Any name at all may be bound.
+    open: bool,
+    /// The module's name, then any alias under which it imports itself.
+    selves: Vec<String>,
+    is_package: bool,
+}
+
+impl Bindings {
+    /// The bindings of a module that cannot be read.
+    pub fn unknown() -> Self {
+        Self { open: true, ..Self::default() }
+    }
+
+    pub fn of(text: &str, module: &str, is_package: bool) -> Self {
+        let read = || -> Result<Self, Problem> {
+            let outline = Outline::new(text, Dialect::Python)?;
+            let mut bindings = Self { selves: vec![module.into()], is_package, ..Self::default() };
+            visit_module_scope(&outline, |statement, top| bindings.read_statement(statement, top))?;
+            bindings.read_other_ways(&outline)?;
+            Ok(bindings)
+        };
+        read().unwrap_or_else(|_| Self::unknown())
+    }
+
+    pub fn bound(&self, name: &str) -> Bound {
+        if self.sure.contains(name) || BUILT_IN.contains(&name) {
+            Bound::Surely
+        } else if self.is_open() || self.possible.contains(name) {
+            Bound::Perhaps
+        } else {
+            Bound::Never
+        }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.possible.iter().map(String::as_str)
+    }
+
+    /// Whether a name may be bound that the source does not spell out.
+    pub fn is_open(&self) -> bool {
+        self.open || self.possible.contains("__getattr__")
+    }
+
+    /// Whether something other than an import or a load binds a name.
+    pub fn assigns(&self, name: &str) -> bool {
+        self.assigned.contains(name)
+    }
+
+    fn assign(&mut self, name: &str, surely: bool) {
+        self.assigned.insert(name.into());
+        self.bind(name, surely);
+    }
+
+    fn bind(&mut self, name: &str, surely: bool) {
+        self.open |= name == "*";
+        self.possible.insert(name.into());
+        if surely {
+            self.sure.insert(name.into());
+        }
+    }
+
+    fn is_self(&self, name: &str) -> bool {
+        self.selves.iter().any(|own| own == name)
+    }
+
+    fn read_statement(&mut self, statement: &Stmt, top: bool) {
+        if let Some(variable) = loaded_variable(statement) {
+            return self.bind(variable, top);
+        }
+        match statement {
+            Stmt::FunctionDef(it) => self.assign(&it.name, top),
+            Stmt::AsyncFunctionDef(it) => self.assign(&it.name, top),
+            Stmt::ClassDef(it) => self.assign(&it.name, top),
+            Stmt::TypeAlias(it) => {
+                it.name.as_name_expr().into_iter().for_each(|name| self.assign(&name.id, top))
+            }
+            Stmt::Import(it) => it.names.iter().for_each(|alias| self.read_import("", alias, top)),
+            Stmt::ImportFrom(it) => {
+                let own =
+                    it.level.filter(|level| level.to_u32() == 1).map(|_| self.selves[0].clone());
+                let steps: Vec<&str> =
+                    own.as_deref().into_iter().chain(it.module.as_deref()).collect();
+                it.names.iter().for_each(|alias| self.read_import(&steps.join("."), alias, top));
+            }
+            Stmt::AnnAssign(it) if it.value.is_none() => {}
+            _ => each_target(statement, &mut |target| match (target, statement) {
+                (Expr::Name(name), Stmt::Delete(_)) => _ = self.sure.remove(name.id.as_str()),
+                (Expr::Name(name), _) => self.assign(&name.id, top && !statement.is_for_stmt()),
+                _ => {}
+            }),
+        }
+    }
+
+    fn read_import(&mut self, from: &str, alias: &Alias, top: bool) {
+        let variable =
+            alias.asname.as_ref().unwrap_or(&alias.name).split('.').next().unwrap_or_default();
+        self.bind(variable, top);
+        let steps: Vec<&str> = from.split('.').chain(alias.name.split('.')).collect();
+        if steps.last() == Some(&self.selves[0].as_str()) {
+            self.selves.push(variable.into());
+        }
+        // Importing `package.sub` also sets `sub` on the package.
+        for pair in steps.windows(2).filter(|_| steps[0] != HOOK) {
+            if self.is_package && pair[0] == self.selves[0] {
+                self.bind(pair[1], false);
+            }
+        }
+    }
+
+    /// `global`, `:=`, patterns, `module.name = ...` and the likes of `globals()`, at any depth.
+    fn read_other_ways(&mut self, outline: &Outline) -> Result<(), Problem> {
+        let loader = Loader::find(outline)?;
+        let words = NAMESPACE_WORDS
+            .into_iter()
+            .chain(["global", ":=", "case"])
+            .chain(self.selves.iter().map(String::as_str));
+        let mut lines: Vec<usize> = words.flat_map(|word| outline.lines_with(word)).collect();
+        lines.sort_unstable();
+        lines.dedup();
+        for line in lines.into_iter().filter(|&line| !loader.covers(outline.lines[line].code())) {
+            let tokens = Tokens::of_line(outline, line)?;
+            let at_module_level = || outline.definitions_around(line).all(|around| around == line);
+            let mut listing =
+                tokens.first().is_some_and(|first| first.is("case")) && at_module_level();
+            for (index, token) in tokens.iter().enumerate() {
+                listing = (listing && !token.is(";")) || token.is("global");
+                if token.kind != Kind::Name {
+                    continue;
+                }
+                let owner = match &tokens[..index] {
+                    [.., owner, dot] if dot.is(".") => Some(owner.text),
+                    _ => None,
+                };
+                let after = &tokens[index + 1..];
+                let next_is = |sign| after.first().is_some_and(|next| next.is(sign));
+                self.open |= self.reaches_namespace(owner, token.text, after, at_module_level);
+                if listing
+                    || (next_is(":=") && at_module_level())
+                    || (next_is("=") && owner.is_some_and(|owner| self.is_self(owner)))
+                {
+                    self.assign(&token.identifier(), false);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a word, as it is used here, can bind any name at all: `globals()`, `vars(me)`,
+    /// `sys.modules[...]`. `owner` is what stands before the word's dot.
+    fn reaches_namespace(
+        &self,
+        owner: Option<&str>,
+        word: &str,
+        after: &[Token],
+        at_module_level: impl Fn() -> bool,
+    ) -> bool {
+        let argument = after.get(1).map_or("", |first| first.text);
+        match word {
+            "exec" | "eval" => owner.is_none_or(|owner| owner == "builtins"),
+            "modules" => owner.is_some() || after.first().is_some_and(|next| next.is("[")),
+            "locals" | "vars" if argument == ")" => at_module_level(),
+            "locals" | "vars" | "setattr" => self.is_self(argument),
+            "__dict__" => owner.is_some_and(|owner| self.is_self(owner)),
+            "__import__" | "import_module" => {
+                matches!(argument, "__name__" | "__package__" | "__spec__")
+            }
+            _ => NAMESPACE_WORDS.contains(&word),
+        }
+    }
+}
+
+/// The variable of a generated load, with or without a twin. It is bound as its import bound it.
+fn loaded_variable(statement: &Stmt) -> Option<&str> {
+    let (target, value) = match statement {
+        Stmt::Assign(it) if it.targets.len() == 1 => (&it.targets[0], &*it.value),
+        Stmt::AnnAssign(it) => (&*it.target, it.value.as_deref()?),
+        Stmt::If(it) if it.test.as_name_expr()?.id.as_str() == twin::FLAG => {
+            return loaded_variable(it.orelse.first()?);
+        }
+        _ => return None,
+    };
+    let callee = &*value.as_call_expr()?.func;
+    let first_name = callee.as_attribute_expr().map_or(callee, |attribute| &attribute.value);
+    let variable = target.as_name_expr()?.id.as_str();
+    first_name.as_name_expr()?.id.starts_with(PREFIX).then_some(variable)
+}
+
+#[test]
+fn a_name_is_bound_surely_only_at_the_top_level() {
+    for (text, bound) in [
+        ("class X: pass", Bound::Surely),
+        ("if a: X = 1", Bound::Perhaps),
+        ("X = 1\ndel X", Bound::Perhaps),
+        ("def f(): globals()", Bound::Perhaps),
+        ("def f():\n X = locals()", Bound::Never),
+        ("X: int", Bound::Never),
+        ("if TYPE_CHECKING:\n import X\nelse:\n X = _foofreeze.load('X', 'X.py')", Bound::Surely),
+    ] {
+        assert_eq!(Bindings::of(text, "m", false).bound("X"), bound, "{text}");
+    }
+}

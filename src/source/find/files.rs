@@ -1,0 +1,67 @@
+//! What a whole file is to foofreeze.
+
+use std::path::Path;
+
+use super::{Inventory, Scanned, settle_module_uses};
+use crate::format::{HOOK, Home};
+use crate::source::decode::{Document, Format};
+use crate::syntax::{self, Outline};
+
+/// Whether this is the path of a copy of the hook itself.
+pub fn is_hook(file: &Path) -> bool {
+    let name = if file.ends_with("__init__.py") {
+        file.parent().and_then(Path::file_name)
+    } else {
+        file.file_stem()
+    };
+    name.is_some_and(|name| name == HOOK)
+        && file.extension().is_some_and(|extension| extension == "py")
+}
+
+/// What a script asks of foofreeze.
+pub struct Needs {
+    pub has_loads: bool,
+    pub needs_hook: bool,
+}
+
+/// `None` if the script cannot be read.
+pub fn needs(bytes: &[u8]) -> Option<Needs> {
+    let document = Document::decode(bytes, Format::Script, "").ok()?;
+    let scan = |unit| Scanned::of(unit).ok();
+    let mut units: Vec<Scanned> = document.units.iter().map(scan).collect::<Option<_>>()?;
+    settle_module_uses(&mut units);
+    let any = |test: fn(&Inventory) -> bool| units.iter().any(|unit| test(&unit.found));
+    Some(Needs {
+        has_loads: any(|found| !found.loads.is_empty()),
+        needs_hook: any(Inventory::needs_hook),
+    })
+}
+
+/// The shared loaders that a script fetches, or `None` if it cannot be read.
+pub fn shared_homes(bytes: &[u8]) -> Option<Vec<Home>> {
+    let document = Document::decode(bytes, Format::Script, "").ok()?;
+    let mut homes = Vec::new();
+    for unit in &document.units {
+        homes.extend(Scanned::of(unit).ok()?.found.homes().cloned());
+    }
+    Some(homes)
+}
+
+/// Whether the bytes are Python from start to end, with generated loads.
+pub fn is_frozen_script(bytes: &[u8]) -> bool {
+    let parses = |document: Document| {
+        let check = |unit: &crate::source::decode::Unit| {
+            syntax::check(&Outline::new(&unit.text, unit.dialect())?)
+        };
+        document.units.iter().all(|unit| check(unit).is_ok())
+    };
+    needs(bytes).is_some_and(|needs| needs.has_loads)
+        && Document::decode(bytes, Format::Script, "").is_ok_and(parses)
+}
+
+#[test]
+fn the_hook_is_a_module_or_a_package_of_its_name() {
+    let is_hook = |path: &str| is_hook(Path::new(path));
+    assert!(["a/FooFinder.py", "FooFinder/__init__.py"].into_iter().all(is_hook));
+    assert!(!["FooFinder/a.py", "FooFinder.ipynb", "__init__.py"].into_iter().any(is_hook));
+}
