@@ -3,6 +3,7 @@
 //! The product is the command, so the only public item is [`main`]. `docs/architecture.md` maps
 //! the modules.
 
+mod archive;
 mod cli;
 mod format;
 mod project;
@@ -10,6 +11,7 @@ mod report;
 mod resolve;
 mod rewrite;
 mod run;
+mod shared_loader;
 mod source;
 mod syntax;
 mod text;

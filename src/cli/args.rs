@@ -53,6 +53,9 @@ pub struct Args {
     /// Paste the loader into each file, or write it once as _foofreeze.py
     #[arg(long, value_name = "FORM", help_heading = "Generated code")]
     loader: Option<LoaderForm>,
+    /// Keep one shared loader in DIR for all importers below it
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Generated code")]
+    loader_dir: Option<PathBuf>,
     /// Write an ordinary import wherever it is sure to reach the same file
     #[arg(long, help_heading = "Generated code")]
     plain: bool,
@@ -150,6 +153,7 @@ impl Args {
             no_ignore: self.no_ignore,
             allow_missing: self.allow_missing,
             loader: self.loader,
+            loader_dir: self.loader_dir.clone(),
             plain: self.plain,
             typed: self.typed,
             src: self.src.clone(),

@@ -11,8 +11,8 @@ use crate::report::Diagnostic;
 use crate::report::Report;
 use crate::text::Place;
 
-/// From this many on, the summary mentions the shared loader.
-const MANY_LOADERS: usize = 5;
+/// From this many inline loaders on, the summary names the shorter forms.
+const MANY_LOADERS: usize = 2;
 
 pub fn write(
     out: &mut dyn Write,
@@ -44,7 +44,7 @@ pub fn write(
         let count = report.pasted_loaders;
         writeln!(
             out,
-            "{count} files now hold a copy of the loader; `--loader shared` writes it once"
+            "{count} files now hold a copy of the loader; `--loader shared` writes it once, and `--plain` writes ordinary imports"
         )?;
     }
     Ok(())

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::{
-    Answer, Brackets, Function, PREFIX, Request, StatementText, format1, notebook, shared,
-};
+use super::format1;
+use super::names::{PREFIX, is_handle};
+use super::request::{Answer, Function, Request};
+use super::statement::{Brackets, StatementText};
 use crate::report::{Code, Problem};
 use crate::syntax::{Kind, Token, is_identifier, literal};
 
@@ -26,10 +27,6 @@ pub struct CallStyle {
     pub handle: Option<String>,
     /// `X: _foofreeze.Any = ...`, without which mypy does not take a variable as a type.
     pub annotated: bool,
-}
-
-pub(super) fn is_handle(name: &str) -> bool {
-    name == PREFIX || name == shared::PACKAGE_HANDLE || notebook::is_handle(name)
 }
 
 /// With `ascii`, the literals escape every other character.

@@ -1,19 +1,20 @@
 //! The forms in which a loader is written today, and the parts that each consists of.
 
-use super::loader::{self, VERSION};
-use super::{Anchor, Function, Home, PREFIX, Part, inline, notebook, shared, twin};
+use super::header::{self, VERSION};
+use super::names::PREFIX;
+use super::part::{Anchor, Home, Part, Sections};
+use super::{fetch, inline, twin};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Form {
     Inline,
     Notebook(Anchor),
-    Shared { home: Home, in_package_file: bool },
+    Shared(Home),
 }
 
 /// What the calls of a text ask of its loader.
 pub struct Features {
-    /// In the order of [`Function::ALL`].
-    pub functions: Vec<Function>,
+    pub sections: Sections,
     /// Some call has an annotation, for which type checkers must take the handle as `Any`.
     pub annotations: bool,
     /// Some twin needs `TYPE_CHECKING`, and the text does not bind that name itself.
@@ -23,56 +24,53 @@ pub struct Features {
 impl Form {
     /// The variable that calls go through.
     pub fn handle(&self) -> String {
-        match self {
-            Self::Notebook(anchor) => anchor.handle(),
-            Self::Shared { in_package_file: true, .. } => shared::PACKAGE_HANDLE.into(),
-            Self::Inline | Self::Shared { .. } => PREFIX.into(),
-        }
+        self.anchor().map_or_else(|| PREFIX.into(), Anchor::handle)
     }
 
     pub fn home(&self) -> Option<&Home> {
         match self {
-            Self::Shared { home, .. } => Some(home),
+            Self::Shared(home) => Some(home),
             Self::Inline | Self::Notebook(_) => None,
         }
     }
 
+    fn anchor(&self) -> Option<&Anchor> {
+        match self {
+            Self::Notebook(anchor) => Some(anchor),
+            Self::Inline | Self::Shared(_) => None,
+        }
+    }
+
     pub fn parts(&self, features: &Features) -> Vec<Part> {
-        let factory = Part::Factory(features.functions.clone());
-        let name = self.handle();
         let mut parts = vec![Part::Header(VERSION)];
-        parts.extend(match self {
-            Self::Inline => vec![factory, Part::InlineHandle(name)],
-            Self::Notebook(anchor) => {
-                vec![factory, Part::Finder, Part::Anchor(anchor.clone()), Part::InlineHandle(name)]
-            }
-            Self::Shared { home, .. } => vec![
-                Part::Fetch(home.clone()),
-                Part::SharedHandle { name, declared: features.annotations },
-            ],
-        });
+        match self.home().cloned() {
+            Some(home) => parts.extend([
+                Part::Fetch { home, declares_handle: features.annotations },
+                Part::SharedHandle(self.handle()),
+            ]),
+            None => parts.extend([
+                Part::Factory { sections: features.sections, anchor: self.anchor().cloned() },
+                Part::InlineHandle(self.handle()),
+                Part::Cleanup,
+            ]),
+        }
         parts.extend(features.flag_import.then_some(Part::FlagImport));
         parts
     }
 
     /// With `ascii`, the literals escape every other character.
     pub fn text(&self, features: &Features, ascii: bool) -> String {
-        let (definitions, handle) = match self {
-            Self::Inline => (
-                inline::factory(&features.functions) + "\n\n",
-                inline::declared_handle(PREFIX, &format!("{}(__file__)", inline::FACTORY)),
+        let (definitions, handle) = match self.home() {
+            Some(home) => (fetch::block(home, features.annotations), fetch::handle()),
+            None => (
+                inline::factory(features.sections, self.anchor(), ascii) + "\n\n",
+                inline::handle(&self.handle(), self.anchor().is_some()),
             ),
-            Self::Notebook(anchor) => {
-                (notebook::functions(&features.functions) + "\n\n", notebook::handle(anchor, ascii))
-            }
-            Self::Shared { home, .. } => {
-                (shared::fetch(home), shared::handle(&self.handle(), features.annotations))
-            }
         };
         // In the middle, the import is apart from the user's, which a sorter would merge it with.
         let flag_import =
             if features.flag_import { [twin::FLAG_IMPORT, "\n"].concat() } else { String::new() };
-        [loader::header(), definitions, flag_import, handle].concat()
+        [header::write(), definitions, flag_import, handle].concat()
     }
 }
 
@@ -80,16 +78,15 @@ impl Form {
 fn each_form_is_read_back_as_its_parts() {
     use crate::syntax::{Dialect, Outline};
 
-    let home = Home { height: 1, module: PREFIX.into() };
     let forms = [
         Form::Inline,
         Form::Notebook(Anchor("books/é".into())),
         Form::Notebook(Anchor("long/".repeat(9).into())),
-        Form::Shared { home, in_package_file: true },
+        Form::Shared(Home { height: 1, module: PREFIX.into() }),
     ];
     for (form, all) in forms.iter().flat_map(|form| [(form, true), (form, false)]) {
-        let functions = if all { Function::ALL.into() } else { vec![Function::Load] };
-        let features = Features { functions, annotations: all, flag_import: all };
+        let sections = Sections { packages: all, references: all, archives: all };
+        let features = Features { sections, annotations: all, flag_import: all };
         let text = form.text(&features, all);
         let found = super::Loader::find(&Outline::new(&text, Dialect::Python).unwrap()).unwrap();
         assert!(found.consists_of(&form.parts(&features)), "{text}");

@@ -1,6 +1,8 @@
 //! Format 1: three functions and a variable, pasted into each file. It is read, and never written.
 
-use super::{Function, Part, loader};
+use super::part::Part;
+use super::request::Function;
+use super::top_level;
 use crate::report::Problem;
 use crate::syntax::Outline;
 
@@ -18,10 +20,10 @@ pub fn function(name: &str) -> Option<Function> {
 
 /// The part of a loader that starts on a top-level line.
 pub fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
-    let is_part = match loader::defined_function(outline, line) {
+    let is_part = match top_level::defined_function(outline, line) {
         Some(name) => function(name).is_some(),
         None => {
-            outline.first_word(line) == FILE && loader::sole_assignment(outline, line)?.is_some()
+            outline.first_word(line) == FILE && top_level::sole_assignment(outline, line)?.is_some()
         }
     };
     Ok(is_part.then_some(Part::Format1))

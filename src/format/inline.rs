@@ -1,45 +1,165 @@
-//! Format 2, inline: the function that makes a loader, and the handle that calls go through.
+//! The inline loader: `python/loader.py` inside one function, without its docstrings and without
+//! the sections that the importer does not use.
 
-use super::{Function, Part, loader};
+use std::sync::OnceLock;
+
+use super::part::{Anchor, Part, Sections};
+use super::top_level;
 use crate::report::Problem;
-use crate::syntax::Outline;
+use crate::syntax::{Outline, Tokens, literal};
 
-const SOURCE: &str = include_str!("python/loader.py");
-pub const FACTORY: &str = "_foofreeze_loader";
+pub(super) const SOURCE: &str = include_str!("python/loader.py");
+const NOTEBOOK_SOURCE: &str = include_str!("python/notebook.py");
+const FACTORY: &str = "_foofreeze_loader";
+const PRAGMA: &str = "  # pragma: no cover";
+/// Follows `handle: ... = value`. `...` is no type, so checkers take the handle, and the annotation
+/// `handle.Any`, for `Any`. That needs no import, which would add a name of its own.
+pub(super) const DECLARATION_COMMENT: &str = "  # type: ignore[misc]  # pyright: ignore";
 
-/// The function that makes a loader, without the inner functions that nothing calls.
-pub fn factory(functions: &[Function]) -> String {
-    let mut text = SOURCE.to_owned();
-    for unused in Function::ALL.into_iter().filter(|function| !functions.contains(function)) {
-        let name = unused.name();
-        let definition = format!("    def {name}(");
-        let kept = text.split_inclusive("\n\n").filter(|block| !block.starts_with(&definition));
-        text = kept.collect::<String>().replace(&format!("{name}={name}, "), "");
+/// The words that mark each section. A definition or a line that holds one goes with its section.
+const SHARED_ONLY: [&str; 2] = ["_publish", "\"__file__\" in"];
+const PACKAGES: [&str; 6] =
+    ["_run_in_package", "_member", "_indexed", "_index_key", "_update_index", "_keys_by_ending"];
+const REFERENCES: [&str; 1] = ["def member"];
+const ARCHIVES: [&str; 3] = ["def unzip", "_add_zipimporter", "zipped"];
+
+/// The importer may give these names another meaning, so the loader imports those that it uses.
+const BUILTINS: [&str; 5] = ["Exception", "getattr", "len", "set", "vars"];
+
+/// The function that returns a loader: for the file that it stands in, or for a notebook.
+pub(super) fn factory(sections: Sections, anchor: Option<&Anchor>, ascii: bool) -> String {
+    static BODIES: [OnceLock<String>; 16] = [const { OnceLock::new() }; 16];
+    let choices = [sections.packages, sections.references, sections.archives, anchor.is_some()];
+    let index = choices.iter().fold(0, |index, &choice| index * 2 + usize::from(choice));
+    let body = BODIES[index].get_or_init(|| body(sections, anchor.is_some()));
+    let (repeatable, importer) = match anchor {
+        // Saved as a script, a notebook has this definition once for each cell.
+        Some(anchor) => ("  # type: ignore[no-redef, unused-ignore]", find_notebook(anchor, ascii)),
+        None => ("", "    return Loader(__file__)\n".into()),
+    };
+    format!("def {FACTORY}() -> object:{repeatable}{PRAGMA}\n{body}\n{importer}")
+}
+
+/// The assignment of the handle. After it, the function's name is removed.
+pub(super) fn handle(handle: &str, is_repeated: bool) -> String {
+    let comment = match is_repeated {
+        true => DECLARATION_COMMENT.replace("[misc]", "[misc, no-redef, unused-ignore]"),
+        false => DECLARATION_COMMENT.into(),
+    };
+    format!("{handle}: ... = {FACTORY}(){comment}\ndel {FACTORY}\n")
+}
+
+fn find_notebook(anchor: &Anchor, ascii: bool) -> String {
+    let arguments = format!("{}, \"{}\"", literal::write(&anchor.0, ascii), anchor.handle());
+    let mut call = format!("    notebook = _find_notebook({arguments})\n");
+    if call.len() > 89 {
+        call = format!("    notebook = _find_notebook(\n        {arguments}\n    )\n");
+    }
+    call + "    return Loader(notebook)\n"
+}
+
+/// The imports and definitions, indented.
+fn body(sections: Sections, for_notebook: bool) -> String {
+    let mut source = SOURCE.to_owned();
+    let mut unused = SHARED_ONLY.to_vec();
+    if !sections.packages {
+        let without_package = "_run(spec, util.module_from_spec(spec))";
+        source = source.replace("key = _run_in_package(spec, file)", without_package);
+        unused.extend(PACKAGES);
+    }
+    if !sections.references {
+        unused.extend(REFERENCES);
+    }
+    if !sections.archives {
+        unused.extend(ARCHIVES);
+    }
+    if for_notebook {
+        source = [&source, "\n", NOTEBOOK_SOURCE].concat();
+    }
+    let is_unused = |line: &str| unused.iter().any(|name| line.contains(name));
+    let is_docstring = |line: &str| line.trim_start().starts_with("\"\"\"");
+    let (mut imports, mut code) = (Vec::new(), String::new());
+    for paragraph in source.split("\n\n").map(|paragraph| paragraph.trim_matches('\n')) {
+        let first = paragraph.lines().next().unwrap_or_default();
+        if first.starts_with("import ") {
+            imports.extend(paragraph.lines());
+        } else if !is_docstring(first) && !is_unused(first) {
+            // The empty line after a class's docstring goes with the docstring.
+            code += if code.ends_with(":\n") { "" } else { "\n" };
+            for line in paragraph.lines().filter(|line| !is_docstring(line) && !is_unused(line)) {
+                code.extend(["    ", line.trim_end_matches(PRAGMA), "\n"]);
+            }
+        }
+    }
+    import_lines(&imports, &code) + &code
+}
+
+/// The imports that `code` uses, in the order that import sorters want.
+fn import_lines(imports: &[&str], code: &str) -> String {
+    let mut imports = imports.to_vec();
+    let is_used = |line: &&str| match line.strip_prefix("import ") {
+        Some(module) => code.contains(&format!("{module}.")),
+        None => true,
+    };
+    imports.retain(is_used);
+    let builtins = BUILTINS.into_iter().filter(|name| *name != "len" || code.contains("len("));
+    let builtins = format!("from builtins import {}", Vec::from_iter(builtins).join(", "));
+    imports.push(&builtins);
+    imports.sort_by_key(|line| (line.starts_with("from "), *line));
+    imports.dedup();
+    let mut text = String::from(
+        "    # Without the noqa, `ruff --fix` deletes any import that the file also has.\n",
+    );
+    for line in imports {
+        let noqa = if line == builtins { "" } else { "  # noqa: F811, RUF100" };
+        text.extend(["    ", line, noqa, "\n"]);
     }
     text
 }
 
-/// The assignment of a handle. `...` is no type, so checkers take the handle, and the annotation
-/// `handle.Any`, for `Any`. That needs no import, which would add a name of its own.
-pub fn declared_handle(handle: &str, value: &str) -> String {
-    format!("{handle}: ... = {value}  # type: ignore[misc]  # pyright: ignore\n")
-}
-
-pub fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
-    if loader::defined_function(outline, line) == Some(FACTORY) {
-        let inner = |line| Function::named(loader::name_after_def(outline, line)?);
-        let functions = (line + 1..outline.after_block(line)).filter_map(inner);
-        return Ok(Some(Part::Factory(functions.collect())));
+/// Reads format 2 as well, whose function and handle have the same names.
+pub(super) fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
+    if top_level::defined_function(outline, line) == Some(FACTORY) {
+        return read_factory(outline, line).map(Some);
     }
-    let Some(assignment) = loader::handle_assignment(outline, line)? else { return Ok(None) };
+    if outline.first_word(line) == "del" {
+        let is_cleanup =
+            matches!(&*Tokens::of_line(outline, line)?, [_, name] if name.is_name(FACTORY));
+        return Ok(is_cleanup.then_some(Part::Cleanup));
+    }
+    let Some(assignment) = top_level::handle_assignment(outline, line)? else { return Ok(None) };
     let is_inline = assignment.iter().any(|token| token.is_name(FACTORY));
     Ok(is_inline.then(|| Part::InlineHandle(assignment[0].text.into())))
 }
 
+fn read_factory(outline: &Outline, first: usize) -> Result<Part, Problem> {
+    let (mut sections, mut anchor) = (Sections::default(), None);
+    for line in first + 1..outline.after_block(first) {
+        match top_level::name_after_def(outline, line) {
+            Some("_run_in_package") => sections.packages = true,
+            Some("member") => sections.references = true,
+            Some("unzip") => sections.archives = true,
+            None if outline.lines[line].depth == 1
+                && outline.code(line).contains("_find_notebook(") =>
+            {
+                anchor = Some(Anchor::read(&Tokens::of_line(outline, line)?));
+            }
+            _ => {}
+        }
+    }
+    Ok(Part::Factory { sections, anchor })
+}
+
 #[test]
-fn only_the_functions_that_are_called_are_written() {
-    let text = factory(&[Function::Load, Function::Unzip]);
-    assert!(!text.contains("member") && text.contains("def unzip("));
-    assert!(text.ends_with("(load=load, unzip=unzip, Any=object)\n"));
-    assert_eq!(factory(&Function::ALL), SOURCE);
+fn a_section_stands_only_where_it_is_used() {
+    let text = |sections| factory(sections, None, false);
+    let least = text(Sections::default());
+    assert!(
+        ["zipimport", "member", "_index", "functools", "\"\"\""]
+            .iter()
+            .all(|word| !least.contains(word))
+    );
+    assert!(text(Sections { archives: true, ..Sections::default() }).contains("import zipimport"));
+    let most = text(Sections { packages: true, references: true, archives: true });
+    assert!(most.lines().all(|line| line.len() <= 88), "{most}");
 }

@@ -5,40 +5,13 @@
 
 use std::ops::Range;
 
-use super::{Anchor, Function, Home, PREFIX, call, format1, inline, notebook, shared, twin};
-use crate::report::{Code, Problem};
-use crate::syntax::{Outline, Statements, Tokens};
+use super::header::{self, VERSION};
+use super::names::PREFIX;
+use super::part::{Anchor, Home, Part, Sections};
+use super::{fetch, format1, format2, inline, twin};
+use crate::report::Problem;
+use crate::syntax::Outline;
 use crate::text::{line_before, line_end, line_start, newline_len};
-
-/// The newest format.
-pub(super) const VERSION: u32 = 2;
-/// A loader's first line is this, its format's number, [`HEADER_WORDS`], and free text.
-const HEADER_START: &str = "# foofreeze ";
-const HEADER_WORDS: &str = ": generated loader";
-
-/// What a piece of a loader is, as far as that decides whether the loader is current.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Part {
-    Header(u32),
-    /// Any statement of format 1.
-    Format1,
-    /// The function that makes a loader, and those inside it.
-    Factory(Vec<Function>),
-    InlineHandle(String),
-    /// The function that finds a notebook.
-    Finder,
-    Anchor(Anchor),
-    /// The block that runs a shared loader's file.
-    Fetch(Home),
-    SharedHandle {
-        name: String,
-        declared: bool,
-    },
-    /// The block in that file which makes it known to the process.
-    Publication,
-    /// The import of `TYPE_CHECKING`.
-    FlagImport,
-}
 
 pub struct Piece {
     pub part: Part,
@@ -54,7 +27,7 @@ pub struct Loader {
 
 impl Loader {
     /// One of these is in every piece.
-    pub const MARKS: [&str; 3] = [PREFIX, HEADER_WORDS, twin::MARK];
+    pub const MARKS: [&str; 3] = [PREFIX, header::WORDS, twin::MARK];
 
     pub fn find(outline: &Outline) -> Result<Self, Problem> {
         let mut pieces = headers(outline)?;
@@ -94,26 +67,46 @@ impl Loader {
     }
 
     pub fn has_handle(&self) -> bool {
-        self.parts().any(|part| matches!(part, Part::InlineHandle(_) | Part::SharedHandle { .. }))
+        self.parts().any(|part| matches!(part, Part::InlineHandle(_) | Part::SharedHandle(_)))
     }
 
     /// Whether the loader's own code stands in the text.
     pub fn is_inline(&self) -> bool {
-        self.parts().any(|part| matches!(part, Part::Format1 | Part::Factory(_)))
+        self.parts().any(|part| matches!(part, Part::Format1 | Part::Factory { .. }))
+    }
+
+    /// Whether the loader is of an older format.
+    pub fn is_outdated(&self) -> bool {
+        self.parts().any(|part| matches!(part, Part::Header(version) if *version < VERSION))
+    }
+
+    pub fn sections(&self) -> Sections {
+        let sections = |part: &Part| match part {
+            Part::Factory { sections, .. } => Some(*sections),
+            _ => None,
+        };
+        self.parts().find_map(sections).unwrap_or_default()
     }
 
     pub fn home(&self) -> Option<&Home> {
-        self.parts().find_map(|part| if let Part::Fetch(home) = part { Some(home) } else { None })
+        self.parts().find_map(|part| match part {
+            Part::Fetch { home, .. } => Some(home),
+            _ => None,
+        })
     }
 
     pub fn anchor(&self) -> Option<&Anchor> {
-        self.parts().find_map(|part| if let Part::Anchor(path) = part { Some(path) } else { None })
+        self.parts().find_map(|part| match part {
+            Part::Factory { anchor, .. } => anchor.as_ref(),
+            Part::Format2Anchor(anchor) => Some(anchor),
+            _ => None,
+        })
     }
 }
 
 /// The part of a loader, of any format, that starts on a top-level line.
 fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
-    for read in [inline::read_part, shared::read_part, notebook::read_part, format1::read_part] {
+    for read in [inline::read_part, fetch::read_part, format2::read_part, format1::read_part] {
         if let Some(part) = read(outline, line)? {
             return Ok(Some(part));
         }
@@ -121,36 +114,19 @@ fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
     Ok(None)
 }
 
-/// The first line of a new loader.
-pub(super) fn header() -> String {
-    format!(
-        "{HEADER_START}{VERSION}{HEADER_WORDS}. Do not edit; `foofreeze --revert` removes it.\n"
-    )
-}
-
-/// The format's number, if a physical line is a header.
-pub(super) fn version_in(line: &str) -> Option<u32> {
-    line.trim_start().strip_prefix(HEADER_START)?.split_once(HEADER_WORDS)?.0.parse().ok()
-}
-
-pub(super) fn too_new(version: u32) -> Problem {
-    let message = format!("this loader has format {version}; this release knows up to {VERSION}");
-    Problem::new(Code::Unsupported, message).help("upgrade foofreeze")
-}
-
 fn headers(outline: &Outline) -> Result<Vec<Piece>, Problem> {
     let (text, bytes) = (outline.text, outline.text.as_bytes());
     let mut pieces = Vec::new();
-    for at in memchr::memmem::find_iter(bytes, HEADER_START) {
+    for at in memchr::memmem::find_iter(bytes, header::START) {
         let (start, end) = (line_start(bytes, at), line_end(bytes, at));
-        let Some(version) = version_in(&text[at..end]) else { continue };
+        let Some(version) = header::version_in(&text[at..end]) else { continue };
         let above = line_before(bytes, start).map(|above| &text[above..start]);
         let continues = above.is_some_and(|line| line.trim() == "\\");
         if continues || !text[start..at].trim().is_empty() || outline.line_at(at).is_some() {
             continue;
         }
         if version > VERSION {
-            return Err(too_new(version).at(at..end));
+            return Err(header::too_new(version).at(at..end));
         }
         let range = start..end + newline_len(bytes, end);
         pieces.push(Piece { part: Part::Header(version), range });
@@ -164,37 +140,4 @@ fn whole_statement(outline: &Outline, line: usize) -> Range<usize> {
     let last = if opens_block { outline.after_block(line) - 1 } else { line };
     let end = outline.lines[last].end();
     outline.lines[line].start()..end + newline_len(outline.text.as_bytes(), end)
-}
-
-/// The name of a top-level function, unless someone has put a decorator on it.
-pub(super) fn defined_function<'a>(outline: &Outline<'a>, line: usize) -> Option<&'a str> {
-    name_after_def(outline, line).filter(|_| outline.starts_top_statement(line))
-}
-
-pub(super) fn name_after_def<'a>(outline: &Outline<'a>, line: usize) -> Option<&'a str> {
-    let rest =
-        outline.code(line).strip_prefix("def").filter(|_| outline.first_word(line) == "def")?;
-    rest.split('(').next().map(str::trim)
-}
-
-/// The tokens of a line that is `name = ...` or `name: ...`, and nothing else.
-pub(super) fn sole_assignment<'a>(
-    outline: &Outline<'a>,
-    line: usize,
-) -> Result<Option<Tokens<'a>>, Problem> {
-    let tokens = Tokens::of_line(outline, line)?;
-    let assigns = tokens.get(1).is_some_and(|sign| sign.is("=") || sign.is(":"));
-    Ok((assigns && Statements::of(&tokens).simple.len() == 1).then_some(tokens))
-}
-
-/// [`sole_assignment`], if the name is a handle.
-pub(super) fn handle_assignment<'a>(
-    outline: &Outline<'a>,
-    line: usize,
-) -> Result<Option<Tokens<'a>>, Problem> {
-    if call::is_handle(outline.first_word(line)) {
-        sole_assignment(outline, line)
-    } else {
-        Ok(None)
-    }
 }

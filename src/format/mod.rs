@@ -1,149 +1,27 @@
-//! The frozen form of an import. It lives in users' repositories, so it is stored data: each
-//! format is written and read back in one file here, and its reader stays for good.
+//! The formats of generated code. That code lives in users' repositories, so it is stored data:
+//! today's format is written and read here, and the reader of each released format stays for good.
 
 pub mod call;
+pub mod fetch;
 mod form;
 mod format1;
+mod format2;
+mod header;
 mod inline;
 mod loader;
-mod notebook;
-pub mod one_line;
-mod ordinary;
-pub mod shared;
+pub mod loader_file;
+mod names;
+mod part;
+mod plain_import;
+mod request;
+mod statement;
+mod top_level;
 pub mod twin;
 
 pub use form::{Features, Form};
-pub use loader::{Loader, Part};
-pub use notebook::Anchor;
-pub use ordinary::Ordinary;
-pub use shared::Home;
-
-/// The module whose imports are rewritten.
-pub const HOOK: &str = "FooFinder";
-/// The start of every name that generated code adds.
-pub const PREFIX: &str = "_foofreeze";
-
-/// Starts the comment that keeps an import's unusual spelling for `--revert`.
-pub const SPELLING: &str = "# foofreeze: was ";
-
-/// A quick test of whether some bytes may hold a loader or a call of one.
-pub fn has_marks(bytes: &[u8]) -> bool {
-    ["_foofreeze_", "_foofreeze."]
-        .iter()
-        .any(|mark| memchr::memmem::find(bytes, mark.as_bytes()).is_some())
-}
-
-/// A function of the loader.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Function {
-    /// `(name, path)`
-    Load,
-    /// `(reference, reference_path, name[, path])`
-    Member,
-    /// `(reference, reference_path, name)`
-    Unzip,
-}
-
-impl Function {
-    pub const ALL: [Self; 3] = [Self::Load, Self::Member, Self::Unzip];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Load => "load",
-            Self::Member => "member",
-            Self::Unzip => "unzip",
-        }
-    }
-
-    fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|function| function.name() == name)
-    }
-}
-
-/// A statement that is yet to be laid out.
-pub struct StatementText {
-    /// All that comes before the list, without its bracket.
-    pub head: String,
-    pub items: Vec<String>,
-    pub brackets: Brackets,
-}
-
-/// Whether a statement's list stands in brackets.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Brackets {
-    /// `load(a, b)`
-    Always,
-    /// `from a import b, c`
-    ToBreakLines,
-    /// `import a`
-    Never,
-}
-
-/// What one imported name asks for: `from FooFinder.reference import name`.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub struct Request {
-    /// With its dots, if it has any.
-    pub reference: Option<String>,
-    pub name: String,
-}
-
-impl Request {
-    /// The part of the reference that counts.
-    pub fn reference_name(&self) -> Option<&str> {
-        self.reference.as_deref()?.rsplit('.').next()
-    }
-
-    /// The plain spelling of the import's two halves: `from FooFinder.Ref import` and `X as Y`.
-    pub fn spelling(&self, bound: &str) -> (String, String) {
-        let head = match &self.reference {
-            Some(reference) => format!("from {HOOK}.{reference} import"),
-            None => format!("from {HOOK} import"),
-        };
-        (head, if bound == self.name { bound.into() } else { format!("{} as {bound}", self.name) })
-    }
-}
-
-/// The answer to a request, as a call records it. A path is relative to the importer's folder, and
-/// empty where nothing was found.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub struct Answer {
-    pub function: Function,
-    pub reference_path: Vec<u8>,
-    pub path: Vec<u8>,
-}
-
-impl Answer {
-    /// The call's arguments.
-    pub fn arguments<'a>(&'a self, request: &'a Request) -> Vec<&'a [u8]> {
-        let name = request.name.as_bytes();
-        match &request.reference {
-            None => vec![name, &self.path],
-            Some(reference) if self.path.is_empty() => {
-                vec![reference.as_bytes(), &self.reference_path, name]
-            }
-            Some(reference) => vec![reference.as_bytes(), &self.reference_path, name, &self.path],
-        }
-    }
-
-    /// The inverse of [`Self::arguments`].
-    pub fn read(function: Function, arguments: &[Vec<u8>]) -> Option<(Request, Self)> {
-        let none = &Vec::new();
-        let (reference, reference_path, name, path) = match (function, arguments) {
-            (Function::Load, [name, path]) => (None, none, name, path),
-            (Function::Member | Function::Unzip, [reference, at, name]) => {
-                (Some(reference), at, name, none)
-            }
-            (Function::Member, [reference, at, name, path]) => (Some(reference), at, name, path),
-            _ => return None,
-        };
-        let text = |bytes: &Vec<u8>| String::from_utf8(bytes.clone()).ok();
-        let reference = match reference {
-            Some(reference) => Some(text(reference)?),
-            None => None,
-        };
-        Some((
-            Request { reference, name: text(name)? },
-            Self { function, reference_path: reference_path.clone(), path: path.clone() },
-        ))
-    }
-}
+pub use loader::Loader;
+pub use names::{HOOK, PREFIX, SPELLING, has_marks};
+pub use part::{Anchor, Home, Part, Sections};
+pub use plain_import::PlainImport;
+pub use request::{Answer, Function, Request};
+pub use statement::{Brackets, StatementText};

@@ -7,7 +7,7 @@
 //!     X = _foofreeze.load("X", "../X.py")
 //! ```
 
-use super::Ordinary;
+use super::plain_import::PlainImport;
 use crate::report::Problem;
 use crate::syntax::{Outline, Tokens};
 
@@ -21,7 +21,7 @@ pub struct Twin {
     /// The line of the `if`.
     pub line: usize,
     /// The import and its variable. A linter turns an unused one into `pass`.
-    pub import: Option<(Ordinary, String)>,
+    pub import: Option<(PlainImport, String)>,
 }
 
 /// The twin of the load that has `line` to itself.
@@ -43,7 +43,7 @@ pub fn read(outline: &Outline, line: usize) -> Result<Option<Twin>, Problem> {
     if !matches!(outline.first_word(top + 1), "from" | "import") {
         return Ok(None);
     }
-    let import = Ordinary::read(&Tokens::of_line(outline, top + 1)?);
+    let import = PlainImport::read(&Tokens::of_line(outline, top + 1)?);
     Ok(import.map(|import| Twin { line: top, import: Some(import) }))
 }
 

@@ -20,6 +20,7 @@ pub struct FileSettings {
     no_ignore: bool,
     pub(super) allow_missing: bool,
     pub(super) loader: Option<LoaderForm>,
+    loader_dir: Option<PathBuf>,
     pub(super) plain: bool,
     pub(super) typed: bool,
     pub(super) src: Vec<PathBuf>,
@@ -39,6 +40,9 @@ impl FileSettings {
             plain: self.plain,
             typed: self.typed,
             import_path,
+            loader_dir: self.loader_dir.clone(),
+            src: self.src.clone(),
+            import_root: top.unwrap_or(cwd).into(),
             top: top.map(Path::to_path_buf),
             distribution: None,
         })
@@ -94,13 +98,12 @@ impl FolderRules {
                 .unwrap_or_else(|| self.ignore_files.ignore(folder, true))
     }
 
-    /// For a new file, of which no listing speaks. A run may create hundreds, so git is asked only
-    /// where the ignore files give cause.
+    /// For a file that the run creates, of which no listing speaks.
     pub(super) fn would_ignore(&self, file: &Path) -> bool {
-        let by_git = |repository: &Arc<Repository>| repository.has_rule_for(file).unwrap_or(true);
-        self.heeds_ignore_rules()
-            && self.ignore_files.ignore(file, false)
-            && self.repository.as_ref().is_some_and(by_git)
+        let by_git = |repository: &Arc<Repository>| {
+            repository.has_rule_for(file).unwrap_or_else(|_| self.ignore_files.ignore(file, false))
+        };
+        self.heeds_ignore_rules() && self.repository.as_ref().is_some_and(by_git)
     }
 
     /// Whether a rule matches an entry itself, whatever holds for the folders above it.
@@ -139,6 +142,15 @@ pub(super) fn file_settings(
         .as_ref()
         .map(|root| cwd.join(root))
         .or_else(|| Some(folder.join(table.root.as_ref()?)));
+    let flag_dir = flags.loader_dir.as_ref().map(|dir| cwd.join(dir));
+    let loader_from = if flags.loader.is_some() || flag_dir.is_some() { flags } else { table };
+    let is_inline = loader_from.loader == Some(LoaderForm::Inline);
+    if is_inline && loader_from.loader_dir.is_some() {
+        let message = "`loader-dir` places the shared loader, but `loader` is `inline`";
+        return Err(Problem::new(Code::Config, message).help("keep one of the two"));
+    }
+    let loader_dir =
+        flag_dir.or_else(|| Some(folder.join(table.loader_dir.as_ref()?))).filter(|_| !is_inline);
     Ok(Arc::new(FileSettings {
         root: root.map(|root| real_folder(root, "root")).transpose()?,
         exclude: globs(&flags.exclude, &table.exclude)?,
@@ -146,7 +158,8 @@ pub(super) fn file_settings(
         force_exclude: flags.force_exclude || table.force_exclude,
         no_ignore: flags.no_ignore || table.no_ignore,
         allow_missing: flags.allow_missing || table.allow_missing,
-        loader: flags.loader.or(table.loader),
+        loader: loader_from.loader.or(loader_dir.as_ref().map(|_| LoaderForm::Shared)),
+        loader_dir: loader_dir.map(|dir| real_folder(dir, "loader-dir")).transpose()?,
         plain: flags.plain || table.plain,
         typed: flags.typed || table.typed,
         src: src

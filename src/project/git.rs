@@ -115,7 +115,16 @@ impl Repository {
     fn list(&self, below: &Path) -> Result<Listing, Unreadable> {
         let mut git = self.command();
         git.arg("--literal-pathspecs");
-        git.args(["ls-files", "-z", "-t", "--cached", "--others", "--exclude-standard", "--"]);
+        git.args([
+            "ls-files",
+            "-z",
+            "-t",
+            "--stage",
+            "--cached",
+            "--others",
+            "--exclude-standard",
+            "--",
+        ]);
         git.args(below.strip_prefix(&self.top).ok().filter(|way| *way != Path::new("")));
         let output = self.run(git, &[0])?;
         Ok(Listing {
@@ -215,9 +224,17 @@ fn read_entries(top: &Path, records: &[u8]) -> Vec<(Box<[u8]>, Tracking)> {
     let mut entries: Vec<(Box<[u8]>, _)> = Vec::new();
     for record in records.split(|&byte| byte == 0) {
         let [status, b' ', name @ ..] = record else { continue };
+        let tab = memchr::memchr(b'\t', name).filter(|_| *status != b'?');
+        let (stage, name) = name.split_at(tab.map_or(0, |tab| tab + 1));
         let tracking = match status {
             b'?' => Tracking::Untracked,
             b'S' => Tracking::NotCheckedOut,
+            _ if [b"e69de29bb2d1d643", b"473a0f4c3be8a936"]
+                .iter()
+                .any(|empty| stage.get(7..23) == Some(*empty)) =>
+            {
+                Tracking::TrackedEmpty
+            }
             _ => Tracking::Tracked,
         };
         entries.push(([&top, name.strip_suffix(b"/").unwrap_or(name)].concat().into(), tracking));

@@ -38,6 +38,8 @@ impl Outside {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Tracking {
     Tracked,
+    /// It is in the index with no content: an empty file, or one that only `git add -N` has added.
+    TrackedEmpty,
     /// It is tracked, but a sparse checkout or an empty submodule may lack it.
     NotCheckedOut,
     Untracked,
@@ -48,7 +50,12 @@ pub enum Tracking {
 
 impl Tracking {
     pub fn is_tracked(self) -> bool {
-        matches!(self, Self::Tracked | Self::NotCheckedOut)
+        matches!(self, Self::Tracked | Self::TrackedEmpty | Self::NotCheckedOut)
+    }
+
+    /// Whether a commit would lack the text of a file that is not empty.
+    pub fn is_missing_from_commit(self) -> bool {
+        self.is_untracked() || self == Self::TrackedEmpty
     }
 
     pub fn is_untracked(self) -> bool {
@@ -106,11 +113,29 @@ pub struct CodeSettings {
     pub loader: Option<LoaderForm>,
     pub plain: bool,
     pub typed: bool,
+    /// The folder that holds one loader for all importers below it.
+    pub loader_dir: Option<PathBuf>,
+    /// The folders on `sys.path` in their order, if the user has named them.
+    pub src: Vec<PathBuf>,
+    /// Otherwise they are looked for at and below this folder.
+    pub import_root: PathBuf,
     pub import_path: ImportPath,
     /// The top of the project, the copy or the distribution.
     pub top: Option<PathBuf>,
     /// In a wheel, the name of its distribution.
     pub distribution: Option<String>,
+}
+
+impl CodeSettings {
+    /// Whether the settings alone show that a folder is on `sys.path`.
+    pub fn is_on_sys_path(&self, folder: &Path) -> bool {
+        match self.src.is_empty() {
+            true => {
+                folder.strip_prefix(&self.import_root).is_ok_and(|way| way == "" || way == "src")
+            }
+            false => self.src.iter().any(|src| src == folder),
+        }
+    }
 }
 
 /// The folders that are on `sys.path` when the code runs.

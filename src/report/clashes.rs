@@ -9,10 +9,9 @@ use crate::report::{Code, Diagnostic, Problem};
 pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {
     let modules = || {
         imports.iter().filter(|import| import.module().is_none()).flat_map(|import| {
-            import
-                .modules
-                .iter()
-                .map(move |(name, file)| (import, (&**name, import.wheel.as_deref()), &**file))
+            import.modules.iter().map(move |(name, file)| {
+                (import, (&**name, import.distribution.as_deref()), &**file)
+            })
         })
     };
     // The first two files of each name.

@@ -41,6 +41,7 @@ pub enum Code {
     Git,
     VendoredHook,
     LeftOut,
+    LoaderPlace,
     NotPlain,
     RunAsModule,
     WouldRewrite,
@@ -170,6 +171,12 @@ impl Code {
                 Warning,
                 "The copy of a package lacks a module that git ignores.",
                 "Track the module, or pass --no-ignore.",
+            ),
+            Self::LoaderPlace => (
+                "loader-place",
+                Warning,
+                "A new shared loader lies where it can get in the way of another tool.",
+                "Follow the hint, or choose its folder with --loader-dir.",
             ),
             Self::NotPlain => (
                 "not-plain",

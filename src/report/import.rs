@@ -44,8 +44,8 @@ pub struct Import {
     pub modules: Box<[(Box<str>, Box<str>)]>,
     /// If it becomes an ordinary import, the dotted name and the file of each module that this runs.
     pub ordinary: Box<[(Box<str>, Box<str>)]>,
-    /// The wheel that holds the importer. Names clash only within one.
-    pub wheel: Option<Arc<str>>,
+    /// The wheel or sdist that holds the importer. Names clash only within one.
+    pub distribution: Option<Arc<str>>,
 }
 
 impl Import {

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+use crate::archive::{Archive, Member, Zip, bad_archive};
 use crate::project::tree::Storage;
 use crate::report::{Code, Problem};
 use crate::source::decode::{Format, bytecode, mentions};
 use crate::source::find;
-use crate::source::zip::{Archive, Member, bad_archive};
 
 /// What `zipimporter` tries for a name, in order.
 const SUFFIXES: [&str; 4] = ["/__init__.pyc", "/__init__.py", ".pyc", ".py"];
@@ -29,9 +29,9 @@ pub struct Contents {
 
 impl Contents {
     pub fn read(storage: &dyn Storage, file: &Path) -> Result<Self, Problem> {
-        let mut archive = Archive::open(storage.open(file))?;
+        let mut archive = Zip::open(|| storage.open(file))?;
         let mut contents = Self::default();
-        let members = archive.members()?;
+        let members = archive.members().to_vec();
         let mut names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
         names.sort_unstable();
         for member in &members {
@@ -43,7 +43,7 @@ impl Contents {
                 .name
                 .strip_suffix('c')
                 .filter(|name| name.ends_with(".py") && !name.contains("__pycache__/"));
-            let read = member.check_importable().and_then(|()| match source {
+            let read = member.fault.clone().map_or(Ok(()), Err).and_then(|()| match source {
                 Some(source) if names.binary_search(&source).is_err() => {
                     contents.read_bytecode(&mut archive, member)
                 }
@@ -69,7 +69,7 @@ impl Contents {
         self.modules.iter().map(String::as_str)
     }
 
-    fn read_source(&mut self, archive: &mut Archive, member: &Member) -> Result<(), Problem> {
+    fn read_source(&mut self, archive: &mut Zip, member: &Member) -> Result<(), Problem> {
         let bytes = archive.read(member, Format::Script)?;
         if !mentions(&bytes) || find::is_hook(Path::new(&member.name)) {
             return Ok(());
@@ -82,9 +82,9 @@ impl Contents {
         Ok(())
     }
 
-    fn read_bytecode(&mut self, archive: &mut Archive, member: &Member) -> Result<(), Problem> {
+    fn read_bytecode(&mut self, archive: &mut Zip, member: &Member) -> Result<(), Problem> {
         let bytes = archive.read(member, Format::Script)?;
-        if bytes.get(2..4) != Some(b"\r\n") {
+        if !bytecode::is_bytecode(&bytes) {
             return Err(bad_archive(format!(
                 "the member {:?} is not Python bytecode",
                 member.name

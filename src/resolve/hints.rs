@@ -4,8 +4,7 @@ use std::iter::successors;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::index::folders_below;
-use crate::project::tree::{Folder, INIT, Tree, Type};
+use crate::project::tree::{Folder, INIT, Tree, Type, folders_below};
 
 /// A hint is not worth listing a whole disk for.
 const MAX_FOLDERS: usize = 30_000;

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxBuildHasher;
 
-use crate::project::tree::{Folder, Tree, Type, is_skipped};
+use crate::project::tree::{Folder, Tree, folders_below};
 
 const WALKS_BEFORE_INDEXING: usize = 4;
 
@@ -63,21 +63,4 @@ impl Table {
 /// Hashes a file's name up to its first dot.
 fn hash(name: &OsStr) -> u32 {
     FxBuildHasher.hash_one(name.as_encoded_bytes().split(|&byte| byte == b'.').next()) as u32
-}
-
-/// `top` and the folders below it: each before its children, siblings in code-point order.
-/// Skipped, linked and unreadable folders are not entered.
-pub fn folders_below(tree: &Tree, top: Arc<Folder>) -> impl Iterator<Item = Arc<Folder>> {
-    let mut pending = vec![top];
-    std::iter::from_fn(move || {
-        let folder = pending.pop()?;
-        let children = folder
-            .entries()
-            .iter()
-            .rev()
-            .filter(|entry| entry.kind == Type::Folder && !is_skipped(&entry.name));
-        pending.extend(children.map(|entry| tree.child(&folder, &entry.name)));
-        Some(folder)
-    })
-    .filter(|folder| folder.listing().is_ok())
 }

@@ -39,6 +39,13 @@ pub struct Importer<'a> {
     pub links: &'a [PathBuf],
 }
 
+impl<'a> Importer<'a> {
+    /// An ordinary file in a folder, which no link leads to.
+    pub fn in_folder(folder: &'a Arc<Folder>) -> Self {
+        Self { folder, base: &folder.path, searches_down: true, links: &[] }
+    }
+}
+
 #[derive(Default)]
 pub struct Resolution {
     pub kind: Kind,

@@ -5,9 +5,9 @@ use std::iter::successors;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::index::{Index, folders_below};
+use super::index::Index;
 use crate::project::Memo;
-use crate::project::tree::{Folder, INIT, Route, Tree, Type};
+use crate::project::tree::{Folder, INIT, Route, Tree, Type, folders_below};
 use crate::report::Rule;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -8,7 +8,8 @@ use crate::project::Project;
 use crate::project::settings::{Direction, LoaderForm, Settings};
 use crate::project::tree::{Disk, Tree};
 use crate::resolve::{Importer, Resolver};
-use crate::rewrite::{Origin, SourceFile, Transformed, transform};
+use crate::rewrite::{Context, Origin, SourceFile, Transformed, transform};
+use crate::shared_loader::Places;
 use crate::source::decode::{Document, Format};
 use crate::source::find::Bindings;
 use crate::syntax::{self, Outline};
@@ -56,8 +57,10 @@ fn exercise(bytes: &[u8], format: Format, form: usize) {
         importer,
         origin: Origin::File,
     };
+    let places = Places::new(&tree);
+    let context = |direction| Context { direction, resolver: &resolver, places: &places };
     for direction in [Direction::Freeze, Direction::Revert] {
-        let Transformed { new, outcome } = transform(bytes, &source, direction, &resolver);
+        let Transformed { new, outcome } = transform(bytes, &source, context(direction));
         let mut messages = outcome.report.diagnostics.iter().map(|found| &found.problem.message);
         let is_last_resort = |text: &&String| {
             text.starts_with("the rewritten code") || text.starts_with("two rewrites")
@@ -76,10 +79,10 @@ fn exercise(bytes: &[u8], format: Format, form: usize) {
                 .and_then(|outline| syntax::check(&outline));
             assert_eq!(parsed, Ok(()), "{shown}");
         }
-        let again = transform(&new, &source, direction, &resolver);
+        let again = transform(&new, &source, context(direction));
         let report = again.outcome.report;
         assert!(again.new.is_none() && !report.has_errors(), "{:?}\n{shown}", report.diagnostics);
-        transform(&new, &source, Direction::Revert, &resolver);
+        transform(&new, &source, context(Direction::Revert));
     }
 }
 

@@ -43,7 +43,7 @@ impl Import {
             shadows: resolution.shadows.iter().map(|file| resolver.scope.show(file)).collect(),
             modules: modules.into(),
             ordinary: Box::default(),
-            wheel: None,
+            distribution: None,
         }
     }
 

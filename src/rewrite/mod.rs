@@ -15,12 +15,13 @@ pub use outcome::Outcome;
 
 use self::planner::Planner;
 use crate::format::Form;
-use crate::format::shared::{self, FileState};
+use crate::format::loader_file::{self, FileState};
 use crate::project::CodeSettings;
 use crate::project::settings::Direction;
 use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::{Importer, Resolver};
 use crate::rewrite::edits::{Layout, Rewrite};
+use crate::shared_loader::{self, Needs};
 use crate::source::decode::{Document, Format, Unit};
 use crate::source::find::{
     Dependency, Scanned, dependencies, is_hook, is_marimo, settle_module_uses,
@@ -60,12 +61,16 @@ impl From<Outcome> for Transformed {
     }
 }
 
-pub fn transform(
-    bytes: &[u8],
-    source: &SourceFile,
-    direction: Direction,
-    resolver: &Resolver,
-) -> Transformed {
+/// What all the files of a run are rewritten with.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub direction: Direction,
+    pub resolver: &'a Resolver<'a>,
+    pub places: &'a shared_loader::Places<'a>,
+}
+
+pub fn transform(bytes: &[u8], source: &SourceFile, context: Context) -> Transformed {
+    let Context { direction, resolver, places } = context;
     if let Some(outcome) = left_alone(bytes, source) {
         return outcome.into();
     }
@@ -77,6 +82,7 @@ pub fn transform(
         source,
         direction,
         resolver,
+        places,
         document: &document,
         settings: resolver.scope.settings(source.importer.folder),
         dependencies: Vec::new(),
@@ -95,7 +101,7 @@ pub fn transform(
     match document.encode(&edits) {
         // In `import FooFinder; from FooFinder import X`, only the rewrite leaves room for a twin.
         Ok(new) if pass.put_off_twins && new != bytes => {
-            let with_twins = transform(&new, source, direction, resolver).new;
+            let with_twins = transform(&new, source, context).new;
             Transformed { new: with_twins.or(Some(new)), outcome }
         }
         Ok(new) => Transformed { new: (new != bytes).then_some(new), outcome },
@@ -117,12 +123,13 @@ fn left_alone(bytes: &[u8], source: &SourceFile) -> Option<Outcome> {
         .help("delete it once nothing imports FooFinder, or leave it out with --exclude");
         return Some(problem.in_file(&*source.file).into());
     }
-    source.path.file_name().filter(|name| shared::is_file_name(name))?;
+    source.path.file_name().filter(|name| loader_file::is_name(name))?;
     match FileState::of(bytes) {
         FileState::Foreign => None,
         FileState::Newer(problem) => Some(problem.in_file(&*source.file).into()),
-        FileState::Current | FileState::Stale => {
-            Some(Outcome { loaders_in_doubt: [source.path.into()].into(), ..Outcome::default() })
+        FileState::Current { .. } | FileState::Stale => {
+            let loaders = Needs { perhaps_unused: [source.path.into()].into(), ..Needs::default() };
+            Some(Outcome { loaders, ..Outcome::default() })
         }
     }
 }
@@ -132,6 +139,7 @@ struct FilePass<'a> {
     source: &'a SourceFile<'a>,
     direction: Direction,
     resolver: &'a Resolver<'a>,
+    places: &'a shared_loader::Places<'a>,
     document: &'a Document<'a>,
     settings: Arc<CodeSettings>,
     /// The file's own, if ordinary imports are to be written.
@@ -223,9 +231,9 @@ impl FilePass<'_> {
             edits::freeze(&Layout { keeps_lines, ..layout }, found, &plan)?;
         let base = self.source.importer.base;
         let home = plan.form.home().filter(|_| has_calls);
-        self.outcome.loaders.extend(home.map(|home| home.file(base)));
+        self.outcome.loaders.fetched.extend(home.map(|home| home.file(base)));
         let left = found.homes().filter(|&old| Some(old) != home);
-        self.outcome.loaders_in_doubt.extend(left.map(|old| old.file(base)));
+        self.outcome.loaders.perhaps_unused.extend(left.map(|old| old.file(base)));
         let could_share = self.settings.loader.is_none() && self.source.origin == Origin::File;
         self.outcome.report.pasted_loaders +=
             usize::from(writes_loader && could_share && plan.form == Form::Inline);
@@ -235,8 +243,8 @@ impl FilePass<'_> {
     fn revert(&mut self, scanned: &Scanned, layout: &Layout) -> Result<Vec<Edit>, Problem> {
         let found = &scanned.found;
         let loaders = match found.loads.iter().any(|load| load.pinned) {
-            true => &mut self.outcome.loaders,
-            false => &mut self.outcome.loaders_in_doubt,
+            true => &mut self.outcome.loaders.fetched,
+            false => &mut self.outcome.loaders.perhaps_unused,
         };
         loaders.extend(found.homes().map(|home| home.file(self.source.importer.base)));
         edits::revert(layout, found)

@@ -1,10 +1,10 @@
 //! An outcome: the report on some files, and what they leave for the rest of the run to do.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::report::Diagnostic;
 use crate::report::Report;
+use crate::shared_loader::Needs;
 
 #[derive(Default)]
 pub struct Outcome {
@@ -13,10 +13,7 @@ pub struct Outcome {
     pub imported_archives: Vec<PathBuf>,
     /// A use of the hook is left in place on purpose, so the requirement on it must stay.
     pub keeps_hook: bool,
-    /// The shared loaders that the files fetch, once they are rewritten.
-    pub loaders: BTreeSet<PathBuf>,
-    /// The shared loaders that were met, or that some file no longer fetches.
-    pub loaders_in_doubt: BTreeSet<PathBuf>,
+    pub loaders: Needs,
 }
 
 impl Outcome {
@@ -24,14 +21,12 @@ impl Outcome {
         self.report.absorb(other.report);
         self.imported_archives.extend(other.imported_archives);
         self.keeps_hook |= other.keeps_hook;
-        self.loaders.extend(other.loaders);
-        self.loaders_in_doubt.extend(other.loaders_in_doubt);
+        self.loaders.absorb(other.loaders);
     }
 
     /// For a file that stays as it was after all.
     pub fn forget_loaders(&mut self) {
-        self.loaders.clear();
-        self.loaders_in_doubt.clear();
+        self.loaders = Needs::default();
         self.report.pasted_loaders = 0;
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::FilePass;
+use crate::format::Loader;
 use crate::project::tree::INIT;
 use crate::report::{Code, Problem};
 use crate::report::{Import, Kind, Rule};
@@ -43,7 +44,7 @@ impl<'p, 'a> Planner<'p, 'a> {
         let mut loads = Vec::new();
         for load in &found.loads {
             loads.push(if load.pinned {
-                unchanged(load)
+                unchanged(load, &found.loader)
             } else {
                 self.replace(&load.name, &load.site, Some(load))
             });
@@ -77,7 +78,28 @@ impl<'p, 'a> Planner<'p, 'a> {
             && name.bound.is_some()
             && (old.is_some_and(|load| load.style.annotated)
                 || self.type_uses.want_annotation(name.variable(&self.unit.text), site));
-        Replacement::Call(Call { answer, annotated, twin })
+        let in_package = self.needs_package_section(&resolution);
+        Replacement::Call(Call { answer, annotated, in_package, twin })
+    }
+
+    /// Whether a target lies in a package, or a linked folder nearby could give it a second name.
+    fn needs_package_section(&self, resolution: &Resolution) -> bool {
+        let (tree, top) = (self.pass.resolver.tree(), self.pass.settings.top.as_deref());
+        let mut files = resolution.reference.iter().chain(&resolution.file);
+        files.any(|found| {
+            let holder = tree.holder(&found.file);
+            let folder = match found.kind {
+                MatchKind::Package => holder.parent.as_ref().unwrap_or(&holder),
+                MatchKind::Module => &holder,
+                MatchKind::Archive => return false,
+            };
+            let above = std::iter::successors(Some(folder), |folder| folder.parent.as_ref());
+            let mut in_project =
+                above.take_while(|folder| top.is_some_and(|top| folder.path.starts_with(top)));
+            found.linked
+                || folder.get(INIT).is_some()
+                || in_project.any(|folder| folder.has_linked_folder())
+        })
     }
 
     /// Under `--plain`, the ordinary import, or else a warning among the resolution's problems.
@@ -211,9 +233,12 @@ impl<'p, 'a> Planner<'p, 'a> {
     }
 }
 
-fn unchanged(load: &Load) -> Replacement {
+fn unchanged(load: &Load, loader: &Loader) -> Replacement {
     let twin = if load.twin.is_some() { TwinPlan::Kept } else { TwinPlan::Absent };
-    Replacement::Call(Call { answer: load.answer.clone(), annotated: load.style.annotated, twin })
+    let (answer, annotated) = (load.answer.clone(), load.style.annotated);
+    // Its target is not looked at, so a new inline loader must allow for a package.
+    let in_package = loader.is_outdated() || !loader.is_inline();
+    Replacement::Call(Call { answer, annotated, in_package, twin })
 }
 
 fn illegible(name: &Name) -> Problem {

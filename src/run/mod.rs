@@ -1,10 +1,13 @@
 //! A run: the files for some paths, each sent through the transform, with one report for all.
 
-mod in_place;
+mod archives;
+mod copy;
+mod distribution;
 mod job;
 mod others;
-mod package;
 mod stdin;
+mod tree;
+mod zip;
 
 use std::sync::Arc;
 
@@ -24,10 +27,10 @@ pub fn run(options: &Options, observer: &dyn Observer) -> Report {
         (Input::Paths(_), Err(diagnostic)) => Report::from(*diagnostic),
         (Input::Paths(paths), Ok(mut project)) => {
             let mut report = match &options.settings.out {
-                Some(out) => package::copy(&project, options, paths, out, observer)
+                Some(out) => copy::run(&project, options, paths, out, observer)
                     .unwrap_or_else(|diagnostic| Report::from(*diagnostic)),
                 None => {
-                    let report = in_place::run(&mut project, options, paths, observer);
+                    let report = tree::run(&mut project, options, paths, observer);
                     other_imports = others::imports(&project, options, &report);
                     report
                 }

@@ -3,15 +3,15 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::job::Job;
 use crate::project::settings::Options;
 use crate::project::tree::path;
 use crate::project::{Choice, Project, Role};
 use crate::report::Report;
 use crate::report::{Code, Diagnostic, Problem};
-use crate::resolve::Resolver;
 use crate::rewrite::{Outcome, Transformed};
-use crate::run::job::{Destination, Job};
 use crate::source::decode::mentions;
+use crate::write::Destination;
 
 /// After any error the text comes back as it was, so an editor that pipes its buffer loses nothing.
 pub fn run(project: Result<Project, Box<Diagnostic>>, options: &Options, name: &Path) -> Report {
@@ -50,8 +50,8 @@ fn rewrite(
     if bytes.len() as u64 > choice.role.format().limit() {
         return Err(choice.role.format().too_large("the input").in_file(&*choice.shown).into());
     }
-    let resolver = Resolver::new(project.tree, project, &options.settings);
-    let job = Job::new(options, &resolver, Destination::InPlace);
+
+    let job = Job::new(options, project.tree, project, Destination::Nowhere);
     let mut done = job.rewrite_choice(&choice, bytes);
     done.outcome.report.diagnostics.extend(project.git_warnings());
     Ok(done)

@@ -2,4 +2,3 @@
 
 pub mod decode;
 pub mod find;
-pub mod zip;

@@ -1,12 +1,14 @@
-//! The effects of a rewrite: a replaced file, a new folder, or a diff.
+//! Writing: a file is replaced or created whole or not at all, a copy appears in one rename, and a
+//! dry run makes a diff.
 
 mod create;
+mod destination;
 mod diff;
 mod replace;
 mod scratch;
 mod staging;
 
-pub use create::create;
+pub use destination::{Destination, PendingFiles};
 pub use diff::diff;
-pub use replace::{Original, replace};
+pub use replace::Original;
 pub use staging::Staging;

@@ -33,12 +33,15 @@ class Strip(ast.NodeTransformer):
     def visit_FunctionDef(self, node):
         return None if node.name == "_foofreeze_loader" else self.generic_visit(node)
 
+    def visit_Delete(self, node):
+        return None if ast.unparse(node) == "del _foofreeze_loader" else node
+
     def visit_If(self, node):
         test = ast.unparse(node.test)
-        if test.startswith("'_foofreeze_2' not in"):
+        if test.startswith("'_foofreeze_3' not in"):
             return None
         if test == "TYPE_CHECKING" and node.orelse and is_load(node.orelse[0]):
-            return self.visit(node.orelse[0])
+            return [self.visit(load) for load in node.orelse]
         return self.generic_visit(node)
 
     def visit_Assign(self, node):
@@ -55,7 +58,7 @@ class Strip(ast.NodeTransformer):
 
 
 def is_handle(node):
-    return isinstance(node, ast.Name) and node.id in ("_foofreeze", "_foofreeze_init")
+    return isinstance(node, ast.Name) and node.id == "_foofreeze"
 
 
 def is_load(node):

@@ -129,7 +129,7 @@ fn freeze(checkout: &mut Checkout, flags: &str, expected: &[&str]) {
 /// A file's text with its loader cut down to one line.
 fn show(checkout: &Checkout, file: &str) -> Ran {
     checkout.shell(&format!(
-        "sed -e '/# foofreeze 2: /,/^_foofreeze[a-z_]*\\(: ...\\)* = /c\\' -e '<loader>' {file}"
+        "sed -E -e '/# foofreeze 3: /,/^(del _foofreeze_loader|_foofreeze = )/c\\' -e '<loader>' {file}"
     ))
 }
 
@@ -164,7 +164,10 @@ fn expect(ran: &Ran, lines: &[&str]) {
     let context = format!("{}\n{:.4000}{:.4000}", ran.command, ran.stdout, ran.stderr);
     let mut outcome = marked('?').next().unwrap_or("0").split(' ');
     assert_eq!(ran.status, outcome.next().and_then(|status| status.parse().ok()), "{context}");
-    assert_eq!(ran.codes(), outcome.collect::<Vec<_>>(), "{context}");
+    let (expected, mut codes) = (Vec::from_iter(outcome), ran.codes());
+    // Most scenarios run in both forms with one expectation, and only one form has this warning.
+    codes.retain(|code| *code != "loader-place" || expected.contains(code));
+    assert_eq!(codes, expected, "{context}");
     if marked('>').next().is_some() {
         assert_eq!(Vec::from_iter(ran.stdout.lines()), Vec::from_iter(marked('>')), "{context}");
     }

@@ -51,6 +51,7 @@ pub struct Settings {
     pub no_ignore: bool,
     pub allow_missing: bool,
     pub loader: Option<LoaderForm>,
+    pub loader_dir: Option<PathBuf>,
     pub plain: bool,
     pub typed: bool,
     pub src: Vec<PathBuf>,

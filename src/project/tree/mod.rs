@@ -6,14 +6,15 @@ pub mod memory;
 pub mod path;
 
 use std::ffi::{OsStr, OsString};
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 pub use disk::Disk;
 
+pub use crate::archive::Stream;
 use crate::project::Memo;
-pub use crate::source::zip::Stream;
+use crate::source::decode::Format;
 
 /// The file that makes a folder a package.
 pub const INIT: &str = "__init__.py";
@@ -67,8 +68,16 @@ impl Tree {
                 parent: path.parent().map(|parent| self.folder(parent)),
                 storage: self.storage.clone(),
                 listing: OnceLock::new(),
+                has_linked_folder: OnceLock::new(),
             })
         })
+    }
+
+    /// A file's bytes, unless it is over the limit for a source.
+    pub fn read_source(&self, file: &Path) -> io::Result<Vec<u8>> {
+        let (mut bytes, limit) = (Vec::new(), Format::Script.limit());
+        let len = self.storage.open(file)?.take(limit + 1).read_to_end(&mut bytes)?;
+        if len as u64 <= limit { Ok(bytes) } else { Err(io::ErrorKind::FileTooLarge.into()) }
     }
 
     /// The folder that holds a file.
@@ -86,6 +95,7 @@ pub struct Folder {
     pub parent: Option<Arc<Folder>>,
     storage: Arc<dyn Storage>,
     listing: OnceLock<io::Result<Vec<Entry>>>,
+    has_linked_folder: OnceLock<bool>,
 }
 
 impl Folder {
@@ -127,6 +137,14 @@ impl Folder {
         }
     }
 
+    pub fn has_linked_folder(&self) -> bool {
+        let is_linked_folder = |entry: &Entry| {
+            entry.kind == Type::Link
+                && self.storage.follow(&self.join(&entry.name)) == Some(Type::Folder)
+        };
+        *self.has_linked_folder.get_or_init(|| self.entries().iter().any(is_linked_folder))
+    }
+
     pub fn join(&self, name: impl AsRef<OsStr>) -> PathBuf {
         let name = name.as_ref();
         let mut path = PathBuf::with_capacity(self.path.as_os_str().len() + 1 + name.len());
@@ -143,4 +161,21 @@ pub fn is_skipped(name: &OsStr) -> bool {
         || name == b"__pycache__"
         || name == b"egg-info"
         || name.ends_with(b".egg-info")
+}
+
+/// `top` and the folders below it: each before its children, siblings in code-point order.
+/// Skipped, linked and unreadable folders are not entered.
+pub fn folders_below(tree: &Tree, top: Arc<Folder>) -> impl Iterator<Item = Arc<Folder>> {
+    let mut pending = vec![top];
+    std::iter::from_fn(move || {
+        let folder = pending.pop()?;
+        let children = folder
+            .entries()
+            .iter()
+            .rev()
+            .filter(|entry| entry.kind == Type::Folder && !is_skipped(&entry.name));
+        pending.extend(children.map(|entry| tree.child(&folder, &entry.name)));
+        Some(folder)
+    })
+    .filter(|folder| folder.listing().is_ok())
 }

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Obstacle;
 use super::names::DottedName;
+use crate::project::tree::folders_below;
 use crate::project::tree::{Folder, INIT};
-use crate::resolve::index::folders_below;
 use crate::resolve::{Resolver, stdlib};
 use crate::source::find::{Dependency, Module};
 

@@ -14,7 +14,7 @@ pub(super) use cycles::Edges;
 
 use self::names::DottedName;
 use super::{Kind, Match, Resolution, Resolver};
-use crate::format::{Ordinary, Request};
+use crate::format::{PlainImport, Request};
 use crate::project::ImportPath;
 use crate::project::tree::INIT;
 use crate::report::{Code, Problem};
@@ -28,7 +28,7 @@ pub struct ImportingFile<'a> {
 }
 
 pub struct Plain {
-    pub import: Ordinary,
+    pub import: PlainImport,
     /// The dotted name and the file of each module that the import runs. The target comes last.
     pub modules: Vec<(String, PathBuf)>,
     /// The folder that must be on `sys.path`.
@@ -69,9 +69,9 @@ enum Access {
 }
 
 impl Route {
-    fn import(&self, name: &DottedName, request: &Request) -> Ordinary {
+    fn import(&self, name: &DottedName, request: &Request) -> PlainImport {
         let from = &name.steps[..name.steps.len() - usize::from(self.access != Access::Attribute)];
-        Ordinary { from: (!from.is_empty()).then(|| from.join(".")), name: request.name.clone() }
+        PlainImport { from: (!from.is_empty()).then(|| from.join(".")), name: request.name.clone() }
     }
 }
 
@@ -111,7 +111,7 @@ impl Resolver<'_> {
         path: &ImportPath,
         request: &Request,
         resolution: &Resolution,
-    ) -> Option<Ordinary> {
+    ) -> Option<PlainImport> {
         let route = match (resolution.kind, resolution.target()?) {
             (Kind::Archive | Kind::Missing, _) => return None,
             (Kind::Attribute, reference) => {

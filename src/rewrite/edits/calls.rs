@@ -4,7 +4,7 @@ use super::revert::spelling_above;
 use super::statements::{Statement, WIDTH, lay_out};
 use super::{Layout, Replacement, TwinPlan};
 use crate::format::call::{self, CallStyle};
-use crate::format::{Ordinary, SPELLING, StatementText};
+use crate::format::{PlainImport, SPELLING, StatementText};
 use crate::source::find::{Import, Load, Name, Site};
 use crate::syntax::literal;
 use crate::text::edit::Edit;
@@ -131,7 +131,7 @@ fn statement(layout: &Layout, name: &Name, replacement: &Replacement, handle: &s
     Statement { text, twin, from }
 }
 
-fn ordinary(layout: &Layout, name: &Name, import: &Ordinary) -> StatementText {
+fn ordinary(layout: &Layout, name: &Name, import: &PlainImport) -> StatementText {
     let variable = name.variable(layout.text());
     // `import X as X` tells type checkers that the name is exported.
     let had_alias = name.bound.as_ref().is_some_and(|bound| bound.start > name.span.start);

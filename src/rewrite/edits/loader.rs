@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::placement::{Spot, spot_for_loader};
 use super::plan::Need;
 use super::{Layout, TwinPlan, one_line};
-use crate::format::{self, Features, Form, Function, Home, Loader, Part, twin};
+use crate::format::{Features, Form, Function, Home, Loader, Part, Sections, fetch, twin};
 use crate::report::Problem;
 use crate::source::find::Inventory;
 use crate::text::edit::Edit;
@@ -33,7 +33,7 @@ pub fn provide(
     let top = old.pieces.first().map(|piece| &piece.range);
     let top = top.filter(|top| is_ahead(top) && leads_loader(layout, old, top.start));
     if let Some(home) = form.home().filter(|_| layout.keeps_lines) {
-        return without_new_lines(layout, found, (&form.handle(), home), needs, top);
+        return without_new_lines(layout, found, home, needs, top);
     }
     let source = form.text(&features, layout.ascii);
     let mut changes = removals(layout, found)?;
@@ -67,9 +67,12 @@ pub fn provide(
 }
 
 fn features(layout: &Layout, old: &Loader, needs: &[Need]) -> Features {
-    let is_called = |function: &Function| {
-        *function == Function::Load
-            || needs.iter().any(|need| need.call.answer.function == *function)
+    let is_called = |function| needs.iter().any(|need| need.call.answer.function == function);
+    let sections = Sections {
+        // It stays once it is there: another checkout may have a target or a link that this lacks.
+        packages: old.sections().packages || needs.iter().any(|need| need.call.in_package),
+        references: is_called(Function::Member),
+        archives: is_called(Function::Unzip),
     };
     let binds_flag = |line: usize| {
         let outline = layout.outline;
@@ -84,7 +87,7 @@ fn features(layout: &Layout, old: &Loader, needs: &[Need]) -> Features {
         !lines.take_while(|&line| line < need.site.line).any(binds_flag)
     };
     Features {
-        functions: Function::ALL.into_iter().filter(is_called).collect(),
+        sections,
         annotations: needs.iter().any(|need| need.call.annotated),
         flag_import: needs
             .iter()
@@ -97,18 +100,18 @@ fn features(layout: &Layout, old: &Loader, needs: &[Need]) -> Features {
 fn without_new_lines(
     layout: &Layout,
     found: &Inventory,
-    (handle, home): (&str, &Home),
+    home: &Home,
     needs: &[Need],
     top: Option<&Range<usize>>,
 ) -> Result<Vec<Edit>, Problem> {
     let pieces = found.loader.pieces.iter().filter(|piece| piece.part != Part::FlagImport);
     let mut changes: Vec<Edit> = pieces.map(|piece| Edit::delete(piece.range.clone())).collect();
-    if changes.is_empty() && one_line::is_current(layout, found, handle, home, needs) {
+    if changes.is_empty() && one_line::is_current(layout, found, home, needs) {
         return Ok(changes);
     }
     match changes.first_mut().filter(|first| Some(&first.range) == top) {
-        Some(first) => first.text = format::one_line::write(handle, home, true),
-        None => changes.extend(one_line::insert(layout, handle, home, needs)?),
+        Some(first) => first.text = fetch::one_line(home, true),
+        None => changes.extend(one_line::insert(layout, home, needs)?),
     }
     for fetch in &found.fetches {
         changes.push(one_line::remove(layout, fetch)?);

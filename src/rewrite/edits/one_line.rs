@@ -3,47 +3,33 @@
 use super::Layout;
 use super::placement::first_change_of_folder;
 use super::plan::Need;
-use crate::format::{HOOK, Home, PREFIX, one_line};
+use crate::format::{HOOK, Home, PREFIX, fetch};
 use crate::report::Problem;
 use crate::source::find::{Fetch, Inventory, Site};
 use crate::syntax::{Statements, Token, Tokens};
 use crate::text::edit::Edit;
 
 /// Whether each call follows a fetch from `home`: at the top level, or just before it.
-pub fn is_current(
-    layout: &Layout,
-    found: &Inventory,
-    handle: &str,
-    home: &Home,
-    needs: &[Need],
-) -> bool {
+pub fn is_current(layout: &Layout, found: &Inventory, home: &Home, needs: &[Need]) -> bool {
     let serves = |fetch: &Fetch, need: &Need| {
         let lines = fetch.site.line..need.site.line;
         let are_calls = lines.skip(1).all(|line| needs.iter().any(|other| other.site.line == line));
         fetch.site.range.start < need.site.range.start && (are_calls || is_top(layout, &fetch.site))
     };
-    found.fetches.iter().all(|fetch| fetch.handle == handle && fetch.home == *home)
+    found.fetches.iter().all(|fetch| fetch.is_current && fetch.home == *home)
         && needs.iter().all(|need| found.fetches.iter().any(|fetch| serves(fetch, need)))
 }
 
 /// Each statement gets a fetch before it, up to the first at the top level, which serves the rest.
-pub fn insert(
-    layout: &Layout,
-    handle: &str,
-    home: &Home,
-    needs: &[Need],
-) -> Result<Vec<Edit>, Problem> {
+pub fn insert(layout: &Layout, home: &Home, needs: &[Need]) -> Result<Vec<Edit>, Problem> {
     if let Some(end) = import_before_change_of_folder(layout, needs[0].site.line)? {
-        return Ok(vec![Edit::replace(
-            end..end,
-            format!("; {}", one_line::write(handle, home, true)),
-        )]);
+        return Ok(vec![Edit::replace(end..end, format!("; {}", fetch::one_line(home, true)))]);
     }
     let mut edits = Vec::new();
     for on_one_line in needs.chunk_by(|a, b| a.site.line == b.site.line) {
         let site = &on_one_line[0].site;
         let is_top = is_top(layout, site);
-        let fetch = one_line::write(handle, home, is_top);
+        let fetch = fetch::one_line(home, is_top);
         edits.push(Edit::replace(site.range.start..site.range.start, fetch + "; "));
         if is_top {
             break;

@@ -1,7 +1,7 @@
 //! A plan: what each imported name of a text becomes, and the form of its loader.
 
 use super::Layout;
-use crate::format::{Answer, Form, Ordinary};
+use crate::format::{Answer, Form, PlainImport};
 use crate::source::find::{Inventory, Site};
 
 pub struct Plan {
@@ -14,12 +14,14 @@ pub struct Plan {
 
 pub enum Replacement {
     Call(Call),
-    Plain(Ordinary),
+    Plain(PlainImport),
 }
 
 pub struct Call {
     pub answer: Answer,
     pub annotated: bool,
+    /// It needs the inline loader's section for packages.
+    pub in_package: bool,
     pub twin: TwinPlan,
 }
 
@@ -28,7 +30,7 @@ pub enum TwinPlan {
     Absent,
     /// The load has one, which stays as it is.
     Kept,
-    Import(Ordinary),
+    Import(PlainImport),
 }
 
 impl Replacement {

@@ -24,6 +24,16 @@ pub fn compiled(file: &Path) -> Option<Compiled> {
     })
 }
 
+/// Bytecode starts with a magic number that ends so.
+pub fn is_bytecode(start: &[u8]) -> bool {
+    start.get(2..4) == Some(b"\r\n")
+}
+
+/// Whether the flags after the magic number say "has a hash, which is not checked" (PEP 552).
+pub fn is_unchecked(start: &[u8]) -> bool {
+    start.get(4..8) == Some(&[1, 0, 0, 0])
+}
+
 /// An import leaves the module's name in the bytecode as a string of its own, after its length.
 pub fn imports_hook(bytes: &[u8]) -> bool {
     let is_import = |at: usize| {

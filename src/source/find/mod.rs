@@ -21,7 +21,7 @@ pub use runners::{is_marimo, is_script};
 pub use type_uses::TypeUses;
 
 use crate::format::twin::{self, Twin};
-use crate::format::{Answer, HOOK, Home, Loader, PREFIX, Request, call, one_line};
+use crate::format::{Answer, HOOK, Home, Loader, PREFIX, Request, call, fetch};
 use crate::report::{Code, Problem};
 use crate::source::decode::{Unit, mentions};
 use crate::syntax::{Dialect, Outline, Statements, Token, Tokens, comments};
@@ -90,8 +90,9 @@ impl Load {
 /// A shared loader that is fetched in one statement.
 pub struct Fetch {
     pub site: Site,
-    pub handle: String,
     pub home: Home,
+    /// It is of today's format.
+    pub is_current: bool,
 }
 
 /// One item of a list that is separated by commas or semicolons.
@@ -245,8 +246,8 @@ impl Inventory {
             }
             return Ok(());
         }
-        if let Some(home) = one_line::read(tokens) {
-            self.fetches.push(Fetch { site, handle: tokens[0].text.into(), home });
+        if let Some(fetch::OneLine { home, is_current }) = fetch::read_one_line(tokens) {
+            self.fetches.push(Fetch { site, home, is_current });
             return Ok(());
         }
         self.stray |= names_hook;

@@ -1,0 +1,106 @@
+//! A member, and what every kind of archive can do with its members.
+
+use std::collections::BTreeMap;
+use std::io::{Read, Seek, Write};
+
+use tempfile::SpooledTempFile;
+
+use crate::report::{Code, Problem};
+use crate::source::decode::Format;
+
+pub trait Stream: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Stream for T {}
+
+pub trait Sink: Write + Seek {}
+
+impl<T: Write + Seek> Sink for T {}
+
+#[derive(Clone)]
+pub struct Member {
+    pub index: usize,
+    /// That of a folder ends with `/`.
+    pub name: String,
+    /// The size that the archive claims.
+    pub size: u64,
+    /// It is a link or a device, whose bytes are no source.
+    pub is_special: bool,
+    /// Where it leads, if it becomes a symbolic link when it is unpacked.
+    pub link: Option<String>,
+    /// Why its bytes cannot be read, if the archive's directory shows that.
+    pub fault: Option<Problem>,
+}
+
+impl Member {
+    pub fn is_file(&self) -> bool {
+        !self.is_special && !self.name.ends_with('/')
+    }
+
+    pub fn check_size(&self, format: Format) -> Result<(), Problem> {
+        match self.size > format.limit() {
+            true => Err(format.too_large(&format!("the member {:?}", self.name))),
+            false => Ok(()),
+        }
+    }
+}
+
+/// How a new archive differs from the old one.
+#[derive(Default)]
+pub struct Changes {
+    /// By index: a member's new bytes, or `None` if it is dropped.
+    pub members: BTreeMap<usize, Option<SpooledTempFile>>,
+    /// New members, by name.
+    pub additions: BTreeMap<String, Addition>,
+}
+
+pub struct Addition {
+    /// The index of the member that it is put before, and takes its time from.
+    pub before: usize,
+    pub bytes: Vec<u8>,
+}
+
+impl Changes {
+    pub fn is_empty(&self) -> bool {
+        self.members.is_empty() && self.additions.is_empty()
+    }
+
+    /// The names and bytes of the new members that go before the one at `index`.
+    pub(super) fn additions_before(&self, index: usize) -> impl Iterator<Item = (&str, &[u8])> {
+        let here = self.additions.iter().filter(move |(_, new)| new.before == index);
+        here.map(|(name, new)| (name.as_str(), new.bytes.as_slice()))
+    }
+}
+
+/// One kind of archive.
+pub trait Archive: Send {
+    fn members(&self) -> &[Member];
+
+    /// Streams a member's bytes, and checks them as far as this kind of archive allows.
+    fn unpack(&mut self, member: &Member, to: &mut dyn Write) -> Result<(), Problem>;
+
+    /// A member's first bytes, which are enough for a shebang. None if it cannot be read.
+    fn start(&mut self, member: &Member) -> Vec<u8>;
+
+    /// Checks the members that stay as they are, so that damage is not passed on.
+    fn verify(&mut self, changes: &Changes) -> Result<(), Problem>;
+
+    /// Writes the archive again. The order, modes, times and untouched members stay.
+    fn write(&mut self, changes: &mut Changes, out: &mut dyn Sink) -> Result<(), Problem>;
+
+    /// A source member's bytes.
+    fn read(&mut self, member: &Member, format: Format) -> Result<Vec<u8>, Problem> {
+        member.check_size(format)?;
+        let mut bytes = Vec::with_capacity(member.size as usize);
+        self.unpack(member, &mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+pub fn bad_archive(message: String) -> Problem {
+    Problem::new(Code::BadArchive, message).help("build the archive again")
+}
+
+/// Room for a member's bytes that spills to an unnamed file when they are many.
+pub fn spool() -> SpooledTempFile {
+    SpooledTempFile::new(256 << 10)
+}

@@ -1,0 +1,11 @@
+//! Archives: reading their members within the size limits, and writing them again with some members
+//! changed. A member's name is only ever text, and never a path on the disk.
+
+mod member;
+mod repack;
+mod zip;
+
+pub use member::{Archive, Member, Stream, bad_archive, spool};
+pub use repack::{Repack, Shared};
+
+pub use self::zip::Zip;

@@ -1,0 +1,126 @@
+//! A zip file, as Python's `zipimport` and installers read it.
+
+mod write;
+
+use std::fmt::Display;
+use std::io::{self, BufReader, Read, Seek, Write};
+
+use zip::result::{ZipError, ZipResult};
+use zip::{CompressionMethod, ZipArchive};
+
+use super::member::{Archive, Changes, Member, Sink, Stream, bad_archive};
+use crate::report::Problem;
+use crate::source::decode::cp437;
+
+const UTF8_FLAG: u16 = 1 << 11;
+
+pub struct Zip {
+    zip: ZipArchive<BufReader<Box<dyn Stream>>>,
+    /// The same file as plain bytes, for what stands before its first member.
+    raw: Box<dyn Stream>,
+    members: Vec<Member>,
+}
+
+impl Zip {
+    pub fn open(open: impl Fn() -> io::Result<Box<dyn Stream>>) -> Result<Self, Problem> {
+        let open = || open().map_err(|error| Problem::io("open the archive", &error));
+        let zip = ZipArchive::new(BufReader::new(open()?)).map_err(|error| {
+            bad_archive(format!("this is not a zip archive that can be read: {error}"))
+        })?;
+        let members: ZipResult<_> = (0..zip.len()).map(|index| member(&zip, index)).collect();
+        let members = members
+            .map_err(|error| bad_archive(format!("the archive's directory is corrupt: {error}")))?;
+        Ok(Self { zip, raw: open()?, members })
+    }
+
+    /// Of several members with one name, only the last is listed, so a repack would lose the others.
+    pub fn without_duplicates(self) -> Result<Self, Problem> {
+        match self.zip.has_duplicate_names() {
+            true => Err(bad_archive("two members have the same name".into())
+                .help("build the archive again from a folder")),
+            false => Ok(self),
+        }
+    }
+}
+
+fn member(zip: &ZipArchive<impl Read + Seek>, index: usize) -> ZipResult<Member> {
+    let entry = zip.by_index_data(index)?;
+    // Without the flag a name is cp437 to Python, even if it looks like UTF-8.
+    let is_utf8 = entry.flags().as_u16() & UTF8_FLAG != 0;
+    let name = if is_utf8 { entry.name()?.into_owned() } else { cp437(entry.name_raw()) };
+    let fault = why_unreadable(entry.encrypted(), entry.compression()).map(|cause| {
+        bad_archive(format!("the member {name:?} is {cause}"))
+            .help("build the archive again, unencrypted, with members stored or deflated")
+    });
+    Ok(Member {
+        index,
+        name,
+        size: entry.size(),
+        is_special: entry.is_symlink(),
+        link: None,
+        fault,
+    })
+}
+
+/// `zipimport` knows no encryption, and no compression but deflate before Python 3.15.
+fn why_unreadable(is_encrypted: bool, method: CompressionMethod) -> Option<String> {
+    let method = match method {
+        _ if is_encrypted => return Some("encrypted".into()),
+        CompressionMethod::Stored | CompressionMethod::Deflated => return None,
+        CompressionMethod::BZIP2 => "bzip2",
+        CompressionMethod::LZMA => "LZMA",
+        CompressionMethod::ZSTD => "Zstandard",
+        _ => "a rare method",
+    };
+    Some(format!("compressed with {method}, which zipimport cannot read"))
+}
+
+fn corrupt(member: &Member, cause: impl Display) -> Problem {
+    bad_archive(format!("the member {:?} is corrupt: {cause}", member.name))
+}
+
+impl Archive for Zip {
+    fn members(&self) -> &[Member] {
+        &self.members
+    }
+
+    fn unpack(&mut self, member: &Member, to: &mut dyn Write) -> Result<(), Problem> {
+        if let Some(fault) = &member.fault {
+            return Err(fault.clone());
+        }
+        let file = self.zip.by_index(member.index).map_err(|error| corrupt(member, error))?;
+        // One byte more than is claimed shows a lie, and lets an honest member reach its checksum.
+        let size = io::copy(&mut file.take(member.size.saturating_add(1)), to)
+            .map_err(|error| corrupt(member, error))?;
+        match size == member.size {
+            true => Ok(()),
+            false => {
+                Err(corrupt(member, "it does not inflate to the size that the archive claims"))
+            }
+        }
+    }
+
+    fn start(&mut self, member: &Member) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let _ = self.zip.by_index(member.index).map(|file| file.take(256).read_to_end(&mut bytes));
+        bytes
+    }
+
+    fn verify(&mut self, changes: &Changes) -> Result<(), Problem> {
+        for member in self.members.clone() {
+            if member.fault.is_none() && !changes.members.contains_key(&member.index) {
+                self.unpack(&member, &mut io::sink())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, changes: &mut Changes, out: &mut dyn Sink) -> Result<(), Problem> {
+        let names = self.members.iter().map(|member| member.name.clone());
+        write::write(&mut self.zip, &mut self.raw, names, changes, out).map_err(|error| match error
+        {
+            ZipError::Io(error) => Problem::io("write the archive", &error),
+            error => bad_archive(format!("the archive cannot be repacked: {error}")),
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! The text of `_foofreeze.py`, and what a file of that name turns out to be.
+
+use std::ffi::OsStr;
+
+use super::header::{self, VERSION};
+use super::inline::SOURCE;
+use super::loader::Loader;
+use super::part::is_loader_module;
+use crate::report::Problem;
+use crate::syntax::{Dialect, Outline};
+
+/// The second line of a loader that `--loader-dir` has placed.
+const LOADER_DIR_MARK: &str = "# foofreeze: loader-dir";
+
+/// Whether a shared loader could have this name: `_foofreeze.py`, or in a wheel `_foofreeze_app.py`.
+pub fn is_name(name: &OsStr) -> bool {
+    name.to_str().and_then(|name| name.strip_suffix(".py")).is_some_and(is_loader_module)
+}
+
+/// It has every section, so it does not depend on its importers.
+pub fn text(serves_all_below: bool) -> String {
+    let mark = match serves_all_below {
+        true => format!("{LOADER_DIR_MARK}. Every importer below this folder uses this file.\n"),
+        false => String::new(),
+    };
+    [&header::write(), &mark, SOURCE].concat()
+}
+
+/// What stands under a shared loader's name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FileState {
+    Current {
+        serves_all_below: bool,
+    },
+    /// It has the header, and is old or damaged.
+    Stale,
+    /// A later release wrote it.
+    Newer(Problem),
+    /// foofreeze did not write it.
+    Foreign,
+}
+
+impl FileState {
+    pub fn of(bytes: &[u8]) -> Self {
+        let text = String::from_utf8_lossy(bytes);
+        let text = text.trim_start_matches('\u{feff}');
+        let Some(version) = text.split(['\n', '\r']).find_map(header::version_in) else {
+            return Self::Foreign;
+        };
+        if version > VERSION {
+            return Self::Newer(header::too_new(version));
+        }
+        let current = Self::Current { serves_all_below: text.contains(LOADER_DIR_MARK) };
+        if version == VERSION && text.ends_with(SOURCE) {
+            return current;
+        }
+        let Ok(outline) = Outline::new(text, Dialect::Python) else { return Self::Stale };
+        if Loader::find(&outline).is_ok_and(|loader| loader.has_handle()) {
+            // A module of the user's that happens to have such a name, and was frozen.
+            return Self::Foreign;
+        }
+        let is_whole = Outline::new(SOURCE, Dialect::Python)
+            .is_ok_and(|source| statements(&source).eq(statements(&outline)));
+        if version == VERSION && is_whole { current } else { Self::Stale }
+    }
+
+    /// Whether this release may remove the file.
+    pub fn is_ours(&self) -> bool {
+        matches!(self, Self::Current { .. } | Self::Stale)
+    }
+}
+
+/// The first word of each statement that is no import, which a formatter leaves as it is. Only the
+/// top level and the last line count, since a linter may rewrite the bodies of functions.
+fn statements<'a>(outline: &'a Outline) -> impl Iterator<Item = &'a str> {
+    let count = outline.lines.len();
+    let lines = (0..count).filter(move |&line| outline.lines[line].depth == 0 || line + 1 == count);
+    lines.map(|line| outline.first_word(line)).filter(|word| !matches!(*word, "import" | "from"))
+}
+
+#[test]
+fn only_a_whole_file_with_todays_header_is_current() {
+    let (state, whole) = (|text: &str| FileState::of(text.as_bytes()), text(false));
+    assert_eq!(state(&whole.replace('\n', "\r\n")), FileState::Current { serves_all_below: false });
+    assert_eq!(state(&text(true)), FileState::Current { serves_all_below: true });
+    assert_eq!(state(&whole[..900]), FileState::Stale);
+    assert_eq!(state(&whole.replace("foofreeze 3:", "foofreeze 2:")), FileState::Stale);
+    assert_eq!(state(&whole[20..]), FileState::Foreign);
+    assert!(matches!(state("# foofreeze 9: generated loader"), FileState::Newer(_)));
+}

@@ -1,0 +1,34 @@
+//! The names and marks by which generated code is recognised.
+
+/// The module whose imports are rewritten.
+pub const HOOK: &str = "FooFinder";
+/// The start of every name that generated code adds.
+pub const PREFIX: &str = "_foofreeze";
+
+/// Starts the comment that keeps an import's unusual spelling for `--revert`.
+pub const SPELLING: &str = "# foofreeze: was ";
+
+/// A quick test of whether some bytes may hold a loader or a call of one.
+pub fn has_marks(bytes: &[u8]) -> bool {
+    ["_foofreeze_", "_foofreeze."]
+        .iter()
+        .any(|mark| memchr::memmem::find(bytes, mark.as_bytes()).is_some())
+}
+
+/// Whether a variable is a handle: the name that generated calls go through.
+pub(super) fn is_handle(name: &str) -> bool {
+    let is_hash = |hash: &str| hash.len() == 6 && hash.bytes().all(|byte| byte.is_ascii_hexdigit());
+    match name.strip_prefix(PREFIX) {
+        // Format 2 had `_foofreeze_init` in a package's `__init__.py`.
+        Some("" | "_init") => true,
+        // Each notebook has its own.
+        Some(rest) => rest.strip_prefix('_').is_some_and(is_hash),
+        None => false,
+    }
+}
+
+#[test]
+fn a_handle_is_told_from_the_other_generated_names() {
+    assert!(["_foofreeze", "_foofreeze_init", "_foofreeze_0a1b2c"].into_iter().all(is_handle));
+    assert!(!["_foofreeze_loader", "_foofreeze_at", "foofreeze"].into_iter().any(is_handle));
+}

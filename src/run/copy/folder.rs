@@ -1,0 +1,131 @@
+//! The copy of a folder: its rewritten files, then its other files, links and modes.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::scope::CopyScope;
+use super::{left_out, links, requirements};
+use crate::project::Scope;
+use crate::project::settings::Options;
+use crate::project::tree::Type;
+use crate::project::{self, Choice, Item, Role};
+use crate::report::Problem;
+use crate::report::Report;
+use crate::rewrite::Outcome;
+use crate::run::job::{self, Job, Observer};
+use crate::run::{archives, zip};
+use crate::source::decode::bytecode;
+use crate::write::{Destination, Staging};
+
+pub struct FolderCopy<'a> {
+    pub scope: &'a CopyScope<'a>,
+    pub source: &'a Path,
+    pub items: &'a [Item],
+    /// `None` in a dry run.
+    pub staging: Option<&'a Staging>,
+}
+
+impl FolderCopy<'_> {
+    /// Rewriting comes first, so that an error is known before any data is copied.
+    pub fn fill(&self, options: &Options, observer: &dyn Observer, report: &mut Report) {
+        let Self { scope, source, items, staging } = *self;
+        let destination = staging.map_or(Destination::Nowhere, |staging| Destination::Copy {
+            staging,
+            source: Some(source),
+        });
+        let job = Job::new(options, scope.project.tree, scope, destination);
+        let mut choices: Vec<Choice> =
+            items.iter().filter_map(|item| Choice::copied(item.clone(), scope)).collect();
+        project::sort(&mut choices);
+        let mut outcome = job::process_all(&choices, observer, |choice, buffer| {
+            job.process_source(choice, buffer)
+        });
+        zip::each_imported_archive(&job, &mut outcome, |archive| match scope.holds(archive) {
+            true => archives::process(&job, archive, Role::Archive)
+                .map(|outcome| Outcome { report: Report { files: 0, ..outcome.report }, ..outcome })
+                .unwrap_or_else(|problem| problem.in_file(scope.show(archive)).into()),
+            false => Outcome::default(),
+        });
+        job.loaders.finish(&outcome.loaders, &mut outcome.report);
+        report.absorb(outcome.report);
+        report.diagnostics.extend(left_out::modules(scope, source, items));
+        let mut items = without_stale_bytecode(scope, items, report);
+        items.retain(|item| !report.removed.contains(&scope.show(&item.path())));
+        let staging = staging.filter(|_| !report.has_errors());
+        let failures = items.par_iter().filter_map(|item| {
+            self.copy_item(item, staging)
+                .err()
+                .map(|problem| problem.in_file(scope.show(&item.path())))
+        });
+        report.diagnostics.par_extend(failures);
+        if report.has_errors() {
+            return;
+        }
+        if let Some(staging) = staging {
+            self.copy_folder_modes(staging, report);
+        }
+        let files = items.iter().filter(|item| item.kind == Type::File && !outcome.keeps_hook);
+        report.diagnostics.extend(
+            files.filter_map(|item| requirements::unused(&item.path(), |file| scope.show(file))),
+        );
+    }
+
+    /// A folder gets its mode last, and after its children: it may be read-only.
+    fn copy_folder_modes(&self, staging: &Staging, report: &mut Report) {
+        for item in self.items.iter().rev().filter(|item| item.kind == Type::Folder) {
+            let kept = staging.make(&self.relative(item), |copy| {
+                fs::set_permissions(copy, fs::metadata(item.path())?.permissions())
+            });
+            report.diagnostics.extend(kept.err().map(|error| {
+                Problem::io("copy the folder's mode", &error).in_file(self.scope.show(&item.path()))
+            }));
+        }
+    }
+
+    fn copy_item(&self, item: &Item, staging: Option<&Staging>) -> Result<(), Problem> {
+        let (path, relative) = (item.path(), self.relative(item));
+        let link = (item.kind == Type::Link)
+            .then(|| links::text(&path, self.source, |real| self.scope.holds(real)))
+            .transpose()?;
+        let Some(staging) = staging else { return Ok(()) };
+        match (link, item.kind) {
+            (Some(text), _) => staging
+                .make(&relative, |at| links::make(&text, at))
+                .map_err(|error| Problem::io("copy the link", &error)),
+            (_, Type::Folder) => staging
+                .make(&relative, |at| fs::create_dir_all(at))
+                .map_err(|error| Problem::io("copy the folder", &error)),
+            _ => staging.copy(&relative, &path),
+        }
+    }
+
+    fn relative(&self, item: &Item) -> PathBuf {
+        item.folder.path.strip_prefix(self.source).unwrap_or(Path::new("")).join(&*item.name)
+    }
+}
+
+/// Bytecode must not bring the hook back. Beside its source it is dropped; alone it is an error.
+fn without_stale_bytecode<'i>(
+    scope: &CopyScope,
+    items: &'i [Item],
+    report: &mut Report,
+) -> Vec<&'i Item> {
+    let mut kept = Vec::new();
+    for item in items {
+        let file = item.path();
+        let Some(compiled) = bytecode::compiled(&file).filter(|_| item.kind == Type::File) else {
+            kept.push(item);
+            continue;
+        };
+        // If the file cannot be read, copying it will say so.
+        let imports_hook = fs::read(&file).is_ok_and(|bytes| bytecode::imports_hook(&bytes));
+        if imports_hook && !scope.holds(&compiled.source) {
+            report.diagnostics.push(bytecode::needs_hook().in_file(scope.show(&file)));
+        } else if !imports_hook && !report.changed.contains(&scope.show(&compiled.source)) {
+            kept.push(item);
+        }
+    }
+    kept
+}

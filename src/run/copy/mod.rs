@@ -1,0 +1,139 @@
+//! A copy: a folder's project files, or some wheels, rewritten into the `--out` folder.
+
+mod folder;
+mod left_out;
+mod links;
+mod out;
+mod requirements;
+mod scope;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use self::folder::FolderCopy;
+use self::scope::CopyScope;
+use super::archives;
+use super::job::{self, Job, Observer};
+use crate::project::Scope;
+use crate::project::settings::Options;
+use crate::project::tree::path;
+use crate::project::{Choice, Chosen, Project, Purpose, Role, choose, real_path, walk};
+use crate::report::Report;
+use crate::report::{Code, Diagnostic, Problem};
+use crate::write::{Destination, Staging};
+
+pub fn run(
+    project: &Project,
+    options: &Options,
+    paths: &[PathBuf],
+    out: &Path,
+    observer: &dyn Observer,
+) -> Result<Report, Box<Diagnostic>> {
+    let real = |path: &PathBuf| {
+        real_path(&project.cwd.join(path))
+            .map_err(|problem| Box::new(problem.in_file(project.show(&project.cwd.join(path)))))
+    };
+    let sources = paths.iter().map(real).collect::<Result<Vec<_>, _>>()?;
+    let out = &path::real_so_far(&project.cwd.join(out));
+    let of_out = |problem: Problem| problem.in_file(project.show(out));
+    // A run that writes nothing has nothing to replace.
+    out::check(project, out, &sources, options.settings.clean || !options.writes())
+        .map_err(of_out)?;
+
+    let mut report = Report::default();
+    let stage = || {
+        options
+            .writes()
+            .then(|| Staging::new(out))
+            .transpose()
+            .map_err(|error| Box::new(of_out(Problem::io("write beside the folder", &error))))
+    };
+    let (staging, mode) = match &sources[..] {
+        [source] if source.is_dir() => {
+            // The walk comes first, so that it does not meet the staging folder.
+            let items = walk(
+                project,
+                project.tree.folder(source),
+                Purpose::CopyTo(out),
+                &mut report.diagnostics,
+            );
+            let staging = stage()?;
+            let scope = &CopyScope::new(project, source, &items, out);
+            let folder = FolderCopy { scope, source, items: &items, staging: staging.as_ref() };
+            folder.fill(options, observer, &mut report);
+            (staging, fs::metadata(source).ok().map(|found| found.permissions()))
+        }
+        _ => {
+            let wheels = wheels(project, paths, &sources, &mut report)?;
+            let staging = stage()?;
+            let destination = staging.as_ref().map_or(Destination::Nowhere, |staging| {
+                Destination::Copy { staging, source: None }
+            });
+            let job = Job::new(options, project.tree, project, destination);
+            let outcome = job::process_all(&wheels, observer, |wheel, _| {
+                archives::process(&job, &wheel.path(), wheel.role)
+            });
+            report.absorb(outcome.report);
+            if let Some(staging) = staging.as_ref().filter(|_| !report.has_errors()) {
+                let copy = |wheel: &Choice| {
+                    Some(
+                        staging
+                            .copy(Path::new(&wheel.name), &wheel.path())
+                            .err()?
+                            .in_file(&*wheel.shown),
+                    )
+                };
+                report.diagnostics.extend(wheels.iter().filter_map(copy));
+            }
+            (staging, None)
+        }
+    };
+    if let Some(staging) = staging {
+        if !report.has_errors() {
+            let committed = staging.commit(mode, options.settings.clean);
+            report.diagnostics.extend(
+                committed.err().map(|error| of_out(Problem::io("put the copy in place", &error))),
+            );
+        }
+        if report.has_errors() {
+            report.forget_changes();
+        }
+    }
+    Ok(report)
+}
+
+fn wheels(
+    project: &Project,
+    paths: &[PathBuf],
+    sources: &[PathBuf],
+    report: &mut Report,
+) -> Result<Vec<Choice>, Box<Diagnostic>> {
+    let refuse = |file: &str, message: &str, way_out| {
+        Box::new(Problem::new(Code::Unsupported, message).help(way_out).in_file(file))
+    };
+    let neither = |file: &str| {
+        refuse(
+            file,
+            "--out takes one folder, or wheels",
+            "name the one folder that holds the code and its targets",
+        )
+    };
+    if let Some(folder) = sources.iter().find(|source| source.is_dir()) {
+        return Err(neither(&project.show(folder)));
+    }
+    let Chosen { files: wheels, diagnostics, .. } = choose(project, paths, false);
+    report.diagnostics.extend(diagnostics);
+    for (index, wheel) in wheels.iter().enumerate() {
+        if wheel.role != Role::Wheel {
+            return Err(neither(&wheel.shown));
+        }
+        if wheels[..index].iter().any(|other| other.name == wheel.name) {
+            return Err(refuse(
+                &wheel.shown,
+                "another wheel has the same file name",
+                "give each its own --out folder",
+            ));
+        }
+    }
+    Ok(wheels)
+}

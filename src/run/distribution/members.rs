@@ -1,0 +1,168 @@
+//! What wheels and sdists have in common: their sources, the zips that those import, their shared
+//! loaders, their bytecode and their requirement on the hook.
+
+use std::path::Path;
+use std::sync::{Arc, PoisonError};
+
+use super::contents::Contents;
+use super::metadata;
+use super::scope::{DistributionScope, Layout};
+use crate::archive::{Member, Repack, spool};
+use crate::project::settings::Direction;
+use crate::project::tree::Tree;
+use crate::report::{Code, Problem};
+use crate::resolve::Importer;
+use crate::rewrite::{Origin, Outcome, SourceFile};
+use crate::run::job::Job;
+use crate::run::zip;
+use crate::source::decode::{Format, has_python_shebang};
+use crate::write::{self, Destination, PendingFiles};
+
+/// Records in `repack` how the code of the distribution at `file` changes.
+pub fn rewrite(
+    outer: &Job,
+    file: &Path,
+    repack: &mut Repack,
+    layout: &Layout,
+) -> Result<Outcome, Problem> {
+    if outer.options.direction() == Direction::Revert {
+        let message =
+            "a wheel or an sdist cannot be reverted, since its FooFinder requirement is gone";
+        return Err(Problem::new(Code::Unsupported, message).help("build it again from its source"));
+    }
+    let contents = Arc::new(Contents::new(repack, layout.place)?);
+    let tree = Tree::new(contents.clone());
+    let shown = repack.shown.clone();
+    let scope = DistributionScope {
+        tree: &tree,
+        contents: &contents,
+        layout,
+        shown: &shown,
+        outer: outer.resolver.scope,
+        settings_from: &outer.resolver.tree().holder(file),
+    };
+    let loaders = PendingFiles::default();
+    let job = &Job::new(outer.options, &tree, &scope, Destination::Archive(&loaders));
+
+    let mut outcome = Outcome::default();
+    for (member, format) in sources(repack) {
+        let path = (layout.place)(&member.name);
+        let folder = tree.holder(&path);
+        let source = SourceFile {
+            file: repack.show(&member.name).into(),
+            path: &path,
+            format,
+            importer: Importer::in_folder(&folder),
+            origin: Origin::File,
+        };
+        outcome.absorb(job.rewrite_member(repack, &member, &source)?);
+    }
+    zip::each_imported_archive(job, &mut outcome, |zip| {
+        let done = rewrite_zip(job, zip, &contents.files[zip], repack);
+        done.unwrap_or_else(|problem| problem.in_file(job.resolver.scope.show(zip)).into())
+    });
+    job.loaders.finish(&outcome.loaders, &mut outcome.report);
+    for (loader, new) in loaders.lock().unwrap_or_else(PoisonError::into_inner).drain(..) {
+        match (contents.files.get(&loader), new) {
+            (Some(member), Some(new)) => repack.replace(member, &new)?,
+            (Some(member), None) => repack.remove(member),
+            (None, new) => add_loader(repack, layout, &loader, new.unwrap_or_default()),
+        }
+    }
+    outcome.report.diagnostics.extend(repack.drop_stale_bytecode()?);
+    outcome
+        .report
+        .imports
+        .iter_mut()
+        .for_each(|import| import.distribution = Some(shown.as_str().into()));
+    Ok(outcome)
+}
+
+/// The members that are Python by their names or their shebangs.
+fn sources(repack: &Repack) -> Vec<(Member, Format)> {
+    let source = |member: &Member| {
+        let is_script = || has_python_shebang(&repack.archive.lock().start(member));
+        let format = Format::of(&member.name).or_else(|| is_script().then_some(Format::Script))?;
+        Some((member.clone(), format))
+    };
+    repack.members.iter().filter(|member| member.is_file()).filter_map(source).collect()
+}
+
+fn rewrite_zip(
+    job: &Job,
+    zip: &Path,
+    member: &Member,
+    repack: &mut Repack,
+) -> Result<Outcome, Problem> {
+    let (inner, outcome) = zip::rewrite(job, zip)?;
+    if !inner.changes.is_empty() {
+        let mut new = spool();
+        inner.write(&mut new)?;
+        repack.changes.members.insert(member.index, Some(new));
+    }
+    Ok(outcome)
+}
+
+/// A new loader goes before a member below its folder, by choice one that was rewritten. It takes
+/// the start of that member's name, and so in a wheel it lies in the same library.
+fn add_loader(repack: &mut Repack, layout: &Layout, loader: &Path, bytes: Vec<u8>) {
+    let (members, folder) = (repack.members.clone(), loader.parent().unwrap_or(loader));
+    let below = members
+        .iter()
+        .filter(|member| member.is_file() && (layout.place)(&member.name).starts_with(folder));
+    let neighbour = below.min_by_key(|member| !repack.changes.members.contains_key(&member.index));
+    if let Some(member) = neighbour {
+        repack.add(member_name(loader, &member.name, layout.place), bytes, member);
+    }
+}
+
+fn member_name(loader: &Path, neighbour: &str, place: fn(&str) -> std::path::PathBuf) -> String {
+    let height = place(neighbour).components().count() - loader.components().count();
+    let mut steps: Vec<&str> =
+        neighbour.split('/').filter(|step| !matches!(*step, "" | ".")).collect();
+    steps.truncate(steps.len() - 1 - height);
+    let name = loader.file_name().unwrap_or_default().to_string_lossy();
+    steps.push(&name);
+    steps.join("/")
+}
+
+/// Takes `Requires-Dist: FooFinder` out of the metadata, unless a skip comment keeps the hook.
+pub fn drop_requirement(
+    job: &Job,
+    repack: &mut Repack,
+    member: &Member,
+    outcome: &mut Outcome,
+) -> Result<(), Problem> {
+    if outcome.keeps_hook {
+        return Ok(());
+    }
+    update(job, repack, member, outcome, |old, _| Ok(metadata::without_requirement(old)))
+}
+
+/// Changes one of the distribution's own metadata files.
+pub fn update(
+    job: &Job,
+    repack: &mut Repack,
+    member: &Member,
+    outcome: &mut Outcome,
+    change: impl FnOnce(&[u8], &mut Repack) -> Result<Vec<u8>, Problem>,
+) -> Result<(), Problem> {
+    let old = repack.read(member, Format::Script)?;
+    let new = change(&old, repack)?;
+    if new == old {
+        return Ok(());
+    }
+    if job.options.settings.diff {
+        let label = repack.show(&member.name);
+        outcome.report.diff.extend(write::diff(label.as_bytes(), Some(&old), Some(&new)));
+    }
+    repack.replace(member, &new)
+}
+
+#[test]
+fn a_new_loader_is_in_its_neighbours_library() {
+    let place = super::wheel::place;
+    let name = |neighbour| member_name(&place("app/_foofreeze.py"), neighbour, place);
+    assert_eq!(name("app/./a/m.py"), "app/_foofreeze.py");
+    assert_eq!(name("x.data/platlib/app/m.py"), "x.data/platlib/app/_foofreeze.py");
+}

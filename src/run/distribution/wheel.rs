@@ -1,0 +1,105 @@
+//! A wheel: where its members lie once it is installed, and its metadata.
+//!
+//! Its top, `purelib` and `platlib` share one folder. `scripts`, `data` and `headers` each get their
+//! own, since the distance between them depends on the installation.
+
+use std::path::{Path, PathBuf};
+
+use super::scope::Layout;
+use super::{libraries, members, metadata, record};
+use crate::archive::{Member, Repack, Zip, bad_archive};
+use crate::report::{Code, Problem};
+use crate::rewrite::Outcome;
+use crate::run::job::Job;
+
+// The hyphen keeps this name from matching an import.
+const PACKAGES: &str = "/site-packages";
+
+pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
+    let zip = Zip::open(|| job.resolver.tree().storage.open(file))?.without_duplicates()?;
+    let mut repack = Repack::new(zip, job.resolver.scope.show(file))?;
+    let info = dist_info(&repack.members, file)?;
+    let own_file = |repack: &Repack, name: &str| {
+        let name = format!("{info}/{name}");
+        repack.find(&name).ok_or_else(|| not_a_wheel(format!("the wheel has no {name}")))
+    };
+    let layout = Layout { place, top: place(""), installed_as: Some(distribution(&info)) };
+    let mut outcome = members::rewrite(job, file, &mut repack, &layout)?;
+    let crossings = libraries::crossings(&repack, &info, &outcome.report.imports)?;
+    outcome.report.diagnostics.extend(crossings);
+    let metadata = own_file(&repack, "METADATA")?;
+    members::drop_requirement(job, &mut repack, &metadata, &mut outcome)?;
+    if !repack.changes.is_empty() && !outcome.report.has_errors() {
+        refuse_if_signed(&repack, &info)?;
+        repack.verify()?;
+        let record = own_file(&repack, "RECORD")?;
+        members::update(job, &mut repack, &record, &mut outcome, record::updated)?;
+    }
+    Ok((repack, outcome))
+}
+
+/// Where a member is installed.
+pub fn place(name: &str) -> PathBuf {
+    let in_data = name
+        .split_once('/')
+        .filter(|(top, _)| top.ends_with(".data"))
+        .and_then(|(_, rest)| rest.split_once('/'));
+    let path = match in_data {
+        Some(("purelib" | "platlib", rest)) => format!("{PACKAGES}/{rest}"),
+        Some((scheme, rest)) => format!("/data-{scheme}/{rest}"),
+        None => format!("{PACKAGES}/{name}"),
+    };
+    // Some back ends write `a/./b`.
+    Path::new(&path).components().collect()
+}
+
+/// The wheel's own `.dist-info` folder. A vendored package may have brought another.
+fn dist_info(members: &[Member], file: &Path) -> Result<String, Problem> {
+    let mut folders: Vec<&str> = members
+        .iter()
+        .filter_map(|member| Some(member.name.split_once('/')?.0))
+        .filter(|top| top.ends_with(".dist-info"))
+        .collect();
+    folders.sort_unstable();
+    folders.dedup();
+    if folders.len() > 1 {
+        let project = |name: &str| {
+            metadata::normalised(name.split('-').next().unwrap_or_default().as_bytes())
+        };
+        folders.retain(|folder| {
+            project(folder) == project(&file.file_name().unwrap_or_default().to_string_lossy())
+        });
+    }
+    match folders[..] {
+        [own] => Ok(own.into()),
+        _ => Err(not_a_wheel("the wheel does not have one .dist-info folder of its own".into())),
+    }
+}
+
+/// The distribution's name, as part of a module's name.
+fn distribution(info: &str) -> String {
+    let name = metadata::normalised(info.split('-').next().unwrap_or_default().as_bytes());
+    name.into_iter()
+        .map(|byte| if byte.is_ascii_alphanumeric() { byte.into() } else { '_' })
+        .collect()
+}
+
+fn not_a_wheel(message: String) -> Problem {
+    bad_archive(message).help("build the wheel again")
+}
+
+fn refuse_if_signed(repack: &Repack, info: &str) -> Result<(), Problem> {
+    let Some(signature) =
+        ["jws", "p7s"].iter().find_map(|kind| repack.find(&format!("{info}/RECORD.{kind}")))
+    else {
+        return Ok(());
+    };
+    let problem = Problem::new(
+        Code::Unsupported,
+        format!(
+            "the wheel is signed ({}), and a rewrite would break the signature",
+            signature.name
+        ),
+    );
+    Err(problem.help("freeze the unsigned wheel, then sign it"))
+}

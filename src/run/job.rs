@@ -1,0 +1,231 @@
+//! A job: the transform with an effect. It reads chosen files, and writes or diffs the results.
+
+use std::fs::{self, File};
+use std::io::{Read, Seek, Write};
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use crate::archive::{Member, Repack};
+use crate::format;
+use crate::project::settings::{Input, Options};
+use crate::project::tree::{Tree, path};
+use crate::project::{Choice, Role, Scope};
+use crate::report::Report;
+use crate::report::{Code, Problem};
+use crate::resolve::{Importer, Resolver};
+use crate::rewrite::{Context, Origin, Outcome, SourceFile, Transformed, transform};
+use crate::shared_loader::Upkeep;
+use crate::source::decode::{self, has_python_shebang};
+use crate::source::find::{is_frozen_script, is_hook};
+use crate::write::{self, Destination, Original};
+
+/// Hears of a run while it is under way.
+pub trait Observer: Sync {
+    fn chose(&self, files: usize);
+    fn finished_one(&self);
+    /// The next stretch of the diff, which can be too large to keep until the end.
+    fn diff(&self, diff: &[u8]);
+}
+
+pub struct Job<'a> {
+    pub options: &'a Options,
+    pub resolver: Resolver<'a>,
+    pub loaders: Upkeep<'a>,
+    destination: Destination<'a>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(
+        options: &'a Options,
+        tree: &'a Tree,
+        scope: &'a dyn Scope,
+        destination: Destination<'a>,
+    ) -> Self {
+        let resolver = Resolver::new(tree, scope, &options.settings);
+        Self {
+            options,
+            resolver,
+            loaders: Upkeep::new(tree, scope, options, destination),
+            destination,
+        }
+    }
+
+    /// What a file outside the run would become. `None` if it mentions nothing or cannot be read.
+    pub fn preview(&self, choice: &Choice) -> Option<Transformed> {
+        let (mut file, mut bytes) = (File::open(choice.path()).ok()?, Vec::new());
+        let mentions = decode::read(&mut file, choice.role.format(), &mut bytes).ok()?;
+        mentions.then(|| self.rewrite_choice(choice, &bytes))
+    }
+
+    /// Reads one source file, transforms it, and delivers the result.
+    pub fn process_source(
+        &self,
+        choice: &Choice,
+        buffer: &mut Vec<u8>,
+    ) -> Result<Outcome, Problem> {
+        let path = choice.path();
+        let unreadable = |error| Problem::io("read the file", &error);
+        if choice.role == Role::PerhapsScript && !is_executable(&path) {
+            return Ok(Outcome::default());
+        }
+        let mut file = File::open(&path).map_err(unreadable)?;
+        if !starts_as_python(&mut file, choice.role).map_err(unreadable)? {
+            return Ok(Outcome::default());
+        }
+        let read = decode::read(&mut file, choice.role.format(), buffer);
+        drop(file);
+        // A log or a data file may well be too large, and hold the hook's name.
+        let is_data = |problem: &Problem| {
+            choice.role == Role::PerhapsFrozen && problem.code == Code::TooLarge
+        };
+        let mentions = if read.as_ref().is_err_and(is_data) { false } else { read? };
+        if choice.only_frozen && !(mentions && was_frozen(buffer, choice.role)) {
+            return Ok(Outcome::default());
+        }
+        let Transformed { new, mut outcome } = if mentions || is_hook(&path) {
+            self.rewrite_choice(choice, buffer)
+        } else {
+            Outcome::default().into()
+        };
+        // No importer is written before its loader.
+        if let Err(diagnostic) = self.loaders.provide(&outcome.loaders) {
+            outcome.forget_loaders();
+            outcome.report.diagnostics.push(*diagnostic);
+        } else if let Some(new) = new {
+            let fill = |file: &mut File| {
+                file.write_all(&new).map_err(|error| Problem::io("write the file", &error))
+            };
+            self.deliver(&path, Original::Bytes(buffer), fill, &mut outcome.report);
+        }
+        // A shared loader is counted with the other loaders.
+        outcome.report.files = usize::from(!outcome.loaders.perhaps_unused.contains(&path));
+        Ok(outcome)
+    }
+
+    /// [`Self::rewrite`] for a file on the disk, whose text is `bytes`.
+    pub fn rewrite_choice(&self, choice: &Choice, bytes: &[u8]) -> Transformed {
+        let Choice { folder, links, .. } = choice;
+        let source = SourceFile {
+            file: choice.shown.clone(),
+            path: &choice.path(),
+            format: choice.role.format(),
+            importer: Importer { folder, base: &folder.path, searches_down: true, links },
+            origin: match self.options.input {
+                Input::Paths(_) => Origin::File,
+                Input::Stdin(_) => Origin::StandardInput,
+            },
+        };
+        self.rewrite(bytes, &source, || path::relative(source.path, &self.options.cwd))
+    }
+
+    /// The transform, with a diff under the name `label` if one is wanted.
+    pub fn rewrite(
+        &self,
+        bytes: &[u8],
+        source: &SourceFile,
+        label: impl FnOnce() -> Vec<u8>,
+    ) -> Transformed {
+        let context = Context {
+            direction: self.options.direction(),
+            resolver: &self.resolver,
+            places: &self.loaders.places,
+        };
+        let mut done = transform(bytes, source, context);
+        if let Some(new) = done.new.as_ref().filter(|_| self.options.settings.diff) {
+            done.outcome.report.diff = write::diff(&label(), Some(bytes), Some(new));
+        }
+        done
+    }
+
+    /// Sends one member of an archive through the transform, and records its new bytes.
+    pub fn rewrite_member(
+        &self,
+        repack: &mut Repack,
+        member: &Member,
+        source: &SourceFile,
+    ) -> Result<Outcome, Problem> {
+        let bytes = repack.read(member, source.format)?;
+        if !decode::mentions(&bytes) && !is_hook(source.path) {
+            return Ok(Outcome::default());
+        }
+        let Transformed { new, mut outcome } =
+            self.rewrite(&bytes, source, || source.file.as_bytes().into());
+        if let Some(new) = new {
+            repack.replace(member, &new)?;
+            outcome.report.changed.push(source.file.to_string());
+        }
+        Ok(outcome)
+    }
+
+    /// Writes the new form of the file at `path`, and reports it as changed or says why not.
+    pub fn deliver(
+        &self,
+        path: &Path,
+        original: Original,
+        fill: impl FnOnce(&mut File) -> Result<(), Problem>,
+        report: &mut Report,
+    ) {
+        let file = self.resolver.scope.show(path);
+        match self.destination.replace(path, original, fill) {
+            Ok(()) => report.changed.push(file),
+            Err(problem) => report.diagnostics.push(problem.in_file(file)),
+        }
+    }
+}
+
+/// Works in parallel, a batch at a time, so that diffs come out in order and are not piled up.
+/// `process` gets a buffer that it may reuse.
+pub fn process_all(
+    choices: &[Choice],
+    observer: &dyn Observer,
+    process: impl Fn(&Choice, &mut Vec<u8>) -> Result<Outcome, Problem> + Sync,
+) -> Outcome {
+    const BATCH: usize = 1024;
+    observer.chose(choices.len());
+    let process_one = |buffer: &mut Vec<u8>, choice: &Choice| {
+        let outcome = process(choice, buffer).unwrap_or_else(|problem| {
+            let mut failure = Outcome::from(problem.in_file(&*choice.shown));
+            failure.report.files = 1;
+            failure
+        });
+        observer.finished_one();
+        outcome
+    };
+    let mut all = Outcome::default();
+    for batch in choices.chunks(BATCH) {
+        let outcomes = match batch {
+            // One file is done before the threads would have started.
+            [only] => vec![process_one(&mut Vec::new(), only)],
+            _ => batch.par_iter().map_init(Vec::new, process_one).collect(),
+        };
+        outcomes.into_iter().for_each(|outcome| all.absorb(outcome));
+        observer.diff(&all.report.diff);
+        all.report.diff.clear();
+    }
+    all
+}
+
+fn is_executable(path: &Path) -> bool {
+    #[cfg(unix)]
+    return fs::metadata(path)
+        .is_ok_and(|found| std::os::unix::fs::MetadataExt::mode(&found) & 0o111 != 0);
+    #[cfg(not(unix))]
+    fs::metadata(path).is_ok()
+}
+
+/// Whether the first bytes fit a file whose name does not say that it is Python.
+fn starts_as_python(file: &mut File, role: Role) -> std::io::Result<bool> {
+    if matches!(role, Role::Source(_)) {
+        return Ok(true);
+    }
+    let mut start = Vec::with_capacity(512);
+    file.take(256).read_to_end(&mut start)?;
+    file.rewind()?;
+    Ok(if role == Role::PerhapsFrozen { !start.contains(&0) } else { has_python_shebang(&start) })
+}
+
+/// A page of documentation that only quotes a loader does not count.
+fn was_frozen(bytes: &[u8], role: Role) -> bool {
+    format::has_marks(bytes) && (role != Role::PerhapsFrozen || is_frozen_script(bytes))
+}

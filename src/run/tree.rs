@@ -1,0 +1,52 @@
+//! A run on files where they lie.
+
+use std::path::{Path, PathBuf};
+
+use super::job::{self, Job, Observer};
+use super::{archives, zip};
+use crate::project::Scope;
+use crate::project::settings::Options;
+use crate::project::{Choice, Chosen, Project, Role, choose};
+use crate::report::Report;
+use crate::report::{Code, Diagnostic, Problem};
+use crate::rewrite::Outcome;
+use crate::write::Destination;
+
+pub fn run(
+    project: &mut Project,
+    options: &Options,
+    paths: &[PathBuf],
+    observer: &dyn Observer,
+) -> Report {
+    let Chosen { files, behind_links, diagnostics } =
+        choose(project, paths, options.settings.refresh);
+    project.archives =
+        files.iter().filter(|file| file.role == Role::Archive).map(Choice::path).collect();
+    let destination = if options.writes() { Destination::InPlace } else { Destination::Nowhere };
+    let job = Job::new(options, project.tree, project, destination);
+    let mut outcome = job::process_all(&files, observer, |choice, buffer| match choice.role {
+        Role::Archive | Role::Wheel => archives::process(&job, &choice.path(), choice.role),
+        _ => job.process_source(choice, buffer),
+    });
+    zip::each_imported_archive(&job, &mut outcome, |archive: &Path| {
+        match project.repacks(archive) {
+            true => Outcome::default(),
+            false => zip::check_archive(&job, archive),
+        }
+    });
+    job.loaders.finish(&outcome.loaders, &mut outcome.report);
+    let mut report = outcome.report;
+    report.diagnostics.extend(diagnostics);
+    report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));
+    report
+}
+
+/// The warning for a link that the walk did not follow, if the run would have changed its file.
+fn passed_over(job: &Job, file: &Choice) -> Option<Diagnostic> {
+    job.preview(file)?.new?;
+    let message =
+        format!("this link is not followed, and its real file {} is not up to date", file.shown);
+    let problem =
+        Problem::new(Code::Symlink, message).help(format!("name {} as a PATH", file.shown));
+    Some(problem.in_file(job.resolver.scope.show(file.links.first()?)))
+}

@@ -1,0 +1,88 @@
+//! A zip of modules, whose members search up from the folder that holds it.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::job::Job;
+use crate::archive::{Repack, Zip};
+use crate::report::Report;
+use crate::report::{Code, Problem};
+use crate::resolve::Importer;
+use crate::rewrite::{Origin, Outcome, SourceFile};
+use crate::source::decode::Format;
+
+pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
+    let tree = job.resolver.tree();
+    let zip = Zip::open(|| tree.storage.open(file))?.without_duplicates()?;
+    let mut repack = Repack::new(zip, job.resolver.scope.show(file))?;
+    let (folder, mut outcome) = (tree.holder(file), Outcome::default());
+    for member in repack
+        .members
+        .clone()
+        .iter()
+        .filter(|member| member.name.ends_with(".py") && member.is_file())
+    {
+        // At run time the member's `__file__` lies below the archive, as if that were a folder.
+        let as_run = file.join(&member.name);
+        let importer = Importer {
+            folder: &folder,
+            base: as_run.parent().unwrap_or(file),
+            searches_down: false,
+            links: &[],
+        };
+        let source = SourceFile {
+            file: repack.show(&member.name).into(),
+            path: &as_run,
+            format: Format::Script,
+            importer,
+            origin: Origin::ZipMember,
+        };
+        outcome.absorb(job.rewrite_member(&mut repack, member, &source)?);
+    }
+    if !repack.changes.is_empty() {
+        // The importers have reported any bytecode that has no source.
+        repack.drop_stale_bytecode()?;
+        repack.verify()?;
+    }
+    Ok((repack, outcome))
+}
+
+/// Visits each imported archive that holds imports or loads, and then those that it imports.
+pub fn each_imported_archive(
+    job: &Job,
+    outcome: &mut Outcome,
+    mut visit: impl FnMut(&Path) -> Outcome,
+) {
+    let mut seen = BTreeSet::new();
+    while !outcome.imported_archives.is_empty() {
+        for archive in BTreeSet::from_iter(std::mem::take(&mut outcome.imported_archives)) {
+            if seen.insert(archive.clone()) && job.resolver.concerns_archive(&archive) {
+                outcome.absorb(visit(&archive));
+            }
+        }
+    }
+}
+
+/// Looks for stale loads in an archive that this run leaves alone.
+pub fn check_archive(job: &Job, file: &Path) -> Outcome {
+    if job.resolver.archive_needs_hook(file) {
+        // Each importer has said so already.
+        return Outcome::default();
+    }
+    let shown = job.resolver.scope.show(file);
+    match rewrite(job, file) {
+        Ok((repack, Outcome { report, imported_archives, .. })) => {
+            let mut diagnostics = report.diagnostics;
+            let stale = Problem::new(
+                Code::NeedsHook,
+                "the generated loads in this imported archive are out of date",
+            );
+            diagnostics.extend((!repack.changes.is_empty()).then(|| {
+                stale.help(format!("name {shown} as a PATH, which repacks it")).in_file(shown)
+            }));
+            let report = Report { diagnostics, ..Report::default() };
+            Outcome { report, imported_archives, ..Outcome::default() }
+        }
+        Err(problem) => problem.in_file(shown).into(),
+    }
+}

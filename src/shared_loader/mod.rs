@@ -1,0 +1,10 @@
+//! The shared loader, `_foofreeze.py`: where it lies, which files use it, and when it is written and
+//! removed. The same rules hold in a tree, a copy, a wheel and an sdist.
+
+mod harm;
+mod place;
+mod upkeep;
+mod users;
+
+pub use place::Places;
+pub use upkeep::{Needs, Upkeep};

@@ -1,0 +1,246 @@
+//! Creating, upgrading and removing shared loaders. Each is written before its importers, and
+//! removed after them.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::harm::Harm;
+use super::place::Places;
+use super::users::may_be_used;
+use crate::format::loader_file::{self, FileState};
+use crate::project::settings::Options;
+use crate::project::tree::{Tree, path};
+use crate::project::{Memo, Outside, Scope, Tracking};
+use crate::report::{Code, Diagnostic, Problem, Report, Severity};
+use crate::write::{self, Destination};
+
+/// What the rewritten files say about shared loaders.
+#[derive(Default)]
+pub struct Needs {
+    /// The loaders that the files fetch, once they are rewritten.
+    pub fetched: BTreeSet<PathBuf>,
+    /// The loaders that were met, or that some file no longer fetches.
+    pub perhaps_unused: BTreeSet<PathBuf>,
+}
+
+impl Needs {
+    pub fn absorb(&mut self, other: Self) {
+        self.fetched.extend(other.fetched);
+        self.perhaps_unused.extend(other.perhaps_unused);
+    }
+}
+
+/// What a run did with one loader, or would do.
+#[derive(Clone)]
+enum Action {
+    Kept,
+    Created,
+    /// It had these bytes.
+    Upgraded(Arc<[u8]>),
+    Removed(Arc<[u8]>),
+}
+
+pub struct Upkeep<'a> {
+    pub places: Places<'a>,
+    tree: &'a Tree,
+    scope: &'a dyn Scope,
+    options: &'a Options,
+    destination: Destination<'a>,
+    provided: Memo<OsString, Result<Action, Problem>>,
+}
+
+impl<'a> Upkeep<'a> {
+    pub fn new(
+        tree: &'a Tree,
+        scope: &'a dyn Scope,
+        options: &'a Options,
+        destination: Destination<'a>,
+    ) -> Self {
+        Self {
+            places: Places::new(tree),
+            tree,
+            scope,
+            options,
+            destination,
+            provided: Memo::default(),
+        }
+    }
+
+    /// Makes the loaders current that a file is about to fetch.
+    pub fn provide(&self, needs: &Needs) -> Result<(), Box<Diagnostic>> {
+        for loader in &needs.fetched {
+            self.provide_once(loader)
+                .map_err(|problem| problem.in_file(self.scope.show(loader)))?;
+        }
+        Ok(())
+    }
+
+    /// Once all files are rewritten: reports on the loaders, and removes those that nothing uses.
+    pub fn finish(&self, needs: &Needs, report: &mut Report) {
+        // Outside a run in place, a rewritten file still has its old text.
+        let rewritten: FxHashSet<String> = match self.destination {
+            Destination::InPlace => FxHashSet::default(),
+            _ => report.changed.iter().cloned().collect(),
+        };
+        let (mut created, mut removed) = (Vec::new(), Vec::new());
+        for loader in needs.fetched.union(&needs.perhaps_unused) {
+            let action = match needs.fetched.contains(loader) {
+                true => self.keep(loader).map(Some),
+                false => self.remove_if_unused(loader, &rewritten),
+            };
+            let problem = match action {
+                Ok(None) => None,
+                Ok(Some(action)) => {
+                    created.extend(matches!(action, Action::Created).then_some(loader.as_path()));
+                    removed
+                        .extend(matches!(action, Action::Removed(_)).then_some(loader.as_path()));
+                    self.record(loader, &action, report);
+                    self.check_reaches_clones(loader, &action).err()
+                }
+                Err(problem) => Some(problem),
+            };
+            report
+                .diagnostics
+                .extend(problem.map(|problem| problem.in_file(self.scope.show(loader))));
+        }
+        let harm = Harm { tree: self.tree, scope: self.scope, places: &self.places };
+        for (loader, problem) in harm.warnings(&created, &removed) {
+            report.diagnostics.push(problem.in_file(self.scope.show(&loader)));
+        }
+    }
+
+    fn provide_once(&self, loader: &Path) -> Result<Action, Problem> {
+        self.provided.get(loader.as_os_str(), || self.make_current(loader))
+    }
+
+    fn make_current(&self, loader: &Path) -> Result<Action, Problem> {
+        let Some(old) = self.read(loader)? else {
+            if !self.scope.is_shipped() && self.scope.tracking(loader) == Tracking::NotCheckedOut {
+                return Ok(Action::Kept);
+            }
+            self.destination.put(loader, None, &self.text(loader))?;
+            return Ok(Action::Created);
+        };
+        match FileState::of(&old) {
+            FileState::Current { serves_all_below } if serves_all_below == self.serves_all_below(loader) => {
+                Ok(Action::Kept)
+            }
+            FileState::Current { .. } | FileState::Stale => {
+                self.destination.put(loader, Some(&old), &self.text(loader))?;
+                Ok(Action::Upgraded(old.into()))
+            }
+            FileState::Newer(problem) => Err(problem),
+            FileState::Foreign => Err(Problem::new(
+                Code::Io,
+                "the shared loader belongs here, but foofreeze did not write this file, and leaves it as it is",
+            )
+            .help("rename it, or pass --loader inline")),
+        }
+    }
+
+    fn keep(&self, loader: &Path) -> Result<Action, Problem> {
+        let action = self.provide_once(loader)?;
+        // Another run may have removed it before this one wrote the importers.
+        if matches!(self.destination, Destination::InPlace) && !loader.exists() {
+            self.make_current(loader)?;
+        }
+        Ok(action)
+    }
+
+    /// `None` if there is no such loader.
+    fn remove_if_unused(
+        &self,
+        loader: &Path,
+        rewritten: &FxHashSet<String>,
+    ) -> Result<Option<Action>, Problem> {
+        let is_ours = |old: &Vec<u8>| FileState::of(old).is_ours();
+        let Some(old) = self.read(loader)?.filter(is_ours) else { return Ok(None) };
+        let counts =
+            |file: &Path| !rewritten.contains(&self.scope.show(file)) && !self.is_left_out(file);
+        let is_used = || may_be_used(&*self.tree.storage, loader, counts);
+        if self.scope.may_lack_files(loader.parent().unwrap_or(loader)) || is_used() {
+            return self.keep(loader).map(Some);
+        }
+        self.destination.remove(loader)?;
+        // Another run may have written an importer meanwhile.
+        if matches!(self.destination, Destination::InPlace) && is_used() {
+            self.destination.put(loader, None, &self.text(loader))?;
+            return Ok(Some(Action::Kept));
+        }
+        Ok(Some(Action::Removed(old.into())))
+    }
+
+    /// The importers work in a clone only if the loader is committed with them.
+    fn check_reaches_clones(&self, loader: &Path, action: &Action) -> Result<(), Problem> {
+        if self.scope.is_shipped() || matches!(action, Action::Removed(_)) {
+            return Ok(());
+        }
+        let is_ignored = match action {
+            Action::Created => self.scope.would_ignore(loader),
+            _ => self.scope.outside(&self.tree.holder(loader), loader) == Some(Outside::Ignored),
+        };
+        let problem = |message| {
+            let force = if is_ignored { "-f " } else { "" };
+            Problem::new(Code::NotInProject, message)
+                .help(format!("`git add {force}{}`", self.scope.show(loader)))
+        };
+        if self.options.settings.refresh && self.scope.tracking(loader).is_missing_from_commit() {
+            let message = "the shared loader is not staged, so a commit would leave it behind";
+            return Err(problem(message).severity(Severity::Error));
+        }
+        match is_ignored {
+            true => {
+                Err(problem("git ignores the shared loader, so a clean clone will not have it"))
+            }
+            false => Ok(()),
+        }
+    }
+
+    fn record(&self, loader: &Path, action: &Action, report: &mut Report) {
+        report.files += 1;
+        let (old, new) = match action {
+            Action::Kept => return,
+            Action::Created => (None, Some(self.text(loader))),
+            Action::Upgraded(old) => (Some(&**old), Some(self.text(loader))),
+            Action::Removed(old) => (Some(&**old), None),
+        };
+        let shown = self.scope.show(loader);
+        if self.options.settings.diff {
+            let label = match self.destination {
+                Destination::Archive(_) => shown.clone().into_bytes(),
+                _ => path::relative(loader, &self.options.cwd),
+            };
+            report.diff.extend(write::diff(&label, old, new.as_deref()));
+        }
+        report.created.extend(old.is_none().then(|| shown.clone()));
+        report.removed.extend(new.is_none().then(|| shown.clone()));
+        report.changed.push(shown);
+    }
+
+    /// `None` if the file is not there, or will not be shipped.
+    fn read(&self, loader: &Path) -> Result<Option<Vec<u8>>, Problem> {
+        match self.tree.read_source(loader) {
+            Ok(bytes) => Ok(Some(bytes).filter(|_| !self.is_left_out(loader))),
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(Problem::io("read the shared loader", &error)),
+        }
+    }
+
+    fn is_left_out(&self, file: &Path) -> bool {
+        self.scope.is_shipped() && self.scope.outside(&self.tree.holder(file), file).is_some()
+    }
+
+    fn serves_all_below(&self, loader: &Path) -> bool {
+        let folder = self.tree.holder(loader);
+        self.places.serves_all_below(&self.scope.settings(&folder), &folder.path)
+    }
+
+    fn text(&self, loader: &Path) -> Vec<u8> {
+        loader_file::text(self.serves_all_below(loader)).into_bytes()
+    }
+}

@@ -1,0 +1,92 @@
+//! A destination: where the new bytes of a run go.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::create::create;
+use super::replace::{Original, replace};
+use super::staging::Staging;
+use crate::report::Problem;
+
+#[derive(Clone, Copy)]
+pub enum Destination<'a> {
+    /// A dry run.
+    Nowhere,
+    InPlace,
+    /// At the same path below the staging folder as below `source`; without one, at its top.
+    Copy {
+        staging: &'a Staging,
+        source: Option<&'a Path>,
+    },
+    /// The files are members of an archive, whose repack takes them from here.
+    Archive(&'a PendingFiles),
+}
+
+/// Each file with its new bytes, or with `None` if it is removed.
+pub type PendingFiles = Mutex<Vec<(PathBuf, Option<Vec<u8>>)>>;
+
+impl Destination<'_> {
+    /// Has `fill` write the new form of the file at `path`, which is on the disk.
+    pub fn replace(
+        self,
+        path: &Path,
+        original: Original,
+        fill: impl FnOnce(&mut File) -> Result<(), Problem>,
+    ) -> Result<(), Problem> {
+        match self {
+            Self::InPlace => replace(path, original, fill),
+            Self::Copy { staging, source } => staging.write(relative(path, source), path, fill),
+            Self::Nowhere | Self::Archive(_) => Ok(()),
+        }
+    }
+
+    /// Adds a file of foofreeze's own, or replaces it if it had the bytes `old`.
+    pub fn put(self, path: &Path, old: Option<&[u8]>, new: &[u8]) -> Result<(), Problem> {
+        let failed = |error: io::Error| Problem::io("write the file", &error);
+        match (self, old) {
+            (Self::Nowhere, _) => Ok(()),
+            (Self::InPlace, Some(old)) => {
+                let real = fs::canonicalize(path).map_err(failed)?;
+                replace(&real, Original::Bytes(old), |file| {
+                    io::Write::write_all(file, new).map_err(failed)
+                })
+            }
+            (Self::InPlace, None) => match create(path, new) {
+                // Another run may just have written it.
+                Err(_) if fs::read(path).is_ok_and(|bytes| bytes == new) => Ok(()),
+                created => created.map_err(failed),
+            },
+            (Self::Copy { staging, source }, _) => {
+                staging.make(relative(path, source), |copy| fs::write(copy, new)).map_err(failed)
+            }
+            (Self::Archive(pending), _) => {
+                pending
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .push((path.into(), Some(new.into())));
+                Ok(())
+            }
+        }
+    }
+
+    /// Removes a file of foofreeze's own. A copy leaves out what the report lists as removed.
+    pub fn remove(self, path: &Path) -> Result<(), Problem> {
+        match self {
+            Self::InPlace => match fs::remove_file(path) {
+                Err(error) if path.exists() => Err(Problem::io("remove the file", &error)),
+                _ => Ok(()),
+            },
+            Self::Archive(pending) => {
+                pending.lock().unwrap_or_else(PoisonError::into_inner).push((path.into(), None));
+                Ok(())
+            }
+            Self::Nowhere | Self::Copy { .. } => Ok(()),
+        }
+    }
+}
+
+fn relative<'p>(path: &'p Path, source: Option<&Path>) -> &'p Path {
+    source.or(path.parent()).and_then(|source| path.strip_prefix(source).ok()).unwrap_or(path)
+}
