@@ -6,6 +6,7 @@
 mod archive;
 mod cli;
 mod format;
+mod plain;
 mod project;
 mod report;
 mod resolve;

@@ -3,9 +3,11 @@
 
 mod member;
 mod repack;
+mod tar;
 mod zip;
 
 pub use member::{Archive, Member, Stream, bad_archive, spool};
 pub use repack::{Repack, Shared};
 
+pub use self::tar::Tar;
 pub use self::zip::Zip;

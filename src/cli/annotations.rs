@@ -1,18 +1,21 @@
 //! An annotation: what the CI formats attach to a line of a file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::project::settings::Options;
 use crate::project::tree::path;
 use crate::report::Report;
-use crate::report::{Code, Diagnostic, Severity};
+use crate::report::{Code, Diagnostic, Import, Severity};
 use crate::text::Place;
 
+#[derive(PartialEq)]
 pub struct Annotation {
     pub code: Code,
     pub severity: Severity,
     /// From the top of the repository, which is how CI services read it.
     pub file: String,
+    /// The same path as the disk spells it, which need not be UTF-8.
+    pub file_bytes: Vec<u8>,
     /// In a notebook, the line of the JSON; the message then names the cell.
     pub line: u32,
     pub column: u32,
@@ -31,27 +34,30 @@ pub fn annotations(report: &Report, options: &Options) -> Vec<Annotation> {
         false => "this file is not frozen, or its loads are out of date; run `foofreeze`",
     };
     let pending = report.changed.iter().filter(|_| !options.writes()).map(|file| {
-        let first =
-            report.imports.get(report.imports.partition_point(|import| *import.file < **file));
-        let line = first
-            .filter(|import| *import.file == **file)
-            .map_or(1, |import| import.place.file_line);
+        let imports = report.imports_of(file);
+        let stale = imports.iter().find(|import| import.path_change.is_some());
+        let line = stale.or(imports.first()).map_or(1, |import| import.place.file_line);
+        let staleness = stale.and_then(Import::staleness);
         Annotation {
             code: Code::WouldRewrite,
             severity,
             file: file.clone(),
+            file_bytes: Vec::new(),
             line,
             column: 1,
             end_column: 2,
-            message: message(file).into(),
+            message: staleness
+                .map_or_else(|| message(file).into(), |how| how + "; run `foofreeze`"),
         }
     });
     let mut annotations: Vec<_> =
         report.diagnostics.iter().map(annotation).chain(pending).collect();
     for annotation in &mut annotations {
-        annotation.file = from_repository(&annotation.file, &options.cwd);
+        annotation.file_bytes = from_repository(&annotation.file, &options.cwd);
+        annotation.file = String::from_utf8_lossy(&annotation.file_bytes).into();
     }
     annotations.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
+    annotations.dedup();
     annotations
 }
 
@@ -63,6 +69,7 @@ fn annotation(diagnostic: &Diagnostic) -> Annotation {
         code: problem.code,
         severity: problem.severity,
         file: diagnostic.file.clone(),
+        file_bytes: Vec::new(),
         line: place.map_or(1, |place| place.file_line),
         column: in_line.map_or(1, |place| place.column),
         end_column: in_line.map_or(2, Place::end_column),
@@ -71,8 +78,21 @@ fn annotation(diagnostic: &Diagnostic) -> Annotation {
 }
 
 /// The working folder's repository counts, or else the file's own.
-fn from_repository(file: &str, cwd: &Path) -> String {
-    let file = path::follow(cwd, file.as_bytes());
+fn from_repository(file: &str, cwd: &Path) -> Vec<u8> {
+    let file = file.split('/').fold(cwd.into(), |folder: PathBuf, step| {
+        name_on_disk(&folder, step)
+            .unwrap_or_else(|| path::follow(&folder, format!("{step}/").as_bytes()))
+    });
     let top = cwd.ancestors().chain(file.ancestors()).find(|folder| folder.join(".git").exists());
-    path::shown(&file, top.unwrap_or(cwd))
+    path::relative(&file, top.unwrap_or(cwd))
+}
+
+/// The entry of a folder that reports show as `shown`, if its name is not UTF-8.
+fn name_on_disk(folder: &Path, shown: &str) -> Option<PathBuf> {
+    if !shown.contains(char::REPLACEMENT_CHARACTER) {
+        return None;
+    }
+    let entries = folder.read_dir().ok()?.flatten();
+    let mut alike = entries.filter(|entry| entry.file_name().to_string_lossy() == shown);
+    alike.next().filter(|_| alike.next().is_none()).map(|entry| entry.path())
 }

@@ -111,6 +111,9 @@ pub struct Args {
     /// Print a completion script for a shell
     #[arg(long, value_name = "SHELL", exclusive = true)]
     pub completions: Option<clap_complete::Shell>,
+    /// Private to `foofreeze.backend`: freeze the named wheel, or with none print the key `backend`
+    #[arg(long, hide = true)]
+    pub for_backend: bool,
 }
 
 /// The words of the command line. pre-commit passes file names with no `--` before them, so a word
@@ -169,6 +172,8 @@ impl Args {
             quiet: self.quiet || (table.quiet && !self.verbose),
             verbose: self.verbose || (table.verbose && !self.quiet),
             jobs: self.jobs.or(table.jobs),
+            backend: None,
+            for_backend: self.for_backend,
         }
     }
 

@@ -78,7 +78,7 @@ fn import(import: &report::Import, explained: bool) -> Import<'_> {
         name: &import.name,
         kind: list::kind(import),
         target: import.target.as_deref(),
-        module: import.module(),
+        module: import.module.as_deref(),
         rule: explained.then(|| list::rule(import)).flatten(),
         shadows: explained.then_some(&import.shadows),
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::text::{file_and_cell, printable};
+use super::printable::{file_and_cell, printable};
 use crate::report::{Import, Kind, Rule};
 
 pub fn write(out: &mut dyn Write, imports: &[Import]) -> io::Result<()> {
@@ -20,7 +20,7 @@ pub fn write(out: &mut dyn Write, imports: &[Import]) -> io::Result<()> {
             )?,
             None => writeln!(out, "missing")?,
         }
-        if let Some(module) = import.module() {
+        if let Some(module) = import.module.as_deref() {
             writeln!(out, "    becomes {module}")?;
         }
         import

@@ -2,15 +2,19 @@
 
 mod annotations;
 mod args;
+mod commit_hook;
 mod console;
+mod diagnostics;
 mod github;
 mod json;
 mod list;
+mod printable;
 mod sarif;
 mod text;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -73,12 +77,19 @@ fn run(args: &Args) -> Result<ExitCode, String> {
     let cwd = std::env::current_dir().and_then(dunce::canonicalize).map_err(|error| {
         format!("cannot find the working folder: {error}; change to one that exists")
     })?;
+    if args.for_backend && args.paths.is_empty() {
+        let console = Console::new(&Settings::default());
+        console.print(wrapped_backend(&cwd)?.as_bytes());
+        return console.close().map(|()| ExitCode::SUCCESS);
+    }
     let first = args
         .stdin_filename
         .as_ref()
         .or(args.paths.first())
         .map_or_else(|| cwd.clone(), |path| real_so_far(&cwd.join(path)));
     let (settings, broken) = match Settings::nearest(&first, &cwd) {
+        // A build must write its wheel, even if the table says `check = true`.
+        _ if args.for_backend => (args.settings(&Settings::default(), &cwd), None),
         Ok(Some((table, folder))) => (args.settings(&table, folder), None),
         other => (args.settings(&Settings::default(), &cwd), other.err()),
     };
@@ -97,11 +108,31 @@ fn run(args: &Args) -> Result<ExitCode, String> {
     };
     console.hide_progress();
     render(&report, &options, &console);
+    let to_stage = commit_hook::files_to_stage(&report, &options);
+    if !to_stage.is_empty() {
+        let files = printable::printable(&to_stage.join(", "));
+        console.to_stderr(|out| {
+            writeln!(out, "Not staged yet: {files}. Stage with `git add`, and commit again.")
+        });
+    }
     console.close()?;
-    Ok(match (report.has_errors(), options.settings.check && !report.changed.is_empty()) {
+    let fails_check = options.settings.check && !report.changed.is_empty();
+    Ok(match (report.has_errors(), fails_check || !to_stage.is_empty()) {
         (true, _) => ExitCode::from(FAILED),
         (_, true) => ExitCode::from(CHANGES_FOUND),
         _ => ExitCode::SUCCESS,
+    })
+}
+
+/// The key `backend` of the project in the working folder.
+fn wrapped_backend(cwd: &Path) -> Result<String, String> {
+    let table = Settings::read(cwd, cwd)
+        .map_err(|broken| format!("{}: {}", broken.file, broken.problem.full_message()))?;
+    let backend = table.and_then(|table| table.backend);
+    backend.filter(|name| name != "foofreeze.backend").ok_or_else(|| {
+        "pyproject.toml does not name the backend that foofreeze.backend should wrap; add the \
+         project's own to [tool.foofreeze], as in `backend = \"setuptools.build_meta\"`"
+            .into()
     })
 }
 

@@ -47,7 +47,7 @@ fn result(annotation: &Annotation) -> Value {
         "message": { "text": with_doubled_braces(&annotation.message) },
         "locations": [{
             "physicalLocation": {
-                "artifactLocation": { "uri": uri(&annotation.file) },
+                "artifactLocation": { "uri": uri(&annotation.file_bytes) },
                 "region": {
                     "startLine": annotation.line,
                     "startColumn": annotation.column,
@@ -59,7 +59,7 @@ fn result(annotation: &Annotation) -> Value {
     })
 }
 
-fn uri(path: &str) -> String {
+fn uri(path: &[u8]) -> String {
     let spell = |byte: u8| {
         if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
             char::from(byte).into()
@@ -67,5 +67,5 @@ fn uri(path: &str) -> String {
             format!("%{byte:02X}")
         }
     };
-    path.bytes().map(spell).collect()
+    path.iter().copied().map(spell).collect()
 }

@@ -2,14 +2,13 @@
 
 use std::io::{self, Write};
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::Renderer;
 use anstyle::Style;
 
-use super::list;
+use super::printable::{file_and_cell, printable};
+use super::{diagnostics, list};
 use crate::project::settings::Options;
-use crate::report::Diagnostic;
 use crate::report::Report;
-use crate::text::Place;
 
 /// From this many inline loaders on, the summary names the shorter forms.
 const MANY_LOADERS: usize = 2;
@@ -25,11 +24,9 @@ pub fn write(
     if settings.verbose && !settings.list {
         list::write(out, &report.imports)?;
     }
-    for diagnostic in
-        report.diagnostics.iter().filter(|diagnostic| diagnostic.is_error() || !settings.quiet)
-    {
-        writeln!(out, "{}\n", render(diagnostic, &renderer))?;
-    }
+    let shown =
+        report.diagnostics.iter().filter(|diagnostic| diagnostic.is_error() || !settings.quiet);
+    diagnostics::write(out, shown, &renderer)?;
     if settings.quiet {
         return Ok(());
     }
@@ -37,6 +34,12 @@ pub fn write(
         !(settings.diff || settings.list || settings.out.is_some()) || settings.verbose;
     for file in report.changed.iter().filter(|_| names_files) {
         writeln!(out, "{} {}", verb(file, report, options), printable(file))?;
+        for import in report.imports_of(file).iter().filter(|_| !options.writes()) {
+            if let Some(staleness) = import.staleness() {
+                let (file, line) = (file_and_cell(file, &import.place), import.place.line);
+                writeln!(out, "  {file}:{line}: {}", printable(&staleness))?;
+            }
+        }
     }
     let bold = if colors { Style::new().bold() } else { Style::new() };
     writeln!(out, "{bold}{}{bold:#}", summary(report, options))?;
@@ -63,65 +66,18 @@ fn verb(file: &String, report: &Report, options: &Options) -> &'static str {
     if options.writes() { done } else { planned }
 }
 
-fn render(diagnostic: &Diagnostic, renderer: &Renderer) -> String {
-    let Diagnostic { file, place, problem } = diagnostic;
-    let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
-    let title = level.primary_title(printable(&problem.message)).id(problem.code.name());
-    let mut group = Group::with_title(title);
-    group = match place {
-        None => group.element(Origin::path(printable(file))),
-        Some(place @ Place { line, column, excerpt, highlight, .. }) => {
-            let (path, span) =
-                (file_and_cell(file, place), highlight.start as usize..highlight.end as usize);
-            if excerpt[..span.start].chars().count() + 1 == *column as usize {
-                let snippet = Snippet::source(&**excerpt).path(path).line_start(*line as usize);
-                group.element(snippet.annotation(AnnotationKind::Primary.span(span)))
-            } else {
-                // The excerpt starts in the middle of a long line, and would give a wrong column.
-                group.element(Origin::path(path).line(*line as usize).char_column(*column as usize))
-            }
-        }
-    };
-    if let Some(help) = &problem.help {
-        group = group.element(Level::HELP.message(printable(help)));
-    }
-    renderer.render(&[group])
-}
-
-pub fn file_and_cell(file: &str, place: &Place) -> String {
-    printable(file) + &place.cell.map(|cell| format!(":cell {cell}")).unwrap_or_default()
-}
-
-/// A file's name can hold anything, and must not steer the terminal.
-pub fn printable(text: &str) -> String {
-    if !text.contains(char::is_control) {
-        return text.into();
-    }
-    text.chars()
-        .map(
-            |letter| {
-                if letter.is_control() {
-                    letter.escape_default().to_string()
-                } else {
-                    letter.into()
-                }
-            },
-        )
-        .collect()
-}
-
 fn summary(report: &Report, options: &Options) -> String {
     let count =
         |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let errors = report.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
     let (changed, warnings) = (report.changed.len(), report.diagnostics.len() - errors);
     let done = if options.settings.revert { "reverted" } else { "rewritten" };
-    let done = if options.writes() { done.into() } else { format!("would be {done}") };
+    let would_be = if options.writes() { "" } else { "would be " };
     let unchanged = report.files.saturating_sub(changed);
     let edited = changed.saturating_sub(report.created.len() + report.removed.len());
-    let mut changes = format!("{} {done}", count(edited, "file"));
+    let mut changes = format!("{} {would_be}{done}", count(edited, "file"));
     for (files, verb) in [(&report.created, "created"), (&report.removed, "removed")] {
-        changes.extend((!files.is_empty()).then(|| format!(", {} {verb}", files.len())));
+        changes.extend((!files.is_empty()).then(|| format!(", {} {would_be}{verb}", files.len())));
     }
     let mut parts = vec![match (changed, report.files) {
         (0, 0) if errors == 0 => "No Python files found".into(),

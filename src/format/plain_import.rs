@@ -11,6 +11,10 @@ pub struct PlainImport {
 }
 
 impl PlainImport {
+    pub fn is_relative(&self) -> bool {
+        self.from.as_ref().is_some_and(|from| from.starts_with('.'))
+    }
+
     /// `item` is the name as the source spells it, with any `as`.
     pub fn write(&self, item: String) -> StatementText {
         let (head, brackets) = match &self.from {
@@ -20,18 +24,26 @@ impl PlainImport {
         StatementText { head, items: vec![item], brackets }
     }
 
-    /// The import and the variable that it binds.
-    pub(super) fn read(tokens: &[Token]) -> Option<(Self, String)> {
-        let keyword = tokens.iter().position(|token| token.is("import"))?;
+    /// Each import of a statement, with the variable that it binds. `None` for any other statement.
+    pub(super) fn read(tokens: &[Token]) -> Option<Vec<(Self, String)>> {
+        let starts = tokens.first().is_some_and(|first| first.is("from") || first.is("import"));
+        let keyword = tokens.iter().position(|token| token.is("import")).filter(|_| starts)?;
         let module = tokens[..keyword].iter().skip(1).map(Token::identifier);
-        let from = (keyword > 0).then(|| module.collect());
-        let words = tokens[keyword + 1..].iter().filter(|token| token.nesting() == 0);
-        let words: Vec<&Token> = words.filter(|token| !token.is(",")).collect();
-        let (name, variable) = match words[..] {
-            [name] => (name, name),
-            [name, keyword, variable] if keyword.is("as") => (name, variable),
-            _ => return None,
-        };
-        Some((Self { from, name: name.identifier().into() }, variable.text.into()))
+        let from: Option<String> = (keyword > 0).then(|| module.collect());
+        let mut imports = Vec::new();
+        for item in tokens[keyword + 1..].split(|token| token.is(",")) {
+            let (name, variable) =
+                match Vec::from_iter(item.iter().filter(|token| token.nesting() == 0))[..] {
+                    [] => continue,
+                    [name] => (name, name),
+                    [name, keyword, variable] if keyword.is("as") => (name, variable),
+                    _ => return None,
+                };
+            imports.push((
+                Self { from: from.clone(), name: name.identifier().into() },
+                variable.text.into(),
+            ));
+        }
+        Some(imports)
     }
 }

@@ -2,14 +2,19 @@
 //!
 //! ```python
 //! if TYPE_CHECKING:  # foofreeze: typed  # pragma: no cover
-//!     from app import X
+//!     from app import X, Y
 //! else:
 //!     X = _foofreeze.load("X", "../X.py")
+//!     Y = _foofreeze.load("Y", "../Y.py")
 //! ```
+//!
+//! Neighbouring loads share one block. In format 2, each had its own.
+
+use std::ops::Range;
 
 use super::plain_import::PlainImport;
 use crate::report::Problem;
-use crate::syntax::{Outline, Tokens};
+use crate::syntax::{Outline, Tokens, comments};
 
 /// This tells generated lines from those that a person wrote in the same pattern.
 pub const MARK: &str = "# foofreeze: typed";
@@ -17,34 +22,53 @@ pub const FLAG: &str = "TYPE_CHECKING";
 pub const CONDITION: &str = "if TYPE_CHECKING:  # foofreeze: typed  # pragma: no cover";
 pub(super) const FLAG_IMPORT: &str = "from typing import TYPE_CHECKING  # foofreeze: typed\n";
 
-pub struct Twin {
+/// An `if` with the mark, which holds only imports, and its `else`.
+pub struct Block {
     /// The line of the `if`.
     pub line: usize,
-    /// The import and its variable. A linter turns an unused one into `pass`.
-    pub import: Option<(PlainImport, String)>,
+    pub imports: Vec<BlockImport>,
+    /// The lines of the `else` branch.
+    pub loads: Range<usize>,
 }
 
-/// The twin of the load that has `line` to itself.
-pub fn read(outline: &Outline, line: usize) -> Result<Option<Twin>, Problem> {
-    let Some(top) = line.checked_sub(3) else { return Ok(None) };
-    let depth = outline.lines[top].depth;
-    let depths = outline.lines[top..=line].iter().map(|line| line.depth);
-    let is_block = outline.first_word(top) == "if"
-        && outline.code(top).contains(MARK)
-        && depths.eq([depth, depth + 1, depth, depth + 1])
-        && outline.first_word(top + 2) == "else"
-        && outline.after_block(top + 2) == line + 1;
-    if !is_block || !has_words(outline, top, &["if", FLAG, ":"])? {
+pub struct BlockImport {
+    pub import: PlainImport,
+    pub variable: String,
+    /// The comments on its line.
+    pub comment: String,
+}
+
+/// The block that starts on a line. A sorter may have joined or reordered its imports, and a linter
+/// may have removed some, or turned all into `pass`.
+pub fn read(outline: &Outline, line: usize) -> Result<Option<Block>, Problem> {
+    let otherwise = outline.after_block(line);
+    let has_else =
+        outline.lines.get(otherwise).is_some_and(|next| next.depth == outline.lines[line].depth);
+    if !(has_else
+        && has_words(outline, line, &["if", FLAG, ":"])?
+        && has_words(outline, otherwise, &["else", ":"])?)
+    {
         return Ok(None);
     }
-    if has_words(outline, top + 1, &["pass"])? {
-        return Ok(Some(Twin { line: top, import: None }));
+    let mut imports = Vec::new();
+    for line in line + 1..otherwise {
+        if has_words(outline, line, &["pass"])? {
+            continue;
+        }
+        let Some(names) = PlainImport::read(&Tokens::of_line(outline, line)?) else {
+            return Ok(None);
+        };
+        let comments =
+            comments(outline.text, outline.lines[line].code()..outline.lines[line].end());
+        let comment =
+            Vec::from_iter(comments.into_iter().map(|comment| &outline.text[comment])).join("  ");
+        imports.extend(names.into_iter().map(|(import, variable)| BlockImport {
+            import,
+            variable,
+            comment: comment.clone(),
+        }));
     }
-    if !matches!(outline.first_word(top + 1), "from" | "import") {
-        return Ok(None);
-    }
-    let import = PlainImport::read(&Tokens::of_line(outline, top + 1)?);
-    Ok(import.map(|import| Twin { line: top, import: Some(import) }))
+    Ok(Some(Block { line, imports, loads: otherwise + 1..outline.after_block(otherwise) }))
 }
 
 /// What a person has added to a comment that marks a twin, or all of any other comment.
@@ -66,15 +90,16 @@ fn has_words(outline: &Outline, line: usize, words: &[&str]) -> Result<bool, Pro
 }
 
 #[test]
-fn a_block_that_a_person_wrote_or_added_to_is_no_twin() {
-    for (text, is_twin) in [
-        (format!("{CONDITION}\n from a import (X as Y,)\nelse:\n load"), true),
-        (format!("{CONDITION}\n pass\nelse:\n load"), true),
-        (format!("{CONDITION}\n from a import X, Y\nelse:\n load"), false),
-        (format!("{CONDITION}\n import X\nelse:\n load\n more"), false),
-        ("if TYPE_CHECKING:\n import X\nelse:\n load".into(), false),
+fn a_block_holds_imports_in_any_layout_and_nothing_else() {
+    for (body, count) in [
+        (" from a import (X as Y,)\nelse:\n load", Some(1)),
+        (" import X\n from . import Y, Z\nelse:\n load", Some(3)),
+        (" pass\nelse:\n load", Some(0)),
+        (" import X; a = 1\nelse:\n load", None),
+        (" import X\nload", None),
     ] {
+        let text = format!("{CONDITION}\n{body}");
         let outline = Outline::new(&text, crate::syntax::Dialect::Python).unwrap();
-        assert_eq!(read(&outline, 3).unwrap().is_some(), is_twin, "{text}");
+        assert_eq!(read(&outline, 0).unwrap().map(|block| block.imports.len()), count, "{text}");
     }
 }

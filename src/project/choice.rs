@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::disk_project::Project;
+use super::other_archives::{is_other_archive, other_archive};
 use super::role::Role;
 use super::walk::Item;
 use crate::project::Scope;
@@ -67,17 +68,14 @@ impl Choice {
         {
             return Ok(None);
         }
-        let role = [real, written].into_iter().find_map(|path| {
-            match path.extension()?.to_ascii_lowercase().to_str()? {
-                "whl" => Some(Role::Wheel),
-                "zip" => Some(Role::Archive),
-                _ => Format::of(path).map(Role::Source),
+        let role = match [real, written].into_iter().find_map(Role::of_name) {
+            Some(role) => role,
+            None if is_other_archive(real) => {
+                return Err(other_archive().in_file(project.show(real)).into());
             }
-        });
-        let (name, role) = (
-            real.file_name().unwrap_or_default().into(),
-            role.unwrap_or(Role::Source(Format::Script)),
-        );
+            None => Role::Source(Format::Script),
+        };
+        let name = real.file_name().unwrap_or_default().into();
         Ok(Some(Self {
             folder,
             name,

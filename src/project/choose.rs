@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashMap;
+use walkdir::{DirEntry, WalkDir};
 
 use super::{Choice, Item, Project, Purpose, Role, walk};
 use crate::project::Scope;
-use crate::project::tree::Type;
+use crate::project::tree::{Type, is_skipped};
 use crate::report::{Code, Diagnostic, Problem};
 use crate::source::decode::Format;
 
@@ -37,7 +38,12 @@ pub fn choose(project: &Project, paths: &[PathBuf], refresh: bool) -> Chosen {
         match real_path(&written) {
             Ok(real) if real.is_dir() && project.forces_out(&real, true) => {}
             Ok(real) if real.is_dir() => {
-                links.extend(chosen.add_folder(project, &real, Purpose::Rewrite))
+                let before = chosen.files.len();
+                links.extend(chosen.add_folder(project, &real, Purpose::Rewrite));
+                let is_source = |choice: &Choice| matches!(choice.role, Role::Source(_));
+                if !chosen.files[before..].iter().any(is_source) {
+                    chosen.add_distributions(project, &real);
+                }
             }
             Ok(real) => match Choice::named(project, &written, &real) {
                 Ok(choice) => chosen.files.extend(choice),
@@ -60,6 +66,17 @@ impl Chosen {
         links
     }
 
+    fn add_distributions(&mut self, project: &Project, folder: &Path) {
+        for file in distributions_in(project, folder) {
+            let real =
+                real_path(&file).map_err(|problem| problem.in_file(project.show(&file)).into());
+            match real.and_then(|real| Choice::named(project, &file, &real)) {
+                Ok(choice) => self.files.extend(choice),
+                Err(diagnostic) => self.diagnostics.push(*diagnostic),
+            }
+        }
+    }
+
     /// Tells each file of the links to it. The links from `asked_for` on lie in named folders.
     fn follow_links(&mut self, project: &Project, links: &[PathBuf], asked_for: usize) {
         if links.is_empty() {
@@ -79,6 +96,27 @@ impl Chosen {
             }
         }
     }
+}
+
+/// The wheels and sdists that a folder stands for: none if it also holds Python source. Ignore rules
+/// do not count, since build tools make git ignore all that they write.
+pub fn distributions_in(project: &Project, folder: &Path) -> Vec<PathBuf> {
+    let enters = |entry: &DirEntry| {
+        entry.depth() == 0 || !(entry.file_type().is_dir() && is_skipped(entry.file_name()))
+    };
+    let mut found = Vec::new();
+    // The walk of the same folder reports what cannot be listed.
+    for entry in WalkDir::new(folder).into_iter().filter_entry(enters).flatten() {
+        match Role::of_name(entry.path()).filter(|_| !entry.file_type().is_dir()) {
+            Some(Role::Source(_)) => return Vec::new(),
+            Some(role) if role.is_distribution() => found.push(entry.into_path()),
+            _ => {}
+        }
+    }
+    // `exclude = ["dist"]` must not empty a folder that was named.
+    let is_excluded_too = project.excludes(folder, true);
+    found.retain(|file| is_excluded_too || !project.excludes(file, false));
+    found
 }
 
 /// The tracked files below the working folder, whatever their names, unless a glob leaves them out.

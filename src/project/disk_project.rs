@@ -87,6 +87,15 @@ impl<'a> Project<'a> {
         })
     }
 
+    /// The folder that holds all the code that can meet a file of this folder in one process: its
+    /// repository, or else its root. `--root` has the last word.
+    pub fn program_top(&self, folder: &Folder) -> PathBuf {
+        let rules = self.rules(folder);
+        let repository = rules.repository.as_ref().filter(|_| rules.settings.root.is_none());
+        repository
+            .map_or_else(|| rules.code.import_root.clone(), |repository| repository.top.clone())
+    }
+
     /// Whether `exclude` or `hide` matches a path, or a folder on the way to it.
     pub fn excludes(&self, path: &Path, is_folder: bool) -> bool {
         let rules = self.rules(&self.tree.holder(path));

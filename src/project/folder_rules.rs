@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::git::{Listing, Repository};
 use super::globs::Globs;
 use super::ignore_files::IgnoreFiles;
-use super::scope::{CodeSettings, ImportPath, Tracking};
+use super::scope::{CodeSettings, Tracking};
 use crate::project::settings::{LoaderForm, Settings};
 use crate::project::tree::path;
 use crate::report::{Code, Diagnostic, Problem};
@@ -30,16 +30,12 @@ impl FileSettings {
     /// `marked_root` is the nearest folder with `.git`, `.hg` or a table.
     pub(super) fn code(&self, marked_root: Option<&Path>, cwd: &Path) -> Arc<CodeSettings> {
         let top = self.root.as_deref().or(marked_root);
-        let import_path = match self.src.is_empty() {
-            true => ImportPath::default_at(top.unwrap_or(cwd)),
-            false => ImportPath { folders: self.src.clone(), is_declared: true },
-        };
         Arc::new(CodeSettings {
             allow_missing: self.allow_missing,
             loader: self.loader,
+            shares_new_loads: false,
             plain: self.plain,
             typed: self.typed,
-            import_path,
             loader_dir: self.loader_dir.clone(),
             src: self.src.clone(),
             import_root: top.unwrap_or(cwd).into(),

@@ -111,6 +111,8 @@ pub struct CodeSettings {
     pub allow_missing: bool,
     /// Without one, each file keeps its form.
     pub loader: Option<LoaderForm>,
+    /// Without `loader`, a file that is not frozen yet gets the shared form.
+    pub shares_new_loads: bool,
     pub plain: bool,
     pub typed: bool,
     /// The folder that holds one loader for all importers below it.
@@ -119,7 +121,6 @@ pub struct CodeSettings {
     pub src: Vec<PathBuf>,
     /// Otherwise they are looked for at and below this folder.
     pub import_root: PathBuf,
-    pub import_path: ImportPath,
     /// The top of the project, the copy or the distribution.
     pub top: Option<PathBuf>,
     /// In a wheel, the name of its distribution.
@@ -135,19 +136,5 @@ impl CodeSettings {
             }
             false => self.src.iter().any(|src| src == folder),
         }
-    }
-}
-
-/// The folders that are on `sys.path` when the code runs.
-#[derive(Clone, Default)]
-pub struct ImportPath {
-    pub folders: Vec<PathBuf>,
-    /// The user has named them, and so their order is known.
-    pub is_declared: bool,
-}
-
-impl ImportPath {
-    pub fn default_at(top: &Path) -> Self {
-        Self { folders: vec![top.into(), top.join("src")], is_declared: false }
     }
 }

@@ -21,6 +21,8 @@ pub enum Purpose<'a> {
     Rewrite,
     /// The same, without the repositories within this one.
     Refresh,
+    /// What could be Python, with the files that `exclude` matches: those run too.
+    Program,
     /// All that a copy in this folder should hold.
     CopyTo(&'a Path),
 }
@@ -126,7 +128,7 @@ fn visit(
         }
         let path = folder.join(name);
         let passed_over = match purpose {
-            Purpose::Rewrite | Purpose::Refresh => {
+            Purpose::Rewrite | Purpose::Refresh | Purpose::Program => {
                 rules.settings.hide.matches(&path, is_folder, rules.root())
             }
             Purpose::CopyTo(out) => {
@@ -136,7 +138,8 @@ fn visit(
             }
         };
         !(passed_over
-            || rules.settings.exclude.matches(&path, is_folder, rules.root())
+            || (!matches!(purpose, Purpose::Program)
+                && rules.settings.exclude.matches(&path, is_folder, rules.root()))
             || is_ignored(&path, is_folder))
     };
     Ok(entries

@@ -8,7 +8,7 @@ use crate::report::{Code, Diagnostic, Problem};
 /// One warning for each of the files that share a name, at the first import of that file.
 pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {
     let modules = || {
-        imports.iter().filter(|import| import.module().is_none()).flat_map(|import| {
+        imports.iter().filter(|import| import.module.is_none()).flat_map(|import| {
             import.modules.iter().map(move |(name, file)| {
                 (import, (&**name, import.distribution.as_deref()), &**file)
             })

@@ -44,6 +44,7 @@ pub enum Code {
     LoaderPlace,
     NotPlain,
     RunAsModule,
+    AssumedPath,
     WouldRewrite,
 }
 
@@ -187,8 +188,14 @@ impl Code {
             Self::RunAsModule => (
                 "run-as-module",
                 Warning,
-                "A script has ordinary imports that its own folder does not reach.",
+                "A script, a notebook or a test now needs a folder on sys.path.",
                 "Run it with `python -m`, or put the source folder on sys.path.",
+            ),
+            Self::AssumedPath => (
+                "assumed-path",
+                Warning,
+                "A new ordinary import is right only under an assumption about sys.path.",
+                "Add the __init__.py that the message names, or name the import folders with --src.",
             ),
             Self::WouldRewrite => (
                 "would-rewrite",

@@ -42,20 +42,23 @@ pub struct Import {
     pub shadows: Box<[String]>,
     /// The name and the real file of each module that it loads.
     pub modules: Box<[(Box<str>, Box<str>)]>,
-    /// If it becomes an ordinary import, the dotted name and the file of each module that this runs.
-    pub ordinary: Box<[(Box<str>, Box<str>)]>,
+    /// If it becomes an ordinary import, the dotted name of the module that this names.
+    pub module: Option<Box<str>>,
+    /// If it is a load whose path is out of date, "a/X.py to b/X.py".
+    pub path_change: Option<Box<str>>,
     /// The wheel or sdist that holds the importer. Names clash only within one.
     pub distribution: Option<Arc<str>>,
 }
 
 impl Import {
+    /// For a load whose path is out of date, a sentence that says how.
+    pub fn staleness(&self) -> Option<String> {
+        let change = self.path_change.as_ref()?;
+        Some(format!("the load of `{}` is stale: its path changes from {change}", self.name))
+    }
+
     /// A problem, placed at this import.
     pub fn diagnostic(&self, problem: Problem) -> Diagnostic {
         Diagnostic { place: Some(self.place.clone()), ..problem.in_file(&*self.file) }
-    }
-
-    /// The dotted name of the target, if the import becomes an ordinary one.
-    pub fn module(&self) -> Option<&str> {
-        self.ordinary.last().map(|(name, _)| &**name)
     }
 }

@@ -4,13 +4,11 @@ mod clashes;
 mod code;
 mod diagnostic;
 mod import;
-mod second_names;
 
 pub use clashes::clashes;
 pub use code::{Code, Severity};
 pub use diagnostic::{Diagnostic, Problem};
 pub use import::{Import, Kind, Rule};
-pub use second_names::second_names;
 
 #[derive(Default)]
 pub struct Report {
@@ -34,6 +32,12 @@ pub struct Report {
 impl Report {
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The imports of one file. The report must be sorted.
+    pub fn imports_of(&self, file: &str) -> &[Import] {
+        let from = &self.imports[self.imports.partition_point(|import| *import.file < *file)..];
+        &from[..from.partition_point(|import| *import.file == *file)]
     }
 
     pub fn absorb(&mut self, other: Self) {

@@ -6,17 +6,14 @@ mod index;
 mod lock;
 mod membership;
 mod missing;
-mod ordinary;
 mod reference;
 mod search;
-mod sources;
-mod stdlib;
+pub mod stdlib;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use ordinary::{ImportingFile, Obstacle, Plain};
 pub use search::{Match, MatchKind};
 
 use self::search::{Query, Search};
@@ -26,7 +23,7 @@ use crate::project::Scope;
 use crate::project::settings::Settings;
 use crate::project::tree::{Folder, Tree};
 use crate::report::{Code, Kind, Problem, Rule, Severity};
-use crate::source::find::Name;
+use crate::source::find::{Bindings, Name};
 
 /// The file that asks.
 pub struct Importer<'a> {
@@ -43,6 +40,12 @@ impl<'a> Importer<'a> {
     /// An ordinary file in a folder, which no link leads to.
     pub fn in_folder(folder: &'a Arc<Folder>) -> Self {
         Self { folder, base: &folder.path, searches_down: true, links: &[] }
+    }
+
+    /// A member of a zip in `folder`. At run time its `__file__` is `path`, which lies below the
+    /// zip as if that were a folder.
+    pub fn in_zip(folder: &'a Arc<Folder>, path: &'a Path) -> Self {
+        Self { folder, base: path.parent().unwrap_or(path), searches_down: false, links: &[] }
     }
 }
 
@@ -79,7 +82,7 @@ pub struct Resolver<'a> {
     lists_shadows: bool,
     /// The run is part of a commit, in which untracked files have no part.
     prefers_tracked: bool,
-    sources: sources::Sources,
+    bindings: Memo<OsString, Arc<Bindings>>,
     archives: Memo<OsString, Arc<Result<archive::Contents, Problem>>>,
     catalogs: Memo<OsString, Arc<hints::Catalog>>,
 }
@@ -87,13 +90,13 @@ pub struct Resolver<'a> {
 impl<'a> Resolver<'a> {
     pub fn new(tree: &'a Tree, scope: &'a dyn Scope, settings: &'a Settings) -> Self {
         let lists_shadows = settings.list;
-        let (sources, archives, catalogs) = Default::default();
+        let (bindings, archives, catalogs) = Default::default();
         Self {
             scope,
             search: Search::new(tree),
             lists_shadows,
             prefers_tracked: settings.refresh,
-            sources,
+            bindings,
             archives,
             catalogs,
         }

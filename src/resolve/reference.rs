@@ -7,8 +7,10 @@ use super::archive::Contents;
 use super::missing::not_found;
 use super::search::Query;
 use super::{Importer, Kind, Match, MatchKind, Resolution, Resolver, hints, stdlib};
+use crate::project::tree::INIT;
 use crate::report::{Code, Problem};
-use crate::source::find::Bound;
+use crate::source::decode::script_text;
+use crate::source::find::{Bindings, Bound};
 
 impl Resolver<'_> {
     pub(super) fn within(
@@ -73,6 +75,20 @@ impl Resolver<'_> {
             };
             resolution.problems.push(not_found(message, attribute.or_else(other_file)));
         }
+    }
+
+    /// The attributes that a module's source can give it.
+    pub fn bindings_of(&self, file: &Path) -> Arc<Bindings> {
+        let read = || {
+            let is_package = file.ends_with(INIT);
+            let module = if is_package { file.parent()? } else { file }.file_stem()?.to_str()?;
+            Some(Bindings::of(
+                &script_text(&self.tree().read_source(file).ok()?)?,
+                module,
+                is_package,
+            ))
+        };
+        self.bindings.get(file.as_os_str(), || Arc::new(read().unwrap_or_else(Bindings::unknown)))
     }
 
     fn contents_of(&self, archive: &Path) -> Arc<Result<Contents, Problem>> {

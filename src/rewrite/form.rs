@@ -31,12 +31,13 @@ impl FilePass<'_> {
         let base = self.source.importer.base;
         let ways = answers.flat_map(|answer| [&answer.reference_path, &answer.path]);
         let targets = ways.filter(|way| !way.is_empty()).map(|way| path::follow(base, way));
-        let home = self.places.home(&self.settings, base, targets);
+        let home = self.context.places.home(&self.settings, base, targets);
         let was_shared = found.homes().next().is_some();
-        let is_there = || self.places.has_loader(&home.file(base));
+        let is_there = || self.context.places.has_loader(&home.file(base));
         let shares = match self.source.origin {
             // Nothing can be written beside piped text, but an editor must not undo a run's work.
             Origin::StandardInput => was_shared && is_there(),
+            _ if self.settings.shares_new_loads => true,
             _ => self.settings.loader.is_some() || was_shared || is_there(),
         };
         if shares { Form::Shared(home) } else { Form::Inline }
@@ -44,7 +45,8 @@ impl FilePass<'_> {
 
     /// In a copy or a wheel the shared form keeps line numbers, and so it does in a file from one.
     pub(super) fn keeps_lines(&self, found: &Inventory, form: &Form) -> bool {
-        form.home().is_some() && (self.resolver.scope.is_shipped() || !found.fetches.is_empty())
+        form.home().is_some()
+            && (self.context.resolver.scope.is_shipped() || !found.fetches.is_empty())
     }
 }
 

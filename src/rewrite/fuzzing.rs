@@ -4,6 +4,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::plain::{Decisions, ProgramFile};
 use crate::project::Project;
 use crate::project::settings::{Direction, LoaderForm, Settings};
 use crate::project::tree::{Disk, Tree};
@@ -58,9 +59,22 @@ fn exercise(bytes: &[u8], format: Format, form: usize) {
         origin: Origin::File,
     };
     let places = Places::new(&tree);
-    let context = |direction| Context { direction, resolver: &resolver, places: &places };
+    let rewrite = |bytes: &[u8], direction| {
+        let file =
+            ProgramFile { piped: Some(bytes), ..ProgramFile::in_run(source.path.into(), format) };
+        let plain = if settings.plain {
+            Decisions::new(&resolver, vec![file])
+        } else {
+            Decisions::default()
+        };
+        transform(
+            bytes,
+            &source,
+            Context { direction, resolver: &resolver, places: &places, plain: &plain },
+        )
+    };
     for direction in [Direction::Freeze, Direction::Revert] {
-        let Transformed { new, outcome } = transform(bytes, &source, context(direction));
+        let Transformed { new, outcome } = rewrite(bytes, direction);
         let mut messages = outcome.report.diagnostics.iter().map(|found| &found.problem.message);
         let is_last_resort = |text: &&String| {
             text.starts_with("the rewritten code") || text.starts_with("two rewrites")
@@ -79,10 +93,10 @@ fn exercise(bytes: &[u8], format: Format, form: usize) {
                 .and_then(|outline| syntax::check(&outline));
             assert_eq!(parsed, Ok(()), "{shown}");
         }
-        let again = transform(&new, &source, context(direction));
+        let again = rewrite(&new, direction);
         let report = again.outcome.report;
         assert!(again.new.is_none() && !report.has_errors(), "{:?}\n{shown}", report.diagnostics);
-        transform(&new, &source, context(Direction::Revert));
+        rewrite(&new, Direction::Revert);
     }
 }
 

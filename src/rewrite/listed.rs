@@ -1,11 +1,10 @@
 //! An imported name and its resolution, as a report lists them.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::format::Request;
 use crate::report::{Import, Kind};
-use crate::resolve::{Match, MatchKind, Plain, Resolution, Resolver};
+use crate::resolve::{Match, MatchKind, Resolution, Resolver};
 use crate::text::Place;
 
 impl Import {
@@ -42,18 +41,9 @@ impl Import {
             via: reference.map(show),
             shadows: resolution.shadows.iter().map(|file| resolver.scope.show(file)).collect(),
             modules: modules.into(),
-            ordinary: Box::default(),
+            module: None,
+            path_change: None,
             distribution: None,
-        }
-    }
-
-    pub fn with_ordinary(self, plain: Option<&Plain>, resolver: &Resolver) -> Self {
-        let shown = |(name, file): &(String, PathBuf)| {
-            (name.as_str().into(), resolver.scope.show(file).into())
-        };
-        Self {
-            ordinary: plain.iter().flat_map(|plain| &plain.modules).map(shown).collect(),
-            ..self
         }
     }
 }

@@ -16,6 +16,7 @@ pub use outcome::Outcome;
 use self::planner::Planner;
 use crate::format::Form;
 use crate::format::loader_file::{self, FileState};
+use crate::plain::Decisions;
 use crate::project::CodeSettings;
 use crate::project::settings::Direction;
 use crate::report::{Code, Diagnostic, Problem};
@@ -23,9 +24,7 @@ use crate::resolve::{Importer, Resolver};
 use crate::rewrite::edits::{Layout, Rewrite};
 use crate::shared_loader::{self, Needs};
 use crate::source::decode::{Document, Format, Unit};
-use crate::source::find::{
-    Dependency, Scanned, dependencies, is_hook, is_marimo, settle_module_uses,
-};
+use crate::source::find::{Scanned, is_hook, is_marimo, settle_module_uses};
 use crate::syntax::{self, Outline};
 use crate::text::Places;
 use crate::text::edit::{self, Edit};
@@ -67,10 +66,10 @@ pub struct Context<'a> {
     pub direction: Direction,
     pub resolver: &'a Resolver<'a>,
     pub places: &'a shared_loader::Places<'a>,
+    pub plain: &'a Decisions,
 }
 
 pub fn transform(bytes: &[u8], source: &SourceFile, context: Context) -> Transformed {
-    let Context { direction, resolver, places } = context;
     if let Some(outcome) = left_alone(bytes, source) {
         return outcome.into();
     }
@@ -78,39 +77,33 @@ pub fn transform(bytes: &[u8], source: &SourceFile, context: Context) -> Transfo
         Ok(document) => document,
         Err(diagnostic) => return Outcome::from(*diagnostic).into(),
     };
+    let settings = context.resolver.scope.settings(source.importer.folder);
     let mut pass = FilePass {
         source,
-        direction,
-        resolver,
-        places,
+        context,
         document: &document,
-        settings: resolver.scope.settings(source.importer.folder),
-        dependencies: Vec::new(),
-        put_off_twins: false,
+        settings,
+        may_free_lines: false,
         outcome: Outcome::default(),
     };
     let edits = pass.edits();
     let mut outcome = pass.outcome;
+    if !outcome.report.has_errors() && edits.iter().any(|edits| !edits.is_empty()) {
+        match document.encode(&edits) {
+            Ok(new) if new == bytes => {}
+            // In `import FooFinder; from FooFinder import X`, only the rewrite leaves room for a twin.
+            Ok(new) if pass.may_free_lines => {
+                let with_twins = transform(&new, source, context).new;
+                return Transformed { new: with_twins.or(Some(new)), outcome };
+            }
+            Ok(new) => return Transformed { new: Some(new), outcome },
+            Err(diagnostic) => outcome.report.diagnostics.push(*diagnostic),
+        }
+    }
     if outcome.report.has_errors() {
         outcome.forget_loaders();
-        return outcome.into();
     }
-    if edits.iter().all(Vec::is_empty) {
-        return outcome.into();
-    }
-    match document.encode(&edits) {
-        // In `import FooFinder; from FooFinder import X`, only the rewrite leaves room for a twin.
-        Ok(new) if pass.put_off_twins && new != bytes => {
-            let with_twins = transform(&new, source, context).new;
-            Transformed { new: with_twins.or(Some(new)), outcome }
-        }
-        Ok(new) => Transformed { new: (new != bytes).then_some(new), outcome },
-        Err(diagnostic) => {
-            outcome.report.diagnostics.push(*diagnostic);
-            outcome.forget_loaders();
-            outcome.into()
-        }
-    }
+    outcome.into()
 }
 
 /// The outcome for a copy of the hook, or for a shared loader, which its importers answer for.
@@ -137,15 +130,11 @@ fn left_alone(bytes: &[u8], source: &SourceFile) -> Option<Outcome> {
 /// One pass over the units of a file.
 struct FilePass<'a> {
     source: &'a SourceFile<'a>,
-    direction: Direction,
-    resolver: &'a Resolver<'a>,
-    places: &'a shared_loader::Places<'a>,
+    context: Context<'a>,
     document: &'a Document<'a>,
     settings: Arc<CodeSettings>,
-    /// The file's own, if ordinary imports are to be written.
-    dependencies: Vec<Dependency>,
-    /// Some import shares its line, which leaves no room for a twin.
-    put_off_twins: bool,
+    /// Under `--typed`, some import shares its line with other statements.
+    may_free_lines: bool,
     outcome: Outcome,
 }
 
@@ -160,25 +149,22 @@ impl FilePass<'_> {
         }
         // One cell can use what another has imported.
         settle_module_uses(&mut scanned);
-        if self.settings.plain {
-            let read = |unit: &Unit| dependencies(&unit.text, unit.dialect()).ok();
-            self.dependencies = units.iter().filter_map(read).flatten().collect();
-        }
         let mut edits = Vec::new();
-        for (unit, scanned) in units.iter().zip(&scanned) {
+        for (number, (unit, scanned)) in units.iter().zip(&scanned).enumerate() {
             let result =
-                self.edit_unit(unit, scanned).map_err(|problem| self.note(unit, [problem]));
+                self.edit_unit(number, scanned).map_err(|problem| self.note(unit, [problem]));
             edits.push(result.unwrap_or_default());
         }
         edits
     }
 
     /// An error here is one of syntax, which makes anything else about the unit moot.
-    fn edit_unit(&mut self, unit: &Unit, scanned: &Scanned) -> Result<Vec<Edit>, Problem> {
+    fn edit_unit(&mut self, number: usize, scanned: &Scanned) -> Result<Vec<Edit>, Problem> {
+        let unit = &self.document.units[number];
         let Scanned { outline, found, dialect, .. } = scanned;
         let dialect = *dialect;
         let check = |text: &str| syntax::check(&Outline::new(text, dialect)?);
-        let freezes = self.direction == Direction::Freeze;
+        let freezes = self.context.direction == Direction::Freeze;
         let checked = freezes && found.must_parse();
         if checked {
             syntax::check(outline)?;
@@ -187,7 +173,7 @@ impl FilePass<'_> {
         let layout =
             Layout { outline, dialect, ascii: !self.document.is_unicode(), keeps_lines: false };
         let edits = if freezes {
-            self.freeze(unit, scanned, layout)?
+            self.freeze(number, scanned, layout)?
         } else {
             self.revert(scanned, &layout)?
         };
@@ -209,15 +195,15 @@ impl FilePass<'_> {
 
     fn freeze(
         &mut self,
-        unit: &Unit,
+        number: usize,
         scanned: &Scanned,
         layout: Layout,
     ) -> Result<Vec<Edit>, Problem> {
-        let found = &scanned.found;
+        let (unit, found) = (&self.document.units[number], &scanned.found);
         self.outcome.keeps_hook |= found.skips;
-        self.put_off_twins |=
+        self.may_free_lines |=
             self.settings.typed && found.imports.iter().any(|import| !import.site.alone);
-        let (mut plan, mut problems) = Planner::new(self, unit, scanned).plan();
+        let (mut plan, mut problems) = Planner::new(self, number, scanned).plan();
         let keeps_lines = self.keeps_lines(found, &plan.form);
         if keeps_lines {
             plan.add_no_lines(found);

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::archive::{Member, Repack};
 use crate::format;
+use crate::plain::{Decisions, ProgramFile};
 use crate::project::settings::{Input, Options};
 use crate::project::tree::{Tree, path};
 use crate::project::{Choice, Role, Scope};
@@ -16,7 +17,7 @@ use crate::report::{Code, Problem};
 use crate::resolve::{Importer, Resolver};
 use crate::rewrite::{Context, Origin, Outcome, SourceFile, Transformed, transform};
 use crate::shared_loader::Upkeep;
-use crate::source::decode::{self, has_python_shebang};
+use crate::source::decode::{self, Format, has_python_shebang};
 use crate::source::find::{is_frozen_script, is_hook};
 use crate::write::{self, Destination, Original};
 
@@ -32,6 +33,8 @@ pub struct Job<'a> {
     pub options: &'a Options,
     pub resolver: Resolver<'a>,
     pub loaders: Upkeep<'a>,
+    /// Empty, unless [`Self::decide_plain`] was called.
+    pub plain: Decisions,
     destination: Destination<'a>,
 }
 
@@ -47,8 +50,20 @@ impl<'a> Job<'a> {
             options,
             resolver,
             loaders: Upkeep::new(tree, scope, options, destination),
+            plain: Decisions::default(),
             destination,
         }
+    }
+
+    /// Makes the decisions of `--plain`. This comes before the first file is rewritten.
+    pub fn decide_plain(&mut self, files: Vec<ProgramFile>) {
+        self.plain = Decisions::new(&self.resolver, files);
+    }
+
+    /// Once all files are rewritten: settles the shared loaders, and adds the warnings of `--plain`.
+    pub fn finish(&self, outcome: &mut Outcome) {
+        self.loaders.finish(&outcome.loaders, &mut outcome.report);
+        outcome.report.diagnostics.extend_from_slice(&self.plain.warnings);
     }
 
     /// What a file outside the run would become. `None` if it mentions nothing or cannot be read.
@@ -130,6 +145,7 @@ impl<'a> Job<'a> {
             direction: self.options.direction(),
             resolver: &self.resolver,
             places: &self.loaders.places,
+            plain: &self.plain,
         };
         let mut done = transform(bytes, source, context);
         if let Some(new) = done.new.as_ref().filter(|_| self.options.settings.diff) {
@@ -204,6 +220,23 @@ pub fn process_all(
         all.report.diff.clear();
     }
     all
+}
+
+/// Whether a run would take the file as Python source. One that cannot be read would be an error.
+pub fn is_source(_scope: &dyn Scope, choice: &Choice) -> bool {
+    let starts_as_script =
+        || File::open(choice.path()).and_then(|mut file| starts_as_python(&mut file, choice.role));
+    match choice.role {
+        Role::Source(_) => true,
+        Role::PerhapsScript => is_executable(&choice.path()) && starts_as_script().unwrap_or(false),
+        Role::AnyScript => starts_as_script().unwrap_or(false),
+        Role::PerhapsFrozen => fs::File::open(choice.path()).is_ok_and(|mut file| {
+            let mut bytes = Vec::new();
+            decode::read(&mut file, Format::Script, &mut bytes)
+                .is_ok_and(|mentions| mentions && was_frozen(&bytes, choice.role))
+        }),
+        _ => false,
+    }
 }
 
 fn is_executable(path: &Path) -> bool {

@@ -4,7 +4,7 @@ mod archives;
 mod copy;
 mod distribution;
 mod job;
-mod others;
+mod program;
 mod stdin;
 mod tree;
 mod zip;
@@ -16,12 +16,11 @@ pub use job::Observer;
 use crate::project::Project;
 use crate::project::settings::{Input, Options};
 use crate::project::tree::{Disk, Tree};
-use crate::report::{Report, clashes, second_names};
+use crate::report::{Report, clashes};
 
 pub fn run(options: &Options, observer: &dyn Observer) -> Report {
     let tree = Tree::new(Arc::new(Disk));
     let project = Project::new(&tree, &options.cwd, &options.settings);
-    let mut other_imports = Vec::new();
     let mut report = match (&options.input, project) {
         (Input::Stdin(name), project) => stdin::run(project, options, name),
         (Input::Paths(_), Err(diagnostic)) => Report::from(*diagnostic),
@@ -29,11 +28,7 @@ pub fn run(options: &Options, observer: &dyn Observer) -> Report {
             let mut report = match &options.settings.out {
                 Some(out) => copy::run(&project, options, paths, out, observer)
                     .unwrap_or_else(|diagnostic| Report::from(*diagnostic)),
-                None => {
-                    let report = tree::run(&mut project, options, paths, observer);
-                    other_imports = others::imports(&project, options, &report);
-                    report
-                }
+                None => tree::run(&mut project, options, paths, observer),
             };
             report.diagnostics.extend(project.git_warnings());
             report
@@ -41,8 +36,7 @@ pub fn run(options: &Options, observer: &dyn Observer) -> Report {
     };
     observer.diff(&std::mem::take(&mut report.diff));
     report.sort();
-    let clashes =
-        [clashes(&report.imports), second_names(&report.imports, &other_imports)].concat();
+    let clashes = clashes(&report.imports);
     if !clashes.is_empty() {
         report.diagnostics.extend(clashes);
         report.sort();

@@ -4,9 +4,11 @@ use std::io::Read;
 use std::path::Path;
 
 use super::job::Job;
+use super::program;
+use crate::plain::ProgramFile;
 use crate::project::settings::Options;
 use crate::project::tree::path;
-use crate::project::{Choice, Project, Role};
+use crate::project::{Choice, Project};
 use crate::report::Report;
 use crate::report::{Code, Diagnostic, Problem};
 use crate::rewrite::{Outcome, Transformed};
@@ -40,7 +42,7 @@ fn rewrite(
     let Some(choice) = Choice::named(project, written, &path::real_so_far(written))? else {
         return Ok(Outcome::default().into());
     };
-    if matches!(choice.role, Role::Archive | Role::Wheel) {
+    if choice.role.is_archive() {
         let problem = Problem::new(Code::Unsupported, "an archive cannot come from standard input");
         return Err(problem.help("name it as a PATH").in_file(&*choice.shown).into());
     }
@@ -51,8 +53,18 @@ fn rewrite(
         return Err(choice.role.format().too_large("the input").in_file(&*choice.shown).into());
     }
 
-    let job = Job::new(options, project.tree, project, Destination::Nowhere);
+    let mut job = Job::new(options, project.tree, project, Destination::Nowhere);
+    let files = std::slice::from_ref(&choice);
+    if program::is_wanted(&job, files) {
+        let mut sources = program::around(project, files);
+        sources.push(ProgramFile {
+            piped: Some(bytes),
+            ..ProgramFile::in_run(choice.path(), choice.role.format())
+        });
+        job.decide_plain(sources);
+    }
     let mut done = job.rewrite_choice(&choice, bytes);
+    done.outcome.report.diagnostics.extend_from_slice(&job.plain.warnings);
     done.outcome.report.diagnostics.extend(project.git_warnings());
     Ok(done)
 }

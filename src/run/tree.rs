@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::job::{self, Job, Observer};
-use super::{archives, zip};
+use super::{archives, program, zip};
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, Role, choose};
@@ -23,9 +23,14 @@ pub fn run(
     project.archives =
         files.iter().filter(|file| file.role == Role::Archive).map(Choice::path).collect();
     let destination = if options.writes() { Destination::InPlace } else { Destination::Nowhere };
-    let job = Job::new(options, project.tree, project, destination);
+    let mut job = Job::new(options, project.tree, project, destination);
+    if program::is_wanted(&job, &files) {
+        let mut sources = program::in_run(&job, &files);
+        sources.extend(program::around(project, &files));
+        job.decide_plain(sources);
+    }
     let mut outcome = job::process_all(&files, observer, |choice, buffer| match choice.role {
-        Role::Archive | Role::Wheel => archives::process(&job, &choice.path(), choice.role),
+        role if role.is_archive() => archives::process(&job, &choice.path(), role),
         _ => job.process_source(choice, buffer),
     });
     zip::each_imported_archive(&job, &mut outcome, |archive: &Path| {
@@ -34,7 +39,7 @@ pub fn run(
             false => zip::check_archive(&job, archive),
         }
     });
-    job.loaders.finish(&outcome.loaders, &mut outcome.report);
+    job.finish(&mut outcome);
     let mut report = outcome.report;
     report.diagnostics.extend(diagnostics);
     report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));

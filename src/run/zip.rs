@@ -22,14 +22,8 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
         .iter()
         .filter(|member| member.name.ends_with(".py") && member.is_file())
     {
-        // At run time the member's `__file__` lies below the archive, as if that were a folder.
         let as_run = file.join(&member.name);
-        let importer = Importer {
-            folder: &folder,
-            base: as_run.parent().unwrap_or(file),
-            searches_down: false,
-            links: &[],
-        };
+        let importer = Importer::in_zip(&folder, &as_run);
         let source = SourceFile {
             file: repack.show(&member.name).into(),
             path: &as_run,

@@ -4,6 +4,7 @@ import base64
 import csv
 import hashlib
 import io
+import shutil
 import sys
 import zipfile
 from pathlib import Path
@@ -35,6 +36,20 @@ def build(folder):
             wheel.writestr(name, data)
 
 
+def build_foofreeze(repository):
+    """A wheel like maturin's, from the program under test."""
+    info, package = "foofreeze-0.1.dist-info", Path(repository, "python")
+    with zipfile.ZipFile("foofreeze-0.1-py3-none-any.whl", "w") as wheel:
+        wheel.write(shutil.which("foofreeze"), "foofreeze-0.1.data/scripts/foofreeze")
+        for file in package.glob("foofreeze/*.py"):
+            wheel.write(file, file.relative_to(package))
+        metadata = "Metadata-Version: 2.1\nName: foofreeze\nVersion: 0.1\n"
+        wheel.writestr(f"{info}/METADATA", metadata)
+        wheel.writestr(f"{info}/WHEEL", DEFAULTS[f"{INFO}/WHEEL"])
+        names = [*wheel.namelist(), f"{info}/RECORD"]
+        wheel.writestr(f"{info}/RECORD", "".join(f"{name},,\n" for name in names))
+
+
 def verify(path):
     with zipfile.ZipFile(path) as wheel:
         members = {name: wheel.read(name) for name in wheel.namelist()}
@@ -44,4 +59,5 @@ def verify(path):
     assert list(listed) == expected
 
 
-{"build": build, "verify": verify}[sys.argv[1]](sys.argv[2])
+jobs = {"build": build, "foofreeze": build_foofreeze, "verify": verify}
+jobs[sys.argv[1]](sys.argv[2])

@@ -32,7 +32,10 @@ fn no_module_uses_one_above_it() {
             continue;
         }
         for path in fs::read_to_string(entry.path()).unwrap().split("crate::").skip(1) {
-            let used = path.split(|letter: char| !letter.is_alphanumeric()).next().unwrap();
+            let used = path
+                .split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+                .next()
+                .unwrap();
             uses += 1;
             if height(used) > height(module) {
                 upward.insert(format!("{file} uses {used}"));

@@ -2,6 +2,7 @@
 
 #![cfg(unix)]
 
+mod backend;
 mod checks;
 mod differential;
 mod disk;
@@ -10,6 +11,7 @@ mod encodings;
 mod formatters;
 mod git;
 mod layers;
+mod lefthook;
 mod limits;
 mod migration;
 mod notebooks;
@@ -18,6 +20,7 @@ mod pre_commit;
 mod properties;
 mod repacking;
 mod reports;
+mod sdists;
 #[path = "../support/mod.rs"]
 mod support;
 mod syntax;

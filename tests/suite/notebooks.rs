@@ -140,3 +140,12 @@ fn a_jupytext_pair_settles() {
     let ran = checkout.script(&pythons::tools().join("python"), "run_notebook.py", &["a/n.ipynb"]);
     assert_eq!(ran.exits(0).stdout, "module\n");
 }
+
+#[test]
+fn a_notebook_runs_whatever_the_letter_case_of_its_extension() {
+    let text = notebook(&["from FooFinder import X\nprint(X.v)"]).to_string();
+    let checkout = Checkout::new(&[("X.py", "v = 1\n"), ("a/n.IPYNB", &text)]);
+    checkout.shell("foofreeze a/n.IPYNB").exits(0);
+    let python = pythons::tools().join("python");
+    assert_eq!(checkout.script(&python, "run_notebook.py", &["a/n.IPYNB"]).exits(0).stdout, "1\n");
+}

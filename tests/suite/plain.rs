@@ -70,3 +70,13 @@ fn each_ordinary_import_loads_what_its_load_does() {
     println!("{ordinary} ordinary imports, {loads} loads");
     assert!(ordinary > 150 && loads > 100, "{ordinary} and {loads}");
 }
+
+/// `tests/python/random_programs.py` takes any number of programs, for a longer run by hand.
+#[test]
+fn whole_programs_do_the_same_as_with_loads() {
+    let checkout = Checkout::new(&[]);
+    let ran = checkout.script(&pythons::newest().path, "random_programs.py", &["0", "60"]).exits(0);
+    let counts = Vec::from_iter(ran.stdout.split_whitespace().flat_map(str::parse::<u32>));
+    let [runs, ordinary, loads] = counts[..] else { panic!("{}", ran.stdout) };
+    assert!(runs > 30 && ordinary > 100 && loads > 100, "{counts:?}");
+}

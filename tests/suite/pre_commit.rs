@@ -2,7 +2,7 @@
 //!
 //! They run the binary under test through `language: system`. `.ci/install` has pre-commit build it.
 
-use crate::support::{Checkout, IMPORT};
+use crate::support::{Checkout, IMPORT, TWO_BRANCHES, documented};
 
 fn with_hook(id: &str) -> Checkout {
     let checkout = Checkout::new(&[
@@ -17,10 +17,11 @@ fn with_hook(id: &str) -> Checkout {
     checkout.write("pyproject.toml", "[tool.foofreeze]\nexclude = [\"vendor\"]\n");
     let hooks = "mkdir ../hooks && cd ../hooks && cp \"$TESTS/../.pre-commit-hooks.yaml\" . && git init -q && git add . && git commit -qm hooks && git rev-parse HEAD";
     let revision = checkout.shell(hooks).exits(0).stdout;
-    let config = format!(
-        "repos:\n- repo: ../hooks\n  rev: '{}'\n  hooks:\n  - id: {id}\n    language: system\n    exclude: ^legacy/\n",
-        revision.trim()
-    );
+    let config = documented("docs/setup.md", "# .pre-commit-config.yaml")
+        .replace("URL", "../hooks")
+        .replace("REVISION", &format!("'{}'", revision.trim()))
+        .replace("id: foofreeze", &format!("id: {id}"))
+        + "        language: system\n        exclude: ^legacy/\n";
     checkout.write(".pre-commit-config.yaml", config);
     checkout.with_tools("PRE_COMMIT_HOME=../cache pre-commit install").exits(0);
     checkout
@@ -79,4 +80,16 @@ fn the_check_hook_fails_and_writes_nothing() {
     checkout.shell(&format!("foofreeze app && {COMMIT}")).exits(0);
     checkout.shell(&format!("git mv X.py app/X.py && {COMMIT}")).exits(1);
     checkout.shell("git diff --exit-code").exits(0);
+}
+
+#[test]
+fn a_merge_that_leaves_a_load_stale_stops() {
+    let checkout = with_hook("foofreeze");
+    let with_cache =
+        |line: &str| checkout.shell(&format!("export PRE_COMMIT_HOME=$PWD/../cache; {line}"));
+    checkout.shell(&format!("foofreeze app && {COMMIT}")).exits(0);
+    checkout.shell("git rm -qr app && git commit -qnm 'keep one target'").exits(0);
+    with_cache(TWO_BRANCHES).exits(0);
+    with_cache("git merge --no-edit other").exits(1);
+    with_cache("git commit -qa --no-edit && git diff --exit-code && $PYTHON new.py").exits(0);
 }

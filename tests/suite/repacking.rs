@@ -42,13 +42,16 @@ fn damage_to_any_member_is_not_passed_on() {
     assert_eq!(fs::read(checkout.root.join("Z.zip")).unwrap(), bytes);
 }
 
-/// Builds the example's wheel with a real back end, after `preparation`, and deletes the source.
+/// Builds the example's wheel with hatchling alone, after `preparation`, and deletes the source.
 fn with_wheel(preparation: &str) -> Checkout {
     let checkout = Checkout::new(&[]);
     checkout
         .shell(&format!("cp -R \"$TESTS/../examples/invoices\" source && {preparation}"))
         .exits(0);
-    checkout.with_tools("python -m build --wheel --no-isolation --outdir dist source").exits(0);
+    let requires_hook = "[project]\ndependencies = ['FooFinder']\n";
+    let pyproject = checkout.read("source/pyproject.toml").replace("[project]\n", requires_hook);
+    checkout.write("source/pyproject.toml", pyproject);
+    checkout.with_tools("cd source && hatchling build -t wheel -d ../dist").exits(0);
     checkout.shell("rm -r source && $PYTHON -m venv fresh").exits(0);
     checkout
 }

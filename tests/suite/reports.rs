@@ -98,3 +98,12 @@ fn completions_exist_for_each_shell() {
         );
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn sarif_spells_a_name_that_is_not_utf8_by_its_bytes() {
+    let checkout = Checkout::new(&[("X.py", ""), ("a.py", "from FooFinder import X\n")]);
+    let line = r"mv a.py $(printf 'a\377.py') && foofreeze --check --format sarif";
+    let result = &checkout.shell(line).exits(1).json()["runs"][0]["results"][0];
+    assert_eq!(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "a%FF.py");
+}

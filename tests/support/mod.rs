@@ -11,6 +11,18 @@ pub use checkout::Checkout;
 pub const BINARY: &str = env!("CARGO_BIN_EXE_foofreeze");
 pub const IMPORT: &str = "from FooFinder import X\n";
 
+/// Moves the target `X.py` on this branch, and adds an importer of it on the branch `other`.
+pub const TWO_BRANCHES: &str = "git checkout -qb other && echo 'from FooFinder import X' > new.py \
+    && foofreeze new.py && git add . && git commit -qm add && git checkout -q - \
+    && mkdir lib && git mv X.py lib && foofreeze --refresh && git commit -qam move";
+
+/// The code block of a page that starts with `first_line`.
+pub fn documented(page: &str, first_line: &str) -> String {
+    let text = std::fs::read_to_string(repository(page)).unwrap();
+    let block = &text[text.find(first_line).unwrap()..];
+    block[..block.find("```").unwrap()].into()
+}
+
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
@@ -58,11 +70,13 @@ impl Ran {
 
     /// The codes of the diagnostics in a text report.
     pub fn codes(&self) -> Vec<&str> {
-        let titles = self
-            .stderr
-            .lines()
-            .filter_map(|line| line.strip_prefix("error[").or(line.strip_prefix("warning[")));
-        titles.filter_map(|title| title.split(']').next()).collect()
+        let mut codes = Vec::new();
+        for line in self.stderr.lines() {
+            let title = line.strip_prefix("error[").or(line.strip_prefix("warning["));
+            let repeated = codes.last().copied().filter(|_| line.starts_with("  also "));
+            codes.extend(title.and_then(|title| title.split(']').next()).or(repeated));
+        }
+        codes
     }
 
     pub fn json(&self) -> serde_json::Value {

@@ -68,6 +68,11 @@ pub struct Settings {
     pub quiet: bool,
     pub verbose: bool,
     pub jobs: Option<NonZeroUsize>,
+    /// The build backend that `foofreeze.backend` wraps.
+    pub backend: Option<String>,
+    /// The run freezes a wheel that was just built from the project in the working folder.
+    #[serde(skip)]
+    pub for_backend: bool,
 }
 
 #[derive(Deserialize)]

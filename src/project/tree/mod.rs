@@ -75,9 +75,23 @@ impl Tree {
 
     /// A file's bytes, unless it is over the limit for a source.
     pub fn read_source(&self, file: &Path) -> io::Result<Vec<u8>> {
-        let (mut bytes, limit) = (Vec::new(), Format::Script.limit());
+        self.read(file, Format::Script)
+    }
+
+    /// A file's bytes, unless it is over the limit for its format.
+    pub fn read(&self, file: &Path, format: Format) -> io::Result<Vec<u8>> {
+        let (mut bytes, limit) = (Vec::new(), format.limit());
         let len = self.storage.open(file)?.take(limit + 1).read_to_end(&mut bytes)?;
         if len as u64 <= limit { Ok(bytes) } else { Err(io::ErrorKind::FileTooLarge.into()) }
+    }
+
+    /// A file's path with every link resolved. The listings show whether it has any.
+    pub fn real(&self, file: &Path) -> PathBuf {
+        let is_link = |path: &Path| {
+            path.file_name().is_some_and(|name| self.holder(path).get(name) == Some(Type::Link))
+        };
+        let real = file.ancestors().any(is_link).then(|| self.storage.real(file).ok());
+        real.flatten().unwrap_or_else(|| file.into())
     }
 
     /// The folder that holds a file.
@@ -135,6 +149,15 @@ impl Folder {
             }
             kind => (kind == wanted).then_some(Route::Direct),
         }
+    }
+
+    /// Whether some entry has this name, with or without an extension.
+    pub fn has_name_like(&self, name: &str) -> bool {
+        let stem = |entry: &Entry| {
+            entry.name.as_encoded_bytes().split(|&byte| byte == b'.').next()
+                == Some(name.as_bytes())
+        };
+        self.entries().iter().any(stem)
     }
 
     pub fn has_linked_folder(&self) -> bool {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::Layout;
+use super::layout::Layout;
 use crate::report::Problem;
 use crate::source::find::{Bare, ListItem};
 use crate::syntax::{Statements, Token, Tokens, starts_as_text};

@@ -1,43 +1,189 @@
-//! What stands for an import: a call or an ordinary import for each name.
+//! What stands for an import or a load: a call or an ordinary import for each name.
 
+use super::directives;
+use super::layout::Layout;
+use super::plan::{Plan, Replacement, TwinPlan};
 use super::revert::spelling_above;
-use super::statements::{Statement, WIDTH, lay_out};
-use super::{Layout, Replacement, TwinPlan};
+use super::statements::{InBlock, Statement, WIDTH, lay_out};
+use super::twins::{self, TwinImport};
 use crate::format::call::{self, CallStyle};
-use crate::format::{PlainImport, SPELLING, StatementText};
-use crate::source::find::{Import, Load, Name, Site};
+use crate::format::{PlainImport, SPELLING};
+use crate::source::find::{Import, Inventory, Load, Name, Site};
 use crate::syntax::literal;
 use crate::text::edit::Edit;
 
-pub fn replace_import(
-    layout: &Layout,
-    import: &Import,
-    replacements: &[Replacement],
-    handle: &str,
-) -> Edit {
-    if let Some(edit) = replace_module(layout, import, replacements) {
-        return edit;
-    }
-    let mut statements: Vec<Statement> = Vec::new();
-    for (name, replacement) in import.names.iter().zip(replacements) {
-        let next = statement(layout, name, replacement, handle);
-        match statements.last_mut().filter(|last| last.joins(&next)) {
-            Some(last) => last.text.items.extend(next.text.items),
-            None => statements.push(next),
+/// One imported name, and what it becomes.
+struct Slot<'a> {
+    old: Old<'a>,
+    name: &'a Name,
+    new: &'a Replacement,
+    block: InBlock,
+    /// It is in a block of twins that stays as it is.
+    keeps_block: bool,
+}
+
+/// The statement that holds a name now.
+#[derive(Clone, Copy)]
+enum Old<'a> {
+    Import(&'a Import),
+    Load(&'a Load),
+}
+
+impl<'a> Slot<'a> {
+    fn site(&self) -> &'a Site {
+        match self.old {
+            Old::Import(import) => &import.site,
+            Old::Load(load) => &load.site,
         }
     }
-    let can_be_reverted = replacements[0].call().is_some() && !layout.keeps_lines;
+
+    fn load(&self) -> Option<&'a Load> {
+        match self.old {
+            Old::Import(_) => None,
+            Old::Load(load) => Some(load),
+        }
+    }
+
+    /// The line of the `if` of the block that holds it now.
+    fn old_block(&self) -> Option<usize> {
+        Some(self.load()?.twin.as_ref()?.line)
+    }
+
+    fn twin_plan(&self) -> &'a TwinPlan {
+        self.new.call().map_or(&TwinPlan::Absent, |call| &call.twin)
+    }
+}
+
+/// The edits of all the imports and loads in a text.
+pub fn replace_all(layout: &Layout, found: &Inventory, plan: &Plan) -> Vec<Edit> {
+    let slot = |old, name, new| Slot { old, name, new, block: InBlock::No, keeps_block: false };
+    let mut slots = Vec::new();
+    for (import, replacements) in found.imports.iter().zip(&plan.imports) {
+        let names = import.names.iter().zip(replacements);
+        slots.extend(names.map(|(name, new)| slot(Old::Import(import), name, new)));
+    }
+    slots.extend(
+        found
+            .loads
+            .iter()
+            .zip(&plan.loads)
+            .map(|(load, new)| slot(Old::Load(load), &load.name, new)),
+    );
+    slots.sort_by_key(|slot| slot.name.span.start);
+    form_blocks(layout, &mut slots);
+
+    let mut edits = Vec::new();
+    for on_one_line in slots.chunk_by(|a, b| a.site().line == b.site().line) {
+        edits.extend(change_noqa(layout, on_one_line, found.loader.is_outdated()));
+    }
+    let handle = plan.form.handle();
+    let is_one_statement =
+        |a: &Slot, b: &Slot| a.site().range == b.site().range || were_one_import(layout, a, b);
+    for slots in slots.chunk_by_mut(is_one_statement) {
+        edits.extend(match slots[0].old {
+            Old::Import(import) => Some(replace_import(layout, import, slots, &handle)),
+            Old::Load(load) => replace_loads(layout, load, slots, &handle),
+        });
+    }
+    edits
+}
+
+/// Neighbouring loads with twins share a block, unless two bind one variable.
+fn form_blocks(layout: &Layout, mut slots: &mut [Slot]) {
+    while let Some(start) = slots.iter().position(|slot| *slot.twin_plan() != TwinPlan::Absent) {
+        let rest = &mut slots[start..];
+        let variable = |slot: &Slot<'_>| slot.name.variable(layout.text()).to_owned();
+        let mut variables = rustc_hash::FxHashSet::from_iter([variable(&rest[0])]);
+        let continues = |pair: &&[Slot]| {
+            *pair[1].twin_plan() != TwinPlan::Absent
+                && are_neighbours(layout, &pair[0], &pair[1])
+                && variables.insert(variable(&pair[1]))
+        };
+        let (block, rest) = rest.split_at_mut(1 + rest.windows(2).take_while(continues).count());
+        let old = block[0].load().and_then(|load| load.twin.as_ref());
+        let is_kept = |slot: &Slot| {
+            *slot.twin_plan() == TwinPlan::Kept && slot.old_block() == block[0].old_block()
+        };
+        if old.is_some_and(|old| old.loads.len() == block.len()) && block.iter().all(is_kept) {
+            block.iter_mut().for_each(|slot| slot.keeps_block = true);
+        } else {
+            let imports = twins::statements(
+                block.iter().filter_map(|slot| twin_import(layout, slot)).collect(),
+            );
+            block.iter_mut().for_each(|slot| slot.block = InBlock::Later);
+            block[0].block = InBlock::First(imports);
+        }
+        slots = rest;
+    }
+}
+
+fn are_neighbours(layout: &Layout, one: &Slot, next: &Slot) -> bool {
+    if one.site().line == next.site().line
+        || (one.old_block().is_some() && one.old_block() == next.old_block())
+    {
+        return true;
+    }
+    let first_line =
+        |slot: &Slot| &layout.outline.lines[slot.old_block().unwrap_or(slot.site().line)];
+    let needs_comment_above =
+        matches!(next.old, Old::Import(import) if spelling_comment(layout, import).is_some());
+    layout.line_after(layout.outline.lines[one.site().line].end()) == first_line(next).start()
+        && first_line(one).depth == first_line(next).depth
+        && !needs_comment_above
+        && !layout.keeps_lines
+}
+
+fn twin_import(layout: &Layout, slot: &Slot) -> Option<TwinImport> {
+    let old = slot.load().and_then(|load| load.twin.as_ref());
+    let import = match slot.twin_plan() {
+        TwinPlan::Import(import) => import.clone(),
+        TwinPlan::Kept | TwinPlan::Absent => old?.import.clone()?,
+    };
+    let own = old
+        .filter(|old| !old.comment.is_empty())
+        .map(|old| format!("  {}", old.comment))
+        .unwrap_or_default();
+    let comment = own.clone() + &directives::missing_from(&own, &covering_directives(layout, slot));
+    Some(TwinImport { item: item(layout, slot.name, &import), import, comment })
+}
+
+/// As they are written on an import.
+fn covering_directives(layout: &Layout, slot: &Slot) -> String {
+    let directives = directives::covering(layout, slot.site(), slot.name);
+    if slot.load().is_some() { directives::for_import(&directives) } else { directives }
+}
+
+/// A `# noqa` at the end of the line is written for what will stand before it.
+fn change_noqa(layout: &Layout, slots: &[Slot], is_outdated: bool) -> Option<Edit> {
+    let line = slots[0].site().line;
+    let had_load = slots.iter().any(|slot| slot.load().is_some());
+    let covered = if slots[0].site().alone { &slots[slots.len() - 1..] } else { slots };
+    let in_block = layout.outline.lines[slots[0].old_block().unwrap_or(line)].depth > 0;
+    match covered.iter().any(|slot| slot.new.call().is_some()) {
+        // Nobody lints a copy.
+        true if layout.keeps_lines || (had_load && !is_outdated) => None,
+        true => directives::change_trailing(layout, line, |comment| {
+            directives::for_load(comment, in_block)
+        }),
+        false => {
+            directives::change_trailing(layout, line, directives::for_import).filter(|_| had_load)
+        }
+    }
+}
+
+fn replace_import(layout: &Layout, import: &Import, slots: &mut [Slot], handle: &str) -> Edit {
+    if let Some(edit) = replace_module(layout, import, slots) {
+        return edit;
+    }
+    let can_be_reverted = slots[0].new.call().is_some() && !layout.keeps_lines;
     let comment = spelling_comment(layout, import).filter(|_| can_be_reverted);
-    let text = comment.unwrap_or_default() + &lay_out(layout, &import.site, &statements);
-    Edit::replace(import.site.range.clone(), text)
+    let text = lay_out(layout, &import.site, &statements(layout, slots, handle));
+    Edit::replace(import.site.range.clone(), comment.unwrap_or_default() + &text)
 }
 
 /// If all names come from one module, only the module's name changes, and the layout stays.
-fn replace_module(layout: &Layout, import: &Import, replacements: &[Replacement]) -> Option<Edit> {
-    let mut modules = replacements.iter().map(|replacement| match replacement {
-        Replacement::Plain(ordinary) => ordinary.from.as_ref(),
-        Replacement::Call(_) => None,
-    });
+fn replace_module(layout: &Layout, import: &Import, slots: &[Slot]) -> Option<Edit> {
+    let mut modules = slots.iter().map(|slot| slot.new.plain()?.from.as_ref());
     let module = modules.next()??;
     let old = &layout.text()[import.site.range.clone()];
     let width = layout.indent(import.site.line).len() + old.len();
@@ -48,40 +194,43 @@ fn replace_module(layout: &Layout, import: &Import, replacements: &[Replacement]
         .then(|| Edit::replace(import.module_span.clone(), module))
 }
 
-/// `None` if the load is as it should be.
-pub fn replace_load(
-    layout: &Layout,
-    load: &Load,
-    replacement: &Replacement,
-    handle: &str,
-) -> Option<Edit> {
-    let new = || statement(layout, &load.name, replacement, handle);
-    let whole = load.whole_site(layout.outline);
-    let Some(call) = replacement.call() else {
-        let start = spelling_above(layout, load).map_or(whole.range.start, |comment| comment.start);
-        return Some(Edit::replace(start..whole.range.end, lay_out(layout, &whole, &[new()])));
-    };
-    let keeps_twin = match call.twin {
-        TwinPlan::Absent => load.twin.is_none(),
-        TwinPlan::Kept => true,
-        TwinPlan::Import(_) => false,
-    };
-    let is_same = load.answer == call.answer
-        && load.style.handle.as_deref() == Some(handle)
-        && load.style.annotated == call.annotated;
-    let site = if keeps_twin { &load.site } else { &whole };
-    (!(is_same && keeps_twin))
-        .then(|| Edit::replace(site.range.clone(), lay_out(layout, site, &[new()])))
+/// `slots` are the `first` load, and any that [`were_one_import`] with it. `None` if nothing changes.
+fn replace_loads(layout: &Layout, first: &Load, slots: &mut [Slot], handle: &str) -> Option<Edit> {
+    let Slot { new, keeps_block, .. } = slots[0];
+    let stays_in_place =
+        keeps_block || (first.twin.is_none() && *slots[0].twin_plan() == TwinPlan::Absent);
+    let is_same = new.call().is_some_and(|call| {
+        first.answer == call.answer
+            && first.style.handle.as_deref() == Some(handle)
+            && first.style.annotated == call.annotated
+    });
+    if stays_in_place && is_same {
+        return None;
+    }
+    let mut site =
+        if stays_in_place { first.site.clone() } else { first.whole_site(layout.outline) };
+    site.range.end = slots[slots.len() - 1].site().range.end;
+    let indent =
+        if first.is_later_in_block() && !stays_in_place { layout.indent(site.line) } else { "" };
+    let text = indent.to_owned() + &lay_out(layout, &site, &statements(layout, slots, handle));
+    // A comment that a person has put on the twin goes to the ordinary import.
+    let twin = first.twin.as_ref().filter(|_| new.plain().is_some());
+    let own = twin
+        .map(|twin| directives::unless_copied(&twin.comment, layout.rest_of_line(site.range.end)));
+    let text = text + &own.unwrap_or_default();
+    let spelling = spelling_above(layout, first).filter(|_| new.plain().is_some());
+    Some(Edit::replace(
+        spelling.map_or(site.range.start, |comment| comment.start)..site.range.end,
+        text,
+    ))
 }
 
 /// Freezing `from FooFinder.Ref import a, b` gives two loads. As ordinary imports they are one
 /// statement again, unless a comment or an empty line would lose its place.
-pub fn were_one_import(
-    layout: &Layout,
-    (one, one_becomes): (&Load, &Replacement),
-    (next, next_becomes): (&Load, &Replacement),
-) -> bool {
-    let (Replacement::Plain(a), Replacement::Plain(b)) = (one_becomes, next_becomes) else {
+fn were_one_import(layout: &Layout, one: &Slot, next: &Slot) -> bool {
+    let (Some(a), Some(b), Old::Load(one), Old::Load(next)) =
+        (one.new.plain(), next.new.plain(), one.old, next.old)
+    else {
         return false;
     };
     let is_bare = |load: &Load| {
@@ -102,46 +251,49 @@ pub fn were_one_import(
         && is_bare(next)
 }
 
-/// One import for loads that [`were_one_import`].
-pub fn join_loads(layout: &Layout, run: &[(&Load, &Replacement)]) -> Option<Edit> {
-    let mut statements =
-        run.iter().map(|(load, becomes)| statement(layout, &load.name, becomes, ""));
-    let mut joined = statements.next()?;
-    joined.text.items.extend(statements.flat_map(|next| next.text.items));
-    let (first, last) = (&run.first()?.0.site, &run.last()?.0.site);
-    let site = Site { range: first.range.start..last.range.end, ..first.clone() };
-    Some(Edit::replace(site.range.clone(), lay_out(layout, &site, &[joined])))
+/// One for each name, but one for neighbouring names that are imported from the same module.
+fn statements(layout: &Layout, slots: &mut [Slot], handle: &str) -> Vec<Statement> {
+    let mut statements: Vec<Statement> = Vec::new();
+    for slot in slots {
+        let next = statement(layout, slot, handle);
+        match statements.last_mut().filter(|last| last.joins(&next)) {
+            Some(last) => {
+                last.text.items.extend(next.text.items);
+                last.directives += &next.directives;
+            }
+            None => statements.push(next),
+        }
+    }
+    statements
 }
 
-fn statement(layout: &Layout, name: &Name, replacement: &Replacement, handle: &str) -> Statement {
-    let from = name.span.start;
-    let call = match replacement {
-        Replacement::Call(call) => call,
-        Replacement::Plain(import) => {
-            return Statement { text: ordinary(layout, name, import), twin: None, from };
+fn statement(layout: &Layout, slot: &mut Slot, handle: &str) -> Statement {
+    let (name, directives) = (slot.name, covering_directives(layout, slot));
+    let text = match slot.new {
+        Replacement::Plain(import) => import.write(item(layout, name, import)),
+        Replacement::Call(call) => {
+            let variable = name.bound.clone().map(|bound| &layout.text()[bound]);
+            let style = CallStyle { handle: Some(handle.into()), annotated: call.annotated };
+            call::write(variable, &name.request, &call.answer, &style, layout.ascii)
         }
     };
-    let variable = name.bound.clone().map(|bound| &layout.text()[bound]);
-    let style = CallStyle { handle: Some(handle.into()), annotated: call.annotated };
-    let twin = match &call.twin {
-        TwinPlan::Import(import) => Some(ordinary(layout, name, import)),
-        TwinPlan::Absent | TwinPlan::Kept => None,
-    };
-    let text = call::write(variable, &name.request, &call.answer, &style, layout.ascii);
-    Statement { text, twin, from }
+    let block = std::mem::replace(&mut slot.block, InBlock::No);
+    Statement { text, from: name.span.start, directives, was_import: slot.load().is_none(), block }
 }
 
-fn ordinary(layout: &Layout, name: &Name, import: &PlainImport) -> StatementText {
+/// `X` or `X as Y`.
+fn item(layout: &Layout, name: &Name, import: &PlainImport) -> String {
     let variable = name.variable(layout.text());
     // `import X as X` tells type checkers that the name is exported.
     let had_alias = name.bound.as_ref().is_some_and(|bound| bound.start > name.span.start);
-    match had_alias || variable != import.name {
-        true => import.write(format!("{} as {variable}", import.name)),
-        false => import.write(variable.into()),
+    if had_alias || variable != import.name {
+        format!("{} as {variable}", import.name)
+    } else {
+        variable.into()
     }
 }
 
-/// `--revert` rebuilds the plain spelling. Any other, such as `import(X)`, has to be written down.
+/// `--revert` rebuilds the usual spelling. Any other, such as `import(X)`, has to be written down.
 fn spelling_comment(layout: &Layout, Import { site, names, .. }: &Import) -> Option<String> {
     let [name] = &names[..] else { return None };
     let written = &layout.text()[site.range.clone()];

@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
+use super::layout::Layout;
+use super::one_line;
 use super::placement::{Spot, spot_for_loader};
-use super::plan::Need;
-use super::{Layout, TwinPlan, one_line};
+use super::plan::{Need, TwinPlan};
 use crate::format::{Features, Form, Function, Home, Loader, Part, Sections, fetch, twin};
 use crate::report::Problem;
 use crate::source::find::Inventory;

@@ -3,6 +3,7 @@
 mod answer;
 mod bare;
 mod calls;
+mod directives;
 mod layout;
 mod line_numbers;
 mod loader;
@@ -11,6 +12,7 @@ mod placement;
 mod plan;
 mod revert;
 mod statements;
+mod twins;
 
 pub use answer::answer;
 pub use layout::Layout;
@@ -28,18 +30,8 @@ pub struct Rewrite {
 }
 
 pub fn freeze(layout: &Layout, found: &Inventory, plan: &Plan) -> Result<Rewrite, Problem> {
-    let handle = plan.form.handle();
     let mut edits = bare::remove(layout, &found.bare)?;
-    for (import, replacements) in found.imports.iter().zip(&plan.imports) {
-        edits.push(calls::replace_import(layout, import, replacements, &handle));
-    }
-    let loads = Vec::from_iter(found.loads.iter().zip(&plan.loads));
-    for run in loads.chunk_by(|&one, &next| calls::were_one_import(layout, one, next)) {
-        edits.extend(match run {
-            [(load, replacement)] => calls::replace_load(layout, load, replacement, &handle),
-            _ => calls::join_loads(layout, run),
-        });
-    }
+    edits.extend(calls::replace_all(layout, found, plan));
     sort(&mut edits);
     let needs = plan.needs(layout, found);
     let loader = match needs.is_empty() {
@@ -57,9 +49,8 @@ pub fn freeze(layout: &Layout, found: &Inventory, plan: &Plan) -> Result<Rewrite
 
 /// A pinned load stays, and so does the loader with it.
 pub fn revert(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
-    let free = found.loads.iter().filter(|load| !load.pinned);
-    let mut edits: Vec<Edit> = free.map(|load| revert::restore_import(layout, load)).collect();
-    if edits.len() == found.loads.len() {
+    let mut edits = revert::restore_imports(layout, &found.loads);
+    if !found.loads.iter().any(|load| load.pinned) {
         edits.extend(loader::remove(layout, found)?);
     }
     in_order(edits)

@@ -1,6 +1,6 @@
 //! The edits that fetch a shared loader without adding a line.
 
-use super::Layout;
+use super::layout::Layout;
 use super::placement::first_change_of_folder;
 use super::plan::Need;
 use crate::format::{HOOK, Home, PREFIX, fetch};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Layout;
+use super::layout::Layout;
 use crate::format::Loader;
 use crate::report::Problem;
 use crate::syntax::{Dialect, Statements, Token, Tokens, starts_as_text};

@@ -1,6 +1,6 @@
 //! A plan: what each imported name of a text becomes, and the form of its loader.
 
-use super::Layout;
+use super::layout::Layout;
 use crate::format::{Answer, Form, PlainImport};
 use crate::source::find::{Inventory, Site};
 
@@ -38,6 +38,13 @@ impl Replacement {
         match self {
             Self::Call(call) => Some(call),
             Self::Plain(_) => None,
+        }
+    }
+
+    pub fn plain(&self) -> Option<&PlainImport> {
+        match self {
+            Self::Call(_) => None,
+            Self::Plain(import) => Some(import),
         }
     }
 }

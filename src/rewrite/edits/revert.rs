@@ -1,23 +1,56 @@
 //! A generated load, turned back into the import that it stands for.
 
-use super::Layout;
+use super::directives;
+use super::layout::Layout;
 use super::statements::comments_in_brackets;
 use crate::format::SPELLING;
 use crate::source::find::{Inventory, Load};
 use crate::syntax::{Dialect, literal};
 use crate::text::edit::Edit;
 
-pub fn restore_import(layout: &Layout, load: &Load) -> Edit {
+pub fn restore_imports(layout: &Layout, loads: &[Load]) -> Vec<Edit> {
+    let mut edits = Vec::new();
+    let block = |load: &Load| load.twin.as_ref().map(|twin| twin.line);
+    for together in loads
+        .chunk_by(|a, b| a.site.line == b.site.line || (block(a).is_some() && block(a) == block(b)))
+    {
+        if together.iter().all(|load| load.pinned) {
+            continue;
+        }
+        for on_one_line in together.chunk_by(|a, b| a.site.line == b.site.line) {
+            edits.extend(on_one_line.iter().map(|load| restore_import(layout, load)));
+            let Load { site, pinned, .. } = &on_one_line[0];
+            edits.extend(
+                directives::change_trailing(layout, site.line, directives::for_import)
+                    .filter(|_| !pinned),
+            );
+        }
+    }
+    edits
+}
+
+/// A pinned load only leaves the block of twins that it shared with others.
+fn restore_import(layout: &Layout, load: &Load) -> Edit {
     let site = load.whole_site(layout.outline);
+    let indent = if load.is_later_in_block() { layout.indent(site.line) } else { "" };
     let (head, tail) = load.name.request.spelling(load.name.variable(layout.text()));
     let comments = comments_in_brackets(layout, &site);
-    if !comments.is_empty() {
-        return Edit::replace(site.range, format!("{head} ({comments}{tail})"));
-    }
-    match spelling_above(layout, load) {
-        Some(Spelling { start, import }) => Edit::replace(start..site.range.end, import),
-        None => Edit::replace(site.range, format!("{head} {tail}")),
-    }
+    let (start, text) = match spelling_above(layout, load) {
+        _ if load.pinned => (site.range.start, layout.text()[load.site.range.clone()].into()),
+        _ if !comments.is_empty() => {
+            (site.range.start, format!("{head} ({}{tail})", directives::for_import(&comments)))
+        }
+        Some(Spelling { start, import }) => (start, import),
+        None => (site.range.start, format!("{head} {tail}")),
+    };
+    // A comment that a person has put on the twin goes to the import.
+    let rest = layout.rest_of_line(site.range.end);
+    let own = load
+        .twin
+        .as_ref()
+        .map(|twin| directives::unless_copied(&twin.comment, rest))
+        .unwrap_or_default();
+    Edit::replace(start..site.range.end, [indent, &text, &own].concat())
 }
 
 /// A comment that keeps an import's spelling.
@@ -29,8 +62,9 @@ pub struct Spelling {
 /// The comment above a load, if it still spells the same import.
 pub fn spelling_above(layout: &Layout, load: &Load) -> Option<Spelling> {
     let site = load.whole_site(layout.outline);
-    let above =
-        layout.line_before(layout.outline.lines[site.line].start()).filter(|_| site.alone)?;
+    let above = layout
+        .line_before(layout.outline.lines[site.line].start())
+        .filter(|_| site.alone && !load.is_later_in_block())?;
     let indent = layout.indent(site.line);
     let quoted = layout.rest_of_line(above).strip_prefix(indent)?.strip_prefix(SPELLING)?;
     let written = String::from_utf8(literal::read(quoted.trim_end())?).ok()?;

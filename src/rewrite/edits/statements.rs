@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Layout;
+use super::directives;
+use super::layout::Layout;
 use crate::format::{Brackets, StatementText, twin};
 use crate::source::find::Site;
 use crate::syntax::comments;
@@ -14,15 +15,31 @@ pub const WIDTH: usize = 88;
 
 pub struct Statement {
     pub text: StatementText,
-    pub twin: Option<StatementText>,
     /// Where the name that it stands for is in the old text. Comments go by this.
     pub from: usize,
+    /// The `# noqa` and the like that must cover it, as they are written on an import.
+    pub directives: String,
+    /// It replaces an import. Otherwise it replaces a load, whose comments are written for a load.
+    pub was_import: bool,
+    pub block: InBlock,
+}
+
+/// A load's place in an `if TYPE_CHECKING:` block.
+pub enum InBlock {
+    No,
+    /// The block starts here, with these imports and their comments.
+    First(Vec<(StatementText, String)>),
+    Later,
 }
 
 impl Statement {
     /// Whether two are `from a import b` and `from a import c`.
     pub fn joins(&self, next: &Self) -> bool {
         self.text.brackets == Brackets::ToBreakLines && self.text.head == next.text.head
+    }
+
+    fn is_call(&self) -> bool {
+        self.text.brackets == Brackets::Always
     }
 }
 
@@ -60,11 +77,15 @@ fn flat(StatementText { head, items, brackets }: &StatementText, comments: &str)
     }
 }
 
-/// The comments in a site, without those that mark a twin.
+/// The comments in a site, without the mark of a block of twins and the comments on its imports.
 fn own_comments<'a>(layout: &'a Layout, site: &Site) -> impl Iterator<Item = Range<usize>> + 'a {
-    comments(layout.text(), site.range.clone()).into_iter().filter_map(|comment| {
+    let is_block = site.alone && layout.outline.first_word(site.line) == "if";
+    comments(layout.text(), site.range.clone()).into_iter().filter_map(move |comment| {
         let rest = twin::after_mark(&layout.text()[comment.clone()]);
-        (!rest.is_empty()).then(|| comment.end - rest.len()..comment.end)
+        let first_word =
+            layout.outline.line_at(comment.start).map(|line| layout.outline.first_word(line));
+        let is_on_twin = is_block && matches!(first_word, Some("from" | "import"));
+        (!rest.is_empty() && !is_on_twin).then(|| comment.end - rest.len()..comment.end)
     })
 }
 
@@ -90,12 +111,22 @@ struct Comments {
 fn on_their_own_lines(layout: &Layout, site: &Site, statements: &[Statement]) -> String {
     let indent = layout.indent(site.line);
     let mut lines = Vec::new();
-    for (index, comments) in share_comments(layout, site, statements).into_iter().enumerate() {
+    for (index, Comments { above, beside }) in
+        share_comments(layout, site, statements).into_iter().enumerate()
+    {
+        let statement = &statements[index];
         let is_last = index + 1 == statements.len();
         let rest = if is_last { layout.rest_of_line(site.range.end) } else { "" };
-        lines.extend(comments.above);
-        lines.extend(lines_of(indent, &statements[index], comments.beside.width() + rest.width()));
-        lines.last_mut().into_iter().for_each(|last| last.push_str(&comments.beside));
+        let beside = if statement.was_import { beside } else { directives::for_import(&beside) };
+        let mut beside =
+            beside.clone() + &directives::missing_from(&(beside + rest), &statement.directives);
+        if statement.is_call() {
+            beside = directives::for_load(&beside, !indent.is_empty());
+        }
+        let step = if matches!(statement.block, InBlock::Later) { step(indent) } else { "" };
+        lines.extend(above.into_iter().map(|comment| format!("{step}{comment}")));
+        lines.extend(lines_of(indent, statement, beside.width() + rest.width()));
+        lines.last_mut().into_iter().for_each(|last| last.push_str(&beside));
     }
     lines.join(&format!("{}{indent}", layout.newline(site.range.end)))
 }
@@ -118,16 +149,33 @@ fn share_comments(layout: &Layout, site: &Site, statements: &[Statement]) -> Vec
     shares
 }
 
-/// The lines of a statement and its twin, without `indent`. `trailing` columns will follow.
+/// The lines of a statement and of any block that it starts, without `indent`. `trailing` columns
+/// will follow.
 fn lines_of(indent: &str, statement: &Statement, trailing: usize) -> Vec<String> {
-    let Some(import) = &statement.twin else { return wrapped(indent, &statement.text, trailing) };
     let step = step(indent);
-    let block = |text, trailing| {
-        let lines = wrapped(&[indent, step].concat(), text, trailing);
-        lines.into_iter().map(|line| format!("{step}{line}")).collect()
-    };
-    let (condition, otherwise) = (vec![twin::CONDITION.into()], vec!["else:".into()]);
-    [condition, block(import, 0), otherwise, block(&statement.text, trailing)].concat()
+    let in_block =
+        |lines: Vec<String>| Vec::from_iter(lines.into_iter().map(|line| format!("{step}{line}")));
+    let inner_indent = [indent, step].concat();
+    let load = || in_block(wrapped(&inner_indent, &statement.text, trailing));
+    match &statement.block {
+        // After a closing bracket, a directive would no longer cover the import's names.
+        InBlock::No if !statement.is_call() && !statement.directives.is_empty() => {
+            vec![flat(&statement.text, "")]
+        }
+        InBlock::No => wrapped(indent, &statement.text, trailing),
+        InBlock::Later => load(),
+        InBlock::First(imports) => {
+            let mut twins = Vec::new();
+            for (import, comment) in imports {
+                match comment.is_empty() {
+                    true => twins.extend(wrapped(&inner_indent, import, 0)),
+                    false => twins.push(flat(import, "") + comment),
+                }
+            }
+            twins.extend(imports.is_empty().then(|| "pass".into()));
+            [vec![twin::CONDITION.into()], in_block(twins), vec!["else:".into()], load()].concat()
+        }
+    }
 }
 
 fn step(indent: &str) -> &'static str {

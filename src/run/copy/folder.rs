@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::scope::CopyScope;
-use super::{left_out, links, requirements};
+use super::{left_out, links};
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::tree::Type;
@@ -14,8 +14,9 @@ use crate::project::{self, Choice, Item, Role};
 use crate::report::Problem;
 use crate::report::Report;
 use crate::rewrite::Outcome;
+use crate::run::distribution::requirements;
 use crate::run::job::{self, Job, Observer};
-use crate::run::{archives, zip};
+use crate::run::{archives, program, zip};
 use crate::source::decode::bytecode;
 use crate::write::{Destination, Staging};
 
@@ -35,10 +36,13 @@ impl FolderCopy<'_> {
             staging,
             source: Some(source),
         });
-        let job = Job::new(options, scope.project.tree, scope, destination);
+        let mut job = Job::new(options, scope.project.tree, scope, destination);
         let mut choices: Vec<Choice> =
             items.iter().filter_map(|item| Choice::copied(item.clone(), scope)).collect();
         project::sort(&mut choices);
+        if program::is_wanted(&job, &choices) {
+            job.decide_plain(program::in_run(&job, &choices));
+        }
         let mut outcome = job::process_all(&choices, observer, |choice, buffer| {
             job.process_source(choice, buffer)
         });
@@ -48,7 +52,7 @@ impl FolderCopy<'_> {
                 .unwrap_or_else(|problem| problem.in_file(scope.show(archive)).into()),
             false => Outcome::default(),
         });
-        job.loaders.finish(&outcome.loaders, &mut outcome.report);
+        job.finish(&mut outcome);
         report.absorb(outcome.report);
         report.diagnostics.extend(left_out::modules(scope, source, items));
         let mut items = without_stale_bytecode(scope, items, report);
@@ -67,9 +71,11 @@ impl FolderCopy<'_> {
             self.copy_folder_modes(staging, report);
         }
         let files = items.iter().filter(|item| item.kind == Type::File && !outcome.keeps_hook);
-        report.diagnostics.extend(
-            files.filter_map(|item| requirements::unused(&item.path(), |file| scope.show(file))),
-        );
+        report.diagnostics.extend(files.filter_map(|item| {
+            requirements::unused(&item.path(), &*scope.project.tree.storage, |file| {
+                scope.show(file)
+            })
+        }));
     }
 
     /// A folder gets its mode last, and after its children: it may be read-only.

@@ -1,10 +1,9 @@
-//! A copy: a folder's project files, or some wheels, rewritten into the `--out` folder.
+//! A copy: a folder's project files, or some wheels and sdists, rewritten into the `--out` folder.
 
 mod folder;
 mod left_out;
 mod links;
 mod out;
-mod requirements;
 mod scope;
 
 use std::fs;
@@ -17,7 +16,9 @@ use super::job::{self, Job, Observer};
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::tree::path;
-use crate::project::{Choice, Chosen, Project, Purpose, Role, choose, real_path, walk};
+use crate::project::{
+    Choice, Chosen, Project, Purpose, Role, choose, distributions_in, real_path, walk,
+};
 use crate::report::Report;
 use crate::report::{Code, Diagnostic, Problem};
 use crate::write::{Destination, Staging};
@@ -49,7 +50,7 @@ pub fn run(
             .map_err(|error| Box::new(of_out(Problem::io("write beside the folder", &error))))
     };
     let (staging, mode) = match &sources[..] {
-        [source] if source.is_dir() => {
+        [source] if source.is_dir() && distributions_in(project, source).is_empty() => {
             // The walk comes first, so that it does not meet the staging folder.
             let items = walk(
                 project,
@@ -64,26 +65,26 @@ pub fn run(
             (staging, fs::metadata(source).ok().map(|found| found.permissions()))
         }
         _ => {
-            let wheels = wheels(project, paths, &sources, &mut report)?;
+            let distributions = distributions(project, paths, &sources, out, &mut report)?;
             let staging = stage()?;
             let destination = staging.as_ref().map_or(Destination::Nowhere, |staging| {
                 Destination::Copy { staging, source: None }
             });
             let job = Job::new(options, project.tree, project, destination);
-            let outcome = job::process_all(&wheels, observer, |wheel, _| {
-                archives::process(&job, &wheel.path(), wheel.role)
+            let outcome = job::process_all(&distributions, observer, |file, _| {
+                archives::process(&job, &file.path(), file.role)
             });
             report.absorb(outcome.report);
             if let Some(staging) = staging.as_ref().filter(|_| !report.has_errors()) {
-                let copy = |wheel: &Choice| {
+                let copy = |file: &Choice| {
                     Some(
                         staging
-                            .copy(Path::new(&wheel.name), &wheel.path())
+                            .copy(Path::new(&file.name), &file.path())
                             .err()?
-                            .in_file(&*wheel.shown),
+                            .in_file(&*file.shown),
                     )
                 };
-                report.diagnostics.extend(wheels.iter().filter_map(copy));
+                report.diagnostics.extend(distributions.iter().filter_map(copy));
             }
             (staging, None)
         }
@@ -102,10 +103,11 @@ pub fn run(
     Ok(report)
 }
 
-fn wheels(
+fn distributions(
     project: &Project,
     paths: &[PathBuf],
     sources: &[PathBuf],
+    out: &Path,
     report: &mut Report,
 ) -> Result<Vec<Choice>, Box<Diagnostic>> {
     let refuse = |file: &str, message: &str, way_out| {
@@ -114,26 +116,31 @@ fn wheels(
     let neither = |file: &str| {
         refuse(
             file,
-            "--out takes one folder, or wheels",
+            "--out takes one folder, or wheels and sdists",
             "name the one folder that holds the code and its targets",
         )
     };
-    if let Some(folder) = sources.iter().find(|source| source.is_dir()) {
+    if let Some(folder) = sources
+        .iter()
+        .find(|source| source.is_dir() && distributions_in(project, source).is_empty())
+    {
         return Err(neither(&project.show(folder)));
     }
-    let Chosen { files: wheels, diagnostics, .. } = choose(project, paths, false);
+    let Chosen { files: mut distributions, diagnostics, .. } = choose(project, paths, false);
+    // A folder of distributions may hold other files, and the copy that an earlier run made.
+    distributions.retain(|file| file.role != Role::PerhapsScript && !file.path().starts_with(out));
     report.diagnostics.extend(diagnostics);
-    for (index, wheel) in wheels.iter().enumerate() {
-        if wheel.role != Role::Wheel {
-            return Err(neither(&wheel.shown));
+    for (index, file) in distributions.iter().enumerate() {
+        if !file.role.is_distribution() {
+            return Err(neither(&file.shown));
         }
-        if wheels[..index].iter().any(|other| other.name == wheel.name) {
+        if distributions[..index].iter().any(|other| other.name == file.name) {
             return Err(refuse(
-                &wheel.shown,
-                "another wheel has the same file name",
+                &file.shown,
+                "another distribution has the same file name",
                 "give each its own --out folder",
             ));
         }
     }
-    Ok(wheels)
+    Ok(distributions)
 }

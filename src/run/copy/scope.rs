@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::project::tree::{Folder, INIT, Type};
-use crate::project::{CodeSettings, ImportPath, Outside, Scope, Tracking};
+use crate::project::{CodeSettings, Outside, Scope, Tracking};
 use crate::project::{Item, Project};
 
 pub struct CopyScope<'a> {
@@ -68,9 +68,6 @@ impl Scope for CopyScope<'_> {
             self.holds(&self.source.join(INIT)) && self.source.file_name() == self.out.file_name();
         if !keeps_name && !settings.import_root.starts_with(self.source) {
             settings.import_root = self.source.into();
-            if settings.src.is_empty() {
-                settings.import_path = ImportPath::default_at(self.source);
-            }
         }
         let is_copied = |folder: &PathBuf| folder.starts_with(self.source);
         settings.top = settings.top.filter(is_copied).or_else(|| Some(self.source.into()));

@@ -28,7 +28,7 @@ pub fn crossings(
             .help("it fails where the two are installed apart, as in lib and lib64; put both files in one");
         Some(import.diagnostic(problem))
     };
-    Ok(imports.iter().filter(|import| import.module().is_none()).filter_map(crossing).collect())
+    Ok(imports.iter().filter(|import| import.module.is_none()).filter_map(crossing).collect())
 }
 
 fn library(member: &str, top_is_pure: bool) -> Option<&'static str> {

@@ -1,13 +1,15 @@
 //! What wheels and sdists have in common: their sources, the zips that those import, their shared
 //! loaders, their bytecode and their requirement on the hook.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError};
 
 use super::contents::Contents;
-use super::metadata;
 use super::scope::{DistributionScope, Layout};
+use super::{metadata, requirements};
 use crate::archive::{Member, Repack, spool};
+use crate::plain::ProgramFile;
+use crate::project::Scope;
 use crate::project::settings::Direction;
 use crate::project::tree::Tree;
 use crate::report::{Code, Problem};
@@ -33,19 +35,34 @@ pub fn rewrite(
     let contents = Arc::new(Contents::new(repack, layout.place)?);
     let tree = Tree::new(contents.clone());
     let shown = repack.shown.clone();
+    let for_backend = outer.options.settings.for_backend;
+    let settings_from = match for_backend {
+        true => outer.resolver.tree().folder(&outer.options.cwd),
+        false => outer.resolver.tree().holder(file),
+    };
     let scope = DistributionScope {
         tree: &tree,
         contents: &contents,
         layout,
         shown: &shown,
         outer: outer.resolver.scope,
-        settings_from: &outer.resolver.tree().holder(file),
+        settings_from: &settings_from,
+        // Only the shared loader keeps the line numbers of the source.
+        shares_new_loads: for_backend,
     };
     let loaders = PendingFiles::default();
-    let job = &Job::new(outer.options, &tree, &scope, Destination::Archive(&loaders));
+    let mut job = Job::new(outer.options, &tree, &scope, Destination::Archive(&loaders));
+    let sources = sources(repack);
+    if scope.outer.settings(scope.settings_from).plain {
+        let in_run = |(member, format): &(Member, Format)| {
+            ProgramFile::in_run((layout.place)(&member.name), *format)
+        };
+        job.decide_plain(sources.iter().map(in_run).collect());
+    }
+    let job = &job;
 
     let mut outcome = Outcome::default();
-    for (member, format) in sources(repack) {
+    for (member, format) in sources {
         let path = (layout.place)(&member.name);
         let folder = tree.holder(&path);
         let source = SourceFile {
@@ -61,7 +78,7 @@ pub fn rewrite(
         let done = rewrite_zip(job, zip, &contents.files[zip], repack);
         done.unwrap_or_else(|problem| problem.in_file(job.resolver.scope.show(zip)).into())
     });
-    job.loaders.finish(&outcome.loaders, &mut outcome.report);
+    job.finish(&mut outcome);
     for (loader, new) in loaders.lock().unwrap_or_else(PoisonError::into_inner).drain(..) {
         match (contents.files.get(&loader), new) {
             (Some(member), Some(new)) => repack.replace(member, &new)?,
@@ -70,6 +87,15 @@ pub fn rewrite(
         }
     }
     outcome.report.diagnostics.extend(repack.drop_stale_bytecode()?);
+    // A wheel is built from an sdist's own list of requirements, and not from its metadata.
+    let is_sdist = layout.installed_as.is_none();
+    if is_sdist && !repack.changes.is_empty() && !outcome.keeps_hook && !outcome.report.has_errors()
+    {
+        let at_top = contents.files.keys().filter(|file| file.parent() == Some(&layout.top));
+        let unused =
+            |file: &PathBuf| requirements::unused(file, &*contents, |file| scope.show(file));
+        outcome.report.diagnostics.extend(at_top.filter_map(unused));
+    }
     outcome
         .report
         .imports
@@ -116,7 +142,7 @@ fn add_loader(repack: &mut Repack, layout: &Layout, loader: &Path, bytes: Vec<u8
     }
 }
 
-fn member_name(loader: &Path, neighbour: &str, place: fn(&str) -> std::path::PathBuf) -> String {
+fn member_name(loader: &Path, neighbour: &str, place: fn(&str) -> PathBuf) -> String {
     let height = place(neighbour).components().count() - loader.components().count();
     let mut steps: Vec<&str> =
         neighbour.split('/').filter(|step| !matches!(*step, "" | ".")).collect();
@@ -136,7 +162,20 @@ pub fn drop_requirement(
     if outcome.keeps_hook {
         return Ok(());
     }
-    update(job, repack, member, outcome, |old, _| Ok(metadata::without_requirement(old)))
+    if !job.options.settings.for_backend {
+        return update(job, repack, member, outcome, |old, _| {
+            Ok(metadata::without_requirement(old))
+        });
+    }
+    // Installers may read the metadata without building, so a backend must not change it.
+    let old = repack.read(member, Format::Script)?;
+    if metadata::without_requirement(&old) != old {
+        let message = "the project still requires FooFinder, which this wheel does not need";
+        let help = "move it from the project's dependencies to a development group";
+        let problem = Problem::new(Code::UnusedRequirement, message).help(help);
+        outcome.report.diagnostics.push(problem.in_file(repack.show(&member.name)));
+    }
+    Ok(())
 }
 
 /// Changes one of the distribution's own metadata files.

@@ -3,7 +3,9 @@
 mod contents;
 mod libraries;
 mod members;
-pub mod metadata;
+mod metadata;
 mod record;
+pub mod requirements;
 mod scope;
+pub mod sdist;
 pub mod wheel;

@@ -27,6 +27,7 @@ pub struct DistributionScope<'a> {
     pub outer: &'a dyn Scope,
     /// The folder on the disk whose settings hold in the archive.
     pub settings_from: &'a Arc<Folder>,
+    pub shares_new_loads: bool,
 }
 
 impl Scope for DistributionScope<'_> {
@@ -48,17 +49,15 @@ impl Scope for DistributionScope<'_> {
             true => top.clone(),
             false => from.path.components().take(2).collect(),
         };
+        let outer = self.outer.settings(self.settings_from);
         Arc::new(CodeSettings {
+            shares_new_loads: self.shares_new_loads,
             top: Some(own_top),
             src: Vec::from_iter(installed_as.as_ref().map(|_| top.clone())),
             import_root: top.clone(),
-            import_path: crate::project::ImportPath {
-                folders: vec![top.clone()],
-                is_declared: true,
-            },
             distribution: installed_as.clone(),
             loader_dir: None,
-            ..CodeSettings::clone(&self.outer.settings(self.settings_from))
+            ..CodeSettings::clone(&outer)
         })
     }
 

@@ -33,7 +33,7 @@ pub struct Bindings {
     possible: FxHashSet<String>,
     /// The names that something other than an import or a load binds.
     assigned: FxHashSet<String>,
-    /// Any name at all may be bound.
+    /// It may bind any name at all, as through `globals()`.
     open: bool,
     /// The module's name, then any alias under which it imports itself.
     selves: Vec<String>,
@@ -72,8 +72,21 @@ impl Bindings {
     }
 
     /// Whether a name may be bound that the source does not spell out.
-    pub fn is_open(&self) -> bool {
-        self.open || self.possible.contains("__getattr__")
+    fn is_open(&self) -> bool {
+        self.open || self.has_getattr() || self.possible.contains("*")
+    }
+
+    pub fn reaches_own_namespace(&self) -> bool {
+        self.open
+    }
+
+    pub fn has_getattr(&self) -> bool {
+        self.possible.contains("__getattr__")
+    }
+
+    /// Whether the module may bind a name other than by a star import.
+    pub fn may_bind_by_itself(&self, name: &str) -> bool {
+        self.open || self.has_getattr() || self.possible.contains(name)
     }
 
     /// Whether something other than an import or a load binds a name.
@@ -87,7 +100,6 @@ impl Bindings {
     }
 
     fn bind(&mut self, name: &str, surely: bool) {
-        self.open |= name == "*";
         self.possible.insert(name.into());
         if surely {
             self.sure.insert(name.into());
@@ -101,6 +113,16 @@ impl Bindings {
     fn read_statement(&mut self, statement: &Stmt, top: bool) {
         if let Some(variable) = loaded_variable(statement) {
             return self.bind(variable, top);
+        }
+        // The loads in a block of twins always run.
+        if let Stmt::If(block) = statement
+            && block.test.as_name_expr().is_some_and(|name| name.id.as_str() == twin::FLAG)
+        {
+            block
+                .orelse
+                .iter()
+                .filter_map(loaded_variable)
+                .for_each(|variable| self.bind(variable, top));
         }
         match statement {
             Stmt::FunctionDef(it) => self.assign(&it.name, top),
@@ -154,6 +176,12 @@ impl Bindings {
         lines.dedup();
         for line in lines.into_iter().filter(|&line| !loader.covers(outline.lines[line].code())) {
             let tokens = Tokens::of_line(outline, line)?;
+            // In `from .globals import v`, the word is a module's name.
+            let is_import =
+                tokens.first().is_some_and(|first| first.is("from") || first.is("import"));
+            if is_import && !tokens.iter().any(|token| token.is(";")) {
+                continue;
+            }
             let at_module_level = || outline.definitions_around(line).all(|around| around == line);
             let mut listing =
                 tokens.first().is_some_and(|first| first.is("case")) && at_module_level();
@@ -191,7 +219,8 @@ impl Bindings {
     ) -> bool {
         let argument = after.get(1).map_or("", |first| first.text);
         match word {
-            "exec" | "eval" => owner.is_none_or(|owner| owner == "builtins"),
+            "globals" if after.first().is_some_and(|next| next.is(".")) => false,
+            "globals" | "exec" | "eval" => owner.is_none_or(|owner| owner == "builtins"),
             "modules" => owner.is_some() || after.first().is_some_and(|next| next.is("[")),
             "locals" | "vars" if argument == ")" => at_module_level(),
             "locals" | "vars" | "setattr" => self.is_self(argument),
@@ -204,14 +233,11 @@ impl Bindings {
     }
 }
 
-/// The variable of a generated load, with or without a twin. It is bound as its import bound it.
+/// The variable of a generated load. It is bound as its import bound it.
 fn loaded_variable(statement: &Stmt) -> Option<&str> {
     let (target, value) = match statement {
         Stmt::Assign(it) if it.targets.len() == 1 => (&it.targets[0], &*it.value),
         Stmt::AnnAssign(it) => (&*it.target, it.value.as_deref()?),
-        Stmt::If(it) if it.test.as_name_expr()?.id.as_str() == twin::FLAG => {
-            return loaded_variable(it.orelse.first()?);
-        }
         _ => return None,
     };
     let callee = &*value.as_call_expr()?.func;
@@ -229,6 +255,7 @@ fn a_name_is_bound_surely_only_at_the_top_level() {
         ("def f(): globals()", Bound::Perhaps),
         ("def f():\n X = locals()", Bound::Never),
         ("X: int", Bound::Never),
+        ("from .globals import v\nenv.globals['a'] = globals.v", Bound::Never),
         ("if TYPE_CHECKING:\n import X\nelse:\n X = _foofreeze.load('X', 'X.py')", Bound::Surely),
     ] {
         assert_eq!(Bindings::of(text, "m", false).bound("X"), bound, "{text}");

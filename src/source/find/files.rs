@@ -59,6 +59,15 @@ pub fn is_frozen_script(bytes: &[u8]) -> bool {
         && Document::decode(bytes, Format::Script, "").is_ok_and(parses)
 }
 
+/// marimo runs each cell by itself, and gives no cell the names of another that start with `_`.
+pub fn is_marimo(outline: &Outline) -> bool {
+    let makes_app = |line: usize| {
+        let line_is_top = outline.lines[line].depth == 0;
+        line_is_top && outline.code(line).starts_with("app = marimo.App(")
+    };
+    outline.lines_with("marimo.App(").into_iter().any(makes_app)
+}
+
 #[test]
 fn the_hook_is_a_module_or_a_package_of_its_name() {
     let is_hook = |path: &str| is_hook(Path::new(path));

@@ -1,27 +1,23 @@
 //! What a text holds: FooFinder imports, generated loads, a loader, and what cannot be frozen.
 
 mod bindings;
-mod dependencies;
 mod files;
 mod guards;
 mod imports;
 mod module_object;
-mod runners;
 mod type_uses;
 mod uses;
 
 use std::ops::Range;
 
 pub use bindings::{Bindings, Bound};
-pub use dependencies::{Dependency, Module, dependencies, is_eager};
-pub use files::{is_frozen_script, is_hook, needs, shared_homes};
+pub use files::{is_frozen_script, is_hook, is_marimo, needs, shared_homes};
 pub use guards::is_guarded;
 pub use module_object::settle_module_uses;
-pub use runners::{is_marimo, is_script};
 pub use type_uses::TypeUses;
 
-use crate::format::twin::{self, Twin};
-use crate::format::{Answer, HOOK, Home, Loader, PREFIX, Request, call, fetch};
+use crate::format::twin;
+use crate::format::{Answer, HOOK, Home, Loader, PREFIX, PlainImport, Request, call, fetch};
 use crate::report::{Code, Problem};
 use crate::source::decode::{Unit, mentions};
 use crate::syntax::{Dialect, Outline, Statements, Token, Tokens, comments};
@@ -73,17 +69,38 @@ pub struct Load {
     pub pinned: bool,
 }
 
+/// A load's part in the `if TYPE_CHECKING:` block that holds it.
+pub struct Twin {
+    /// The line of the `if`, and the lines of all the loads in the block.
+    pub line: usize,
+    pub loads: Range<usize>,
+    /// A linter removes an import that is unused.
+    pub import: Option<PlainImport>,
+    /// The comments on that import's line.
+    pub comment: String,
+}
+
 impl Load {
-    fn new(call: call::Call, site: Site, twin: Option<Twin>, pinned: bool) -> Self {
+    fn new(call: call::Call, site: Site, pinned: bool) -> Self {
         let call::Call { request, answer, style, variable, name_span, reference_span } = call;
         let name = Name { request, span: name_span, reference_span, bound: variable };
-        Self { site, name, answer, style, twin, pinned }
+        Self { site, name, answer, style, twin: None, pinned }
     }
 
-    /// The site of the call together with its twin.
+    /// The site of the call as it would be without its block. For the first load in a block that
+    /// starts at the `if`, and for any other it starts with the line's indentation.
     pub fn whole_site(&self, outline: &Outline) -> Site {
-        let Some(Twin { line, .. }) = self.twin else { return self.site.clone() };
-        Site { line, range: outline.lines[line].code()..self.site.range.end, alone: true }
+        let Some(twin) = &self.twin else { return self.site.clone() };
+        let start = match self.is_later_in_block() {
+            true => outline.lines[self.site.line].start(),
+            false => outline.lines[twin.line].code(),
+        };
+        Site { line: twin.line, range: start..self.site.range.end, alone: true }
+    }
+
+    /// Whether it follows another load in a block of twins.
+    pub fn is_later_in_block(&self) -> bool {
+        self.twin.as_ref().is_some_and(|twin| twin.loads.start != self.site.line)
     }
 }
 
@@ -188,7 +205,56 @@ impl Inventory {
         for line in lines {
             found.read_line(outline, line)?;
         }
+        for line in outline.lines_with(twin::MARK) {
+            if let Some(block) = twin::read(outline, line)? {
+                found.attach_twins(outline, &block);
+            }
+        }
         Ok(found)
+    }
+
+    /// A block to which a person has added anything is that person's, and holds no twins.
+    fn attach_twins(&mut self, outline: &Outline, block: &twin::Block) {
+        let first = self.loads.partition_point(|load| load.site.line < block.loads.start);
+        let Some(loads) = self.loads.get_mut(first..first + block.loads.len()) else { return };
+        let depth = outline.lines[block.line].depth + 1;
+        let fills_line = |(load, line): (&Load, usize)| {
+            load.site.line == line && load.site.alone && outline.lines[line].depth == depth
+        };
+        let has_load = |import: &twin::BlockImport| {
+            loads.iter().any(|load| load.name.variable(outline.text) == import.variable)
+        };
+        if !(loads.iter().zip(block.loads.clone()).all(fills_line)
+            && block.imports.iter().all(has_load))
+        {
+            return;
+        }
+        for load in loads {
+            let own = block
+                .imports
+                .iter()
+                .find(|import| import.variable == load.name.variable(outline.text));
+            load.twin = Some(Twin {
+                line: block.line,
+                loads: block.loads.clone(),
+                import: own.map(|own| own.import.clone()),
+                comment: own.map(|own| own.comment.clone()).unwrap_or_default(),
+            });
+        }
+    }
+
+    /// The imported name at an offset, with its statement and the load that it stands in, if any.
+    pub fn name_at(&self, offset: usize) -> Option<(&Site, &Name, Option<&Load>)> {
+        let import = self
+            .imports
+            .get(self.imports.partition_point(|import| import.site.range.end <= offset));
+        let imported = import.and_then(|import| {
+            Some((&import.site, import.names.iter().find(|name| name.span.start == offset)?, None))
+        });
+        let load = self.loads.get(self.loads.partition_point(|load| load.site.range.end <= offset));
+        imported.or(load
+            .filter(|load| load.name.span.start == offset)
+            .map(|load| (&load.site, &load.name, Some(load))))
     }
 
     /// The shared loaders that the text fetches.
@@ -253,10 +319,7 @@ impl Inventory {
         self.stray |= names_hook;
         self.refuse(uses::dynamic_import(outline, tokens), skipped);
         match call::read(tokens) {
-            Ok(Some(call)) => {
-                let twin = if site.alone { twin::read(outline, site.line)? } else { None };
-                self.loads.push(Load::new(call, site, twin, skipped));
-            }
+            Ok(Some(call)) => self.loads.push(Load::new(call, site, skipped)),
             Ok(None) => {}
             Err(problem) => self.unreadable.push(problem),
         }

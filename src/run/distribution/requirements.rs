@@ -1,10 +1,12 @@
-//! A requirement on the hook that a finished copy no longer has any use for.
+//! A requirement on the hook that a frozen copy or sdist no longer has any use for.
 
 use std::path::Path;
 
+use super::metadata::after_hook;
 use crate::format::HOOK;
+use crate::project::tree::Storage;
 use crate::report::{Code, Diagnostic, Problem};
-use crate::run::distribution::metadata::after_hook;
+use std::io::Read;
 
 const MAX_SIZE: u64 = 4 << 20;
 
@@ -17,11 +19,16 @@ fn lists_requirements(file: &Path) -> bool {
 }
 
 /// A warning at the first place where a file of requirements lists the hook.
-pub fn unused(file: &Path, show: impl FnOnce(&Path) -> String) -> Option<Diagnostic> {
-    if !lists_requirements(file) || file.metadata().ok()?.len() > MAX_SIZE {
+pub fn unused(
+    file: &Path,
+    storage: &dyn Storage,
+    show: impl FnOnce(&Path) -> String,
+) -> Option<Diagnostic> {
+    if !lists_requirements(file) {
         return None;
     }
-    let bytes = std::fs::read(file).ok()?;
+    let mut bytes = Vec::new();
+    storage.open(file).ok()?.take(MAX_SIZE).read_to_end(&mut bytes).ok()?;
     let is_requirement = |&at: &usize| {
         let line = bytes[..at].rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
         let starts = !line.contains(&b'#')
@@ -33,15 +40,21 @@ pub fn unused(file: &Path, show: impl FnOnce(&Path) -> String) -> Option<Diagnos
                 .find(|&&byte| byte != b' ')
                 .is_none_or(|next| b"\r\n\t\"'[(<>=!~;@#\\".contains(next))
         };
-        starts && after_hook(&bytes[at..]).is_some_and(ends)
+        starts && after_hook(&bytes[at..]).is_some_and(ends) && !is_for_development(&bytes[..at])
     };
     let at = memchr::memmem::find_iter(&bytes.to_ascii_lowercase(), &HOOK.to_ascii_lowercase())
         .find(is_requirement)?;
     let problem = Problem::new(
         Code::UnusedRequirement,
-        "the copy no longer needs FooFinder, so this requirement can go",
+        "the frozen code no longer needs FooFinder, so this requirement can go",
     )
     .at(at..at + HOOK.len())
     .help("remove it from what you deploy; the source needs it for as long as it is not frozen");
     Some(problem.in_bytes(show(file), &bytes))
+}
+
+/// Whether the TOML text `before` ends inside `[dependency-groups]`, which no installer deploys.
+fn is_for_development(before: &[u8]) -> bool {
+    let header = before.rsplit(|&byte| byte == b'\n').find(|line| line.starts_with(b"["));
+    header.is_some_and(|header| header.starts_with(b"[dependency-groups]"))
 }

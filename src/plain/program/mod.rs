@@ -1,0 +1,17 @@
+//! The model of the whole program: each Python file of the project, and where its imports lead.
+
+mod builder;
+mod code;
+mod files;
+mod graph;
+mod import_folders;
+mod module;
+mod origins;
+mod reader;
+mod statements;
+
+pub use code::{NameKey, Step, Timing};
+pub use files::ProgramFile;
+pub use graph::{Load, LoadId, Program};
+pub use module::{FileKind, ModuleId, Value};
+pub use origins::Origin;

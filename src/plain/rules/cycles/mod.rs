@@ -1,0 +1,71 @@
+//! An ordinary import runs the packages on its way, and a load does not. That changes the order in
+//! which modules start, and in an import cycle one may then need another that is only half run.
+//!
+//! Whether a cycle works depends on where it is entered. So the imports are played through from
+//! each entry, with the conversions and without them, and the failures are compared.
+
+mod actions;
+mod playback;
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::playback::{Entry, Playback, Script};
+use crate::plain::conversion::Conversion;
+use crate::plain::obstacle::Obstacle;
+use crate::plain::program::{LoadId, ModuleId, Program, Timing};
+
+pub struct Cycles<'p> {
+    script: Script<'p>,
+}
+
+impl<'p> Cycles<'p> {
+    pub fn new(program: &'p Program<'p>) -> Self {
+        Self { script: Script::new(program) }
+    }
+
+    /// The conversions that bring a new failure.
+    pub fn objections(&self, conversions: &[&Conversion]) -> BTreeMap<LoadId, Obstacle> {
+        let by_import = conversions.iter().map(|&new| ((new.load.importer, new.load.index), new));
+        let (with, without) = (FxHashMap::from_iter(by_import), FxHashMap::default());
+        let new_failures = |entry: &Entry| {
+            let mut failures = Playback::run(&self.script, &with, *entry);
+            failures.retain(|failure| failure.cause.is_some());
+            if !failures.is_empty() {
+                let old = Playback::run(&self.script, &without, *entry);
+                failures.retain(|failure| old.iter().all(|old| old.site != failure.site));
+            }
+            // What comes after the first failure would not run.
+            failures.into_iter().next()?.cause
+        };
+        let causes: Vec<_> =
+            self.entries(conversions).par_iter().filter_map(new_failures).collect();
+        let mut objections = BTreeMap::new();
+        for (load, obstacle) in causes {
+            objections.entry(load).or_insert(obstacle);
+        }
+        objections
+    }
+
+    /// A new failure involves only the importers that change the order, and what those lead to.
+    fn entries(&self, conversions: &[&Conversion]) -> Vec<Entry> {
+        let program = self.script.program;
+        let has_imports =
+            |package: ModuleId| program[package].links.iter().any(|link| !link.runs.is_empty());
+        let matters = |new: &&&Conversion| new.new_packages().any(has_imports) || new.hides_file();
+        let importers =
+            FxHashSet::from_iter(conversions.iter().filter(matters).map(|new| new.load.importer));
+        let reached =
+            program.reachable(&Vec::from_iter(importers), |timing| timing != Timing::Never);
+        let mut entries = Vec::new();
+        for module in program.ids().filter(|module| reached.contains(module)) {
+            if program[module].may_be_script() {
+                entries.push(Entry::Script(module));
+            }
+            entries.push(Entry::Import(module));
+        }
+        entries
+    }
+}

@@ -1,0 +1,88 @@
+//! `from FooFinder.Ref import X` runs `Ref`, and sets `Ref.X`. The import of X's file does neither.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use crate::plain::conversion::{Conversion, Route};
+use crate::plain::names::bare_name;
+use crate::plain::obstacle::Obstacle;
+use crate::plain::program::{ModuleId, Program, Value};
+
+pub struct References<'p> {
+    program: &'p Program<'p>,
+    /// For an attribute's name, the dotted names that hold it, and the modules that use those.
+    uses: OnceLock<FxHashMap<&'p str, Vec<(ModuleId, &'p str)>>>,
+}
+
+impl<'p> References<'p> {
+    pub fn new(program: &'p Program<'p>) -> Self {
+        Self { program, uses: OnceLock::new() }
+    }
+
+    pub fn check(&self, conversion: &Conversion) -> Result<(), Obstacle> {
+        let Route::BelowReference(reference) = conversion.route else { return Ok(()) };
+        let (program, name) = (self.program, &conversion.load.search.request.name);
+        if program[reference].code.has_effects && !self.still_runs(conversion, reference) {
+            return Err(Obstacle::ReferenceMustRun { reference: program.show(reference) });
+        }
+        let attribute = format!("{}.{name}", bare_name(&program[reference].path));
+        match self.user_of(reference, name, &attribute) {
+            Some(user) => Err(Obstacle::AttributeIsUsed { attribute, user: program.show(user) }),
+            None => Ok(()),
+        }
+    }
+
+    /// It is on the new import's way, or the importer has surely run it by then.
+    fn still_runs(&self, conversion: &Conversion, reference: ModuleId) -> bool {
+        let load = conversion.load;
+        let mut earlier = self.program.imports(load.importer).take(load.index);
+        conversion.packages.contains(&reference)
+            || load.importer == reference
+            || earlier.any(|(import, link)| {
+                import.is_unconditional && link.runs.last() == Some(&reference)
+            })
+    }
+
+    /// A module that reads the attribute in any way but through a load.
+    fn user_of(&self, reference: ModuleId, name: &str, attribute: &str) -> Option<ModuleId> {
+        let program = self.program;
+        let reads = |&&(user, dotted): &&(ModuleId, &str)| {
+            dotted.contains(attribute)
+                || program.trace(user, dotted).attributes.contains(&(reference, name))
+        };
+        let uses = self.uses.get_or_init(|| self.index_uses());
+        if let Some((user, _)) = uses.get(name).into_iter().flatten().find(reads) {
+            return Some(*user);
+        }
+        let imports_it = |&user: &ModuleId| {
+            program.imports(user).any(|(_, link)| match &link.value {
+                Value::Attribute { of, name: taken, .. } => {
+                    *of == reference && taken == name && link.found.is_none()
+                }
+                Value::Star(of) => *of == reference,
+                _ => false,
+            })
+        };
+        // To the reference's own functions, the attribute is a global variable.
+        let own_text = program.tree().read_source(&program[reference].path).unwrap_or_default();
+        let is_own_global = own_text
+            .split(|byte| !(byte.is_ascii_alphanumeric() || *byte == b'_' || *byte >= 0x80))
+            .any(|word| word == name.as_bytes())
+            && !program[reference].code.bodies.is_empty();
+        is_own_global.then_some(reference).or_else(|| program.ids().find(imports_it))
+    }
+
+    fn index_uses(&self) -> FxHashMap<&'p str, Vec<(ModuleId, &'p str)>> {
+        let mut uses = FxHashMap::<_, Vec<_>>::default();
+        for user in self.program.ids() {
+            for dotted in self.program[user].code.names_used() {
+                dotted
+                    .split('.')
+                    .skip(1)
+                    .for_each(|step| uses.entry(step).or_default().push((user, dotted)));
+            }
+        }
+        uses
+    }
+}

@@ -1,0 +1,39 @@
+//! An sdist: a `.tar.gz` whose members lie as they do once it is unpacked.
+
+use std::path::{Path, PathBuf};
+
+use super::members;
+use super::scope::Layout;
+use crate::archive::{Member, Repack, Tar};
+use crate::report::Problem;
+use crate::rewrite::Outcome;
+use crate::run::job::Job;
+
+pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
+    let opened = job.resolver.tree().storage.open(file);
+    let tar = Tar::open(opened.map_err(|error| Problem::io("open the archive", &error))?)?;
+    let mut repack = Repack::new(tar, job.resolver.scope.show(file))?;
+    let layout = Layout { place, top: top(&repack.members), installed_as: None };
+    let mut outcome = members::rewrite(job, file, &mut repack, &layout)?;
+    let metadata = layout.top.join("PKG-INFO");
+    let is_metadata = |member: &&Member| member.is_file() && place(&member.name) == metadata;
+    if let Some(member) = repack.members.clone().iter().find(is_metadata) {
+        members::drop_requirement(job, &mut repack, member, &mut outcome)?;
+    }
+    Ok((repack, outcome))
+}
+
+fn place(name: &str) -> PathBuf {
+    Path::new("/").join(name).components().collect()
+}
+
+/// The one folder that holds all files, such as `app-1.0`, or else the archive's own top.
+fn top(members: &[Member]) -> PathBuf {
+    let folder = |member: &Member| -> PathBuf {
+        let path = place(&member.name);
+        path.parent().unwrap_or(&path).components().take(2).collect()
+    };
+    let mut folders = members.iter().filter(|member| member.is_file()).map(folder);
+    let first = folders.next();
+    first.filter(|first| folders.all(|other| other == *first)).unwrap_or_else(|| place(""))
+}
