@@ -1,15 +1,20 @@
-"""Respells Pygments' imports of itself as FooFinder imports, and freezes it in each form.
+"""Respells real packages' imports of themselves as FooFinder imports, and freezes them.
 
-It prints the lines that each loader adds and how many imports `--plain` gives back as
-they were written, and runs Pygments' own tests on the result.
+Each is respelled wholly, and again with one import in five. For each form this prints
+the lines added, the warnings, and how the package's own tests do on the result.
 """
 
 from __future__ import annotations
 
+import argparse
 import ast
+import importlib.util
 import json
+import os
+import re
 import shutil
 import subprocess
+import sys
 import tarfile
 import venv
 from collections import Counter
@@ -17,14 +22,28 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 REPOSITORY = Path(__file__).resolve().parent.parent
-TOOL = REPOSITORY / "target/release/foofreeze"
 WORK = REPOSITORY / "target/bench/real"
 PYTHON = WORK / "venv/bin/python"
-VERSION = "2.21.0"
+PIP: list[str | Path] = [PYTHON, "-m", "pip", "-q", "--disable-pip-version-check"]
+FORMS = ["--loader=inline", "--loader=shared", "--plain"]
+
+
+class Package(NamedTuple):
+    name: str
+    version: str
+    import_folder: str
+
+
+# Pygments writes absolute imports, and the others relative ones.
+PACKAGES = [
+    Package("pygments", "2.21.0", "."),
+    Package("jinja2", "3.1.6", "src"),
+    Package("itsdangerous", "2.2.0", "src"),
+]
 
 
 class SelfImport(NamedTuple):
-    """A statement `from pygments.a.b import c`, in a file relative to the top."""
+    """A statement `from package.a import b`, in a file below the import folder."""
 
     file: str
     line: int
@@ -32,66 +51,80 @@ class SelfImport(NamedTuple):
     names: tuple[str, ...]
 
 
-def download() -> Path:
-    shutil.rmtree(WORK, ignore_errors=True)
-    venv.create(WORK / "venv", symlinks=True, with_pip=True)
-    pip: list[str | Path] = [PYTHON, "-m", "pip", "-q", "--disable-pip-version-check"]
-    subprocess.run([*pip, "install", "pytest", "wcag-contrast-ratio"], check=True)
-    source = ["--no-deps", "--no-binary", "pygments", f"pygments=={VERSION}"]
-    subprocess.run([*pip, "download", *source], cwd=WORK, check=True)
-    with tarfile.open(WORK / f"pygments-{VERSION}.tar.gz") as archive:
+def download(package: Package) -> Path:
+    """Unpacks the sdist. The package is installed too, for its metadata."""
+    pinned = f"{package.name}=={package.version}"
+    subprocess.run([*PIP, "install", pinned], check=True)
+    source = ["--no-deps", "--no-binary", package.name, pinned]
+    subprocess.run([*PIP, "download", *source], cwd=WORK, check=True)
+    top = WORK / f"{package.name}-{package.version}"
+    with tarfile.open(f"{top}.tar.gz") as archive:
         archive.extractall(WORK, filter="data")
-    return WORK / f"pygments-{VERSION}"
-
-
-def self_imports(top: Path) -> list[SelfImport]:
-    found = []
-    for path in sorted(top.glob("pygments/**/*.py")):
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if not isinstance(node, ast.ImportFrom) or not node.module:
-                continue
-            names = tuple(alias.name for alias in node.names)
-            if node.module.split(".")[0] == "pygments" and "*" not in names:
-                file = str(path.relative_to(top))
-                found.append(SelfImport(file, node.lineno, node.module, names))
-    return found
-
-
-def module_file(top: Path, dotted: str) -> str | None:
-    stem = dotted.replace(".", "/")
-    files = [f"{stem}/__init__.py", f"{stem}.py"]
-    return next((file for file in files if (top / file).exists()), None)
-
-
-def respell(original: Path, name: str, imports: list[SelfImport]) -> Path:
-    """A copy in which each `from pygments.a.b` is `from FooFinder.b`."""
-    top = WORK / name
-    shutil.copytree(original, top)
-    for file, line, module, _ in imports:
-        lines = (top / file).read_bytes().splitlines(keepends=True)
-        new = f"FooFinder.{module.rpartition('.')[2]}"
-        lines[line - 1] = lines[line - 1].replace(module.encode(), new.encode(), 1)
-        (top / file).write_bytes(b"".join(lines))
     return top
 
 
-def foofreeze(top: Path, *flags: str) -> Any:
-    words: list[str | Path] = [TOOL, "pygments", "--root", ".", "--no-ignore"]
-    words += ["--format", "json", *flags]
-    return json.loads(subprocess.check_output(words, cwd=top))
+def self_imports(folder: Path, name: str) -> list[SelfImport]:
+    found = []
+    for path in sorted(folder.glob(f"{name}/**/*.py")):
+        file = path.relative_to(folder)
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if not isinstance(node, ast.ImportFrom):
+                continue
+            written = "." * node.level + (node.module or "")
+            module = importlib.util.resolve_name(written, ".".join(file.parent.parts))
+            names = tuple(alias.name for alias in node.names)
+            if module.split(".")[0] == name and "*" not in names:
+                found.append(SelfImport(str(file), node.lineno, module, names))
+    return sorted(found)
 
 
-def within_reach(original: Path, imports: list[SelfImport]) -> list[SelfImport]:
+def module_file(folder: Path, dotted: str) -> str | None:
+    stem = dotted.replace(".", "/")
+    files = [f"{stem}/__init__.py", f"{stem}.py"]
+    return next((file for file in files if (folder / file).exists()), None)
+
+
+def respell(original: Path, package: Package, imports: list[SelfImport]) -> Path:
+    """Makes a copy in which each `from a.b` is `from FooFinder.b`. Returns its top."""
+    top = WORK / "copy"
+    shutil.rmtree(top, ignore_errors=True)
+    shutil.copytree(original, top)
+    for file, line, module, _ in imports:
+        path = top / package.import_folder / file
+        lines = path.read_bytes().splitlines(keepends=True)
+        new = f"from FooFinder.{module.rpartition('.')[2]}".encode()
+        lines[line - 1] = re.sub(rb"from \S+", new, lines[line - 1], count=1)
+        path.write_bytes(b"".join(lines))
+    return top
+
+
+def foofreeze(tool: Path, top: Path, package: Package, *flags: str) -> Any:
+    words = [
+        str(tool),
+        package.name,
+        "--root",
+        str(top),
+        "--no-ignore",
+        "--format=json",
+    ]
+    folder = top / package.import_folder
+    return json.loads(subprocess.check_output([*words, *flags], cwd=folder))
+
+
+def within_reach(
+    tool: Path, original: Path, package: Package, imports: list[SelfImport]
+) -> list[SelfImport]:
     """Those for which the search finds the files that the author meant."""
-    top = respell(original, "trial", imports)
+    top = respell(original, package, imports)
+    folder = top / package.import_folder
     found: dict[str, list[Any]] = {}
-    for entry in foofreeze(top, "--list", "--allow-missing")["imports"]:
+    for entry in foofreeze(tool, top, package, "--list", "--allow-missing")["imports"]:
         found.setdefault(entry["file"], []).append(entry)
     reached = []
-    for statement in sorted(imports):
-        module = module_file(top, statement.module)
+    for statement in imports:
+        module = module_file(folder, statement.module)
         meant = [
-            module_file(top, f"{statement.module}.{name}") or module
+            module_file(folder, f"{statement.module}.{name}") or module
             for name in statement.names
         ]
         if [found[statement.file].pop(0)["target"] for _ in meant] == meant:
@@ -100,43 +133,54 @@ def within_reach(original: Path, imports: list[SelfImport]) -> list[SelfImport]:
 
 
 def count_lines(top: Path) -> int:
-    return sum(file.read_bytes().count(b"\n") for file in top.glob("pygments/**/*.py"))
+    return sum(file.read_bytes().count(b"\n") for file in top.rglob("*.py"))
 
 
-def run_tests(top: Path) -> str:
+def run_tests(top: Path, package: Package) -> str:
+    """The last line of pytest's report, without the time."""
     words: list[str | Path] = [PYTHON, "-m", "pytest", "-q", "-p", "no:cacheprovider"]
-    ran = subprocess.run(words, cwd=top, capture_output=True, text=True, check=False)
-    return f"exit {ran.returncode}: {ran.stdout.splitlines()[-1]}"
+    env = {**os.environ, "PYTHONPATH": str(top / package.import_folder)}
+    ran = subprocess.run(words, cwd=top, env=env, capture_output=True, check=False)
+    return (ran.stdout or ran.stderr).decode().splitlines()[-1].partition(" in ")[0]
 
 
-def without_lines(imports: list[SelfImport]) -> Counter[SelfImport]:
-    return Counter(statement._replace(line=0) for statement in imports)
+def measure(tool: Path, package: Package) -> bool:
+    """Whether the tests do the same in every form as in the original."""
+    original = download(package)
+    imports = self_imports(original / package.import_folder, package.name)
+    reached = within_reach(tool, original, package, imports)
+    results = [run_tests(original, package)]
+    print(f"{package.name}, {len(imports)} imports of itself: {results[0]}")
+    for respelled in (reached, reached[::5]):
+        for form in FORMS:
+            top = respell(original, package, respelled)
+            report = foofreeze(tool, top, package, form)
+            warnings = dict(Counter(found["code"] for found in report["diagnostics"]))
+            added = count_lines(top) - count_lines(original)
+            results.append(run_tests(top, package))
+            print(
+                f"  {len(respelled)} respelled, {form}: {added} lines added,",
+                f"warnings {warnings}, {results[-1]}",
+                flush=True,
+            )
+    return len(set(results)) == 1
 
 
 def main() -> None:
-    build = ["cargo", "build", "--release", "--locked"]
-    subprocess.run(build, cwd=REPOSITORY, check=True)
-    original = download()
-    imports = self_imports(original)
-    respelled = within_reach(original, imports)
-    files = {statement.file for statement in respelled}
-    print(
-        f"{len(respelled)} of {len(imports)} imports respelled, in {len(files)} files"
-    )
-    for form in ("inline", "shared"):
-        top = respell(original, form, respelled)
-        foofreeze(top, "--loader", form)
-        print(f"{form}: {count_lines(top) - count_lines(original)} lines added")
-
-    top = respell(original, "plain", respelled)
-    report = foofreeze(top, "--plain")
-    lost = without_lines(imports) - without_lines(self_imports(top))
-    same = [f for f in files if (top / f).read_bytes() == (original / f).read_bytes()]
-    print(f"--plain: {len(respelled) - lost.total()} imports as they were written")
-    print(f"--plain: {len(same)} files byte for byte as they were")
-    print(f"--plain: {Counter(found['code'] for found in report['diagnostics'])}")
-    print(f"Tests of the original: {run_tests(original)}")
-    print(f"Tests after --plain: {run_tests(top)}")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--binary", type=Path, help="use this, not a new release build")
+    binary = parser.parse_args().binary
+    if not binary:
+        build = ["cargo", "build", "--release", "--locked"]
+        subprocess.run(build, cwd=REPOSITORY, check=True)
+    tool = (binary or REPOSITORY / "target/release/foofreeze").resolve()
+    shutil.rmtree(WORK, ignore_errors=True)
+    venv.create(WORK / "venv", symlinks=True, with_pip=True)
+    test_tools = ["pytest", "wcag-contrast-ratio", "trio", "freezegun"]
+    subprocess.run([*PIP, "install", *test_tools], check=True)
+    changed = [package.name for package in PACKAGES if not measure(tool, package)]
+    if changed:
+        sys.exit(f"The tests of {', '.join(changed)} differ from the original's")
 
 
 if __name__ == "__main__":

@@ -33,20 +33,36 @@ SMALL, LARGE = 10_000, 100_000
 MODULES = 2_000
 
 
-def row(work: str, peer: str, ours: float, theirs: float, note: str = "") -> None:
+OVER_BUDGET: list[str] = []
+
+
+def row(
+    work: str,
+    peer: str,
+    ours: float,
+    theirs: float,
+    budget: float | None = None,
+    note: str = "",
+) -> None:
     times = f"{ours * 1000:.1f} ms | {theirs * 1000:.1f} ms"
-    print(f"| {work} | {peer} | {times} | {ours / theirs:.2f}{note} |", flush=True)
+    ratio = round(ours / theirs, 2)
+    print(
+        f"| {work} | {peer} | {times} | {ratio:.2f}{note} | {budget or ''} |",
+        flush=True,
+    )
+    if budget and ratio > budget:
+        OVER_BUDGET.append(work)
 
 
 def beside_peers(tool: Path) -> None:
     top = trees.build(WORK / "tree", len(trees.modules()), one_in=3)
     commands = [Command([tool, "--diff"], top), Command(RUFF, top, 1)]
-    row("`--diff`, 1 in 3 has an import, no repeats", "ruff", *pair(commands, 21))
+    row("`--diff`, 1 in 3 has an import, no repeats", "ruff", *pair(commands, 21), 0.9)
 
     trees.build(top, SMALL, one_in=3)
     ours, ruff, ast_grep = medians([*commands, Command(AST_GREP, top)], 5)
-    row("`--diff`, 1 file in 3 has an import", "ruff", ours, ruff)
-    row("The same", "ast-grep", ours, ast_grep)
+    row("`--diff`, 1 file in 3 has an import", "ruff", ours, ruff, 0.35)
+    row("The same", "ast-grep", ours, ast_grep, 0.25)
 
     importers = [
         trees.folder(index) / f"module{index}.py" for index in range(0, SMALL, 12)
@@ -60,18 +76,18 @@ def beside_peers(tool: Path) -> None:
         Command([tool, "--diff", file], top),
         Command([*RUFF, file], top, status),
     ]
-    row("`--diff`, one 10 kB file", "ruff", *pair(commands, 201))
+    row("`--diff`, one 10 kB file", "ruff", *pair(commands, 201), 0.55)
 
     Command([tool], top).seconds()
     commands = [Command([tool, "--check"], top), Command(RIPGREP, top, 1)]
-    row("`--check`, that tree frozen", "ripgrep", *pair(commands, 21))
+    row("`--check`, that tree frozen", "ripgrep", *pair(commands, 21), 1.7)
 
     Command([tool, "--loader", "shared"], top).seconds()
-    row("The same, with the shared loader", "ripgrep", *pair(commands, 21))
+    row("`--check`, frozen with the shared loader", "ripgrep", *pair(commands, 21), 1.7)
 
     trees.build(top, SMALL, one_in=100)
     commands = [Command([tool, "--check"], top, 1), Command(RIPGREP, top)]
-    row("`--check`, 1 file in 100 has an import", "ripgrep", *pair(commands, 21))
+    row("`--check`, 1 file in 100 has an import", "ripgrep", *pair(commands, 21), 1.5)
 
     trees.build(top, SMALL, one_in=1)
     commands = [Command([tool, "--diff"], top), Command(RUFF, top, 1)]
@@ -100,10 +116,10 @@ def start_up(tool: Path) -> None:
     frozen, hook, plain = medians(
         [Command([BIN / "python", s], top) for s in scripts], 201
     )
-    row("Start of a script with one frozen import", "the hook", frozen, hook)
+    row("Start of a script with one frozen import", "the hook", frozen, hook, 0.58)
     row("The same", "a plain import", frozen, plain)
     hot = float(subprocess.check_output([BIN / "python", "app/hot.py"], cwd=top))
-    print(f"| A repeated import in a function | | {hot:.1f} µs | | |")
+    print(f"| A repeated import in a function | | {hot:.1f} µs | | | |")
 
 
 def large_program(tool: Path) -> None:
@@ -115,8 +131,32 @@ def large_program(tool: Path) -> None:
         Command([BIN / "python", "-m", "compileall", "."], top).seconds()
     commands = [Command([BIN / "python", "main.py"], top) for top in tops]
     ordinary, inline, shared = medians(commands, 31)
-    row("Start of 2,000 modules, inline loader", "ordinary imports", inline, ordinary)
-    row("The same, shared loader", "ordinary imports", shared, ordinary)
+    row(
+        "Start of 2,000 modules, inline loader",
+        "ordinary imports",
+        inline,
+        ordinary,
+        1.9,
+    )
+    row(
+        "Start of 2,000 modules, shared loader",
+        "ordinary imports",
+        shared,
+        ordinary,
+        1.5,
+    )
+
+
+def plain_growth(tool: Path) -> None:
+    sizes = (20_000, 2_000)
+    tops = [
+        trees.program(WORK / f"plain{size}", size, "from FooFinder import")
+        for size in sizes
+    ]
+    commands = [Command([tool, "--plain", "--check"], top, 1) for top in tops]
+    row("`--plain` on 40,000 imports", "4,000", *pair(commands, 5), 12)
+    for top in tops:
+        shutil.rmtree(top)
 
 
 def growth(tool: Path) -> None:
@@ -127,7 +167,7 @@ def growth(tool: Path) -> None:
     def measure(work: str, flag: str, status: int) -> None:
         commands = [Command([tool, flag], top, status) for top in tops.values()]
         peak = f", peak {commands[0].megabytes():.0f} MB"
-        row(f"100,000 files: {work}", "10,000", *pair(commands, 5), note=peak)
+        row(f"100,000 files: {work}", "10,000", *pair(commands, 5), 12, note=peak)
 
     measure("`--diff`, 1 in 3 has an import", "--diff", 0)
     for top in tops.values():
@@ -151,6 +191,7 @@ def main() -> None:
         "peers": beside_peers,
         "start": start_up,
         "program": large_program,
+        "plain": plain_growth,
         "growth": growth,
     }
     parser = argparse.ArgumentParser(description=__doc__)
@@ -173,11 +214,12 @@ def main() -> None:
         check=True,
     )
     print(f"Python {sys.version.split()[0]}, {len(trees.modules())} distinct modules\n")
-    print(
-        "| Work | Beside | foofreeze | The peer | Ratio |\n| --- | --- | --- | --- | --- |"
-    )
+    print("| Work | Beside | foofreeze | The peer | Ratio | Budget |")
+    print("| --- " * 6 + "|")
     for name in arguments.only or parts:
         parts[name](tool)
+    if OVER_BUDGET:
+        sys.exit("Over budget: " + "; ".join(OVER_BUDGET))
 
 
 if __name__ == "__main__":

@@ -79,9 +79,9 @@ fn annotation(diagnostic: &Diagnostic) -> Annotation {
 
 /// The working folder's repository counts, or else the file's own.
 fn from_repository(file: &str, cwd: &Path) -> Vec<u8> {
-    let file = file.split('/').fold(cwd.into(), |folder: PathBuf, step| {
-        name_on_disk(&folder, step)
-            .unwrap_or_else(|| path::follow(&folder, format!("{step}/").as_bytes()))
+    let shown = path::follow(cwd, file.as_bytes());
+    let file = shown.iter().fold(PathBuf::new(), |folder, step| {
+        name_on_disk(&folder, &step.to_string_lossy()).unwrap_or_else(|| folder.join(step))
     });
     let top = cwd.ancestors().chain(file.ancestors()).find(|folder| folder.join(".git").exists());
     path::relative(&file, top.unwrap_or(cwd))

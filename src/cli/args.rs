@@ -139,6 +139,16 @@ pub fn words() -> Vec<OsString> {
 }
 
 impl Args {
+    #[cfg(windows)]
+    pub fn as_meant_on_windows(mut self) -> Self {
+        use super::windows::{expand, with_slashes};
+        self.paths = self.paths.iter().flat_map(|path| expand(path)).collect();
+        for glob in self.exclude.iter_mut().chain(&mut self.hide) {
+            *glob = with_slashes(glob);
+        }
+        self
+    }
+
     /// The flags, filled in from the `table` in `folder`. What holds folder by folder is left to
     /// the project, since another table may govern there.
     pub fn settings(&self, table: &Settings, folder: &Path) -> Settings {

@@ -11,6 +11,8 @@ mod list;
 mod printable;
 mod sarif;
 mod text;
+#[cfg(windows)]
+mod windows;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
@@ -41,6 +43,8 @@ pub fn main() -> ExitCode {
         }
         error.exit()
     });
+    #[cfg(windows)]
+    let args = args.as_meant_on_windows();
     run(&args).unwrap_or_else(|error| {
         give_back_piped_text(&words);
         let _ = writeln!(io::stderr(), "error: {error}");
@@ -74,7 +78,7 @@ fn run(args: &Args) -> Result<ExitCode, String> {
         console.print(&script);
         return console.close().map(|()| ExitCode::SUCCESS);
     }
-    let cwd = std::env::current_dir().and_then(dunce::canonicalize).map_err(|error| {
+    let cwd = std::env::current_dir().and_then(std::fs::canonicalize).map_err(|error| {
         format!("cannot find the working folder: {error}; change to one that exists")
     })?;
     if args.for_backend && args.paths.is_empty() {

@@ -61,7 +61,7 @@ impl Choice {
         let link = written
             .parent()
             .zip(written.file_name())
-            .and_then(|(parent, name)| Some(dunce::canonicalize(parent).ok()?.join(name)));
+            .and_then(|(parent, name)| Some(std::fs::canonicalize(parent).ok()?.join(name)));
         let links = Vec::from_iter(link.filter(|link| link != real));
         if project.forces_out(real, false)
             || links.iter().any(|link| project.forces_out(link, false))

@@ -162,7 +162,7 @@ pub fn sort(choices: &mut Vec<Choice>) {
 /// The real path of a named file or folder.
 pub fn real_path(written: &Path) -> Result<PathBuf, Problem> {
     let real =
-        dunce::canonicalize(written).map_err(|error| Problem::io("open the path", &error))?;
+        std::fs::canonicalize(written).map_err(|error| Problem::io("open the path", &error))?;
     if real.is_file() || real.is_dir() {
         return Ok(real);
     }

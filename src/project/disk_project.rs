@@ -10,7 +10,7 @@ use super::ignore_files::IgnoreFiles;
 use crate::project::Memo;
 use crate::project::settings::{PYPROJECT, Settings};
 use crate::project::tree::{Folder, Tree, path};
-use crate::project::{CodeSettings, Outside, Scope, Tracking};
+use crate::project::{CodeSettings, GitMode, Outside, Scope, Tracking};
 use crate::report::Diagnostic;
 
 pub struct Project<'a> {
@@ -162,6 +162,10 @@ impl Scope for Project<'_> {
 
     fn tracking(&self, file: &Path) -> Tracking {
         self.rules(&self.tree.holder(file)).tracking(file)
+    }
+
+    fn mode_unknown_to_disk(&self, file: &Path) -> Option<GitMode> {
+        self.rules(&self.tree.holder(file)).repository.as_ref()?.mode_unknown_to_disk(file)
     }
 
     fn would_ignore(&self, file: &Path) -> bool {

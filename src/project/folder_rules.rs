@@ -129,7 +129,7 @@ pub(super) fn file_settings(
             Problem::new(Code::Config, message)
                 .help(format!("check --{key}, or `{key}` in [tool.foofreeze]"))
         };
-        dunce::canonicalize(&written).ok().filter(|real| real.is_dir()).ok_or_else(missing)
+        std::fs::canonicalize(&written).ok().filter(|real| real.is_dir()).ok_or_else(missing)
     };
     let (src, src_base) =
         if flags.src.is_empty() { (&table.src, folder) } else { (&flags.src, cwd) };

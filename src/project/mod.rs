@@ -20,5 +20,5 @@ pub use choose::{Chosen, choose, distributions_in, real_path, sort};
 pub use disk_project::Project;
 pub use memo::Memo;
 pub use role::Role;
-pub use scope::{CodeSettings, Outside, Scope, Tracking};
+pub use scope::{CodeSettings, GitMode, Outside, Scope, Tracking};
 pub use walk::{Item, Purpose, is_version_control, walk};

@@ -63,6 +63,14 @@ impl Tracking {
     }
 }
 
+/// What kind of file git takes a tracked one for.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum GitMode {
+    Ordinary,
+    Executable,
+    Link,
+}
+
 /// What holds the files of a run: the project on the disk, a copy of it, or a distribution.
 /// In each method, `from` is the importer's folder.
 pub trait Scope: Sync {
@@ -92,6 +100,19 @@ pub trait Scope: Sync {
 
     fn tracking(&self, _file: &Path) -> Tracking {
         Tracking::Unknown
+    }
+
+    /// The mode that git has for a file, if the disk cannot show it, as on Windows.
+    fn mode_unknown_to_disk(&self, _file: &Path) -> Option<GitMode> {
+        None
+    }
+
+    /// Whether a file with these bytes is a link that git checked out as text.
+    fn is_link_as_text(&self, file: &Path, bytes: &[u8]) -> bool {
+        // Nearly all source has a line break, which spares the question to git.
+        !bytes.is_empty()
+            && !bytes.contains(&b'\n')
+            && self.mode_unknown_to_disk(file) == Some(GitMode::Link)
     }
 
     /// Whether git would ignore a file that this run creates.

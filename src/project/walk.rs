@@ -134,7 +134,7 @@ fn visit(
             Purpose::CopyTo(out) => {
                 path == out
                     || (entry.kind == Type::Link
-                        && dunce::canonicalize(&path).is_ok_and(|real| real == out))
+                        && std::fs::canonicalize(&path).is_ok_and(|real| real == out))
             }
         };
         !(passed_over

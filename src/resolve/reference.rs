@@ -82,11 +82,9 @@ impl Resolver<'_> {
         let read = || {
             let is_package = file.ends_with(INIT);
             let module = if is_package { file.parent()? } else { file }.file_stem()?.to_str()?;
-            Some(Bindings::of(
-                &script_text(&self.tree().read_source(file).ok()?)?,
-                module,
-                is_package,
-            ))
+            let bytes = self.tree().read_source(file).ok();
+            let source = bytes.filter(|bytes| !self.scope.is_link_as_text(file, bytes))?;
+            Some(Bindings::of(&script_text(&source)?, module, is_package))
         };
         self.bindings.get(file.as_os_str(), || Arc::new(read().unwrap_or_else(Bindings::unknown)))
     }

@@ -129,7 +129,10 @@ mod tests {
     }
 
     fn spelled(matches: impl Iterator<Item = Match>) -> String {
-        matches.map(|found| found.file.display().to_string()).collect::<Vec<_>>().join(" ")
+        matches
+            .map(|found| found.file.display().to_string().replace('\\', "/"))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     #[test]

@@ -1,13 +1,13 @@
-//! A job: the transform with an effect. It reads chosen files, and writes or diffs the results.
+//! A job reads the chosen files, has `rewrite` work out their new text, and writes or diffs it.
 
-use std::fs::{self, File};
-use std::io::{Read, Seek, Write};
+use std::fs::File;
+use std::io::Write;
 use std::path::Path;
 
 use rayon::prelude::*;
 
+use super::candidates::{is_executable, starts_as_python, was_frozen};
 use crate::archive::{Member, Repack};
-use crate::format;
 use crate::plain::{Decisions, ProgramFile};
 use crate::project::settings::{Input, Options};
 use crate::project::tree::{Tree, path};
@@ -17,8 +17,8 @@ use crate::report::{Code, Problem};
 use crate::resolve::{Importer, Resolver};
 use crate::rewrite::{Context, Origin, Outcome, SourceFile, Transformed, transform};
 use crate::shared_loader::Upkeep;
-use crate::source::decode::{self, Format, has_python_shebang};
-use crate::source::find::{is_frozen_script, is_hook};
+use crate::source::decode;
+use crate::source::find::is_hook;
 use crate::write::{self, Destination, Original};
 
 /// Hears of a run while it is under way.
@@ -81,7 +81,7 @@ impl<'a> Job<'a> {
     ) -> Result<Outcome, Problem> {
         let path = choice.path();
         let unreadable = |error| Problem::io("read the file", &error);
-        if choice.role == Role::PerhapsScript && !is_executable(&path) {
+        if choice.role == Role::PerhapsScript && !is_executable(self.resolver.scope, &path) {
             return Ok(Outcome::default());
         }
         let mut file = File::open(&path).map_err(unreadable)?;
@@ -95,6 +95,7 @@ impl<'a> Job<'a> {
             choice.role == Role::PerhapsFrozen && problem.code == Code::TooLarge
         };
         let mentions = if read.as_ref().is_err_and(is_data) { false } else { read? };
+        let mentions = mentions && !self.resolver.scope.is_link_as_text(&path, buffer);
         if choice.only_frozen && !(mentions && was_frozen(buffer, choice.role)) {
             return Ok(Outcome::default());
         }
@@ -220,45 +221,4 @@ pub fn process_all(
         all.report.diff.clear();
     }
     all
-}
-
-/// Whether a run would take the file as Python source. One that cannot be read would be an error.
-pub fn is_source(_scope: &dyn Scope, choice: &Choice) -> bool {
-    let starts_as_script =
-        || File::open(choice.path()).and_then(|mut file| starts_as_python(&mut file, choice.role));
-    match choice.role {
-        Role::Source(_) => true,
-        Role::PerhapsScript => is_executable(&choice.path()) && starts_as_script().unwrap_or(false),
-        Role::AnyScript => starts_as_script().unwrap_or(false),
-        Role::PerhapsFrozen => fs::File::open(choice.path()).is_ok_and(|mut file| {
-            let mut bytes = Vec::new();
-            decode::read(&mut file, Format::Script, &mut bytes)
-                .is_ok_and(|mentions| mentions && was_frozen(&bytes, choice.role))
-        }),
-        _ => false,
-    }
-}
-
-fn is_executable(path: &Path) -> bool {
-    #[cfg(unix)]
-    return fs::metadata(path)
-        .is_ok_and(|found| std::os::unix::fs::MetadataExt::mode(&found) & 0o111 != 0);
-    #[cfg(not(unix))]
-    fs::metadata(path).is_ok()
-}
-
-/// Whether the first bytes fit a file whose name does not say that it is Python.
-fn starts_as_python(file: &mut File, role: Role) -> std::io::Result<bool> {
-    if matches!(role, Role::Source(_)) {
-        return Ok(true);
-    }
-    let mut start = Vec::with_capacity(512);
-    file.take(256).read_to_end(&mut start)?;
-    file.rewind()?;
-    Ok(if role == Role::PerhapsFrozen { !start.contains(&0) } else { has_python_shebang(&start) })
-}
-
-/// A page of documentation that only quotes a loader does not count.
-fn was_frozen(bytes: &[u8], role: Role) -> bool {
-    format::has_marks(bytes) && (role != Role::PerhapsFrozen || is_frozen_script(bytes))
 }

@@ -1,6 +1,7 @@
 //! A run: the files for some paths, each sent through the transform, with one report for all.
 
 mod archives;
+mod candidates;
 mod copy;
 mod distribution;
 mod job;

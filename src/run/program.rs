@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::job::{Job, is_source};
+use super::candidates::is_source;
+use super::job::Job;
 use crate::plain::ProgramFile;
 use crate::project::{Choice, Project, Purpose, walk};
 

@@ -3,7 +3,9 @@
 use super::line_cache::LineCache;
 use super::outline::Outline;
 use super::statements::header_len;
-use super::tokens::{Kind, Token, Tokens};
+use super::token::{Kind, Token};
+use super::tokens::Tokens;
+use super::{MAX_TOKENS, too_long};
 use crate::report::Problem;
 
 /// A batch ends at the first top-level statement after this many tokens.
@@ -32,6 +34,8 @@ pub struct Batches<'a, 'c> {
     /// The block that the last line opens, if the next one is indented.
     next_block: Block,
     line: Tokens<'a>,
+    /// Where the current top-level statement starts, and how many tokens it has had so far.
+    statement: (usize, usize),
     batch: Vec<Token<'a>>,
 }
 
@@ -44,6 +48,7 @@ impl<'a, 'c> Batches<'a, 'c> {
             open_blocks: Vec::new(),
             next_block: Block::Other,
             line: Tokens::default(),
+            statement: (0, 0),
             batch: Vec::new(),
         }
     }
@@ -81,6 +86,7 @@ impl<'a, 'c> Batches<'a, 'c> {
     fn read_line(&mut self) -> Result<(), Problem> {
         let index = self.next_line;
         self.line.read_line(self.outline, index)?;
+        self.count_tokens()?;
         self.next_line += 1;
         let starts = |word| self.line.first().is_some_and(|first| first.is(word));
         let defines =
@@ -104,6 +110,16 @@ impl<'a, 'c> Batches<'a, 'c> {
             Skip::Bodies | Skip::Nothing => {}
         }
         Ok(())
+    }
+
+    /// Counts the line as it was written, so that the limit does not depend on the cache.
+    fn count_tokens(&mut self) -> Result<(), Problem> {
+        if self.outline.starts_top_statement(self.next_line) {
+            self.statement = (self.outline.lines[self.next_line].code(), 0);
+        }
+        let (start, tokens) = &mut self.statement;
+        *tokens += self.line.len() + 1;
+        if *tokens > MAX_TOKENS { Err(too_long(*start)) } else { Ok(()) }
     }
 
     /// The cache turns most lines into `pass`, and one does for a run of them.

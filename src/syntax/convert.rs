@@ -3,7 +3,7 @@
 use rustpython_parser::ast::bigint::BigInt;
 use rustpython_parser::{StringKind, Tok};
 
-use super::tokens::{Kind, Token};
+use super::token::{Kind, Token};
 
 /// Strings and numbers lose their values; nothing reads them from the tree.
 /// `None` is a keyword or an operator that is missing from the tables here.

@@ -8,7 +8,8 @@
 use rustc_hash::FxHashSet;
 
 use super::statements::header_len;
-use super::tokens::{Kind, Token, Tokens};
+use super::token::{Kind, Token};
+use super::tokens::Tokens;
 
 /// Longer lines rarely repeat.
 const MAX_TOKENS: usize = 96;

@@ -4,7 +4,7 @@
 //! original, but need not mean the same.
 
 use super::statements::{block_colon, header_len, outermost};
-use super::tokens::{Kind, Token};
+use super::token::{Kind, Token};
 
 pub fn lower(tokens: &mut Vec<Token>) {
     let (mut starred, mut has_old_form) = (false, false);

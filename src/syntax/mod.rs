@@ -16,15 +16,22 @@ mod parse;
 mod statements;
 mod strings;
 mod targets;
+mod token;
 mod tokens;
 
 pub use outline::{Dialect, Outline};
 pub use parse::{check, parse_statement, visit_module_scope};
 pub use statements::{Statements, starts_as_text};
 pub use targets::each_target;
-pub use tokens::{Kind, Token, Tokens, comments, is_identifier};
+pub use token::{Kind, Token};
+pub use tokens::{Tokens, comments, is_identifier};
 
 use crate::report::{Code, Problem};
+
+/// CPython's own limit.
+const MAX_BRACKETS: usize = 200;
+/// The parser needs some hundred bytes for each token of a top-level statement.
+const MAX_TOKENS: usize = 2_000_000;
 
 fn syntax_error(at: usize, message: impl Into<String>) -> Problem {
     Problem::new(Code::Syntax, message).at(at..at + 1).help(
@@ -36,4 +43,10 @@ fn too_deep(at: usize, what: &str, limit: usize) -> Problem {
     Problem::new(Code::TooLarge, format!("more than {limit} levels of {what}"))
         .at(at..at + 1)
         .help("CPython refuses this too; flatten the code")
+}
+
+fn too_long(at: usize) -> Problem {
+    Problem::new(Code::TooLarge, format!("this statement has more than {MAX_TOKENS} tokens"))
+        .at(at..at + 1)
+        .help("move the data into a file that has no FooFinder import, or split the statement")
 }

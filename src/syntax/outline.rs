@@ -1,11 +1,10 @@
 //! An outline: a source text's logical lines and how deeply each is indented.
 
-use super::{strings, syntax_error, too_deep};
+use super::{MAX_BRACKETS, strings, syntax_error, too_deep};
 use crate::report::Problem;
 use crate::text::{line_end, newline_len};
 
-/// CPython's own limits.
-pub const MAX_BRACKETS: usize = 200;
+/// CPython's own limit.
 const MAX_INDENTS: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

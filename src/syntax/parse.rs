@@ -1,6 +1,7 @@
 //! The calls to rustpython-parser.
 
 use std::cell::Cell;
+use std::sync::Mutex;
 
 use rustpython_parser::ast::{Mod, Stmt};
 use rustpython_parser::lexer::{LexicalError, LexicalErrorType};
@@ -11,7 +12,7 @@ use super::batches::{Batches, Skip};
 use super::convert::convert;
 use super::line_cache::LineCache;
 use super::outline::Outline;
-use super::tokens::{Kind, Token};
+use super::token::{Kind, Token};
 use super::{syntax_error, targets};
 use crate::report::Problem;
 
@@ -82,6 +83,10 @@ fn with_tree<T>(
 ) -> Result<T, Problem> {
     const BYTES_PER_LEVEL: usize = 384;
     const BASE: usize = 256 << 10;
+    // One huge tree at a time keeps the memory of a run within what a single thread needs.
+    const HUGE: usize = 100_000;
+    static HUGE_TREE: Mutex<()> = Mutex::new(());
+    let _turn = (tokens.len() > HUGE).then(|| HUGE_TREE.lock());
     let nests = |token: &&Token| {
         matches!(token.kind, Kind::Operator | Kind::Keyword)
             && !matches!(token.text, "," | ")" | "]" | "}" | ":" | "=")

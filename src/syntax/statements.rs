@@ -1,6 +1,6 @@
 //! The statements of one logical line.
 
-use super::tokens::{Kind, Token};
+use super::token::{Kind, Token};
 
 /// A line split into a header such as `if x:`, and the simple statements after it.
 pub struct Statements<'t, 'a> {

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use memchr::{memchr2, memchr3};
 
-use super::outline::MAX_BRACKETS;
-use super::{syntax_error, too_deep};
+use super::{MAX_BRACKETS, syntax_error, too_deep};
 use crate::report::Problem;
 use crate::text::{line_end, newline_len};
 

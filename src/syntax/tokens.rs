@@ -1,78 +1,15 @@
 //! The tokens of one logical line.
 
-use std::borrow::Cow;
 use std::ops::{Deref, Range};
 
 use unicode_ident::{is_xid_continue, is_xid_start};
-use unicode_normalization::UnicodeNormalization;
 
 use super::outline::Outline;
 use super::strings::{self, Part, Prefix, is_word};
-use super::{escapes, lower, syntax_error};
+use super::token::{Kind, Token};
+use super::{MAX_TOKENS, escapes, lower, syntax_error, too_long};
 use crate::report::Problem;
 use crate::text::{line_end, newline_len};
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Kind {
-    Name,
-    Keyword,
-    Number,
-    String,
-    Bytes,
-    Operator,
-    Newline,
-    Indent,
-    Dedent,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Token<'a> {
-    pub kind: Kind,
-    pub text: &'a str,
-    pub(super) start: u32,
-    pub(super) end: u32,
-}
-
-impl<'a> Token<'a> {
-    /// A token that is not in the source, placed at `at`.
-    pub(super) fn added(kind: Kind, text: &'a str, at: usize) -> Self {
-        Self { kind, text, start: at as u32, end: at as u32 }
-    }
-
-    /// Whether this is the given keyword or operator.
-    #[inline]
-    pub fn is(&self, text: &str) -> bool {
-        self.text == text && self.kind != Kind::Name
-    }
-
-    #[inline]
-    pub fn is_name(&self, name: &str) -> bool {
-        self.text == name && self.kind == Kind::Name
-    }
-
-    pub fn range(&self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-
-    /// 1 for an opening bracket, -1 for a closing one.
-    #[inline]
-    pub fn nesting(&self) -> isize {
-        match self.text.as_bytes() {
-            [b'(' | b'[' | b'{'] => 1,
-            [b')' | b']' | b'}'] => -1,
-            _ => 0,
-        }
-    }
-
-    /// The name as Python sees it, after NFKC normalisation.
-    pub fn identifier(&self) -> Cow<'a, str> {
-        if self.text.is_ascii() {
-            self.text.into()
-        } else {
-            self.text.nfkc().collect::<String>().into()
-        }
-    }
-}
 
 /// A line's tokens, lowered for the parser, without comments.
 #[derive(Default)]
@@ -135,6 +72,9 @@ impl<'a> Tokens<'a> {
                 self.read_fields(text, &mut fields)?;
             }
             self.0.push(Token { kind, text: &text[at..end], start: at as u32, end: end as u32 });
+            if self.0.len() > MAX_TOKENS {
+                return Err(too_long(self.0[0].range().start));
+            }
             at = end;
         }
         self.read_fields(text, &mut fields)

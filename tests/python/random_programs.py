@@ -108,14 +108,16 @@ def write_program(seed, top):
 
 def foofreeze(top, *flags):
     words = ["foofreeze", "--root", ".", "--no-ignore", "--allow-missing", *flags]
-    ran = subprocess.run([*words, "--format", "json"], cwd=top, capture_output=True)
+    ran = subprocess.run(
+        [*words, "--format", "json"], cwd=top, capture_output=True, check=False
+    )
     assert ran.returncode == 0, (top, flags, ran.stdout, ran.stderr)
     return json.loads(ran.stdout)
 
 
 def behaviour(top, script):
     words = [sys.executable, "-SB", "-c", DRIVER, script]
-    ran = subprocess.run(words, cwd=top, capture_output=True, text=True)
+    ran = subprocess.run(words, cwd=top, capture_output=True, text=True, check=False)
     return json.loads(ran.stdout) if ran.returncode == 0 else ran.stderr
 
 

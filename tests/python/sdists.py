@@ -25,7 +25,9 @@ LINKS = [
 def write(form):
     form = getattr(tarfile, f"{form}_FORMAT")
     comment = {"comment": "as git archive writes one"}
-    with tarfile.open("app-1.0.tar.gz", "w:gz", format=form, pax_headers=comment) as tar:
+    with tarfile.open(
+        "app-1.0.tar.gz", "w:gz", format=form, pax_headers=comment
+    ) as tar:
         for number, (name, data) in enumerate(FILES.items()):
             member = tarfile.TarInfo(f"app-1.0/{name}")
             member.size, member.uname = len(data), "builder"

@@ -67,3 +67,13 @@ fn a_large_member_is_streamed_unless_it_is_source() {
     checkout.write("main.py", "from FooFinder.Z import bomb\n");
     assert_eq!(capped(&checkout, 48, "Z.zip main.py").exits(2).codes(), ["too-large", "too-large"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn any_statement_is_handled_or_refused_within_2_gb() {
+    let run = |source: String| with(&source).shell("ulimit -v 2097152 && foofreeze --jobs 2");
+    let too_long = run(format!("a = [{}]", "1,".repeat(10_000_000))).exits(2);
+    assert_eq!(too_long.codes(), ["too-large"]);
+    run(format!("a = [{}]", "1,".repeat(990_000))).exits(0);
+    run(format!("a = {}1", "-".repeat(1_990_000))).exits(0);
+}

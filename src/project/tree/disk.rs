@@ -39,7 +39,7 @@ impl Storage for Disk {
     }
 
     fn real(&self, path: &Path) -> io::Result<PathBuf> {
-        dunce::canonicalize(path)
+        fs::canonicalize(path)
     }
 
     fn open(&self, file: &Path) -> io::Result<Box<dyn Stream>> {

@@ -1,4 +1,7 @@
 //! A path as foofreeze writes it: relative, with `/`.
+//!
+//! Inside the program a real path is whatever `canonicalize` gives. On Windows that always starts
+//! with `\\?\`, so any two can be compared, however long or odd their names are.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -8,6 +11,10 @@ pub fn relative(path: &Path, base: &Path) -> Vec<u8> {
         path.as_os_str().as_encoded_bytes().strip_prefix(base.as_os_str().as_encoded_bytes());
     if let Some([b'/', rest @ ..]) = below {
         return rest.to_vec();
+    }
+    if cfg!(windows) && path.components().next() != base.components().next() {
+        // No relative path leads to another drive.
+        return dunce::simplified(path).to_string_lossy().replace('\\', "/").into_bytes();
     }
     let way = pathdiff::diff_paths(path, base).unwrap_or_else(|| path.into());
     let steps: Vec<&[u8]> = way.iter().map(|step| step.as_encoded_bytes()).collect();
@@ -25,7 +32,7 @@ pub fn follow(base: &Path, way: &[u8]) -> PathBuf {
     #[cfg(unix)]
     let way = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(way);
     #[cfg(not(unix))]
-    let way = String::from_utf8_lossy(way).into_owned();
+    let way = String::from_utf8_lossy(way).replace('/', "\\");
     let mut path = base.to_path_buf();
     Path::new(&way).components().for_each(|component| step(&mut path, component));
     path
@@ -36,7 +43,7 @@ pub fn real_so_far(absolute: &Path) -> PathBuf {
     let mut path = PathBuf::new();
     for component in absolute.components() {
         step(&mut path, component);
-        path = dunce::canonicalize(&path).unwrap_or(path);
+        path = std::fs::canonicalize(&path).unwrap_or(path);
     }
     path
 }
@@ -45,6 +52,17 @@ fn step(path: &mut PathBuf, component: Component) {
     match component {
         Component::CurDir => {}
         Component::ParentDir => _ = path.pop(),
+        Component::Prefix(drive) if !drive.kind().is_verbatim() => {
+            let root = Path::new(drive.as_os_str()).join(Component::RootDir);
+            *path = std::fs::canonicalize(&root).unwrap_or(root);
+        }
         other => path.push(other),
     }
+}
+
+#[test]
+#[cfg(windows)]
+fn a_path_on_another_drive_is_shown_whole() {
+    assert_eq!(shown(Path::new(r"\\?\Z:\data\a.py"), Path::new(r"\\?\C:\p")), "Z:/data/a.py");
+    assert_eq!(shown(Path::new(r"\\?\C:\p\aux\a.py"), Path::new(r"\\?\C:\p")), "aux/a.py");
 }

@@ -10,7 +10,7 @@ use super::{left_out, links};
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::tree::Type;
-use crate::project::{self, Choice, Item, Role};
+use crate::project::{self, Choice, GitMode, Item, Role};
 use crate::report::Problem;
 use crate::report::Report;
 use crate::rewrite::Outcome;
@@ -92,6 +92,10 @@ impl FolderCopy<'_> {
 
     fn copy_item(&self, item: &Item, staging: Option<&Staging>) -> Result<(), Problem> {
         let (path, relative) = (item.path(), self.relative(item));
+        if item.kind == Type::File && self.scope.mode_unknown_to_disk(&path) == Some(GitMode::Link)
+        {
+            return Err(links::checked_out_as_text());
+        }
         let link = (item.kind == Type::Link)
             .then(|| links::text(&path, self.source, |real| self.scope.holds(real)))
             .transpose()?;

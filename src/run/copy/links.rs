@@ -16,9 +16,9 @@ pub fn text(link: &Path, source: &Path, holds: impl Fn(&Path) -> bool) -> Result
         stays &= at.starts_with(source);
         travels &= holds(&at);
         // After a link, `..` goes up from where that leads.
-        at = dunce::canonicalize(&at).unwrap_or(at);
+        at = std::fs::canonicalize(&at).unwrap_or(at);
     }
-    match dunce::canonicalize(link) {
+    match std::fs::canonicalize(link) {
         Ok(real) if holds(&real) && stays && travels => Ok(written),
         Ok(real) if holds(&real) => Ok(pathdiff::diff_paths(&real, folder)
             .filter(|way| way != Path::new(""))
@@ -35,6 +35,12 @@ pub fn text(link: &Path, source: &Path, holds: impl Fn(&Path) -> bool) -> Result
                 .help("replace the link with what it leads to, or leave it out with --exclude"))
         }
     }
+}
+
+/// In a copy, such a file would stand where the program expects what the link leads to.
+pub fn checked_out_as_text() -> Problem {
+    Problem::new(Code::Unsupported, "git checked this link out as a text file")
+        .help("clone with `-c core.symlinks=true`, or leave the link out with --exclude")
 }
 
 pub fn make(text: &Path, at: &Path) -> io::Result<()> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::project::tree::{Folder, INIT, Type};
-use crate::project::{CodeSettings, Outside, Scope, Tracking};
+use crate::project::{CodeSettings, GitMode, Outside, Scope, Tracking};
 use crate::project::{Item, Project};
 
 pub struct CopyScope<'a> {
@@ -47,6 +47,10 @@ impl Scope for CopyScope<'_> {
 
     fn tracking(&self, file: &Path) -> Tracking {
         self.project.tracking(file)
+    }
+
+    fn mode_unknown_to_disk(&self, file: &Path) -> Option<GitMode> {
+        self.project.mode_unknown_to_disk(file)
     }
 
     fn is_shipped(&self) -> bool {

@@ -1,16 +1,21 @@
 //! A repository, as git itself describes it. Nothing here imitates git's rules or settings.
 
+mod checkout;
+mod listing;
+mod spelling;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::project::Tracking;
-use crate::project::tree::path;
+use self::checkout::Checkout;
+pub use self::listing::Listing;
+use crate::project::{GitMode, Tracking};
 use crate::report::{Code, Problem};
 
 /// Asking about one path is quicker than listing a large repository, but only a few times.
 const QUESTIONS_BEFORE_LISTING_ALL: usize = 3;
-/// The status of `git check-ignore` for a path that no rule matches.
+/// The status of `git check-ignore` and `git config` when nothing matches.
 const NO_MATCH: i32 = 1;
 
 /// Git could not answer. [`Repository::warning`] says why.
@@ -21,6 +26,7 @@ pub struct Repository {
     /// A commit hook is told of its own repository's index, which holds what is being committed.
     holds_working_folder: bool,
     answers: Mutex<Answers>,
+    checkout: OnceLock<Option<Checkout>>,
     failure: OnceLock<String>,
 }
 
@@ -32,19 +38,10 @@ struct Answers {
     unmatched: Vec<PathBuf>,
 }
 
-/// The project's files at or below one path: `git ls-files --cached --others --exclude-standard`.
-pub struct Listing {
-    below: PathBuf,
-    /// Absolute paths, sorted as bytes. A repository within this one is a single entry.
-    entries: Vec<(Box<[u8]>, Tracking)>,
-    /// Git had something to say, such as that it could not open a folder.
-    pub has_warnings: bool,
-}
-
 impl Repository {
     pub fn new(top: &Path, holds_working_folder: bool) -> Self {
-        let (answers, failure) = Default::default();
-        Self { top: top.into(), holds_working_folder, answers, failure }
+        let (answers, checkout, failure) = Default::default();
+        Self { top: top.into(), holds_working_folder, answers, checkout, failure }
     }
 
     /// A listing that covers `path`.
@@ -112,26 +109,37 @@ impl Repository {
         ))
     }
 
+    /// The mode that git has for a file, if the disk cannot show it.
+    pub fn mode_unknown_to_disk(&self, file: &Path) -> Option<GitMode> {
+        let checkout = self.checkout().ok().filter(|it| !(it.has_modes && it.has_links))?;
+        let mode = self.listing(file).ok()?.mode(file)?;
+        let is_on_disk =
+            if mode == GitMode::Link { checkout.has_links } else { checkout.has_modes };
+        (!is_on_disk).then_some(mode)
+    }
+
+    fn checkout(&self) -> Result<Checkout, Unreadable> {
+        let ask = || {
+            let mut git = self.command();
+            git.args(Checkout::QUESTION);
+            Some(Checkout::from_answer(&self.run(git, &[0, NO_MATCH]).ok()?.stdout))
+        };
+        self.checkout.get_or_init(ask).ok_or(Unreadable)
+    }
+
     fn list(&self, below: &Path) -> Result<Listing, Unreadable> {
         let mut git = self.command();
-        git.arg("--literal-pathspecs");
-        git.args([
-            "ls-files",
-            "-z",
-            "-t",
-            "--stage",
-            "--cached",
-            "--others",
-            "--exclude-standard",
-            "--",
-        ]);
-        git.args(below.strip_prefix(&self.top).ok().filter(|way| *way != Path::new("")));
-        let output = self.run(git, &[0])?;
-        Ok(Listing {
-            below: below.into(),
-            entries: read_entries(&self.top, &output.stdout),
-            has_warnings: !output.stderr.is_empty(),
-        })
+        git.args(Listing::QUESTION);
+        let way = below.strip_prefix(&self.top).unwrap_or(Path::new(""));
+        if way != "" {
+            git.args(spelling::pathspec(way, self.checkout()?));
+        }
+        let output = std::thread::scope(|scope| {
+            // If no thread can start, the settings are asked for afterwards.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, || self.checkout().is_ok());
+            self.run(git, &[0])
+        })?;
+        Ok(Listing::new(&self.top, below, &output, self.checkout()?))
     }
 
     fn check_ignore(&self, path: &Path) -> Command {
@@ -142,11 +150,13 @@ impl Repository {
     }
 
     fn command(&self) -> Command {
+        // Git for Windows does not take a path that starts with `\\?\`.
+        let top = dunce::simplified(&self.top);
         let mut git = Command::new("git");
         // A repository's own settings could name a program as its monitor.
-        git.args(["-c", "core.fsmonitor=false"]).current_dir(&self.top).stdin(Stdio::null());
+        git.args(["-c", "core.fsmonitor=false"]).current_dir(top).stdin(Stdio::null());
         // If `.git` is damaged, git must not answer for a repository further up.
-        git.env("GIT_CEILING_DIRECTORIES", self.top.parent().unwrap_or(&self.top));
+        git.env("GIT_CEILING_DIRECTORIES", top.parent().unwrap_or(top));
         for variable in
             ["DIR", "WORK_TREE", "GLOB_PATHSPECS", "ICASE_PATHSPECS", "LITERAL_PATHSPECS"]
         {
@@ -180,80 +190,6 @@ impl Repository {
     }
 }
 
-impl Listing {
-    pub fn get(&self, path: &Path) -> Option<Tracking> {
-        let wanted = &*key(path);
-        let index = self.entries.binary_search_by(|entry| (*entry.0).cmp(wanted)).ok()?;
-        Some(self.entries[index].1)
-    }
-
-    /// Whether a path is in the project, or is a folder with something that is.
-    pub fn holds(&self, path: &Path) -> bool {
-        self.get(path).is_some() || !self.inside(path).is_empty()
-    }
-
-    /// The files in a folder, at any depth.
-    pub fn files(&self, folder: &Path) -> impl Iterator<Item = (PathBuf, Tracking)> {
-        self.inside(folder).iter().map(|entry| (path::follow(Path::new(""), &entry.0), entry.1))
-    }
-
-    fn inside(&self, folder: &Path) -> &[(Box<[u8]>, Tracking)] {
-        let prefix = folder_key(folder);
-        let from = &self.entries[self.entries.partition_point(|entry| *entry.0 < *prefix)..];
-        &from[..from.partition_point(|entry| entry.0.starts_with(&prefix))]
-    }
-}
-
-/// A path's bytes, with `/` as git writes it.
-fn key(path: &Path) -> std::borrow::Cow<'_, [u8]> {
-    let bytes = path.as_os_str().as_encoded_bytes();
-    match cfg!(windows) {
-        true => bytes.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect(),
-        false => bytes.into(),
-    }
-}
-
-fn folder_key(folder: &Path) -> Vec<u8> {
-    let key = key(folder);
-    [key.strip_suffix(b"/").unwrap_or(&key), b"/"].concat()
-}
-
-/// Each record is a status letter, a space and a path.
-fn read_entries(top: &Path, records: &[u8]) -> Vec<(Box<[u8]>, Tracking)> {
-    let top = folder_key(top);
-    let mut entries: Vec<(Box<[u8]>, _)> = Vec::new();
-    for record in records.split(|&byte| byte == 0) {
-        let [status, b' ', name @ ..] = record else { continue };
-        let tab = memchr::memchr(b'\t', name).filter(|_| *status != b'?');
-        let (stage, name) = name.split_at(tab.map_or(0, |tab| tab + 1));
-        let tracking = match status {
-            b'?' => Tracking::Untracked,
-            b'S' => Tracking::NotCheckedOut,
-            _ if [b"e69de29bb2d1d643", b"473a0f4c3be8a936"]
-                .iter()
-                .any(|empty| stage.get(7..23) == Some(*empty)) =>
-            {
-                Tracking::TrackedEmpty
-            }
-            _ => Tracking::Tracked,
-        };
-        entries.push(([&top, name.strip_suffix(b"/").unwrap_or(name)].concat().into(), tracking));
-    }
-    // Git gives two sorted runs, which a stable sort only has to merge.
-    entries.sort_by(|a, b| a.0.cmp(&b.0));
-    entries
-}
-
 fn is_empty_folder(folder: &Path) -> bool {
     folder.read_dir().is_ok_and(|mut entries| entries.next().is_none())
-}
-
-#[test]
-fn a_listing_holds_files_inner_repositories_and_the_folders_above_them() {
-    let entries = read_entries(Path::new("/p"), b"? a-b\0? inner/\0H a/x.py\0S far/y.py\0");
-    let listing = Listing { below: "/p".into(), entries, has_warnings: false };
-    let holds = |path: &str| listing.holds(Path::new(path));
-    assert!(["/p", "/p/a", "/p/a-b", "/p/inner"].into_iter().all(holds));
-    assert!(!["/p/a/x", "/p/fa", "/p/inner/z.py"].into_iter().any(holds));
-    assert_eq!(listing.get(Path::new("/p/far/y.py")), Some(Tracking::NotCheckedOut));
 }

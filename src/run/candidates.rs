@@ -1,0 +1,57 @@
+//! Whether a chosen file is Python, where its name does not say so.
+
+use std::fs::{self, File};
+use std::io::{Read, Seek};
+use std::path::Path;
+
+use crate::format;
+use crate::project::{Choice, GitMode, Role, Scope};
+use crate::source::decode::{self, Format, has_python_shebang};
+use crate::source::find::is_frozen_script;
+
+/// Whether a run would take the file as Python source. One that cannot be read would be an error.
+pub fn is_source(scope: &dyn Scope, choice: &Choice) -> bool {
+    let starts_as_script =
+        || File::open(choice.path()).and_then(|mut file| starts_as_python(&mut file, choice.role));
+    match choice.role {
+        Role::Source(_) => true,
+        Role::PerhapsScript => {
+            is_executable(scope, &choice.path()) && starts_as_script().unwrap_or(false)
+        }
+        Role::AnyScript => starts_as_script().unwrap_or(false),
+        Role::PerhapsFrozen => fs::File::open(choice.path()).is_ok_and(|mut file| {
+            let mut bytes = Vec::new();
+            decode::read(&mut file, Format::Script, &mut bytes)
+                .is_ok_and(|mentions| mentions && was_frozen(&bytes, choice.role))
+        }),
+        _ => false,
+    }
+}
+
+/// Where neither git nor the disk has a mode, any file counts as executable.
+pub fn is_executable(scope: &dyn Scope, path: &Path) -> bool {
+    if let Some(mode) = scope.mode_unknown_to_disk(path) {
+        return mode == GitMode::Executable;
+    }
+    #[cfg(unix)]
+    return fs::metadata(path)
+        .is_ok_and(|found| std::os::unix::fs::MetadataExt::mode(&found) & 0o111 != 0);
+    #[cfg(not(unix))]
+    fs::metadata(path).is_ok()
+}
+
+/// Whether the first bytes fit a file whose name does not say that it is Python.
+pub fn starts_as_python(file: &mut File, role: Role) -> std::io::Result<bool> {
+    if matches!(role, Role::Source(_)) {
+        return Ok(true);
+    }
+    let mut start = Vec::with_capacity(512);
+    file.take(256).read_to_end(&mut start)?;
+    file.rewind()?;
+    Ok(if role == Role::PerhapsFrozen { !start.contains(&0) } else { has_python_shebang(&start) })
+}
+
+/// A page of documentation that only quotes a loader does not count.
+pub fn was_frozen(bytes: &[u8], role: Role) -> bool {
+    format::has_marks(bytes) && (role != Role::PerhapsFrozen || is_frozen_script(bytes))
+}
