@@ -14,20 +14,23 @@ const EXAMPLES: &str = "\
 Examples:
   foofreeze                  Rewrite everything below the working folder
   foofreeze --diff app       Show what would change in app/
-  foofreeze --plain          Write ordinary imports where they reach
+  foofreeze --plain          Write ordinary imports where that is safe
   foofreeze --check          Fail in CI if a file is not frozen, or a load is stale
   foofreeze --list main.py   Explain where each import leads
   foofreeze . --out dist     Write a copy that needs no hook, and leave the source alone
-  foofreeze dist/*.whl       Rewrite wheels in place
+  foofreeze dist             Rewrite the wheels and sdists in dist/
 
-Exit status: 0 done, 1 --check found changes, 2 error.
-Flags can also stand in [tool.foofreeze] in pyproject.toml.";
+A load is the generated call that imports a file by its path. A frozen file has loads in place of
+its FooFinder imports.
+
+Exit status: 0 done, 1 --check found changes or a commit hook left files to stage, 2 error.
+Flags can also be set under [tool.foofreeze] in pyproject.toml.";
 
 /// Rewrites FooFinder imports into explicit importlib loads, so that the code needs no hook
 #[derive(Parser)]
 #[command(name = "foofreeze", version, after_help = EXAMPLES, max_term_width = 100, args_override_self = true)]
 pub struct Args {
-    /// Files, folders, zips or wheels; - is standard input [default: .]
+    /// Files, folders, zips, wheels or sdists; - is standard input [default: .]
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
 
@@ -37,7 +40,7 @@ pub struct Args {
     /// Write nothing; print a unified diff
     #[arg(long, help_heading = "Modes")]
     diff: bool,
-    /// Write nothing; show each import, its target, its rule and what it shadows
+    /// Write nothing; show which file each import finds, why, and any other matches
     #[arg(long, help_heading = "Modes")]
     list: bool,
     /// Turn generated loads back into FooFinder imports
@@ -56,13 +59,13 @@ pub struct Args {
     /// Keep one shared loader in DIR for all importers below it
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Generated code")]
     loader_dir: Option<PathBuf>,
-    /// Write an ordinary import wherever it is sure to reach the same file
+    /// Write ordinary imports wherever the program does the same with them
     #[arg(long, help_heading = "Generated code")]
     plain: bool,
-    /// Give each load an ordinary import for type checkers and editors
+    /// Beside each load, add an import that only type checkers and editors see
     #[arg(long, help_heading = "Generated code")]
     typed: bool,
-    /// A folder on sys.path, for --plain; repeatable [default: the root and its src]
+    /// A folder on sys.path, for --plain; repeatable [default: each project folder and its src]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Generated code")]
     src: Vec<PathBuf>,
 
@@ -75,7 +78,7 @@ pub struct Args {
     /// Disregard .gitignore
     #[arg(long, help_heading = "Files")]
     no_ignore: bool,
-    /// Also take every frozen file below the working folder; PATH then has no default
+    /// Update every frozen file below the working folder, and freeze only the PATHs given
     #[arg(long, help_heading = "Files")]
     refresh: bool,
     /// The file that standard input stands for
@@ -85,14 +88,14 @@ pub struct Args {
     /// Make a missing target a warning; its load raises at run time
     #[arg(long, help_heading = "Search")]
     allow_missing: bool,
-    /// Hide what matches from the search; repeatable
+    /// Never take the files that match as the target of an import; repeatable
     #[arg(long, value_name = "GLOB", help_heading = "Search")]
     hide: Vec<String>,
     /// The top of the project [default: the nearest .git, .hg or [tool.foofreeze]]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Search")]
     root: Option<PathBuf>,
 
-    /// The form of the report
+    /// The format of the report
     #[arg(long, value_name = "FORMAT", help_heading = "Output")]
     format: Option<ReportFormat>,
     /// When to use colour; auto honours NO_COLOR

@@ -18,7 +18,13 @@ pub fn write<'a>(
         writeln!(out, "{}", render(first, renderer))?;
         for Diagnostic { file, place, problem } in repeats {
             match place {
-                Some(place) => write!(out, "  also {}:{}", file_and_cell(file, place), place.line)?,
+                Some(place) => write!(
+                    out,
+                    "  also {}:{}:{}",
+                    file_and_cell(file, place),
+                    place.line,
+                    place.column
+                )?,
                 None => write!(out, "  also {}", printable(file))?,
             }
             if problem.message != first.problem.message {

@@ -1,4 +1,4 @@
-//! The forms in which a loader is written today, and the parts that each consists of.
+//! The forms of the loader (inline, shared, in a notebook), and the statements that each consists of.
 
 use super::header::{self, VERSION};
 use super::names::PREFIX;

@@ -6,7 +6,7 @@ use crate::report::{Code, Problem};
 pub(super) const VERSION: u32 = 3;
 /// A header is this, the format's number, [`WORDS`], and free text.
 pub(super) const START: &str = "# foofreeze ";
-pub(super) const WORDS: &str = ": generated loader";
+const WORDS: &str = ": generated loader";
 
 pub(super) fn write() -> String {
     format!("{START}{VERSION}{WORDS}. Do not edit; `foofreeze --revert` removes it.\n")

@@ -26,8 +26,8 @@ pub struct Loader {
 }
 
 impl Loader {
-    /// One of these is in every piece.
-    pub const MARKS: [&str; 3] = [PREFIX, header::WORDS, twin::MARK];
+    /// This word is in every piece.
+    pub const MARK: &str = "foofreeze";
 
     pub fn find(outline: &Outline) -> Result<Self, Problem> {
         let mut pieces = headers(outline)?;

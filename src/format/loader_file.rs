@@ -1,5 +1,7 @@
 //! The text of `_foofreeze.py`, and what a file of that name turns out to be.
 
+use std::borrow::Cow;
+
 use std::ffi::OsStr;
 
 use super::header::{self, VERSION};
@@ -42,7 +44,8 @@ pub enum FileState {
 
 impl FileState {
     pub fn of(bytes: &[u8]) -> Self {
-        let text = String::from_utf8_lossy(bytes);
+        // The lossy conversion is slow, even for valid text.
+        let text = str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::from);
         let text = text.trim_start_matches('\u{feff}');
         let Some(version) = text.split(['\n', '\r']).find_map(header::version_in) else {
             return Self::Foreign;
@@ -50,8 +53,10 @@ impl FileState {
         if version > VERSION {
             return Self::Newer(header::too_new(version));
         }
-        let current = Self::Current { serves_all_below: text.contains(LOADER_DIR_MARK) };
-        if version == VERSION && text.ends_with(SOURCE) {
+        let before_source = text.strip_suffix(SOURCE);
+        let serves_all_below = before_source.unwrap_or(text).contains(LOADER_DIR_MARK);
+        let current = Self::Current { serves_all_below };
+        if version == VERSION && before_source.is_some() {
             return current;
         }
         let Ok(outline) = Outline::new(text, Dialect::Python) else { return Self::Stale };

@@ -1,4 +1,4 @@
-//! A rules: the settings, the root and the ignore rules that hold in one folder.
+//! The settings, the root and the ignore rules that hold in one folder.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -151,7 +151,8 @@ pub(super) fn file_settings(
         root: root.map(|root| real_folder(root, "root")).transpose()?,
         exclude: globs(&flags.exclude, &table.exclude)?,
         hide: globs(&flags.hide, &table.hide)?,
-        force_exclude: flags.force_exclude || table.force_exclude,
+        // A wheel that was just built must be frozen, wherever its temporary folder lies.
+        force_exclude: (flags.force_exclude || table.force_exclude) && !flags.for_backend,
         no_ignore: flags.no_ignore || table.no_ignore,
         allow_missing: flags.allow_missing || table.allow_missing,
         loader: loader_from.loader.or(loader_dir.as_ref().map(|_| LoaderForm::Shared)),

@@ -1,4 +1,4 @@
-//! A memo: answers shared between threads, each worked out once.
+//! A cache that threads share, in which each value is computed only once.
 
 use std::borrow::Borrow;
 use std::hash::Hash;

@@ -1,4 +1,4 @@
-//! The role of a file in a run: what kind of file it is, and whether it has to prove that it is Python.
+//! The kinds of file that a run takes. Some count only if their content turns out to be Python.
 
 use std::ffi::OsStr;
 use std::path::Path;

@@ -1,4 +1,5 @@
-//! A scope: what the project, a copy or a wheel has to say about the files that a search finds.
+//! What the search and the rewrite ask about the files around an importer. The project on the disk,
+//! a copy made with `--out`, and a wheel or an sdist each answer in their own way.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

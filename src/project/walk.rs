@@ -1,8 +1,10 @@
 //! A walk: the entries below a folder that belong to the project.
 
+use std::collections::VecDeque;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
@@ -53,6 +55,7 @@ pub fn walk(
     purpose: Purpose,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Item> {
+    list_folders_while_git_runs(project, &top);
     // Someone who names an ignored folder, such as `build`, wants what is in it.
     let named_ignored = top.get(".git").is_none()
         && top
@@ -88,6 +91,31 @@ pub fn walk(
         item.kind != Type::Folder || !is_environment(&project.tree.child(&item.folder, &item.name))
     });
     items
+}
+
+/// The walk must wait for git to say what is ignored. Meanwhile, another thread fills the tree's
+/// cache of listings, which costs nothing even if some of those folders turn out to be ignored.
+fn list_folders_while_git_runs(project: &Project, top: &Arc<Folder>) {
+    let rules = project.rules(top);
+    if !rules.heeds_ignore_rules() || rules.repository.is_none() {
+        return;
+    }
+    let git_is_done = AtomicBool::new(false);
+    let ask_git = || {
+        rules.listing(&top.path);
+        git_is_done.store(true, Ordering::Relaxed);
+    };
+    let list_folders = || {
+        let mut queue = VecDeque::from([top.clone()]);
+        while let Some(folder) = queue.pop_front().filter(|_| !git_is_done.load(Ordering::Relaxed))
+        {
+            let is_entered =
+                |entry: &&Entry| entry.kind == Type::Folder && !is_skipped(&entry.name);
+            let entered = folder.entries().iter().filter(is_entered);
+            queue.extend(entered.map(|entry| project.tree.child(&folder, &entry.name)));
+        }
+    };
+    rayon::join(ask_git, list_folders);
 }
 
 fn is_environment(folder: &Folder) -> bool {

@@ -1,4 +1,4 @@
-//! A clash: one module name for two modules, where the hook would have served only one.
+//! Warns of two modules with one name, of which the hook would have loaded only the first.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

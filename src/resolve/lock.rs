@@ -1,4 +1,5 @@
-//! A frozen load is what everyone who clones will run, so one checkout's oddities must not move it.
+//! When an existing load keeps its path although the search now finds something else. Everyone who
+//! clones the project runs that load, so a file that is absent or untracked here must not move it.
 
 use std::path::{Path, PathBuf};
 

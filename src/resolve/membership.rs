@@ -1,4 +1,4 @@
-//! Membership: the winner among the matches, and whether it belongs to the project.
+//! Picks the best match of a search, and reports it if it does not belong to the project.
 
 use super::{Importer, Match, Resolution, Resolver};
 use crate::project::Outside;

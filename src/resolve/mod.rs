@@ -1,4 +1,4 @@
-//! A resolution: the file that a request means, and everything there is to say about that.
+//! Finds the file that a FooFinder import means, with any errors and warnings about it.
 
 mod archive;
 mod hints;

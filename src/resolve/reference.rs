@@ -94,7 +94,7 @@ impl Resolver<'_> {
             .get(archive.as_os_str(), || Arc::new(Contents::read(&*self.tree().storage, archive)))
     }
 
-    /// Whether an archive holds anything for foofreeze to rewrite or keep true.
+    /// Whether an archive holds anything for foofreeze to rewrite or to refresh.
     pub fn concerns_archive(&self, archive: &Path) -> bool {
         self.contents_of(archive)
             .as_ref()

@@ -1,4 +1,4 @@
-//! The transform: one file's bytes to its new bytes. Every mode and every kind of file shares it.
+//! Turns one file's bytes into its new bytes. Every mode and every kind of file goes through here.
 
 mod edits;
 mod form;

@@ -1,4 +1,4 @@
-//! An outcome: the report on some files, and what they leave for the rest of the run to do.
+//! The result of rewriting some files: their report, and the loaders and zips still to be handled.
 
 use std::path::PathBuf;
 

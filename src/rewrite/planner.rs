@@ -1,4 +1,4 @@
-//! The planner: it resolves each imported name of a unit, reports it, and says what it becomes.
+//! Resolves each imported name of a script or a notebook cell, and decides what it becomes.
 
 use super::FilePass;
 use super::edits::{self, Call, Plan, Replacement, TwinPlan};
@@ -97,8 +97,10 @@ impl<'p, 'a> Planner<'p, 'a> {
                 MatchKind::Archive => return false,
             };
             let above = std::iter::successors(Some(folder), |folder| folder.parent.as_ref());
-            let mut in_project =
-                above.take_while(|folder| top.is_some_and(|top| folder.path.starts_with(top)));
+            let top =
+                top.filter(|top| folder.path.starts_with(top)).map(|top| top.as_os_str().len());
+            let mut in_project = above
+                .take_while(|folder| top.is_some_and(|top| folder.path.as_os_str().len() >= top));
             found.linked
                 || folder.get(INIT).is_some()
                 || in_project.any(|folder| folder.has_linked_folder())

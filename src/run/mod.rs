@@ -1,4 +1,4 @@
-//! A run: the files for some paths, each sent through the transform, with one report for all.
+//! Runs foofreeze on one kind of input: files in place, standard input, or a copy. Returns the report.
 
 mod archives;
 mod candidates;
@@ -10,6 +10,7 @@ mod stdin;
 mod tree;
 mod zip;
 
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 pub use job::Observer;
@@ -20,7 +21,8 @@ use crate::project::tree::{Disk, Tree};
 use crate::report::{Report, clashes};
 
 pub fn run(options: &Options, observer: &dyn Observer) -> Report {
-    let tree = Tree::new(Arc::new(Disk));
+    // The process ends with the run, and freeing a large tree piece by piece takes a while.
+    let tree = ManuallyDrop::new(Tree::new(Arc::new(Disk)));
     let project = Project::new(&tree, &options.cwd, &options.settings);
     let mut report = match (&options.input, project) {
         (Input::Stdin(name), project) => stdin::run(project, options, name),

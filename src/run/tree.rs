@@ -1,4 +1,4 @@
-//! A run on files where they lie.
+//! The ordinary run, which rewrites files and archives in place.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! The harm that a new loader can do where it lies. Each kind is a `loader-place` warning.
+//! The ways in which a new `_foofreeze.py` can break a project's tools. Each is a `loader-place` warning.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

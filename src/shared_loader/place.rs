@@ -1,4 +1,4 @@
-//! The place of an importer's shared loader.
+//! Chooses the folder of the shared loader for an importer.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -35,10 +35,9 @@ impl<'a> Places<'a> {
             return Home { height, module: PREFIX.into() };
         }
         let top = settings.top.as_deref().filter(|top| base.starts_with(top));
-        let folders: Vec<&Path> = base
-            .ancestors()
-            .take_while(|folder| top.is_none_or(|top| folder.starts_with(top)))
-            .collect();
+        let top_len = top.map_or(0, |top| top.as_os_str().len());
+        let folders: Vec<&Path> =
+            base.ancestors().take_while(|folder| folder.as_os_str().len() >= top_len).collect();
         let highest = folders.len() - 1;
         let holding =
             |target: PathBuf| folders.iter().position(|folder| target.starts_with(folder));
@@ -75,10 +74,10 @@ impl<'a> Places<'a> {
             (Some(chosen), _) => chosen == folder,
             (None, Some(_)) => false,
             (None, None) => {
-                settings.top.as_deref().is_none_or(|top| folder.starts_with(top))
-                    && self.tree.folder(folder).get("_foofreeze.py").is_some()
-                    && self.state(&folder.join("_foofreeze.py"))
-                        == FileState::Current { serves_all_below: true }
+                let marked = FileState::Current { serves_all_below: true };
+                self.tree.folder(folder).get("_foofreeze.py").is_some()
+                    && self.state(&folder.join("_foofreeze.py")) == marked
+                    && settings.top.as_deref().is_none_or(|top| folder.starts_with(top))
             }
         }
     }
@@ -95,7 +94,7 @@ impl<'a> Places<'a> {
     }
 
     /// `Foreign` also stands for a file that is not there.
-    fn state(&self, file: &Path) -> FileState {
+    pub(super) fn state(&self, file: &Path) -> FileState {
         if file.file_name().is_none_or(|name| self.tree.holder(file).get(name).is_none()) {
             return FileState::Foreign;
         }

@@ -115,7 +115,13 @@ impl<'a> Upkeep<'a> {
     }
 
     fn provide_once(&self, loader: &Path) -> Result<Action, Problem> {
-        self.provided.get(loader.as_os_str(), || self.make_current(loader))
+        self.provided.get(loader.as_os_str(), || {
+            let current = FileState::Current { serves_all_below: self.serves_all_below(loader) };
+            match self.places.state(loader) == current && !self.is_left_out(loader) {
+                true => Ok(Action::Kept),
+                false => self.make_current(loader),
+            }
+        })
     }
 
     fn make_current(&self, loader: &Path) -> Result<Action, Problem> {

@@ -23,6 +23,8 @@ pub enum Skip<'c> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Block {
     Match,
+    /// Its header is known to parse, so the parser sees only its body, between two `pass` lines.
+    Flattened,
     Other,
 }
 
@@ -62,24 +64,53 @@ impl<'a, 'c> Batches<'a, 'c> {
                 return Ok(Some(&self.batch));
             }
             self.read_line()?;
-            if !self.repeats_pass() {
-                self.batch.extend_from_slice(&self.line);
-                self.batch.push(Token::added(Kind::Newline, "", line.end()));
-            }
+            self.add_line(line.end());
         }
         self.move_to_depth(0, self.outline.lines.last().map_or(0, |last| last.end()));
         Ok((!self.batch.is_empty()).then_some(&self.batch))
     }
 
+    fn add_line(&mut self, end: usize) {
+        if !self.repeats_pass() {
+            self.batch.extend_from_slice(&self.line);
+            self.batch.push(Token::added(Kind::Newline, "", end));
+        }
+    }
+
+    fn replace_line_with_pass(&mut self, at: usize) {
+        self.line.0.clear();
+        self.line.0.push(Token::added(Kind::Keyword, "pass", at));
+    }
+
     fn move_to_depth(&mut self, depth: usize, at: usize) {
         if depth > self.open_blocks.len() {
             self.open_blocks.push(self.next_block);
-            self.batch.push(Token::added(Kind::Indent, "", at));
+            if self.next_block != Block::Flattened {
+                self.batch.push(Token::added(Kind::Indent, "", at));
+            }
         }
         while depth < self.open_blocks.len() {
-            self.open_blocks.pop();
-            self.batch.push(Token::added(Kind::Dedent, "", at));
+            if self.open_blocks.pop() == Some(Block::Flattened) {
+                // This keeps a later `else` or `def` from joining the end of the body.
+                self.replace_line_with_pass(at);
+                self.add_line(at);
+            } else {
+                self.batch.push(Token::added(Kind::Dedent, "", at));
+            }
         }
+    }
+
+    /// Whether the current line is a header with a block, and no other line belongs to its statement.
+    fn is_lone_header(&self, index: usize) -> bool {
+        let outline = self.outline;
+        let is_header = self.line.len() == 3 && !self.line[0].is("elif");
+        if !is_header || (index > 0 && outline.code(index - 1).starts_with('@')) {
+            return false;
+        }
+        let next = outline.after_block(index);
+        let goes_on =
+            next < outline.lines.len() && matches!(outline.first_word(next), "elif" | "else");
+        next > index + 1 && !goes_on
     }
 
     /// Reads the next line as the parser is to see it, and moves past it.
@@ -106,7 +137,12 @@ impl<'a, 'c> Batches<'a, 'c> {
                 ));
                 self.next_line = self.outline.after_block(index);
             }
-            Skip::Repeats(cache) => cache.abridge(&mut self.line),
+            Skip::Repeats(cache) => {
+                if cache.abridge(&mut self.line) && self.is_lone_header(index) {
+                    self.replace_line_with_pass(self.outline.lines[index].code());
+                    self.next_block = Block::Flattened;
+                }
+            }
             Skip::Bodies | Skip::Nothing => {}
         }
         Ok(())

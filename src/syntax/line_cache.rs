@@ -23,12 +23,12 @@ pub struct LineCache {
 }
 
 impl LineCache {
-    /// Replaces a line with its skeleton if its shape has been seen.
-    pub fn abridge(&mut self, line: &mut Tokens) {
+    /// Replaces a line with its skeleton if its shape has been seen, and says whether it did.
+    pub fn abridge(&mut self, line: &mut Tokens) -> bool {
         let Some(skeleton) =
             skeleton(line).filter(|_| line.len() <= MAX_TOKENS && !may_repeat_a_name(line))
         else {
-            return;
+            return false;
         };
         self.shape.clear();
         for token in line.iter() {
@@ -45,9 +45,12 @@ impl LineCache {
             line.0.extend(
                 skeleton.iter().chain(body).map(|&(kind, text)| Token::added(kind, text, at)),
             );
-        } else if self.seen.len() < MAX_SHAPES {
+            return true;
+        }
+        if self.seen.len() < MAX_SHAPES {
             self.seen.insert(self.shape[..].into());
         }
+        false
     }
 }
 

@@ -132,3 +132,24 @@ fn describe(error: &ParseError, tokens: &[Token]) -> Problem {
     };
     syntax_error(at, message)
 }
+
+#[test]
+fn a_flattened_block_hides_no_error() {
+    let parses = |text: &str| {
+        // The first two blocks put the shapes of their headers into the cache.
+        let text = format!("with a:\n b\nif a:\n b\n{text}");
+        check(&Outline::new(&text, super::Dialect::Python).unwrap()).is_ok()
+    };
+    assert!(parses("with a:\n if a:\n  b\n else:\n  b\nb\n"));
+    for broken in [
+        "with a:\nb\n",
+        "with a:\n b\n  b\n",
+        "if a:\n b\nwith a:\n else:\n  b\n",
+        "with a:\n try:\n  b\nfinally:\n b\n",
+        "with a:\n @b\ndef f(): b\n",
+        "@b\nwith a:\n def f(): b\n",
+        "match a:\n with a:\n  case b: c\n",
+    ] {
+        assert!(!parses(broken), "{broken}");
+    }
+}

@@ -1,4 +1,4 @@
-//! A destination: where the new bytes of a run go.
+//! Where the new bytes of a run go: over the old file, into a copy or an archive, or nowhere.
 
 use std::fs::{self, File};
 use std::io;

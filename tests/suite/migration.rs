@@ -15,7 +15,20 @@ const SPAWN: &str = r#"
 "#;
 const IMPORT: &str = "from FooFinder import util\n";
 
+/// How a row starts, and what its failure says.
+const CAUSES: [(&str, &str); 8] = [
+    ("mypy", "Success: no issues"),
+    ("An editor", "goes to []"),
+    ("Pickles", "No module named 'util'"),
+    ("Spawned workers, import in", "No module named 'util'"),
+    ("`importlib.reload`", "spec not found for the module"),
+    ("A script deep", "No module named 'app'"),
+    ("Line numbers", "AssertionError"),
+    ("PyInstaller", "ModuleNotFoundError: run foofreeze"),
+];
+
 /// Freezes `main.py` in each form, and compares the success of `command` with the row's cells.
+/// Where a cell says no, the output must hold the row's cause.
 fn check_row(label: &str, main: &str, command: &str) {
     let page = fs::read_to_string(repository("docs/migration.md")).unwrap();
     let row =
@@ -27,6 +40,11 @@ fn check_row(label: &str, main: &str, command: &str) {
         let ran = checkout.with_tools(command);
         assert!(!ran.stderr.contains("error["), "{ran:?}");
         assert_eq!(ran.status == Some(0), cell.starts_with(" Yes"), "{label}, {flags}: {ran:?}");
+        if cell.starts_with(" No") {
+            let (_, cause) = CAUSES.iter().find(|(row, _)| label.starts_with(row)).expect(label);
+            let output = format!("{}{}", ran.stdout, ran.stderr);
+            assert!(output.contains(cause), "{label}, {flags}: {ran:?}");
+        }
     }
 }
 
@@ -37,13 +55,17 @@ fn check_script(label: &str, rest: &str) {
 #[test]
 fn type_checkers() {
     let main = format!("{IMPORT}util.Job().absent\n");
-    check_row("mypy finds a wrong use", &main, "foofreeze && mypy main.py | grep attr-defined");
+    check_row(
+        "mypy finds a wrong use",
+        &main,
+        "foofreeze && mypy main.py | tee /dev/stderr | grep attr-defined",
+    );
 }
 
 #[test]
 fn editors() {
-    let jedi = "import jedi; s = jedi.Script(path='main.py'); print(s.goto(follow_imports=True))";
-    let command = format!("foofreeze && python -c \"{jedi}\" | grep 'class Job'");
+    let jedi = "import jedi; s = jedi.Script(path='main.py'); print('goes to', s.goto(follow_imports=True))";
+    let command = format!("foofreeze && python -c \"{jedi}\" | tee /dev/stderr | grep 'class Job'");
     check_row(
         "An editor goes to the definition (jedi)",
         format!("{IMPORT}util.Job").as_str(),

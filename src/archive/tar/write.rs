@@ -1,6 +1,7 @@
 //! Writing a tar again. All bytes are copied as they stand, but for the content of a changed member
 //! and the size and checksum in its header. So modes, times, owners and long names stay.
 
+use std::collections::btree_map::Entry;
 use std::io::{self, BufWriter, Read, Seek, Write};
 
 use flate2::{Compression, GzBuilder};
@@ -58,10 +59,10 @@ fn settle_hard_links(tar: &mut Tar, changes: &mut Changes) -> io::Result<()> {
         if target == index || !changes.members.contains_key(&target) {
             continue;
         }
-        if !changes.members.contains_key(&index) {
+        if let Entry::Vacant(unchanged) = changes.members.entry(index) {
             let mut old = spool();
             tar.copy(index, tar.index.members[index].size, &mut old)?;
-            changes.members.insert(index, Some(old));
+            unchanged.insert(Some(old));
         } else if let Some(bytes) = new_bytes(changes, index)?
             && Some(bytes) == new_bytes(changes, target)?
         {

@@ -80,7 +80,7 @@ impl Tree {
 
     /// A file's bytes, unless it is over the limit for its format.
     pub fn read(&self, file: &Path, format: Format) -> io::Result<Vec<u8>> {
-        let (mut bytes, limit) = (Vec::new(), format.limit());
+        let (mut bytes, limit) = (Vec::with_capacity(16 << 10), format.limit());
         let len = self.storage.open(file)?.take(limit + 1).read_to_end(&mut bytes)?;
         if len as u64 <= limit { Ok(bytes) } else { Err(io::ErrorKind::FileTooLarge.into()) }
     }

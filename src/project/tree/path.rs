@@ -40,6 +40,9 @@ pub fn follow(base: &Path, way: &[u8]) -> PathBuf {
 
 /// The real path of something that may not exist yet.
 pub fn real_so_far(absolute: &Path) -> PathBuf {
+    if let Ok(real) = std::fs::canonicalize(absolute) {
+        return real;
+    }
     let mut path = PathBuf::new();
     for component in absolute.components() {
         step(&mut path, component);

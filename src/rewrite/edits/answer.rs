@@ -1,4 +1,4 @@
-//! What a call should say, given what the search found.
+//! Turns the files that the search found into the paths that a generated call holds.
 
 use std::path::Path;
 

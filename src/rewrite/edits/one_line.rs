@@ -1,4 +1,4 @@
-//! The edits that fetch a shared loader without adding a line.
+//! The edits that reach the shared loader without adding a line, so that line numbers stay.
 
 use super::layout::Layout;
 use super::placement::first_change_of_folder;

@@ -1,4 +1,4 @@
-//! The blocks of twins: which loads share one `if TYPE_CHECKING:`, and the imports in it.
+//! The `if TYPE_CHECKING:` blocks of `--typed`: which loads share one, and the imports in it.
 
 use crate::format::{Brackets, PlainImport, StatementText};
 

@@ -1,4 +1,4 @@
-//! The bounds of a copy: a target must be among the files that are copied.
+//! Tells the search which files a copy holds, since each target must be among them.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

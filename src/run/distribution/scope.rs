@@ -1,4 +1,4 @@
-//! The scope of a distribution: it holds all that its imports can lead to.
+//! Tells the search about a wheel or an sdist, whose imports cannot lead outside it.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

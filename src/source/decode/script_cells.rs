@@ -14,7 +14,7 @@ pub fn starts(text: &str) -> Option<Vec<usize>> {
     let bytes = text.as_bytes();
     let is_jupytext = text.lines().take(12).any(|line| line.trim_end() == "#   jupytext:");
     let is_notebook = is_jupytext || text.starts_with("# Databricks notebook source");
-    if !is_notebook && (find(bytes, b"%%").is_none() && find(bytes, b"# COMMAND").is_none()) {
+    if !is_notebook && find(bytes, b"%%").is_none() && find(bytes, b"COMMAND -").is_none() {
         return None;
     }
     let markers = MARKERS.iter().chain(LIGHT_MARKERS.iter().filter(|_| is_jupytext));

@@ -1,4 +1,4 @@
-//! What a whole file is to foofreeze.
+//! Recognises special files: a copy of the hook, a marimo notebook, a script that is already frozen.
 
 use std::path::Path;
 

@@ -9,6 +9,9 @@ mod type_uses;
 mod uses;
 
 use std::ops::Range;
+use std::sync::LazyLock;
+
+use memchr::memmem::Finder;
 
 pub use bindings::{Bindings, Bound};
 pub use files::{is_frozen_script, is_hook, is_marimo, needs, shared_homes};
@@ -186,9 +189,9 @@ impl Inventory {
     /// What a text holds, and its outline. That is whole if the text [`Self::must_parse`].
     /// Otherwise it stops after the last mention, which in a frozen file comes early.
     pub fn in_text(text: &str, dialect: Dialect) -> Result<(Outline<'_>, Self), Problem> {
-        let words = Loader::MARKS.into_iter().chain([HOOK]);
-        let last_mentions =
-            words.filter_map(|word| memchr::memmem::find_iter(text.as_bytes(), word).last());
+        static WORDS: LazyLock<[Finder; 2]> =
+            LazyLock::new(|| [Loader::MARK, HOOK].map(Finder::new));
+        let last_mentions = WORDS.iter().filter_map(|word| word.find_iter(text.as_bytes()).last());
         let start = Outline::through(text, dialect, last_mentions.max().unwrap_or(0))?;
         let found = Self::in_outline(&start)?;
         let lacks_rest = found.must_parse() && start.text.len() < text.len();

@@ -1,0 +1,3 @@
+from FooFinder import Settings
+
+print(Settings.GREETING)
