@@ -147,7 +147,7 @@ impl Obstacle {
                 "name the import folders of both projects with --src",
             ),
             Self::NoIdentifier { step } => (
-                format!("`{step}` cannot stand in an import"),
+                format!("`{step}` is not a valid name in an import"),
                 "rename it, or name a folder below it with --src",
             ),
             Self::StandardLibrary { name } => (

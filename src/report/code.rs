@@ -146,7 +146,7 @@ impl Code {
             Self::UnusedRequirement => (
                 "unused-requirement",
                 Warning,
-                "The copy still lists FooFinder as a requirement.",
+                "Frozen code still lists FooFinder as a requirement.",
                 "Remove it from what you deploy.",
             ),
             Self::Retargeted => (
@@ -158,7 +158,7 @@ impl Code {
             Self::Git => (
                 "git",
                 Warning,
-                "Git cannot read the repository, so the ignore files stand in for it.",
+                "Git cannot read the repository, so foofreeze reads the ignore files itself.",
                 "Install git, or mend what it reports.",
             ),
             Self::VendoredHook => (

@@ -5,7 +5,7 @@ use crate::project::Outside;
 use crate::report::{Code, Problem, Severity};
 
 impl Resolver<'_> {
-    /// Takes the first match. The rest are looked at only if it is in doubt, or shadows are listed.
+    /// Takes the first match. The rest are looked at only if it is not in the project, or for `--list`.
     pub(super) fn choose(
         &self,
         importer: &Importer,

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::plain::conversion::Conversion;
-use crate::plain::names::bare_name;
+use crate::plain::names::{DottedName, bare_name};
 use crate::plain::obstacle::Obstacle;
 use crate::plain::program::{ModuleId, Program, Timing};
 use crate::resolve::stdlib;
@@ -99,14 +99,22 @@ fn loaded_by_name(program: &Program) -> FxHashMap<String, Vec<ModuleId>> {
     by_name
 }
 
-/// `app/yaml.py` that says `import yaml` works only if the library has that name.
+/// `app/yaml.py` that says `import yaml` works only if the library has that name. A script
+/// in `app` rules that out, since it puts the file itself first on `sys.path`.
 fn wraps_library(program: &Program, module: ModuleId, name: &str) -> bool {
+    let is_script_beside = |other: ModuleId| {
+        let other = &program[other];
+        other.folder.path == program[module].folder.path
+            && other.may_be_script()
+            && !other.is_main()
+    };
     !program[module].is_package()
         && program.imports(module).any(|(import, link)| {
             import.absolute_steps().is_some_and(|steps| steps.first() == Some(&name))
                 && link.runs.is_empty()
                 && import.timing == Timing::AtImport
         })
+        && !program.ids().any(is_script_beside)
 }
 
 /// Whether an import of `steps` could be meant for the target. It is not if the user takes
@@ -123,7 +131,11 @@ fn fits(
             || program.submodule(target, name).is_some()
     };
     if let Some(second) = steps.get(1) {
-        return has(second);
+        // `import p.p` names `p/p/__init__.py` by its dotted name, and not by its bare one.
+        let is_dotted = |name: &DottedName| {
+            name.steps.len() > 1 && name.steps.iter().eq(steps.iter().take(name.steps.len()))
+        };
+        return has(second) && !program[target].name.as_ref().is_some_and(is_dotted);
     }
     let attribute = |dotted| {
         let mut steps = str::split(dotted, '.');

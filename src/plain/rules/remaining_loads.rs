@@ -38,7 +38,7 @@ pub struct Remaining<'p> {
     loaded_bare: FxHashMap<ModuleId, ModuleId>,
     /// For a bare name, each module that a load registers under it, and the file of that load.
     registered: FxHashMap<&'p str, Vec<(Option<ModuleId>, ModuleId)>>,
-    /// For a package's attribute that a load sets to some deeper file, the file of that load.
+    /// For a package's attribute that a load sets to some deeper file, or must not find, the file of that load.
     attributes: FxHashMap<(ModuleId, &'p str), ModuleId>,
 }
 
@@ -128,9 +128,9 @@ impl<'p> Remaining<'p> {
         let (request, found) = (&load.search.request, load.found);
         if let Some((name, reference)) = request.reference_name().zip(found.reference) {
             self.registered.entry(name).or_default().push((Some(reference), load.importer));
-            if found.file.is_some()
-                && found.file != self.facts.program.submodule(reference, &request.name)
-            {
+            let takes_other_file = found.file.is_some()
+                && found.file != self.facts.program.submodule(reference, &request.name);
+            if takes_other_file || found.kind == Kind::Missing {
                 self.attributes.entry((reference, &request.name)).or_insert(load.importer);
             }
         }

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::plain::conversion::Conversion;
 use crate::plain::names::can_be_imported;
-use crate::plain::program::{FileKind, ModuleId, Program, Timing};
+use crate::plain::program::{FileKind, Importers, ModuleId, Program, Timing};
 use crate::project::tree::INIT;
 use crate::report::{Code, Diagnostic, Problem};
 
@@ -30,40 +30,6 @@ pub fn warnings(program: &Program, conversions: &[&Conversion]) -> Vec<Diagnosti
     }
     let warning = |(module, bases)| warning(program, module, &bases).in_file(program.show(module));
     lacking.into_iter().map(warning).collect()
-}
-
-/// The import graph, backward.
-struct Importers(FxHashMap<ModuleId, Vec<(ModuleId, Timing)>>);
-
-impl Importers {
-    fn new(program: &Program) -> Self {
-        let mut importers = FxHashMap::<_, Vec<_>>::default();
-        for module in program.ids() {
-            for (import, link) in program.imports(module) {
-                for &imported in link.runs.iter().chain(&link.may_run) {
-                    importers.entry(imported).or_default().push((module, import.timing));
-                }
-            }
-        }
-        Self(importers)
-    }
-
-    /// The modules, and all that lead to one of them.
-    fn of(
-        &self,
-        mut pending: Vec<ModuleId>,
-        follows: impl Fn(Timing) -> bool,
-    ) -> FxHashSet<ModuleId> {
-        let mut seen = FxHashSet::from_iter(pending.iter().copied());
-        while let Some(module) = pending.pop() {
-            let importers =
-                self.0.get(&module).into_iter().flatten().filter(|(_, timing)| follows(*timing));
-            pending.extend(
-                importers.map(|(importer, _)| *importer).filter(|&importer| seen.insert(importer)),
-            );
-        }
-        seen
-    }
 }
 
 /// The modules that cannot run without `base` on `sys.path` as it is. An import of a name that a

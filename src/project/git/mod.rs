@@ -105,7 +105,7 @@ impl Repository {
     pub fn warning(&self) -> Option<Problem> {
         let message = format!("git cannot read this repository: {}", self.failure.get()?);
         Some(Problem::new(Code::Git, message).help(
-            "the ignore files stand in for it, so a tracked file that they match is left out; install git, or mend what it reports",
+            "foofreeze read the ignore files itself, so a tracked file that they match is left out; install git, or mend what it reports",
         ))
     }
 

@@ -15,15 +15,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::playback::{Entry, Playback, Script};
 use crate::plain::conversion::Conversion;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{LoadId, ModuleId, Program, Timing};
+use crate::plain::program::{Importers, LoadId, ModuleId, Program, Timing};
 
 pub struct Cycles<'p> {
     script: Script<'p>,
+    importers: Importers,
 }
 
 impl<'p> Cycles<'p> {
     pub fn new(program: &'p Program<'p>) -> Self {
-        Self { script: Script::new(program) }
+        Self { script: Script::new(program), importers: Importers::new(program) }
     }
 
     /// The conversions that bring a new failure.
@@ -49,7 +50,8 @@ impl<'p> Cycles<'p> {
         objections
     }
 
-    /// A new failure involves only the importers that change the order, and what those lead to.
+    /// A new failure involves only the importers that change the order, what those lead to, and
+    /// the scripts that lead to them.
     fn entries(&self, conversions: &[&Conversion]) -> Vec<Entry> {
         let program = self.script.program;
         let has_imports =
@@ -57,14 +59,16 @@ impl<'p> Cycles<'p> {
         let matters = |new: &&&Conversion| new.new_packages().any(has_imports) || new.hides_file();
         let importers =
             FxHashSet::from_iter(conversions.iter().filter(matters).map(|new| new.load.importer));
-        let reached =
-            program.reachable(&Vec::from_iter(importers), |timing| timing != Timing::Never);
+        let (importers, runs) = (Vec::from_iter(importers), |timing| timing != Timing::Never);
+        let reached = program.reachable(&importers, runs);
+        let leading_there = self.importers.of(importers, runs);
         let mut entries = Vec::new();
-        for module in program.ids().filter(|module| reached.contains(module)) {
-            if program[module].may_be_script() {
+        for module in program.ids() {
+            let is_reached = reached.contains(&module);
+            if program[module].may_be_script() && (is_reached || leading_there.contains(&module)) {
                 entries.push(Entry::Script(module));
             }
-            entries.push(Entry::Import(module));
+            entries.extend(is_reached.then_some(Entry::Import(module)));
         }
         entries
     }
