@@ -143,7 +143,7 @@ pub fn words() -> Vec<OsString> {
 
 impl Args {
     #[cfg(windows)]
-    pub fn as_meant_on_windows(mut self) -> Self {
+    pub fn with_windows_paths(mut self) -> Self {
         use super::windows::{expand, with_slashes};
         self.paths = self.paths.iter().flat_map(|path| expand(path)).collect();
         for glob in self.exclude.iter_mut().chain(&mut self.hide) {

@@ -44,7 +44,7 @@ pub fn main() -> ExitCode {
         error.exit()
     });
     #[cfg(windows)]
-    let args = args.as_meant_on_windows();
+    let args = args.with_windows_paths();
     run(&args).unwrap_or_else(|error| {
         give_back_piped_text(&words);
         let _ = writeln!(io::stderr(), "error: {error}");
