@@ -19,8 +19,19 @@ NAMES = ["X", "Y", "Z", "W", "a", "b"]
 FOLDERS = ["a", "b", "p", "q", "a", "p", "X", "c-d"]
 PROLOGUE = "import builtins; builtins.ran(__file__)\n"
 # Runs one script by its path, and prints what ran and what each name was bound to.
+# As `--plain` assumes, a name that no import folder has is an installed library, and
+# a module that is loaded without its package has no relative imports.
 DRIVER = """
 import builtins, json, os, runpy, sys
+from importlib.machinery import ModuleSpec
+class Libraries:
+    def find_spec(name, path, target=None):
+        return ModuleSpec(name, None, is_package=True) if len(name) == 1 else None
+sys.meta_path.append(Libraries)
+def checked_import(name, globals=None, locals=None, fromlist=(), level=0):
+    assert not (level and globals["__package__"] == "_foofreeze_state")
+    return real_import(name, globals, locals, fromlist, level)
+real_import, builtins.__import__ = builtins.__import__, checked_import
 runs, bound = [], []
 def name(file):
     return os.path.relpath(os.path.realpath(file))
@@ -52,7 +63,7 @@ def module_name(file):
     return file.parent.name if file.name == "__init__.py" else file.stem
 
 
-def random_import(rng, file, files):
+def random_import(rng, file, files, scripts):
     """A statement that binds `got`, or a star import."""
     near = [
         other
@@ -71,6 +82,8 @@ def random_import(rng, file, files):
         f"import {name} as got": 1,
         f"import {dotted} as got": 1,
     }
+    if name == file.stem and all(file.parent != other.parent for other in scripts):
+        del choices[f"import {name} as got"]  # That would mean a library of its name.
     if target.parent == file.parent != Path() and file.name != "run.py":
         choices[f"from . import {name} as got"] = 2
         choices[f"from .{name} import *; got = None"] = 2
@@ -78,12 +91,13 @@ def random_import(rng, file, files):
     return rng.choices([*valid, "got = None"], [*valid.values(), 0.1])[0]
 
 
-def random_module(rng, file, files, count):
+def random_module(rng, file, files, scripts):
+    count = rng.randint(2, 4) if file in scripts else rng.choice([0, 0, 1, 1, 2])
     parts = [f"v = {str(file)!r}\n"]
     if rng.random() < 0.15:
         parts.append(f"{rng.choice(NAMES)} = 'an attribute of {file}'\n")
     for number in range(count):
-        lines = [*random_import(rng, file, files).split("; ")]
+        lines = [*random_import(rng, file, files, scripts).split("; ")]
         lines.append(f"note(__file__, {number}, got)")
         if rng.random() < 0.2:
             lines.append(f"note(__file__, {number}, getattr(got, 'v', 'no v'))")
@@ -100,9 +114,8 @@ def write_program(seed, top):
     rng = random.Random(seed)
     files, scripts = random_files(rng)
     for file in files + scripts:
-        count = rng.randint(2, 4) if file in scripts else rng.choice([0, 0, 1, 1, 2])
         (top / file).parent.mkdir(parents=True, exist_ok=True)
-        (top / file).write_text(random_module(rng, file, files, count))
+        (top / file).write_text(random_module(rng, file, files, scripts))
     return scripts
 
 

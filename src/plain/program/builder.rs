@@ -16,6 +16,7 @@ use crate::project::tree::{Folder, INIT};
 use crate::report::Kind;
 use crate::resolve::{Match, MatchKind, Resolution, Resolver, stdlib};
 use crate::source::decode::Format;
+use crate::source::find::Bound;
 
 pub struct Builder<'a> {
     resolver: &'a Resolver<'a>,
@@ -58,18 +59,27 @@ impl<'a> Builder<'a> {
                 }
             }
         }
-        let Self { mut modules, ids, .. } = builder;
-        for id in 0..modules.len() {
-            let links = modules[id].links.iter();
-            let imported = Vec::from_iter(
-                links.flat_map(|link| link.runs.iter().chain(&link.may_run)).copied(),
-            );
-            imported
-                .into_iter()
-                .filter(|&other| other != id)
-                .for_each(|other| modules[other].is_imported = true);
+        builder.mark_imported();
+        (builder.modules, builder.ids)
+    }
+
+    fn mark_imported(&mut self) {
+        let mut imported = Vec::new();
+        for (id, module) in self.modules.iter().enumerate() {
+            for link in &module.links {
+                let hidden = self.hidden_submodule(id, link);
+                let others = link.runs.iter().chain(&link.may_run).copied();
+                imported.extend(others.filter(|&other| other != id && Some(other) != hidden));
+            }
         }
-        (modules, ids)
+        imported.into_iter().for_each(|id| self.modules[id].is_imported = true);
+    }
+
+    /// The file that `from package import name` passes over, because the package binds `name`.
+    fn hidden_submodule(&self, importer: ModuleId, link: &Link) -> Option<ModuleId> {
+        let Value::Attribute { of, name, otherwise: Some(file) } = &link.value else { return None };
+        let is_bound = || self.resolver.bindings_of(&self.paths[*of]).bound(name) == Bound::Surely;
+        (link.found.is_none() && *of != importer && is_bound()).then_some(*file)
     }
 
     fn id(&mut self, file: &Path) -> ModuleId {

@@ -1,6 +1,6 @@
 //! What one file's code does when it runs, as far as imports can tell a difference.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::format::Request;
 use crate::text::Place;
@@ -92,7 +92,9 @@ pub struct Search {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Timing {
     AtImport,
-    /// In a function, or under a `__main__` guard.
+    /// In no branch of a function that the file calls while it is imported.
+    InCall,
+    /// In any other function, or under a `__main__` guard.
     Later,
     /// Under `if TYPE_CHECKING:`.
     Never,
@@ -124,6 +126,22 @@ impl Code {
             Step::Read(name) | Step::Call(name) => Some(name.as_str()),
             Step::Import(_) => None,
         })
+    }
+
+    /// The imports in those of the file's own functions that its top level calls, at any depth.
+    pub fn imports_in_called_functions(&self) -> Vec<usize> {
+        let (mut imports, mut called) = (Vec::new(), FxHashSet::default());
+        let mut pending = Vec::from_iter(self.top.iter().filter(|it| matches!(it, Step::Call(_))));
+        while let Some(step) = pending.pop() {
+            match step {
+                Step::Import(index) => imports.push(*index),
+                Step::Call(name) if called.insert(name) => {
+                    pending.extend(self.bodies.get(name).into_iter().flatten());
+                }
+                _ => {}
+            }
+        }
+        imports
     }
 
     /// The number of the top-level step that is this import, if it stands at the top level.

@@ -11,9 +11,9 @@ mod origins;
 mod reader;
 mod statements;
 
-pub use code::{NameKey, Step, Timing};
+pub use code::{Import, NameKey, Step, Timing};
 pub use files::ProgramFile;
 pub use graph::{Load, LoadId, Program};
 pub use importers::Importers;
-pub use module::{FileKind, ModuleId, Value};
+pub use module::{FileKind, Link, ModuleId, Value};
 pub use origins::Origin;

@@ -35,6 +35,8 @@ pub struct Reader {
     blocks: Vec<Block>,
     /// `from __future__ import annotations` was seen.
     defers_annotations: bool,
+    /// The imports that stand in a function, and in no branch of it.
+    unbranched: FxHashSet<usize>,
 }
 
 impl Reader {
@@ -80,6 +82,11 @@ impl Reader {
     /// Keeps only the uses that can concern another module: most names are local variables.
     pub fn finish(self) -> Code {
         let mut code = self.code;
+        for index in code.imports_in_called_functions() {
+            if self.unbranched.contains(&index) {
+                code.imports[index].timing = Timing::InCall;
+            }
+        }
         let imported =
             FxHashSet::from_iter(code.imports.iter().filter_map(|import| import.variable.clone()));
         let is_global = |name: &str| {
@@ -236,8 +243,11 @@ impl Reader {
             .absolute_steps()
             .is_some_and(|steps| steps.first().is_some_and(|top| stdlib::has(top)));
         self.code.has_effects |= timing == Timing::AtImport && !is_standard;
-        let step = Step::Import(self.code.imports.len());
-        self.add_steps([step]);
+        let index = self.code.imports.len();
+        if matches!(self.blocks[..], [Block::Function(_)]) {
+            self.unbranched.insert(index);
+        }
+        self.add_steps([Step::Import(index)]);
         import.variable.iter().for_each(|variable| self.bind(variable));
         self.code.imports.push(import);
     }
@@ -358,6 +368,15 @@ mod tests {
         use Timing::{AtImport, Later, Never};
         assert_eq!(timings, [AtImport, AtImport, Later, Never, AtImport]);
         assert_eq!(code.bodies["f"], [Step::Import(2)]);
+    }
+
+    #[test]
+    fn an_import_runs_in_a_call_if_the_top_level_leads_to_its_function() {
+        let code = read("def f():\n import a\n if b: import c\ndef g(): f()\ng()\n");
+        assert_eq!(
+            [code.imports[0].timing, code.imports[1].timing],
+            [Timing::InCall, Timing::Later]
+        );
     }
 
     #[test]

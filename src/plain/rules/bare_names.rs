@@ -13,6 +13,8 @@ use crate::source::find::Bound;
 pub struct BareNames {
     /// For a loaded module, one that may import it by its bare name.
     users: FxHashMap<ModuleId, ModuleId>,
+    /// The bare names of those loaded modules.
+    names: FxHashSet<String>,
     /// Each module that has such an import.
     all_users: FxHashSet<ModuleId>,
 }
@@ -30,6 +32,7 @@ impl BareNames {
             for &target in loaded.get(steps[0]).into_iter().flatten() {
                 if fits(program, target, user, steps, variable) {
                     found.users.entry(target).or_insert(user);
+                    found.names.insert(steps[0].into());
                     found.all_users.insert(user);
                 }
             }
@@ -66,9 +69,9 @@ impl BareNames {
         Err(Obstacle::ImportedByBareName { name, user, dotted })
     }
 
-    /// Whether what the module's imports get, or what an import of it gets, depends on a load.
-    pub fn involves(&self, module: ModuleId) -> bool {
-        self.users.contains_key(&module) || self.all_users.contains(&module)
+    /// Whether the module has an import that depends on a load, or has the name that one asks for.
+    pub fn involves(&self, program: &Program, module: ModuleId) -> bool {
+        self.all_users.contains(&module) || self.names.contains(&bare_name(&program[module].path))
     }
 }
 

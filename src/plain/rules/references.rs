@@ -4,10 +4,14 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
+use crate::format::{Loader, PREFIX};
 use crate::plain::conversion::{Conversion, Route};
 use crate::plain::names::bare_name;
 use crate::plain::obstacle::Obstacle;
 use crate::plain::program::{ModuleId, Program, Value};
+use crate::report::Problem;
+use crate::source::decode::script_text;
+use crate::syntax::{Dialect, Outline, Statements, Token, Tokens};
 
 pub struct References<'p> {
     program: &'p Program<'p>,
@@ -55,8 +59,11 @@ impl<'p> References<'p> {
         if let Some((user, _)) = uses.get(name).into_iter().flatten().find(reads) {
             return Some(*user);
         }
+        let submodule = program.submodule(reference, name);
         let imports_it = |&user: &ModuleId| {
             program.imports(user).any(|(_, link)| match &link.value {
+                // A load of the submodule counts as the import that it may become.
+                _ if submodule.is_some() && link.runs.last() == submodule.as_ref() => true,
                 Value::Attribute { of, name: taken, .. } => {
                     *of == reference && taken == name && link.found.is_none()
                 }
@@ -65,12 +72,16 @@ impl<'p> References<'p> {
             })
         };
         // To the reference's own functions, the attribute is a global variable.
-        let own_text = program.tree().read_source(&program[reference].path).unwrap_or_default();
-        let is_own_global = own_text
-            .split(|byte| !(byte.is_ascii_alphanumeric() || *byte == b'_' || *byte >= 0x80))
-            .any(|word| word == name.as_bytes())
-            && !program[reference].code.bodies.is_empty();
+        let is_own_global =
+            !program[reference].code.bodies.is_empty() && self.may_use_variable(reference, name);
         is_own_global.then_some(reference).or_else(|| program.ids().find(imports_it))
+    }
+
+    /// A file that cannot be read may use any variable.
+    fn may_use_variable(&self, module: ModuleId, name: &str) -> bool {
+        let bytes = self.program.tree().read_source(&self.program[module].path).ok();
+        let text = bytes.as_deref().and_then(script_text);
+        text.is_none_or(|text| uses_variable(&text, name).unwrap_or(true))
     }
 
     fn index_uses(&self) -> FxHashMap<&'p str, Vec<(ModuleId, &'p str)>> {
@@ -85,4 +96,29 @@ impl<'p> References<'p> {
         }
         uses
     }
+}
+
+/// Imports and generated code do not count, since `--plain` itself changes those.
+fn uses_variable(text: &str, name: &str) -> Result<bool, Problem> {
+    let outline = Outline::new(text, Dialect::Python)?;
+    let loader = Loader::find(&outline)?;
+    let uses = |statement: &[Token]| {
+        let imports = |token: &Token| token.is("import") || token.is_name(PREFIX);
+        statement.iter().any(|token| token.is_name(name)) && !statement.iter().any(imports)
+    };
+    for line in outline.lines_with(name) {
+        let tokens = Tokens::of_line(&outline, line)?;
+        let Statements { header, simple } = Statements::of(&tokens);
+        let is_used = uses(header) || simple.into_iter().any(uses);
+        if is_used && !loader.covers(outline.lines[line].code()) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+#[test]
+fn a_word_in_a_comment_or_an_import_is_no_use_of_a_variable() {
+    assert_eq!(uses_variable("def f(): import b; return f'{a}'", "a"), Ok(true));
+    assert_eq!(uses_variable("from a import b  # a\nc = 'a'", "a"), Ok(false));
 }

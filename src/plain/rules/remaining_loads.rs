@@ -10,7 +10,7 @@ use crate::format::PlainImport;
 use crate::plain::conversion::Conversion;
 use crate::plain::names::{DottedName, bare_name};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{FileKind, Load, ModuleId, Program, Timing, Value};
+use crate::plain::program::{FileKind, Import, Link, Load, ModuleId, Program, Timing, Value};
 use crate::report::Kind;
 use crate::source::find::Bound;
 
@@ -38,7 +38,8 @@ pub struct Remaining<'p> {
     loaded_bare: FxHashMap<ModuleId, ModuleId>,
     /// For a bare name, each module that a load registers under it, and the file of that load.
     registered: FxHashMap<&'p str, Vec<(Option<ModuleId>, ModuleId)>>,
-    /// For a package's attribute that a load sets to some deeper file, or must not find, the file of that load.
+    /// For a package's attribute that a load sets to some deeper file, or must not find, the file
+    /// of that load.
     attributes: FxHashMap<(ModuleId, &'p str), ModuleId>,
 }
 
@@ -74,7 +75,9 @@ impl<'p> Facts<'p> {
 
     fn closure(&self, package: ModuleId) -> &Closure {
         self.closures[package].get_or_init(|| {
-            let at_import = self.program.reachable(&[package], |timing| timing == Timing::AtImport);
+            let at_import = self.program.reachable(&[package], |timing| {
+                matches!(timing, Timing::AtImport | Timing::InCall)
+            });
             let mut modules = Vec::from_iter(
                 self.program.reachable(&[package], |timing| timing != Timing::Never),
             );
@@ -90,15 +93,30 @@ impl<'p> Facts<'p> {
     fn would_raise(&self, module: ModuleId) -> bool {
         let program = self.program;
         let folders = &program[module].import_folders.folders;
-        let mut imports = program.imports(module).filter(|(import, _)| import.is_unconditional);
-        program[module].code.raises
-            || imports.any(|(_, link)| {
-                let lacks_attribute = matches!(&link.value, Value::Attribute { of, name, otherwise: None }
-                    if program.bindings(*of).bound(name) == Bound::Never
-                        && program.package_folder(*of).is_none_or(|folder| !folder.has_name_like(name)));
-                let needs_other_folder = link.found_in.as_ref().is_some_and(|folder| !folders.contains(folder));
-                link.is_broken || lacks_attribute || (needs_other_folder && link.may_run.is_empty())
-            })
+        let fails = |(index, (import, link)): (usize, (&Import, &Link))| {
+            let needs_other_folder = link.may_run.is_empty()
+                && link.found_in.as_ref().is_some_and(|folder| !folders.contains(folder));
+            (import.is_unconditional || import.timing == Timing::InCall)
+                && (link.is_broken || needs_other_folder || self.lacks_attribute(module, index))
+        };
+        program[module].code.raises || program.imports(module).enumerate().any(fails)
+    }
+
+    /// Whether the import with this index takes a name that its module does not have.
+    fn lacks_attribute(&self, importer: ModuleId, index: usize) -> bool {
+        let program = self.program;
+        let Value::Attribute { of, name, otherwise: None } = &program[importer].links[index].value
+        else {
+            return false;
+        };
+        let is_bound = if *of == importer {
+            // `from . import name` in an `__init__.py` finds only what the lines above have bound.
+            let position = program[importer].code.position_of(index).unwrap_or(usize::MAX);
+            program.bound_after(importer, name).is_some_and(|steps| steps <= position)
+        } else {
+            program.bindings(*of).bound(name) != Bound::Never
+        };
+        !is_bound && program.package_folder(*of).is_none_or(|folder| !folder.has_name_like(name))
     }
 }
 
@@ -257,7 +275,7 @@ impl<'p> Remaining<'p> {
     fn check_can_run(&self, package: ModuleId) -> Result<(), Obstacle> {
         let (program, closure) = (self.facts.program, self.facts.closure(package));
         let is_at_risk = |&module: &ModuleId| {
-            self.has_second_name(module) || self.facts.bare_names.involves(module)
+            self.has_second_name(module) || self.facts.bare_names.involves(program, module)
         };
         match closure.faulty.or_else(|| closure.modules.iter().copied().find(is_at_risk)) {
             Some(file) => Err(Obstacle::PackageIsUnsafe {

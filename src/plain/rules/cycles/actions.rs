@@ -41,8 +41,11 @@ impl<'p> Actions<'p> {
         let numbered = code.top.iter().enumerate().flat_map(|(number, step)| {
             of_step(program, module, step).into_iter().map(move |action| (number, action))
         });
-        let later =
-            code.imports.iter().enumerate().filter(|(_, import)| import.timing == Timing::Later);
+        let later = code
+            .imports
+            .iter()
+            .enumerate()
+            .filter(|(_, import)| matches!(import.timing, Timing::InCall | Timing::Later));
         Self {
             top: numbered.collect(),
             main: all(&code.main),
