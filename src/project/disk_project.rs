@@ -145,19 +145,26 @@ impl Scope for Project<'_> {
 
     fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside> {
         let rules = self.rules(from);
-        if rules.root().is_some_and(|root| !file.starts_with(root)) {
+        if rules.root().is_some_and(|root| !path::is_within(file, root)) {
             return Some(Outside::BeyondRoot);
         }
         let mut rules = self.rules(&self.tree.holder(file));
         let mut ignored = rules.ignores_file(file);
         // A repository within the project, such as a clone in `build/`, can be ignored as a whole.
         while let Some(inner) =
-            rules.repository.clone().filter(|inner| !from.path.starts_with(&inner.top))
+            rules.repository.clone().filter(|inner| !path::is_within(&from.path, &inner.top))
         {
             rules = self.rules(&self.tree.holder(&inner.top));
             ignored |= rules.ignores_folder(&inner.top);
         }
         ignored.then_some(Outside::Ignored)
+    }
+
+    fn expect_questions(&self, from: &Arc<Folder>) {
+        let rules = self.rules(from);
+        if let Some(repository) = rules.repository.as_ref().filter(|_| rules.heeds_ignore_rules()) {
+            repository.expect_questions();
+        }
     }
 
     fn tracking(&self, file: &Path) -> Tracking {

@@ -85,6 +85,9 @@ pub trait Scope: Sync {
 
     fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside>;
 
+    /// Says that [`Self::outside`] will soon be asked, so that git can start while a file is parsed.
+    fn expect_questions(&self, _from: &Arc<Folder>) {}
+
     /// Whether the files will be shipped by themselves, so that a target outside them is an error.
     fn is_shipped(&self) -> bool;
 

@@ -73,6 +73,9 @@ pub fn transform(bytes: &[u8], source: &SourceFile, context: Context) -> Transfo
     if let Some(outcome) = left_alone(bytes, source) {
         return outcome.into();
     }
+    if context.direction == Direction::Freeze {
+        context.resolver.scope.expect_questions(source.importer.folder);
+    }
     let document = match Document::decode(bytes, source.format, &source.file) {
         Ok(document) => document,
         Err(diagnostic) => return Outcome::from(*diagnostic).into(),
@@ -121,7 +124,7 @@ fn left_alone(bytes: &[u8], source: &SourceFile) -> Option<Outcome> {
         FileState::Foreign => None,
         FileState::Newer(problem) => Some(problem.in_file(&*source.file).into()),
         FileState::Current { .. } | FileState::Stale => {
-            let loaders = Needs { perhaps_unused: [source.path.into()].into(), ..Needs::default() };
+            let loaders = Needs { perhaps_unused: vec![source.path.into()], ..Needs::default() };
             Some(Outcome { loaders, ..Outcome::default() })
         }
     }

@@ -97,8 +97,9 @@ impl<'p, 'a> Planner<'p, 'a> {
                 MatchKind::Archive => return false,
             };
             let above = std::iter::successors(Some(folder), |folder| folder.parent.as_ref());
-            let top =
-                top.filter(|top| folder.path.starts_with(top)).map(|top| top.as_os_str().len());
+            let top = top
+                .filter(|top| path::is_within(&folder.path, top))
+                .map(|top| top.as_os_str().len());
             let mut in_project = above
                 .take_while(|folder| top.is_some_and(|top| folder.path.as_os_str().len() >= top));
             found.linked

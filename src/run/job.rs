@@ -209,14 +209,17 @@ pub fn process_all(
         observer.finished_one();
         outcome
     };
+    let join = |mut earlier: Outcome, later| {
+        earlier.absorb(later);
+        earlier
+    };
     let mut all = Outcome::default();
     for batch in choices.chunks(BATCH) {
-        let outcomes = match batch {
+        all.absorb(match batch {
             // One file is done before the threads would have started.
-            [only] => vec![process_one(&mut Vec::new(), only)],
-            _ => batch.par_iter().map_init(Vec::new, process_one).collect(),
-        };
-        outcomes.into_iter().for_each(|outcome| all.absorb(outcome));
+            [only] => process_one(&mut Vec::new(), only),
+            _ => batch.par_iter().map_init(Vec::new, process_one).reduce(Outcome::default, join),
+        });
         observer.diff(&all.report.diff);
         all.report.diff.clear();
     }

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use crate::format::loader_file::FileState;
 use crate::format::{Home, PREFIX};
-use crate::project::tree::{INIT, Tree};
+use crate::project::tree::path::is_within;
+use crate::project::tree::{Folder, INIT, Tree};
 use crate::project::{CodeSettings, Memo};
 use crate::source::decode::script_text;
 use crate::syntax::{Dialect, Outline};
@@ -30,17 +31,18 @@ impl<'a> Places<'a> {
         base: &Path,
         targets: impl Iterator<Item = PathBuf>,
     ) -> Home {
-        let chosen = base.ancestors().position(|folder| self.serves_all_below(settings, folder));
-        if let Some(height) = chosen {
+        let own = self.tree.folder(base);
+        let mut above = std::iter::successors(Some(&own), |folder| folder.parent.as_ref());
+        if let Some(height) = above.position(|folder| self.serves_all_below(settings, folder)) {
             return Home { height, module: PREFIX.into() };
         }
-        let top = settings.top.as_deref().filter(|top| base.starts_with(top));
+        let top = settings.top.as_deref().filter(|top| is_within(base, top));
         let top_len = top.map_or(0, |top| top.as_os_str().len());
         let folders: Vec<&Path> =
             base.ancestors().take_while(|folder| folder.as_os_str().len() >= top_len).collect();
         let highest = folders.len() - 1;
         let holding =
-            |target: PathBuf| folders.iter().position(|folder| target.starts_with(folder));
+            |target: PathBuf| folders.iter().position(|folder| is_within(&target, folder));
         let lowest = targets.map(|target| holding(target).unwrap_or(highest)).max().unwrap_or(0);
         // Whatever ships the importer and its targets by folder then ships the loader too.
         let mut height = lowest;
@@ -69,15 +71,15 @@ impl<'a> Places<'a> {
 
     /// Whether `--loader-dir` names this folder. Where no setting speaks of the loader, the loader's
     /// own file remembers that an earlier run named it.
-    pub(super) fn serves_all_below(&self, settings: &CodeSettings, folder: &Path) -> bool {
+    pub(super) fn serves_all_below(&self, settings: &CodeSettings, folder: &Folder) -> bool {
         match (&settings.loader_dir, settings.loader) {
-            (Some(chosen), _) => chosen == folder,
+            (Some(chosen), _) => *chosen == folder.path,
             (None, Some(_)) => false,
             (None, None) => {
                 let marked = FileState::Current { serves_all_below: true };
-                self.tree.folder(folder).get("_foofreeze.py").is_some()
-                    && self.state(&folder.join("_foofreeze.py")) == marked
-                    && settings.top.as_deref().is_none_or(|top| folder.starts_with(top))
+                folder.get("_foofreeze.py").is_some()
+                    && self.read_state(&folder.join("_foofreeze.py")) == marked
+                    && settings.top.as_deref().is_none_or(|top| folder.path.starts_with(top))
             }
         }
     }
@@ -98,6 +100,10 @@ impl<'a> Places<'a> {
         if file.file_name().is_none_or(|name| self.tree.holder(file).get(name).is_none()) {
             return FileState::Foreign;
         }
+        self.read_state(file)
+    }
+
+    fn read_state(&self, file: &Path) -> FileState {
         self.loaders.get(file.as_os_str(), || {
             self.tree.read_source(file).map_or(FileState::Foreign, |bytes| FileState::of(&bytes))
         })

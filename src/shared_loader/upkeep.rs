@@ -1,13 +1,12 @@
 //! Creating, upgrading and removing shared loaders. Each is written before its importers, and
 //! removed after them.
 
-use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::harm::Harm;
 use super::place::Places;
@@ -19,19 +18,31 @@ use crate::project::{Memo, Outside, Scope, Tracking};
 use crate::report::{Code, Diagnostic, Problem, Report, Severity};
 use crate::write::{self, Destination};
 
-/// What the rewritten files say about shared loaders.
+/// What the rewritten files say about shared loaders. A loader may be listed many times.
 #[derive(Default)]
 pub struct Needs {
     /// The loaders that the files fetch, once they are rewritten.
-    pub fetched: BTreeSet<PathBuf>,
+    pub fetched: Vec<PathBuf>,
     /// The loaders that were met, or that some file no longer fetches.
-    pub perhaps_unused: BTreeSet<PathBuf>,
+    pub perhaps_unused: Vec<PathBuf>,
 }
 
 impl Needs {
     pub fn absorb(&mut self, other: Self) {
         self.fetched.extend(other.fetched);
         self.perhaps_unused.extend(other.perhaps_unused);
+    }
+
+    /// The loaders in the order of their paths, each with whether some file fetches it.
+    fn each_once(&self) -> Vec<(&Path, bool)> {
+        let mut loaders = FxHashMap::default();
+        loaders.extend(self.perhaps_unused.iter().map(|loader| (loader.as_os_str(), false)));
+        loaders.extend(self.fetched.iter().map(|loader| (loader.as_os_str(), true)));
+        let mut loaders = Vec::from_iter(
+            loaders.into_iter().map(|(loader, is_fetched)| (Path::new(loader), is_fetched)),
+        );
+        loaders.sort_unstable();
+        loaders
     }
 }
 
@@ -88,17 +99,16 @@ impl<'a> Upkeep<'a> {
             _ => report.changed.iter().cloned().collect(),
         };
         let (mut created, mut removed) = (Vec::new(), Vec::new());
-        for loader in needs.fetched.union(&needs.perhaps_unused) {
-            let action = match needs.fetched.contains(loader) {
+        for (loader, is_fetched) in needs.each_once() {
+            let action = match is_fetched {
                 true => self.keep(loader).map(Some),
                 false => self.remove_if_unused(loader, &rewritten),
             };
             let problem = match action {
                 Ok(None) => None,
                 Ok(Some(action)) => {
-                    created.extend(matches!(action, Action::Created).then_some(loader.as_path()));
-                    removed
-                        .extend(matches!(action, Action::Removed(_)).then_some(loader.as_path()));
+                    created.extend(matches!(action, Action::Created).then_some(loader));
+                    removed.extend(matches!(action, Action::Removed(_)).then_some(loader));
                     self.record(loader, &action, report);
                     self.check_reaches_clones(loader, &action).err()
                 }
@@ -243,7 +253,7 @@ impl<'a> Upkeep<'a> {
 
     fn serves_all_below(&self, loader: &Path) -> bool {
         let folder = self.tree.holder(loader);
-        self.places.serves_all_below(&self.scope.settings(&folder), &folder.path)
+        self.places.serves_all_below(&self.scope.settings(&folder), &folder)
     }
 
     fn text(&self, loader: &Path) -> Vec<u8> {

@@ -1,15 +1,20 @@
 //! A repository, as git itself describes it. Nothing here imitates git's rules or settings.
 
 mod checkout;
+mod ignore_checker;
 mod listing;
 mod spelling;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
 
 use self::checkout::Checkout;
+use self::ignore_checker::IgnoreChecker;
 pub use self::listing::Listing;
+use crate::project::tree::path::is_within;
 use crate::project::{GitMode, Tracking};
 use crate::report::{Code, Problem};
 
@@ -26,6 +31,8 @@ pub struct Repository {
     /// A commit hook is told of its own repository's index, which holds what is being committed.
     holds_working_folder: bool,
     answers: Mutex<Answers>,
+    /// `None` where it cannot be trusted, or cannot start.
+    ignore_checker: OnceLock<Option<Mutex<IgnoreChecker>>>,
     checkout: OnceLock<Option<Checkout>>,
     failure: OnceLock<String>,
 }
@@ -34,25 +41,23 @@ pub struct Repository {
 #[derive(Default)]
 struct Answers {
     listings: Vec<Arc<Listing>>,
-    /// Files that no ignore rule matches.
-    unmatched: Vec<PathBuf>,
+    /// For each file that the ignore checker was asked about, whether no rule matches it.
+    unmatched: FxHashMap<PathBuf, bool>,
 }
 
 impl Repository {
     pub fn new(top: &Path, holds_working_folder: bool) -> Self {
-        let (answers, checkout, failure) = Default::default();
-        Self { top: top.into(), holds_working_folder, answers, checkout, failure }
+        let (answers, ignore_checker, checkout, failure) = Default::default();
+        Self { top: top.into(), holds_working_folder, answers, ignore_checker, checkout, failure }
     }
 
     /// A listing that covers `path`.
     pub fn listing(&self, path: &Path) -> Result<Arc<Listing>, Unreadable> {
-        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
-        let Answers { listings, unmatched } = &mut *answers;
-        if let Some(known) = listings.iter().rfind(|listing| path.starts_with(&listing.below)) {
+        let listings = &mut self.answers().listings;
+        if let Some(known) = listings.iter().rfind(|listing| is_within(path, &listing.below)) {
             return Ok(known.clone());
         }
-        let questions = listings.len() + unmatched.len();
-        let below = if questions < QUESTIONS_BEFORE_LISTING_ALL { path } else { &self.top };
+        let below = if listings.len() < QUESTIONS_BEFORE_LISTING_ALL { path } else { &self.top };
         let listing = Arc::new(self.list(below)?);
         listings.push(listing.clone());
         Ok(listing)
@@ -75,31 +80,31 @@ impl Repository {
 
     /// Whether a rule matches a path. Listings say nothing of an empty folder, or of a new file.
     pub fn has_rule_for(&self, path: &Path) -> Result<bool, Unreadable> {
-        Ok(self.run(self.check_ignore(path), &[0, NO_MATCH])?.status.success())
+        let mut git = self.command();
+        git.args(["check-ignore", "--quiet", "--no-index"]).arg(self.way_to(path));
+        Ok(self.run(git, &[0, NO_MATCH])?.status.success())
+    }
+
+    /// Lets git start up now, so that [`Self::surely_holds`] need not wait for that later.
+    pub fn expect_questions(&self) {
+        if self.answers().listings.is_empty() {
+            self.ignore_checker();
+        }
     }
 
     /// A file that no rule matches is in the project, tracked or not. Git can say so without
     /// reading its index, which is most of the time of a run on one file. `false` means "ask
     /// [`Self::tracking`]", which also reports a failure.
     pub fn surely_holds(&self, file: &Path) -> bool {
-        let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
-        let Answers { listings, unmatched } = &mut *answers;
-        if unmatched.iter().any(|known| known == file) {
-            return true;
-        }
-        if !listings.is_empty() || unmatched.len() >= QUESTIONS_BEFORE_LISTING_ALL {
+        let Answers { listings, unmatched } = &mut *self.answers();
+        if !listings.is_empty() || file.starts_with(self.top.join(".git")) {
             return false;
         }
-        // A sparse checkout may have a `.gitignore` in its index alone.
-        let store = self.top.join(".git");
-        if !store.is_dir() || store.join("info/sparse-checkout").exists() || file.starts_with(store)
-        {
-            return false;
-        }
-        let status = self.check_ignore(file).output().ok().and_then(|output| output.status.code());
-        let is_unmatched = status == Some(NO_MATCH);
-        unmatched.extend(is_unmatched.then(|| file.into()));
-        is_unmatched
+        let ask = |checker: &Mutex<IgnoreChecker>| {
+            let mut checker = checker.lock().unwrap_or_else(PoisonError::into_inner);
+            checker.is_unmatched(&self.way_to(file)).unwrap_or(false)
+        };
+        *unmatched.entry(file.into()).or_insert_with(|| self.ignore_checker().is_some_and(ask))
     }
 
     pub fn warning(&self) -> Option<Problem> {
@@ -142,11 +147,25 @@ impl Repository {
         Ok(Listing::new(&self.top, below, &output, self.checkout()?))
     }
 
-    fn check_ignore(&self, path: &Path) -> Command {
-        let way = Path::new(".").join(path.strip_prefix(&self.top).unwrap_or(path));
-        let mut git = self.command();
-        git.args(["check-ignore", "--quiet", "--no-index"]).arg(way);
-        git
+    fn answers(&self) -> MutexGuard<'_, Answers> {
+        self.answers.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn ignore_checker(&self) -> Option<&Mutex<IgnoreChecker>> {
+        let start = || {
+            // A sparse checkout may have a `.gitignore` in its index alone.
+            let store = self.top.join(".git");
+            if !store.is_dir() || store.join("info/sparse-checkout").exists() {
+                return None;
+            }
+            IgnoreChecker::start(self.command()).ok().map(Mutex::new)
+        };
+        self.ignore_checker.get_or_init(start).as_ref()
+    }
+
+    /// The leading `./` keeps git from reading a name such as `:x` as a pattern.
+    fn way_to(&self, path: &Path) -> PathBuf {
+        Path::new(".").join(path.strip_prefix(&self.top).unwrap_or(path))
     }
 
     fn command(&self) -> Command {

@@ -27,6 +27,13 @@ pub fn shown(path: &Path, base: &Path) -> String {
         .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
 }
 
+/// The same as `path.starts_with(folder)`, but much quicker when the answer is yes.
+pub fn is_within(path: &Path, folder: &Path) -> bool {
+    let rest =
+        path.as_os_str().as_encoded_bytes().strip_prefix(folder.as_os_str().as_encoded_bytes());
+    matches!(rest, Some([] | [b'/', ..])) || path.starts_with(folder)
+}
+
 /// Follows a written path from `base`, without looking at the disk.
 pub fn follow(base: &Path, way: &[u8]) -> PathBuf {
     #[cfg(unix)]
@@ -61,6 +68,13 @@ fn step(path: &mut PathBuf, component: Component) {
         }
         other => path.push(other),
     }
+}
+
+#[test]
+fn a_path_is_within_a_folder_only_by_whole_names() {
+    let is_within = |path: &str, folder: &str| is_within(path.as_ref(), folder.as_ref());
+    assert!(is_within("/a/b", "/a") && is_within("/a", "/a") && is_within("/a", "/"));
+    assert!(!is_within("/ab", "/a") && !is_within("/a", "/a/b"));
 }
 
 #[test]
