@@ -14,7 +14,9 @@ pub(super) fn write() -> String {
 
 /// The format's number, if a physical line is a header.
 pub(super) fn version_in(line: &str) -> Option<u32> {
-    line.trim_start().strip_prefix(START)?.split_once(WORDS)?.0.parse().ok()
+    let rest = line.trim_start().strip_prefix(START)?;
+    let (number, words) = rest.split_at(rest.find(':')?);
+    number.parse().ok().filter(|_| words.starts_with(WORDS))
 }
 
 pub(super) fn too_new(version: u32) -> Problem {

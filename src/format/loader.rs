@@ -3,7 +3,10 @@
 //! It is known by its header and the names of its parts. The bodies are not compared, because
 //! formatters and linters may restyle them.
 
+use std::cell::RefCell;
 use std::ops::Range;
+
+use rustc_hash::FxHashMap;
 
 use super::header::{self, VERSION};
 use super::names::PREFIX;
@@ -28,18 +31,23 @@ pub struct Loader {
 impl Loader {
     /// This word is in every piece.
     pub const MARK: &str = "foofreeze";
+    /// How the two long statements start: the inline loader, and the fetch of a shared one.
+    pub const LONG_STATEMENTS: [&str; 2] = ["def _foofreeze_loader(", "if \"_foofreeze_3\""];
 
     pub fn find(outline: &Outline) -> Result<Self, Problem> {
+        Self::among(outline, &outline.lines_with(Self::MARK))
+    }
+
+    /// [`Self::find`], for a caller who already has the lines that hold [`Self::MARK`].
+    pub fn among(outline: &Outline, marked: &[usize]) -> Result<Self, Problem> {
         let mut pieces = headers(outline)?;
-        for line in outline.lines_with(PREFIX) {
-            if outline.lines[line].depth == 0
-                && let Some(part) = read_part(outline, line)?
+        for &line in marked.iter().filter(|&&line| outline.lines[line].depth == 0) {
+            let code = outline.code(line);
+            if code.contains(PREFIX)
+                && let Some(part) = recall_or_read_part(outline, line)?
             {
                 pieces.push(Piece { part, range: whole_statement(outline, line) });
-            }
-        }
-        for line in outline.lines_with(twin::MARK) {
-            if outline.lines[line].depth == 0 && twin::is_flag_import(outline, line)? {
+            } else if code.contains(twin::MARK) && twin::is_flag_import(outline, line)? {
                 pieces
                     .push(Piece { part: Part::FlagImport, range: whole_statement(outline, line) });
             }
@@ -102,6 +110,27 @@ impl Loader {
             _ => None,
         })
     }
+}
+
+/// Thousands of importers hold the same few parts, so each thread reads a part's text only once.
+fn recall_or_read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
+    const MAX_PARTS: usize = 64;
+    thread_local!(static KNOWN: RefCell<FxHashMap<String, Part>> = RefCell::default());
+    // Below a decorator, the same text means something else.
+    if !outline.starts_top_statement(line) {
+        return read_part(outline, line);
+    }
+    let text = &outline.text[whole_statement(outline, line)];
+    KNOWN.with_borrow_mut(|known| {
+        if let Some(part) = known.get(text) {
+            return Ok(Some(part.clone()));
+        }
+        let part = read_part(outline, line)?;
+        if let Some(part) = part.as_ref().filter(|_| known.len() < MAX_PARTS) {
+            known.insert(text.into(), part.clone());
+        }
+        Ok(part)
+    })
 }
 
 /// The part of a loader, of any format, that starts on a top-level line.

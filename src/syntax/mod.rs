@@ -8,6 +8,8 @@
 mod batches;
 mod convert;
 mod escapes;
+mod known_statements;
+mod line;
 mod line_cache;
 pub mod literal;
 mod lower;

@@ -1,6 +1,7 @@
 //! An outline: a source text's logical lines and how deeply each is indented.
 
-use super::{MAX_BRACKETS, strings, syntax_error, too_deep};
+use super::line::Line;
+use super::{MAX_BRACKETS, known_statements, strings, syntax_error, too_deep};
 use crate::report::Problem;
 use crate::text::{line_end, newline_len};
 
@@ -14,34 +15,6 @@ pub enum Dialect {
     IPython,
 }
 
-/// One logical line. A large file has millions, and the size limits keep offsets within 32 bits.
-#[derive(Clone, Copy)]
-pub struct Line {
-    start: u32,
-    code: u32,
-    end: u32,
-    pub depth: u8,
-    /// An IPython magic, shell or help line.
-    pub magic: bool,
-}
-
-impl Line {
-    /// Where the indentation starts.
-    pub fn start(&self) -> usize {
-        self.start as usize
-    }
-
-    /// Where the first token starts.
-    pub fn code(&self) -> usize {
-        self.code as usize
-    }
-
-    /// Where the line break stands, after any comment.
-    pub fn end(&self) -> usize {
-        self.end as usize
-    }
-}
-
 #[derive(Default)]
 pub struct Outline<'a> {
     pub text: &'a str,
@@ -52,16 +25,24 @@ pub struct Outline<'a> {
 
 impl<'a> Outline<'a> {
     pub fn new(text: &'a str, dialect: Dialect) -> Result<Self, Problem> {
-        Self::through(text, dialect, text.len())
+        Self::through(text, dialect, text.len(), &[])
     }
 
     /// The outline of the text's start: whole top-level statements, to the one that holds `last`.
-    pub fn through(text: &'a str, dialect: Dialect, last: usize) -> Result<Self, Problem> {
+    /// `repeated` has the first words of statements that many files hold word for word.
+    pub fn through(
+        text: &'a str,
+        dialect: Dialect,
+        last: usize,
+        repeated: &[&str],
+    ) -> Result<Self, Problem> {
         let bytes = text.as_bytes();
         let mut outline =
             Self { text, lines: Vec::with_capacity(last.min(1 << 20) / 40 + 8), misindented: None };
         let mut levels = Vec::new();
         let mut brackets = Vec::new();
+        let repeated = if dialect == Dialect::Python { repeated } else { &[] };
+        let mut to_remember = None;
         let mut start = 0;
         while start < bytes.len() {
             let (indent, code) = Indent::read(bytes, start);
@@ -75,8 +56,7 @@ impl<'a> Outline<'a> {
                         && text[code..].starts_with("%%") =>
                 {
                     let end = magic_end(bytes, code);
-                    let [start, code, stop] = [start, code, end].map(|at| at as u32);
-                    outline.lines.push(Line { start, code, end: stop, depth: 0, magic: true });
+                    outline.lines.push(Line::new(start, code, end, 0, true));
                     end
                 }
                 Some(_) => {
@@ -95,19 +75,29 @@ impl<'a> Outline<'a> {
                     } else {
                         logical_end(bytes, code, &mut brackets)?
                     };
-                    let [start, code, stop] = [start, code, end].map(|at| at as u32);
-                    outline.lines.push(Line { start, code, end: stop, depth, magic });
-                    if start as usize > last
-                        && outline.starts_top_statement(outline.lines.len() - 1)
-                    {
+                    let index = outline.lines.len();
+                    outline.lines.push(Line::new(start, code, end, depth, magic));
+                    if start > last && outline.starts_top_statement(index) {
                         outline.lines.pop();
-                        outline.text = &text[..start as usize];
+                        outline.text = &text[..start];
                         break;
+                    }
+                    if depth == 0 && repeated.iter().any(|it| text[start..].starts_with(it)) {
+                        if let Some(next) =
+                            known_statements::recall(text, start, &mut outline.lines)
+                        {
+                            start = next;
+                            continue;
+                        }
+                        to_remember = Some(index);
                     }
                     end
                 }
             };
             start = end + newline_len(bytes, end).max(1);
+        }
+        if let Some(index) = to_remember.filter(|_| outline.misindented.is_none()) {
+            known_statements::remember(text, &outline.lines[index..]);
         }
         Ok(outline)
     }
@@ -308,10 +298,22 @@ mod tests {
 
     #[test]
     fn a_partial_outline_ends_with_a_whole_statement() {
-        let outline = Outline::through("try: a\nexcept: b\nc(", Dialect::Python, 0);
+        let outline = Outline::through("try: a\nexcept: b\nc(", Dialect::Python, 0, &[]);
         assert!(outline.is_err(), "the line after the last statement is still read");
-        let outline = Outline::through("try: a\nexcept: b\nc\nd(", Dialect::Python, 0).unwrap();
+        let outline =
+            Outline::through("try: a\nexcept: b\nc\nd(", Dialect::Python, 0, &[]).unwrap();
         assert_eq!(outline.text, "try: a\nexcept: b\n");
+    }
+
+    #[test]
+    fn a_repeated_statement_has_the_lines_that_a_scan_gives() {
+        let function = "def f():\n if a:\n  b('''\n''')\n\n";
+        for text in ["Fc", "a\nFc\n d", "F c\nd", "a\nF# c\n  d\ne", "'''\nFc'''", "F", "FFc"] {
+            let text = text.replace('F', function);
+            let quick = Outline::through(&text, Dialect::Python, text.len(), &["def f"]);
+            let scanned = Outline::new(&text, Dialect::Python);
+            assert_eq!(quick.unwrap().lines, scanned.unwrap().lines, "{text}");
+        }
     }
 
     #[test]

@@ -44,7 +44,7 @@ impl Format {
 /// Whether the bytes name the hook or generated code. No other file is looked at further.
 pub fn mentions(bytes: &[u8]) -> bool {
     static WORDS: LazyLock<[Finder; 2]> =
-        LazyLock::new(|| [Finder::new(HOOK), Finder::new(PREFIX)]);
+        LazyLock::new(|| [Finder::new(PREFIX), Finder::new(HOOK)]);
     let holds = |bytes: &[u8]| WORDS.iter().any(|word| word.find(bytes).is_some());
     holds(bytes)
         || (is_wide(bytes)

@@ -1,6 +1,8 @@
 //! The cells of a notebook that is kept as a script: `# %%`, Databricks source, or jupytext's own.
 
-use memchr::memmem::{find, find_iter};
+use std::sync::LazyLock;
+
+use memchr::memmem::{Finder, find_iter};
 
 use crate::syntax::{Dialect, Outline};
 use crate::text::{line_after, line_start};
@@ -14,7 +16,8 @@ pub fn starts(text: &str) -> Option<Vec<usize>> {
     let bytes = text.as_bytes();
     let is_jupytext = text.lines().take(12).any(|line| line.trim_end() == "#   jupytext:");
     let is_notebook = is_jupytext || text.starts_with("# Databricks notebook source");
-    if !is_notebook && find(bytes, b"%%").is_none() && find(bytes, b"COMMAND -").is_none() {
+    static HINTS: LazyLock<[Finder; 2]> = LazyLock::new(|| ["%%", "COMMAND -"].map(Finder::new));
+    if !is_notebook && HINTS.iter().all(|hint| hint.find(bytes).is_none()) {
         return None;
     }
     let markers = MARKERS.iter().chain(LIGHT_MARKERS.iter().filter(|_| is_jupytext));

@@ -9,13 +9,17 @@ use crate::syntax::{self, Outline};
 
 /// Whether this is the path of a copy of the hook itself.
 pub fn is_hook(file: &Path) -> bool {
+    // Every file of a run is asked about, and nearly all fail this quick test.
+    let ends_with = |end: &str| file.as_os_str().as_encoded_bytes().ends_with(end.as_bytes());
+    if !ends_with("FooFinder.py") && !ends_with("__init__.py") {
+        return false;
+    }
     let name = if file.ends_with("__init__.py") {
         file.parent().and_then(Path::file_name)
     } else {
         file.file_stem()
     };
     name.is_some_and(|name| name == HOOK)
-        && file.extension().is_some_and(|extension| extension == "py")
 }
 
 /// What a script asks of foofreeze.
@@ -61,11 +65,9 @@ pub fn is_frozen_script(bytes: &[u8]) -> bool {
 
 /// marimo runs each cell by itself, and gives no cell the names of another that start with `_`.
 pub fn is_marimo(outline: &Outline) -> bool {
-    let makes_app = |line: usize| {
-        let line_is_top = outline.lines[line].depth == 0;
-        line_is_top && outline.code(line).starts_with("app = marimo.App(")
-    };
-    outline.lines_with("marimo.App(").into_iter().any(makes_app)
+    (0..outline.lines.len()).any(|line| {
+        outline.lines[line].depth == 0 && outline.code(line).starts_with("app = marimo.App(")
+    })
 }
 
 #[test]

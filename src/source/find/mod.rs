@@ -192,23 +192,27 @@ impl Inventory {
         static WORDS: LazyLock<[Finder; 2]> =
             LazyLock::new(|| [Loader::MARK, HOOK].map(Finder::new));
         let last_mentions = WORDS.iter().filter_map(|word| word.find_iter(text.as_bytes()).last());
-        let start = Outline::through(text, dialect, last_mentions.max().unwrap_or(0))?;
+        let last = last_mentions.max().unwrap_or(0);
+        let start = Outline::through(text, dialect, last, &Loader::LONG_STATEMENTS)?;
         let found = Self::in_outline(&start)?;
         let lacks_rest = found.must_parse() && start.text.len() < text.len();
         Ok((if lacks_rest { Outline::new(text, dialect)? } else { start }, found))
     }
 
     fn in_outline(outline: &Outline) -> Result<Self, Problem> {
-        let generated = outline.lines_with(PREFIX);
-        let mut found = Self { loader: Loader::find(outline)?, ..Self::default() };
-        let mut lines = [generated, outline.lines_with(HOOK)].concat();
-        lines.retain(|&line| !found.loader.covers(outline.lines[line].code()));
+        let marked = outline.lines_with(Loader::MARK);
+        let mut found = Self { loader: Loader::among(outline, &marked)?, ..Self::default() };
+        let mut lines = [&marked[..], &outline.lines_with(HOOK)].concat();
+        lines.retain(|&line| {
+            !found.loader.covers(outline.lines[line].code())
+                && [PREFIX, HOOK].iter().any(|word| outline.code(line).contains(word))
+        });
         lines.sort_unstable();
         lines.dedup();
         for line in lines {
             found.read_line(outline, line)?;
         }
-        for line in outline.lines_with(twin::MARK) {
+        for line in marked.into_iter().filter(|&line| outline.code(line).contains(twin::MARK)) {
             if let Some(block) = twin::read(outline, line)? {
                 found.attach_twins(outline, &block);
             }
