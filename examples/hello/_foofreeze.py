@@ -38,12 +38,13 @@ class Loader:  # pragma: no cover
         file = _path.abspath(_path.join(self.folder, path or "(not found)"))
         if _state.key_of.get(file) in sys.modules:
             return _state.module_of[file]
-        with _import_lock(name):
+        with _import_lock(name) as locks:
             key = _key_for(name, file)
-            with _import_lock(key):  # Waits while another thread imports it.
-                if key not in sys.modules:
-                    spec = _find_spec(key, file)
-                    key = _run_in_package(spec, file)
+            if key != name:  # Wait while another thread imports it under that key.
+                locks.enter_context(_import_lock(key))
+            if key not in sys.modules:
+                spec = _find_spec(key, file)
+                key = _run_in_package(spec, file)
             module = sys.modules[key]
             # A module that is still running may yet fail, so it gets no new name.
             if not getattr(getattr(module, "__spec__", None), "_initializing", 0):
@@ -117,10 +118,11 @@ def _run(spec: machinery.ModuleSpec, mod: types.ModuleType) -> None:  # pragma: 
     """Run the module. If that raises, it does not stay in sys.modules."""
     vars(mod.__spec__)["_initializing"] = True  # Imports in other threads now wait.
     sys.modules[spec.name] = mod
-    with contextlib.ExitStack() as on_error:
-        on_error.callback(sys.modules.pop, spec.name, None)
+    try:
         vars(spec)["loader"].exec_module(mod)
-        on_error.pop_all()
+    except BaseException:
+        sys.modules.pop(spec.name, None)
+        raise
     vars(mod.__spec__)["_initializing"] = False
 
 

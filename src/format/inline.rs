@@ -3,6 +3,7 @@
 
 use std::sync::OnceLock;
 
+use super::header::VERSION;
 use super::part::{Anchor, Part, Sections};
 use super::top_level;
 use crate::report::Problem;
@@ -12,6 +13,8 @@ pub(super) const SOURCE: &str = include_str!("python/loader.py");
 const NOTEBOOK_SOURCE: &str = include_str!("python/notebook.py");
 const FACTORY: &str = "_foofreeze_loader";
 const PRAGMA: &str = "  # pragma: no cover";
+/// The last line that sets up the shared state.
+const STATE_END: &str = "_path = _state.path\n";
 /// Follows `handle: ... = value`. `...` is no type, so checkers take the handle, and the annotation
 /// `handle.Any`, for `Any`. That needs no import, which would add a name of its own.
 pub(super) const DECLARATION_COMMENT: &str = "  # type: ignore[misc]  # pyright: ignore";
@@ -24,7 +27,7 @@ const REFERENCES: [&str; 1] = ["def member"];
 const ARCHIVES: [&str; 3] = ["def unzip", "_add_zipimporter", "zipped"];
 
 /// The importer may give these names another meaning, so the loader imports those that it uses.
-const BUILTINS: [&str; 5] = ["Exception", "getattr", "len", "set", "vars"];
+const BUILTINS: [&str; 6] = ["BaseException", "Exception", "getattr", "len", "set", "vars"];
 
 /// The function that returns a loader: for the file that it stands in, or for a notebook.
 pub(super) fn factory(sections: Sections, anchor: Option<&Anchor>, ascii: bool) -> String {
@@ -35,7 +38,7 @@ pub(super) fn factory(sections: Sections, anchor: Option<&Anchor>, ascii: bool) 
     let (repeatable, importer) = match anchor {
         // Saved as a script, a notebook has this definition once for each cell.
         Some(anchor) => ("  # type: ignore[no-redef, unused-ignore]", find_notebook(anchor, ascii)),
-        None => ("", "    return Loader(__file__)\n".into()),
+        None => ("", publish_class(sections)),
     };
     format!("def {FACTORY}() -> object:{repeatable}{PRAGMA}\n{body}\n{importer}")
 }
@@ -47,6 +50,28 @@ pub(super) fn handle(handle: &str, is_repeated: bool) -> String {
         false => DECLARATION_COMMENT.into(),
     };
     format!("{handle}: ... = {FACTORY}(){comment}\ndel {FACTORY}\n")
+}
+
+/// The attribute of the shared state that holds the `Loader` class with these sections.
+///
+/// Only the first importer of a process defines the class, and the others reuse it. With a class
+/// for each importer, a program of 2,000 modules takes twice as long to start.
+fn class_name(sections: Sections) -> String {
+    let Sections { packages, references, archives } = sections;
+    let words = [(packages, "_package"), (references, "_member"), (archives, "_zip")];
+    let used = words.iter().filter(|(is_used, _)| *is_used).map(|(_, word)| *word);
+    format!("loader_{VERSION}{}", String::from_iter(used))
+}
+
+fn publish_class(sections: Sections) -> String {
+    let name = class_name(sections);
+    format!("    return vars(_state).setdefault(\"{name}\", Loader)(__file__)\n")
+}
+
+fn reuse_class(sections: Sections) -> String {
+    let name = class_name(sections);
+    let test = format!("if \"{name}\" in vars(_state):  # An earlier file defined it.");
+    format!("    {test}\n        return _state.{name}(__file__)\n")
 }
 
 fn find_notebook(anchor: &Anchor, ascii: bool) -> String {
@@ -90,6 +115,9 @@ fn body(sections: Sections, for_notebook: bool) -> String {
                 code.extend(["    ", line.trim_end_matches(PRAGMA), "\n"]);
             }
         }
+    }
+    if !for_notebook {
+        code = code.replace(STATE_END, &[STATE_END, &reuse_class(sections)].concat());
     }
     import_lines(&imports, &code) + &code
 }
@@ -161,5 +189,6 @@ fn a_section_stands_only_where_it_is_used() {
     );
     assert!(text(Sections { archives: true, ..Sections::default() }).contains("import zipimport"));
     let most = text(Sections { packages: true, references: true, archives: true });
+    assert!(most.contains("return _state.loader_3_package_member_zip(__file__)"), "{most}");
     assert!(most.lines().all(|line| line.len() <= 88), "{most}");
 }
