@@ -16,6 +16,7 @@ mod windows;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
+use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -110,6 +111,8 @@ fn run(args: &Args) -> Result<ExitCode, String> {
         Some(diagnostic) => Report::from(*diagnostic),
         None => crate::run::run(&options, &console),
     };
+    // The process ends here, which frees the report faster than dropping it would.
+    let report = ManuallyDrop::new(report);
     console.hide_progress();
     render(&report, &options, &console);
     let to_stage = commit_hook::files_to_stage(&report, &options);

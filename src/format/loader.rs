@@ -6,8 +6,6 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
 use super::header::{self, VERSION};
 use super::names::PREFIX;
 use super::part::{Anchor, Home, Part, Sections};
@@ -115,19 +113,19 @@ impl Loader {
 /// Thousands of importers hold the same few parts, so each thread reads a part's text only once.
 fn recall_or_read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
     const MAX_PARTS: usize = 64;
-    thread_local!(static KNOWN: RefCell<FxHashMap<String, Part>> = RefCell::default());
+    thread_local!(static KNOWN: RefCell<Vec<(String, Part)>> = RefCell::default());
     // Below a decorator, the same text means something else.
     if !outline.starts_top_statement(line) {
         return read_part(outline, line);
     }
     let text = &outline.text[whole_statement(outline, line)];
     KNOWN.with_borrow_mut(|known| {
-        if let Some(part) = known.get(text) {
+        if let Some((_, part)) = known.iter().find(|(known, _)| known == text) {
             return Ok(Some(part.clone()));
         }
         let part = read_part(outline, line)?;
         if let Some(part) = part.as_ref().filter(|_| known.len() < MAX_PARTS) {
-            known.insert(text.into(), part.clone());
+            known.push((text.into(), part.clone()));
         }
         Ok(part)
     })

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rayon::slice::ParallelSliceMut;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use walkdir::{DirEntry, WalkDir};
 
@@ -62,7 +62,7 @@ impl Chosen {
     fn add_folder(&mut self, project: &Project, folder: &Path, purpose: Purpose) -> Vec<PathBuf> {
         let items = walk(project, project.tree.folder(folder), purpose, &mut self.diagnostics);
         let links = items.iter().filter(|item| item.kind == Type::Link).map(Item::path).collect();
-        self.files.extend(items.into_iter().filter_map(|item| Choice::walked(item, project)));
+        self.files.par_extend(items.into_par_iter().filter_map(|it| Choice::walked(it, project)));
         links
     }
 

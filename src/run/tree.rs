@@ -1,5 +1,6 @@
 //! The ordinary run, which rewrites files and archives in place.
 
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use super::job::{self, Job, Observer};
@@ -20,6 +21,8 @@ pub fn run(
 ) -> Report {
     let Chosen { files, behind_links, diagnostics } =
         choose(project, paths, options.settings.refresh);
+    // The process ends with the run, so there is no need to free these one by one.
+    let files = ManuallyDrop::new(files);
     project.archives =
         files.iter().filter(|file| file.role == Role::Archive).map(Choice::path).collect();
     let destination = if options.writes() { Destination::InPlace } else { Destination::Nowhere };
