@@ -32,12 +32,25 @@ class Package(NamedTuple):
     name: str
     version: str
     import_folder: str
+    # A load gives a module a bare `__name__`, so these tests may fail with loads.
+    tests_of_dotted_names: frozenset[str] = frozenset()
+
+
+class TestRun(NamedTuple):
+    summary: str
+    total: int
+    failed: frozenset[str]
 
 
 # Pygments writes absolute imports, and the others relative ones.
 PACKAGES = [
     Package("pygments", "2.21.0", "."),
-    Package("jinja2", "3.1.6", "src"),
+    Package(
+        "jinja2",
+        "3.1.6",
+        "src",
+        frozenset({"test_syntax_error", "test_regular_syntax_error"}),
+    ),
     Package("itsdangerous", "2.2.0", "src"),
 ]
 
@@ -136,12 +149,15 @@ def count_lines(top: Path) -> int:
     return sum(file.read_bytes().count(b"\n") for file in top.rglob("*.py"))
 
 
-def run_tests(top: Path, package: Package) -> str:
-    """The last line of pytest's report, without the time."""
+def run_tests(top: Path, package: Package) -> TestRun:
     words: list[str | Path] = [PYTHON, "-m", "pytest", "-q", "-p", "no:cacheprovider"]
     env = {**os.environ, "PYTHONPATH": str(top / package.import_folder)}
     ran = subprocess.run(words, cwd=top, env=env, capture_output=True, check=False)
-    return (ran.stdout or ran.stderr).decode().splitlines()[-1].partition(" in ")[0]
+    report = (ran.stdout or ran.stderr).decode()
+    summary = report.splitlines()[-1].partition(" in ")[0]
+    counts = re.findall(r"(\d+) (?:passed|failed)", summary)
+    failed = re.findall(r"^(?:FAILED|ERROR) \S*?(\w+)(?: |\[|$)", report, re.MULTILINE)
+    return TestRun(summary, sum(map(int, counts)), frozenset(failed))
 
 
 def measure(tool: Path, package: Package) -> bool:
@@ -149,21 +165,28 @@ def measure(tool: Path, package: Package) -> bool:
     original = download(package)
     imports = self_imports(original / package.import_folder, package.name)
     reached = within_reach(tool, original, package, imports)
-    results = [run_tests(original, package)]
-    print(f"{package.name}, {len(imports)} imports of itself: {results[0]}")
+    before = run_tests(original, package)
+    print(f"{package.name}, {len(imports)} imports of itself: {before.summary}")
+    is_same = before.total > 0
     for respelled in (reached, reached[::5]):
         for form in FORMS:
             top = respell(original, package, respelled)
             report = foofreeze(tool, top, package, form)
             warnings = dict(Counter(found["code"] for found in report["diagnostics"]))
             added = count_lines(top) - count_lines(original)
-            results.append(run_tests(top, package))
+            after = run_tests(top, package)
             print(
                 f"  {len(respelled)} respelled, {form}: {added} lines added,",
-                f"warnings {warnings}, {results[-1]}",
+                f"warnings {warnings}, {after.summary}",
                 flush=True,
             )
-    return len(set(results)) == 1
+            newly_failed = after.failed - before.failed
+            if form != "--plain":
+                newly_failed -= package.tests_of_dotted_names
+            if newly_failed or after.total != before.total:
+                print("    differs from the original:", *sorted(newly_failed))
+                is_same = False
+    return is_same
 
 
 def main() -> None:
