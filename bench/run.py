@@ -105,6 +105,8 @@ def start_up(tool: Path) -> None:
     (top / "app").mkdir(parents=True)
     (top / "Settings.py").write_text("DEBUG = False\n")
     (top / "plain.py").write_text("import Settings\n")
+    # No load that uses documented API can do less than this.
+    (top / "floor.py").write_text("import importlib.util\nimport Settings\n")
     for name in ("hook", "frozen"):
         (top / f"app/{name}.py").write_text("from FooFinder import Settings\n")
     (top / "app/hot.py").write_text(
@@ -112,12 +114,13 @@ def start_up(tool: Path) -> None:
         "print(min(timeit.repeat(f, number=10_000, repeat=9)) * 100)\n"
     )
     Command([tool, "app/frozen.py", "app/hot.py"], top).seconds()
-    scripts = ["app/frozen.py", "app/hook.py", "plain.py"]
-    frozen, hook, plain = medians(
+    scripts = ["app/frozen.py", "app/hook.py", "plain.py", "floor.py"]
+    frozen, hook, plain, floor = medians(
         [Command([BIN / "python", s], top) for s in scripts], 201
     )
     row("Start of a script with one frozen import", "the hook", frozen, hook, 0.58)
-    row("The same", "a plain import", frozen, plain)
+    row("The same", "an ordinary import", frozen, plain)
+    row("An ordinary import after `import importlib.util`", "the hook", floor, hook)
     hot = float(subprocess.check_output([BIN / "python", "app/hot.py"], cwd=top))
     print(f"| A repeated import in a function | | {hot:.1f} µs | | | |")
 
