@@ -51,8 +51,7 @@ impl<'p> Conversion<'p> {
                 .map(|()| name.absolute_import(takes, &load.search.request.name)),
             false => Err(no_folder()),
         };
-        let wants_relative = !program[module].is_on_path
-            || importer.code.imports.iter().any(|import| import.is_relative());
+        let wants_relative = !program[module].is_on_path || importer.code.has_relative_import;
         let relative = (wants_relative
             && !importer.is_script()
             && share_a_package(program, load.importer, name))

@@ -280,7 +280,7 @@ fn search_paths(module: &Module) -> Vec<Vec<&Path>> {
     let may_be_on_path =
         |folder: &&Arc<Folder>| folder.get(INIT).is_none() && folder.path.starts_with(project);
     let is_loose =
-        !module.is_in_package() || module.code.is_marked_as_script && !module.code.needs_package();
+        !module.is_in_package() || module.code.is_marked_as_script && !module.code.needs_package;
     let own = Some(&module.folder)
         .filter(|folder| is_loose && !import_folders.contains(&folder.path.as_path()));
     let above =

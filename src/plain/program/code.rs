@@ -30,6 +30,10 @@ pub struct Code {
     pub is_marked_as_script: bool,
     /// It has a statement such as `main()` at its top level.
     pub has_top_level_call: bool,
+    /// It has a relative import, anywhere.
+    pub has_relative_import: bool,
+    /// A relative import runs whenever the file does, so the file cannot be run by its path.
+    pub needs_package: bool,
     /// Importing it may do more than bind its own names.
     pub has_effects: bool,
     /// Importing it raises: it says so at its top level, or it is no valid Python.
@@ -147,10 +151,5 @@ impl Code {
     /// The number of the top-level step that is this import, if it stands at the top level.
     pub fn position_of(&self, import: usize) -> Option<usize> {
         self.top.iter().position(|step| *step == Step::Import(import))
-    }
-
-    /// It can run only as part of a package, and so not by its path.
-    pub fn needs_package(&self) -> bool {
-        self.imports.iter().any(|import| import.is_relative() && import.is_unconditional)
     }
 }

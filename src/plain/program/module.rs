@@ -110,7 +110,7 @@ impl Module {
     pub fn is_script(&self) -> bool {
         let is_unused_loose_file = !self.is_in_package() && !self.is_imported;
         match self.kind {
-            FileKind::Module if self.code.needs_package() || self.is_package() => false,
+            FileKind::Module if self.code.needs_package || self.is_package() => false,
             FileKind::Module => {
                 self.code.is_marked_as_script || is_unused_loose_file || self.is_main()
             }
@@ -123,7 +123,7 @@ impl Module {
     pub fn may_be_script(&self) -> bool {
         let is_library = self.is_in_package() && self.is_imported;
         let can_run_alone =
-            self.kind == FileKind::Module && !self.code.needs_package() && !self.is_package();
+            self.kind == FileKind::Module && !self.code.needs_package && !self.is_package();
         self.is_script() || (can_run_alone && self.code.has_top_level_call && !is_library)
     }
 

@@ -82,6 +82,10 @@ impl Reader {
     /// Keeps only the uses that can concern another module: most names are local variables.
     pub fn finish(self) -> Code {
         let mut code = self.code;
+        for import in code.imports.iter().filter(|import| import.is_relative()) {
+            code.has_relative_import = true;
+            code.needs_package |= import.is_unconditional;
+        }
         for index in code.imports_in_called_functions() {
             if self.unbranched.contains(&index) {
                 code.imports[index].timing = Timing::InCall;

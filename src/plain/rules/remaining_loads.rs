@@ -201,7 +201,7 @@ impl<'p> Remaining<'p> {
     /// The import that the conversion can be written as, beside these loads.
     pub fn check(&self, conversion: &Conversion) -> Result<PlainImport, Obstacle> {
         let (program, importer) = (self.facts.program, conversion.load.importer);
-        let has_package = match program[importer].code.needs_package() {
+        let has_package = match program[importer].code.needs_package {
             true => !self.is_in_renamed_package(importer),
             false => self.runs_under_own_name(importer),
         };
