@@ -17,11 +17,23 @@ pub struct References<'p> {
     program: &'p Program<'p>,
     /// For an attribute's name, the dotted names that hold it, and the modules that use those.
     uses: OnceLock<FxHashMap<&'p str, Vec<(ModuleId, &'p str)>>>,
+    /// The first module that imports each thing.
+    first_importers: OnceLock<FxHashMap<Imported<'p>, ModuleId>>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Imported<'p> {
+    /// By an import, or by a load, which counts as the import that it may become.
+    Module(ModuleId),
+    /// By `from module import name`.
+    Attribute(ModuleId, &'p str),
+    /// By `from module import *`.
+    AllOf(ModuleId),
 }
 
 impl<'p> References<'p> {
     pub fn new(program: &'p Program<'p>) -> Self {
-        Self { program, uses: OnceLock::new() }
+        Self { program, uses: OnceLock::new(), first_importers: OnceLock::new() }
     }
 
     pub fn check(&self, conversion: &Conversion) -> Result<(), Obstacle> {
@@ -59,22 +71,41 @@ impl<'p> References<'p> {
         if let Some((user, _)) = uses.get(name).into_iter().flatten().find(reads) {
             return Some(*user);
         }
-        let submodule = program.submodule(reference, name);
-        let imports_it = |&user: &ModuleId| {
-            program.imports(user).any(|(_, link)| match &link.value {
-                // A load of the submodule counts as the import that it may become.
-                _ if submodule.is_some() && link.runs.last() == submodule.as_ref() => true,
-                Value::Attribute { of, name: taken, .. } => {
-                    *of == reference && taken == name && link.found.is_none()
-                }
-                Value::Star(of) => *of == reference,
-                _ => false,
-            })
-        };
         // To the reference's own functions, the attribute is a global variable.
         let is_own_global =
             !program[reference].code.bodies.is_empty() && self.may_use_variable(reference, name);
-        is_own_global.then_some(reference).or_else(|| program.ids().find(imports_it))
+        is_own_global.then_some(reference).or_else(|| self.importer_of(reference, name))
+    }
+
+    /// The first module that imports the attribute, or the submodule of that name.
+    fn importer_of(&self, reference: ModuleId, name: &str) -> Option<ModuleId> {
+        let importers = self.first_importers.get_or_init(|| self.index_importers());
+        let submodule = self.program.submodule(reference, name).map(Imported::Module);
+        [Imported::Attribute(reference, name), Imported::AllOf(reference)]
+            .into_iter()
+            .chain(submodule)
+            .filter_map(|imported| importers.get(&imported).copied())
+            .min()
+    }
+
+    fn index_importers(&self) -> FxHashMap<Imported<'p>, ModuleId> {
+        let mut importers = FxHashMap::default();
+        for user in self.program.ids() {
+            for (_, link) in self.program.imports(user) {
+                let module = link.runs.last().copied().map(Imported::Module);
+                let names = match &link.value {
+                    Value::Attribute { of, name, .. } if link.found.is_none() => {
+                        Some(Imported::Attribute(*of, name))
+                    }
+                    Value::Star(of) => Some(Imported::AllOf(*of)),
+                    _ => None,
+                };
+                for imported in module.into_iter().chain(names) {
+                    importers.entry(imported).or_insert(user);
+                }
+            }
+        }
+        importers
     }
 
     /// A file that cannot be read may use any variable.
