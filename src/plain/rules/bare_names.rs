@@ -1,5 +1,7 @@
 //! A load registers its target under the bare name, and an ordinary `import X` anywhere then gets it.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::plain::conversion::Conversion;
@@ -77,22 +79,22 @@ impl BareNames {
 
 /// The modules that loads run, where an import of the bare name could mean that module.
 fn loaded_by_name(program: &Program) -> FxHashMap<String, Vec<ModuleId>> {
-    // For each loaded module, whether all its loads stand in its own top-level package.
-    let mut loaded = std::collections::BTreeMap::new();
+    let mut importers = BTreeMap::<_, Vec<_>>::new();
     for load in program.loads().filter(|load| load.import.timing != Timing::Never) {
         for &target in &load.link.runs {
-            let top = program[target].packages.first().map(|&top| &program[top].folder.path);
-            let is_inside = top.is_some_and(|top| program[load.importer].path.starts_with(top));
-            *loaded.entry(target).or_insert(true) &= is_inside;
+            importers.entry(target).or_default().push(load.importer);
         }
     }
     let mut by_name = FxHashMap::<_, Vec<_>>::default();
-    for (target, is_loaded_from_inside) in loaded {
+    for (target, importers) in importers {
         let (module, bare) = (&program[target], bare_name(&program[target].path));
         let starts_with_bare = module.name.as_ref().filter(|name| name.steps[0] == bare);
-        // In `app/app.py`, the package has taken the name before any load in it runs.
+        // For `app/app.py`, the package `app` may have taken the name before any load runs.
+        let package_is_first = || {
+            module.packages.first().is_some_and(|&top| runs_before_all(program, top, &importers))
+        };
         let keeps_name =
-            starts_with_bare.is_some_and(|name| name.steps.len() == 1 || is_loaded_from_inside);
+            starts_with_bare.is_some_and(|name| name.steps.len() == 1 || package_is_first());
         // `app/json.py` is not what `import json` is meant to get.
         let means_standard_library = stdlib::has(&bare) && !program[target].packages.is_empty();
         if !(keeps_name || means_standard_library || wraps_library(program, target, &bare)) {
@@ -100,6 +102,21 @@ fn loaded_by_name(program: &Program) -> FxHashMap<String, Vec<ModuleId>> {
         }
     }
     by_name
+}
+
+/// Whether the package holds each of the modules, and has surely started when one of them runs. A
+/// script in the package does not start it, and neither does a load from outside of a file in it.
+fn runs_before_all(program: &Program, package: ModuleId, modules: &[ModuleId]) -> bool {
+    let is_inside = |id: ModuleId| program[id].path.starts_with(&program[package].folder.path);
+    let scripts = program.ids().filter(|&id| program[id].may_be_script() && !program[id].is_main());
+    let loaded_from_outside = program
+        .loads()
+        .filter(|load| load.import.timing != Timing::Never && !is_inside(load.importer))
+        .filter_map(|load| load.link.runs.first().copied());
+    let ways_in = Vec::from_iter(scripts.chain(loaded_from_outside).filter(|&id| is_inside(id)));
+    let may_run_first =
+        program.reachable_without(&ways_in, Some(package), |timing| timing != Timing::Never);
+    modules.iter().all(|&id| id == package || is_inside(id) && !may_run_first.contains(&id))
 }
 
 /// `app/yaml.py` that says `import yaml` works only if the library has that name. A script
