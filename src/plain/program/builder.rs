@@ -10,6 +10,7 @@ use super::code::{Import, Source};
 use super::files::{ProgramFile, ReadFile};
 use super::import_folders::ImportFolders;
 use super::module::{FileKind, Found, Link, Module, ModuleId, Value};
+use super::script_folders;
 use crate::plain::names::bare_name;
 use crate::plain::path_finder::{self, Step};
 use crate::project::tree::{Folder, INIT};
@@ -60,6 +61,7 @@ impl<'a> Builder<'a> {
             }
         }
         builder.mark_imported();
+        script_folders::link_neighbours(resolver.tree(), &mut builder.modules, &builder.ids);
         (builder.modules, builder.ids)
     }
 

@@ -9,6 +9,7 @@ mod importers;
 mod module;
 mod origins;
 mod reader;
+mod script_folders;
 mod statements;
 
 pub use code::{Import, NameKey, Step, Timing};

@@ -50,7 +50,7 @@ pub enum FileKind {
 pub struct Link {
     /// The modules that it runs, in order.
     pub runs: Vec<ModuleId>,
-    /// Those that it runs instead if the importer's own folder is not first on `sys.path`.
+    /// Those that it runs instead if another folder is first on `sys.path`.
     pub may_run: Vec<ModuleId>,
     pub value: Value,
     /// For an absolute import, the folder on `sys.path` where it finds its first step.
