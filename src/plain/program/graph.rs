@@ -134,16 +134,9 @@ impl<'p> Program<'p> {
             }
             for (_, link) in self.imports(module).filter(|(import, _)| follows(import.timing)) {
                 for &next in link.runs.iter().chain(&link.may_run) {
-                    if seen.insert(next) {
-                        pending.push(next);
-                        pending.extend(
-                            self[next]
-                                .packages
-                                .iter()
-                                .copied()
-                                .filter(|&package| seen.insert(package)),
-                        );
-                    }
+                    let on_the_way = self[next].packages.iter().copied();
+                    pending
+                        .extend([next].into_iter().chain(on_the_way).filter(|&id| seen.insert(id)));
                 }
             }
         }

@@ -9,17 +9,19 @@ pub enum Action<'p> {
     /// An index among the module's imports, and what the import needs of the module that it names.
     Import {
         index: usize,
-        need: Option<Need>,
+        need: Option<Need<'p>>,
     },
-    Need(Need),
+    Need(Need<'p>),
     /// A module, and the key of a function or class in it.
     Call(ModuleId, &'p str),
 }
 
 /// It fails if `module` is running, and has finished fewer than `steps` of its top-level steps.
 #[derive(Clone, Copy)]
-pub struct Need {
+pub struct Need<'p> {
     pub module: ModuleId,
+    /// The name that is needed, or `*` for the whole module.
+    pub name: &'p str,
     pub steps: usize,
 }
 
@@ -63,9 +65,9 @@ fn of_step<'p>(program: &'p Program<'p>, module: ModuleId, step: &'p Step) -> Ve
     };
     let trace = program.trace(module, dotted);
     // A function that is called while its module runs may use a global that comes later.
-    let own =
-        dotted.split('.').next().and_then(|first| program[module].code.bound_after.get(first));
-    let mut needs = Vec::from_iter(own.map(|&steps| Need { module, steps }));
+    let name = dotted.split('.').next().unwrap_or_default();
+    let own = program[module].code.bound_after.get(name);
+    let mut needs = Vec::from_iter(own.map(|&steps| Need { module, name, steps }));
     needs.extend(
         trace.attributes.iter().filter_map(|&(owner, name)| attribute(program, owner, name)),
     );
@@ -94,16 +96,16 @@ fn import<'p>(program: &'p Program<'p>, module: ModuleId, index: usize) -> Actio
         Value::Attribute { of, name, .. } if program.submodule(*of, name).is_none() => {
             attribute(program, *of, name)
         }
-        Value::Star(of) => Some(Need { module: *of, steps: usize::MAX }),
+        Value::Star(of) => Some(Need { module: *of, name: "*", steps: usize::MAX }),
         _ => None,
     };
     Action::Import { index, need }
 }
 
 /// A submodule becomes an attribute of its package only once it has run.
-fn attribute<'p>(program: &'p Program<'p>, owner: ModuleId, name: &'p str) -> Option<Need> {
+fn attribute<'p>(program: &'p Program<'p>, owner: ModuleId, name: &'p str) -> Option<Need<'p>> {
     match program.submodule(owner, name) {
-        Some(submodule) => Some(Need { module: submodule, steps: usize::MAX }),
-        None => program.bound_after(owner, name).map(|steps| Need { module: owner, steps }),
+        Some(submodule) => Some(Need { module: submodule, name, steps: usize::MAX }),
+        None => program.bound_after(owner, name).map(|steps| Need { module: owner, name, steps }),
     }
 }

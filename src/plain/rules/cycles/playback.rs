@@ -33,9 +33,9 @@ pub enum Entry {
     Import(ModuleId),
 }
 
-pub struct Failure {
-    /// The module whose code fails, the module that it needs, and how far that had to have run.
-    pub site: (ModuleId, ModuleId, usize),
+pub struct Failure<'p> {
+    /// The module whose code fails, the module that it needs, and the name that it needs of that.
+    pub site: (ModuleId, ModuleId, &'p str),
     /// The conversion to blame, if there is one.
     pub cause: Option<(LoadId, Obstacle)>,
 }
@@ -59,7 +59,7 @@ pub struct Playback<'a, 'p> {
     progress: FxHashMap<ModuleId, usize>,
     /// Each function that was called, with the module that was running then.
     called: FxHashSet<(ModuleId, &'p str, Option<ModuleId>)>,
-    failures: Vec<Failure>,
+    failures: Vec<Failure<'p>>,
 }
 
 const FINISHED: usize = usize::MAX;
@@ -69,7 +69,7 @@ impl<'a, 'p> Playback<'a, 'p> {
         script: &'a Script<'p>,
         conversions: &'a Conversions<'a>,
         entry: Entry,
-    ) -> Vec<Failure> {
+    ) -> Vec<Failure<'p>> {
         let (stack, progress, called, failures) = Default::default();
         let mut playback =
             Self { script, conversions, main: None, stack, progress, called, failures };
@@ -98,7 +98,7 @@ impl<'a, 'p> Playback<'a, 'p> {
         self.stack.push(Frame { module, started_by });
         if self.main == Some(module) {
             // It has run as `__main__`, and now runs again under its name.
-            self.fail(module, Need { module, steps: 0 }, None);
+            self.fail(module, Need { module, name: "__main__", steps: 0 }, None);
         }
         self.progress.insert(module, 0);
         for (step, action) in &self.script.actions(module).top {
@@ -124,7 +124,7 @@ impl<'a, 'p> Playback<'a, 'p> {
         }
     }
 
-    fn follow_import(&mut self, module: ModuleId, index: usize, need: Option<Need>) {
+    fn follow_import(&mut self, module: ModuleId, index: usize, need: Option<Need<'p>>) {
         let link = &self.script.program[module].links[index];
         if let Some(&conversion) = self.conversions.get(&(module, index)) {
             for next in conversion.runs() {
@@ -141,14 +141,14 @@ impl<'a, 'p> Playback<'a, 'p> {
         }
     }
 
-    fn check(&mut self, user: ModuleId, need: Need, hidden_file: Option<LoadId>) {
+    fn check(&mut self, user: ModuleId, need: Need<'p>, hidden_file: Option<LoadId>) {
         if self.progress.get(&need.module).is_some_and(|&steps| steps < need.steps) {
             self.fail(user, need, hidden_file);
         }
     }
 
     /// Blames the conversion that closes the cycle, or else the last one that led into it.
-    fn fail(&mut self, user: ModuleId, need: Need, hidden_file: Option<LoadId>) {
+    fn fail(&mut self, user: ModuleId, need: Need<'p>, hidden_file: Option<LoadId>) {
         let program = self.script.program;
         let file = program.show(need.module);
         let needed = self.stack.iter().position(|frame| frame.module == need.module);
@@ -160,6 +160,6 @@ impl<'a, 'p> Playback<'a, 'p> {
             None => package
                 .map(|(load, init)| (load, Obstacle::Cycle { init: program.show(init), file })),
         };
-        self.failures.push(Failure { site: (user, need.module, need.steps), cause });
+        self.failures.push(Failure { site: (user, need.module, need.name), cause });
     }
 }
