@@ -12,6 +12,7 @@ use super::files::ProgramFile;
 use super::module::{Found, Link, Module, ModuleId};
 use crate::plain::path_finder;
 use crate::project::tree::{Folder, Tree};
+use crate::report::Kind;
 use crate::resolve::Resolver;
 use crate::source::find::Bindings;
 
@@ -38,6 +39,14 @@ pub struct Load<'p> {
     pub search: &'p Search,
     pub link: &'p Link,
     pub found: &'p Found,
+}
+
+impl Load<'_> {
+    /// The file of the imported name. The load runs it in place of taking an attribute if the
+    /// reference is only half run.
+    pub fn fallback(&self) -> Option<ModuleId> {
+        self.found.file.filter(|_| self.found.kind == Kind::Attribute)
+    }
 }
 
 impl Index<ModuleId> for Program<'_> {

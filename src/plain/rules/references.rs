@@ -8,9 +8,10 @@ use crate::format::{Loader, PREFIX};
 use crate::plain::conversion::{Conversion, Route};
 use crate::plain::names::bare_name;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{ModuleId, Program, Value};
+use crate::plain::program::{Link, ModuleId, Program, Value};
 use crate::report::Problem;
 use crate::source::decode::script_text;
+use crate::source::find::Bound;
 use crate::syntax::{Dialect, Outline, Statements, Token, Tokens};
 
 pub struct References<'p> {
@@ -55,9 +56,15 @@ impl<'p> References<'p> {
         let mut earlier = self.program.imports(load.importer).take(load.index);
         conversion.packages.contains(&reference)
             || load.importer == reference
-            || earlier.any(|(import, link)| {
-                import.is_unconditional && link.runs.last() == Some(&reference)
-            })
+            || earlier
+                .any(|(import, link)| import.is_unconditional && self.surely_runs(link, reference))
+    }
+
+    /// `from package import name` does not run the submodule if the package binds that name.
+    fn surely_runs(&self, link: &Link, module: ModuleId) -> bool {
+        let is_hidden = matches!(&link.value, Value::Attribute { of, name, .. }
+            if *of != module && self.program.bindings(*of).bound(name) != Bound::Never);
+        link.runs.last() == Some(&module) && !is_hidden
     }
 
     /// A module that reads the attribute in any way but through a load.

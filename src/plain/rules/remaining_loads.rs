@@ -133,7 +133,7 @@ impl<'p> Remaining<'p> {
         loop {
             let known = remaining.loaded_bare.len();
             for load in &loads {
-                for &target in &load.link.runs {
+                for target in load.link.runs.iter().copied().chain(load.fallback()) {
                     if !remaining.keeps_one_name(load, target) {
                         remaining.loaded_bare.entry(target).or_insert(load.importer);
                     }
@@ -155,7 +155,7 @@ impl<'p> Remaining<'p> {
                 self.attributes.entry((reference, &request.name)).or_insert(load.importer);
             }
         }
-        if !matches!(found.kind, Kind::Attribute | Kind::Missing) {
+        if found.file.is_some() || found.kind == Kind::Archive {
             self.registered.entry(&request.name).or_default().push((found.file, load.importer));
         }
     }
@@ -212,7 +212,8 @@ impl<'p> Remaining<'p> {
         if conversion.load.import.timing == Timing::Never {
             return relative.map_or_else(|| conversion.absolute.clone(), Ok);
         }
-        conversion.runs().try_for_each(|module| self.check_runs_once(module))?;
+        let mut may_run = conversion.runs().chain(conversion.load.fallback());
+        may_run.try_for_each(|module| self.check_runs_once(module))?;
         self.check_attributes(conversion)?;
         let not_started =
             conversion.new_packages().filter(|&package| !self.has_started(importer, package));
