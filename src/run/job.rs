@@ -199,6 +199,9 @@ pub fn process_all(
     process: impl Fn(&Choice, &mut Vec<u8>) -> Result<Outcome, Problem> + Sync,
 ) -> Outcome {
     const BATCH: usize = 1024;
+    // Left to itself, rayon gives a thread hundreds of files at once, and the others then wait
+    // for it at the end of the batch.
+    const FILES_AT_ONCE: usize = 16;
     observer.chose(choices.len());
     let process_one = |buffer: &mut Vec<u8>, choice: &Choice| {
         let outcome = process(choice, buffer).unwrap_or_else(|problem| {
@@ -215,13 +218,18 @@ pub fn process_all(
     };
     let mut all = Outcome::default();
     for batch in choices.chunks(BATCH) {
-        all.absorb(match batch {
+        let outcomes = match batch {
             // One file is done before the threads would have started.
-            [only] => process_one(&mut Vec::new(), only),
-            _ => batch.par_iter().map_init(Vec::new, process_one).reduce(Outcome::default, join),
-        });
-        observer.diff(&all.report.diff);
-        all.report.diff.clear();
+            [only] => vec![process_one(&mut Vec::new(), only)],
+            _ => {
+                let files = batch.par_iter().with_max_len(FILES_AT_ONCE);
+                files.map_init(Vec::new, process_one).fold(Outcome::default, join).collect()
+            }
+        };
+        for mut outcome in outcomes {
+            observer.diff(&std::mem::take(&mut outcome.report.diff));
+            all.absorb(outcome);
+        }
     }
     all
 }
