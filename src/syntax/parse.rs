@@ -10,7 +10,7 @@ use rustpython_parser::{Mode, ParseError, ParseErrorType, Tok, parse_tokens};
 
 use super::batches::{Batches, Skip};
 use super::convert::convert;
-use super::line_cache::LineCache;
+use super::line_cache::{LineCache, SharedShapes};
 use super::outline::Outline;
 use super::token::{Kind, Token};
 use super::{syntax_error, targets};
@@ -24,16 +24,18 @@ pub fn check(outline: &Outline) -> Result<(), Problem> {
     if let Some(problem) = &outline.misindented {
         return Err(problem.clone());
     }
+    static SHARED: SharedShapes = Mutex::new(Vec::new());
     thread_local!(static CACHE: Cell<LineCache> = Cell::default());
     let parse = |skip| {
         each_top_statement(outline, skip, &mut |tree| targets::each_statement(tree, targets::check))
     };
     let mut cache = CACHE.take();
     if parse(Skip::Repeats(&mut cache)).is_ok() {
+        cache.exchange(&SHARED);
         CACHE.set(cache);
         return Ok(());
     }
-    // The message must not depend on which files this thread has seen.
+    // The message must not depend on which files were parsed before.
     parse(Skip::Nothing)
 }
 
