@@ -97,12 +97,11 @@ fn route(program: &Program, load: Load) -> Result<(ModuleId, Route), Obstacle> {
         (_, Some(reference), Some(file)) => (reference, file),
         (_, _, None) => return Err(Obstacle::TargetMissing),
     };
-    let bindings = program.bindings(reference);
     if program.submodule(reference, name) == Some(file) {
         Ok((file, Route::Submodule))
     } else if program.surely_binds(reference, name) {
         Ok((reference, Route::Attribute))
-    } else if bindings.may_bind_by_itself(name) || !program.origins(reference, name).is_empty() {
+    } else if program.may_bind(reference, name) {
         Err(Obstacle::AttributeOrFile {
             reference: program.show(reference),
             file: program.show(file),

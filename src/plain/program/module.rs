@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::code::Code;
+use super::code::{Code, Import};
 use super::import_folders::ImportFolders;
-use crate::plain::names::DottedName;
+use crate::plain::names::{DottedName, bare_name};
 use crate::project::tree::{Folder, INIT};
 use crate::report::Kind;
 
@@ -96,6 +96,16 @@ impl Module {
     /// Whether its folder has an `__init__.py`.
     pub fn is_in_package(&self) -> bool {
         self.folder.get(INIT).is_some()
+    }
+
+    /// Its imports such as `import yaml` in `app/yaml.py`, which suggest that a library has its name.
+    pub fn imports_of_own_name(&self) -> impl Iterator<Item = (&Import, &Link)> {
+        let own = bare_name(&self.path);
+        let names_own = move |import: &Import| {
+            import.absolute_steps().is_some_and(|steps| steps.first() == Some(&own.as_str()))
+        };
+        let imports = self.code.imports.iter().zip(&self.links);
+        imports.filter(move |(import, _)| !self.is_package() && names_own(import))
     }
 
     /// Whether pytest collects it.

@@ -55,6 +55,12 @@ impl<'p> Program<'p> {
         false
     }
 
+    /// Whether the module may have the name once it has run. A star import counts only for the
+    /// names that its own module may have.
+    pub fn may_bind(&'p self, module: ModuleId, name: &'p str) -> bool {
+        self.bindings(module).may_bind_by_itself(name) || !self.origins(module, name).is_empty()
+    }
+
     /// How many steps of the module have run when it first has the name.
     pub fn bound_after(&'p self, module: ModuleId, name: &'p str) -> Option<usize> {
         let code = &self[module].code;

@@ -1,22 +1,28 @@
-//! A script puts its own folder first on `sys.path`, even if that folder is a package. An import
-//! in that package that looks like one of a library may then get a neighbour of the script.
+//! A script puts its own folder first on `sys.path`, even if that folder is a package. Under
+//! `python app/tool.py`, `import util` in any module of `app` gets `app/util.py`, though it looks
+//! like the import of a library.
+//!
+//! Which files are scripts depends on what imports them, so this runs after all imports are linked.
 
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::module::{Module, ModuleId};
-use crate::plain::names::bare_name;
 use crate::plain::path_finder;
 use crate::project::tree::Tree;
 use crate::resolve::stdlib;
 
-/// Adds those neighbours to the modules that each such import may run.
+/// For each such import, adds the script's neighbour to the modules that the import may run.
 pub fn link_neighbours(tree: &Tree, modules: &mut [Module], ids: &FxHashMap<PathBuf, ModuleId>) {
     let in_packages = modules.iter().filter(|module| module.is_in_package());
     let script_folders =
         FxHashSet::from_iter(in_packages.filter_map(Module::first_on_sys_path).map(PathBuf::from));
-    let wraps_library = Vec::from_iter(modules.iter().map(imports_own_name));
+    if script_folders.is_empty() {
+        return;
+    }
+    let wraps_library =
+        Vec::from_iter(modules.iter().map(|module| module.imports_of_own_name().next().is_some()));
     for module in modules {
         let above = module.folder.path.ancestors();
         let path: Vec<&Path> = above.filter(|folder| script_folders.contains(*folder)).collect();
@@ -32,11 +38,4 @@ pub fn link_neighbours(tree: &Tree, modules: &mut [Module], ids: &FxHashMap<Path
             }
         }
     }
-}
-
-/// `app/yaml.py` that says `import yaml` shows that the name belongs to a library.
-fn imports_own_name(module: &Module) -> bool {
-    let own = bare_name(&module.path);
-    let mut names = module.code.imports.iter().filter_map(|import| import.absolute_steps());
-    !module.is_package() && names.any(|steps| steps.first() == Some(&own.as_str()))
 }

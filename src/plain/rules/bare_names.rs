@@ -97,7 +97,7 @@ fn loaded_by_name(program: &Program) -> FxHashMap<String, Vec<ModuleId>> {
             starts_with_bare.is_some_and(|name| name.steps.len() == 1 || package_is_first());
         // `app/json.py` is not what `import json` is meant to get.
         let means_standard_library = stdlib::has(&bare) && !program[target].packages.is_empty();
-        if !(keeps_name || means_standard_library || wraps_library(program, target, &bare)) {
+        if !(keeps_name || means_standard_library || wraps_library(program, target)) {
             by_name.entry(bare).or_default().push(target);
         }
     }
@@ -121,19 +121,15 @@ fn runs_before_all(program: &Program, package: ModuleId, modules: &[ModuleId]) -
 
 /// `app/yaml.py` that says `import yaml` works only if the library has that name. A script
 /// in `app` rules that out, since it puts the file itself first on `sys.path`.
-fn wraps_library(program: &Program, module: ModuleId, name: &str) -> bool {
+fn wraps_library(program: &Program, module: ModuleId) -> bool {
     let is_script_beside = |other: ModuleId| {
         let other = &program[other];
         other.folder.path == program[module].folder.path
             && other.may_be_script()
             && !other.is_main()
     };
-    !program[module].is_package()
-        && program.imports(module).any(|(import, link)| {
-            import.absolute_steps().is_some_and(|steps| steps.first() == Some(&name))
-                && link.runs.is_empty()
-                && import.timing == Timing::AtImport
-        })
+    let mut imports = program[module].imports_of_own_name();
+    imports.any(|(import, link)| link.runs.is_empty() && import.timing == Timing::AtImport)
         && !program.ids().any(is_script_beside)
 }
 

@@ -114,10 +114,7 @@ impl<'p> Facts<'p> {
             let position = program[importer].code.position_of(index).unwrap_or(usize::MAX);
             program.bound_after(importer, name).is_some_and(|steps| steps <= position)
         } else {
-            // A star import can give only the names that its own module has.
-            program.bindings(*of).bound(name) == Bound::Surely
-                || program.bindings(*of).may_bind_by_itself(name)
-                || !program.origins(*of, name).is_empty()
+            program.bindings(*of).bound(name) == Bound::Surely || program.may_bind(*of, name)
         };
         !is_bound && program.package_folder(*of).is_none_or(|folder| !folder.has_name_like(name))
     }
