@@ -105,7 +105,7 @@ def start_up(tool: Path) -> None:
     (top / "app").mkdir(parents=True)
     (top / "Settings.py").write_text("DEBUG = False\n")
     (top / "plain.py").write_text("import Settings\n")
-    # No load that uses documented API can do less than this.
+    # The loader imports this module, so it cannot start faster than this script.
     (top / "floor.py").write_text("import importlib.util\nimport Settings\n")
     for name in ("hook", "frozen"):
         (top / f"app/{name}.py").write_text("from FooFinder import Settings\n")
