@@ -139,7 +139,7 @@ def _run_in_package(spec: machinery.ModuleSpec, file: str) -> str:  # pragma: no
         if dotted in sys.modules and _key_for(name, file) in sys.modules:
             return dotted  # Another thread has just imported it.
         module = _member(spec.name, dotted, file)
-        vars(module.__spec__)["_initializing"] = True  # Before any thread can see it.
+        vars(module.__spec__)["_initializing"] = True  # Before others can see it.
         # With these keys taken, an ordinary import does not run the file again.
         keys = {dotted, f"{package}.{name}"}.difference(sys.modules)
         for key in [*keys, spec.name]:
