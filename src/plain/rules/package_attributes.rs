@@ -3,9 +3,12 @@
 //! `from package import name` takes an attribute of that name before a submodule. And the first
 //! import of a submodule overwrites such an attribute, which a load leaves alone.
 
+use rustc_hash::FxHashSet;
+
 use crate::plain::conversion::{Conversion, Route};
+use crate::plain::names::bare_name;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{ModuleId, Origin, Program, Timing};
+use crate::plain::program::{ModuleId, Origin, Program, Timing, Value};
 use crate::project::tree::INIT;
 
 pub fn check(program: &Program, conversion: &Conversion) -> Result<(), Obstacle> {
@@ -23,10 +26,39 @@ pub fn check(program: &Program, conversion: &Conversion) -> Result<(), Obstacle>
             Route::Module | Route::BelowReference(_) if is_last => {
                 check_not_hidden(program, package, next)?
             }
-            _ => check_not_overwritten(program, package, next)?,
+            _ if is_overwritten(program, package, next) => {
+                let init = program.show(package);
+                return Err(Obstacle::PackageAttribute { init, name: next.into() });
+            }
+            _ => {}
         }
     }
     Ok(())
+}
+
+/// The submodules that replace an attribute of their package when an ordinary import runs them.
+pub fn overwriting_submodules(program: &Program) -> FxHashSet<ModuleId> {
+    let mut imported = FxHashSet::default();
+    for (import, link) in program.ids().flat_map(|user| program.imports(user)) {
+        if link.found.is_some() || import.timing == Timing::Never {
+            continue;
+        }
+        // `from package import name` takes the attribute, and leaves the submodule alone.
+        let spared = match &link.value {
+            Value::Attribute { of, name, .. } => program.submodule(*of, name),
+            _ => None,
+        };
+        imported.extend(link.runs.iter().copied().filter(|&module| Some(module) != spared));
+    }
+    imported.retain(|&module| {
+        let name = bare_name(&program[module].path);
+        let package = program[module].packages.last();
+        package.is_some_and(|&package| {
+            program.submodule(package, &name) == Some(module)
+                && is_overwritten(program, package, &name)
+        })
+    });
+    imported
 }
 
 fn check_not_hidden(program: &Program, package: ModuleId, name: &str) -> Result<(), Obstacle> {
@@ -54,16 +86,14 @@ fn check_not_hidden(program: &Program, package: ModuleId, name: &str) -> Result<
     }
 }
 
-/// After `from .name import name`, the submodule has had its first import already.
-fn check_not_overwritten(program: &Program, package: ModuleId, name: &str) -> Result<(), Obstacle> {
+/// Whether an import of `package.name` would replace an attribute that the package has set. After
+/// `from .name import name` it would not, since the submodule has had its first import already.
+pub fn is_overwritten(program: &Program, package: ModuleId, name: &str) -> bool {
     let is_imported_first = || {
         let bound_after = program.bound_after(package, name).unwrap_or(0);
         imports_submodule_before(program, package, name, bound_after)
     };
-    match binds_something_else(program, package, name) && !is_imported_first() {
-        true => Err(Obstacle::PackageAttribute { init: program.show(package), name: name.into() }),
-        false => Ok(()),
-    }
+    binds_something_else(program, package, name) && !is_imported_first()
 }
 
 fn binds_something_else(program: &Program, package: ModuleId, name: &str) -> bool {

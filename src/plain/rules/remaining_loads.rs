@@ -3,9 +3,10 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bare_names::BareNames;
+use super::package_attributes::overwriting_submodules;
 use crate::format::PlainImport;
 use crate::plain::conversion::Conversion;
 use crate::plain::names::{DottedName, bare_name};
@@ -20,6 +21,7 @@ pub struct Facts<'p> {
     bare_names: &'p BareNames,
     /// For a module that is imported under a second name: that name, and the importer.
     other_names: FxHashMap<ModuleId, (String, ModuleId)>,
+    overwriting_submodules: FxHashSet<ModuleId>,
     /// For each package, what may run because it does.
     closures: Vec<OnceLock<Closure>>,
 }
@@ -41,6 +43,10 @@ pub struct Remaining<'p> {
     /// For a package's attribute that a load sets to some deeper file, or must not find, the file
     /// of that load.
     attributes: FxHashMap<(ModuleId, &'p str), ModuleId>,
+    /// For a package, a submodule that is loaded, and whose ordinary import replaces an attribute.
+    /// If the package is imported first, the load makes the submodule a member. The ordinary import
+    /// then has nothing to run, and so the attribute stays.
+    contested: FxHashMap<ModuleId, ModuleId>,
 }
 
 impl<'p> Facts<'p> {
@@ -70,7 +76,8 @@ impl<'p> Facts<'p> {
             }
         }
         let closures = program.ids().map(|_| OnceLock::new()).collect();
-        Self { program, bare_names, other_names, closures }
+        let overwriting_submodules = overwriting_submodules(program);
+        Self { program, bare_names, other_names, overwriting_submodules, closures }
     }
 
     fn closure(&self, package: ModuleId) -> &Closure {
@@ -123,8 +130,8 @@ impl<'p> Facts<'p> {
 impl<'p> Remaining<'p> {
     pub fn new(facts: &'p Facts<'p>, loads: impl Iterator<Item = Load<'p>>) -> Self {
         let loads = Vec::from_iter(loads.filter(|load| load.import.timing != Timing::Never));
-        let (loaded_bare, registered, attributes) = Default::default();
-        let mut remaining = Self { facts, loaded_bare, registered, attributes };
+        let (loaded_bare, registered, attributes, contested) = Default::default();
+        let mut remaining = Self { facts, loaded_bare, registered, attributes, contested };
         loads.iter().for_each(|load| remaining.register(load));
         // A file that runs under its bare name has not run its package, and so its own loads count.
         loop {
@@ -154,6 +161,13 @@ impl<'p> Remaining<'p> {
         }
         if found.file.is_some() || found.kind == Kind::Archive {
             self.registered.entry(&request.name).or_default().push((found.file, load.importer));
+        }
+        for &target in &load.link.runs {
+            if self.facts.overwriting_submodules.contains(&target)
+                && let Some(&package) = self.facts.program[target].packages.last()
+            {
+                self.contested.entry(package).or_insert(target);
+            }
         }
     }
 
@@ -259,9 +273,16 @@ impl<'p> Remaining<'p> {
         }
     }
 
-    /// Importing `package.name` sets the attribute that `from FooFinder.package import name` takes.
+    /// The import must not change which of its attributes a package has, or what they hold.
     fn check_attributes(&self, conversion: &Conversion) -> Result<(), Obstacle> {
-        let program = self.facts.program;
+        let (program, importer) = (self.facts.program, conversion.load.importer);
+        for package in conversion.runs().filter(|&package| !self.has_started(importer, package)) {
+            if let Some(&submodule) = self.contested.get(&package) {
+                let name = bare_name(&program[submodule].path);
+                return Err(Obstacle::PackageAttribute { init: program.show(package), name });
+            }
+        }
+        // Importing `package.name` sets what `from FooFinder.package import name` takes.
         for &package in conversion.packages {
             let depth = program[package].name.as_ref().map_or(0, |name| name.steps.len());
             let Some(next) = conversion.name.steps.get(depth) else { continue };
@@ -276,7 +297,9 @@ impl<'p> Remaining<'p> {
     fn check_can_run(&self, package: ModuleId) -> Result<(), Obstacle> {
         let (program, closure) = (self.facts.program, self.facts.closure(package));
         let is_at_risk = |&module: &ModuleId| {
-            self.has_second_name(module) || self.facts.bare_names.involves(program, module)
+            self.has_second_name(module)
+                || self.contested.contains_key(&module)
+                || self.facts.bare_names.involves(program, module)
         };
         match closure.faulty.or_else(|| closure.modules.iter().copied().find(is_at_risk)) {
             Some(file) => Err(Obstacle::PackageIsUnsafe {
