@@ -82,7 +82,7 @@ fn whole_programs_do_the_same_as_with_loads() {
     // Each of these rare programs needs a rule that the first 60 do not.
     for seed in [
         68, 522, 781, 1288, 1556, 2010, 2070, 2196, 2354, 3003, 5089, 6129, 6598, 13702, 13968,
-        15334, 18390, 19461, 32662,
+        15334, 18390, 19461, 32662, 32967, 33899, 35827,
     ] {
         let arguments = [&seed.to_string(), "1"];
         checkout.script(&pythons::newest().path, "random_programs.py", &arguments).exits(0);

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::bare_names::BareNames;
 use super::package_attributes::overwriting_submodules;
 use crate::format::PlainImport;
-use crate::plain::conversion::Conversion;
+use crate::plain::conversion::{Conversion, Route};
 use crate::plain::names::{DottedName, bare_name};
 use crate::plain::obstacle::Obstacle;
 use crate::plain::program::{FileKind, Import, Link, Load, ModuleId, Program, Timing, Value};
@@ -226,6 +226,12 @@ impl<'p> Remaining<'p> {
         let mut may_run = conversion.runs().chain(conversion.load.fallback());
         may_run.try_for_each(|module| self.check_runs_once(module))?;
         self.check_attributes(conversion)?;
+        // Some other import must now run the reference, and so must not get a namesake.
+        if let Route::BelowReference(reference) = conversion.route
+            && program[reference].code.has_effects
+        {
+            self.check_top_name_is_free(reference)?;
+        }
         let not_started =
             conversion.new_packages().filter(|&package| !self.has_started(importer, package));
         if let Some(import) = relative {
@@ -237,7 +243,7 @@ impl<'p> Remaining<'p> {
             return Ok(import);
         }
         let import = conversion.absolute.clone()?;
-        self.check_top_name_is_free(conversion)?;
+        self.check_top_name_is_free(conversion.module)?;
         not_started.into_iter().try_for_each(|package| self.check_can_run(package))?;
         Ok(import)
     }
@@ -258,12 +264,14 @@ impl<'p> Remaining<'p> {
     }
 
     /// Python looks in `sys.modules` before it looks on `sys.path`.
-    fn check_top_name_is_free(&self, conversion: &Conversion) -> Result<(), Obstacle> {
-        let (program, top) = (self.facts.program, conversion.name.steps[0].as_str());
+    fn check_top_name_is_free(&self, imported: ModuleId) -> Result<(), Obstacle> {
+        let program = self.facts.program;
+        let Some(name) = &program[imported].name else { return Ok(()) };
+        let top = name.steps[0].as_str();
         let is_top = |module: &ModuleId| {
             program[*module].name.as_ref().is_some_and(|name| name.steps.len() == 1)
         };
-        let own = conversion.runs().next().filter(is_top);
+        let own = program[imported].packages.first().copied().or(Some(imported)).filter(is_top);
         let mut loads = self.registered.get(top).into_iter().flatten();
         match loads.find(|(module, _)| module.is_none() || *module != own) {
             Some((_, user)) => {
