@@ -15,7 +15,7 @@ use crate::plain::names::bare_name;
 use crate::plain::path_finder::{self, Step};
 use crate::project::tree::{Folder, INIT};
 use crate::report::Kind;
-use crate::resolve::{Match, MatchKind, Resolution, Resolver, stdlib};
+use crate::resolve::{Match, MatchKind, Resolution, Resolver};
 use crate::source::decode::Format;
 use crate::source::find::Bound;
 
@@ -200,10 +200,7 @@ impl<'a> Builder<'a> {
                 .is_some_and(|own| !package.path.starts_with(own.path_after(1)));
             return Link { is_broken: link.is_broken || leaves_package, ..link };
         }
-        let names = import.absolute_steps().unwrap_or_default();
-        if names.first().is_none_or(|top| stdlib::has(top)) {
-            return Link::default();
-        }
+        let Some(names) = import.non_standard_steps() else { return Link::default() };
         let len = match &import.source {
             Source::From { steps, .. } => steps.len(),
             _ => names.len(),

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::format::Request;
+use crate::resolve::stdlib;
 use crate::text::Place;
 
 /// Which name in which file: the number of its notebook cell, and its offset in that text.
@@ -115,6 +116,11 @@ impl Import {
             Source::From { .. } | Source::Search(_) => return None,
         };
         Some(steps.iter().chain(name).map(String::as_str).collect())
+    }
+
+    /// Like [`Self::absolute_steps`], unless the name is in the standard library.
+    pub fn non_standard_steps(&self) -> Option<Vec<&str>> {
+        self.absolute_steps().filter(|steps| steps.first().is_some_and(|top| !stdlib::has(top)))
     }
 
     pub fn is_relative(&self) -> bool {

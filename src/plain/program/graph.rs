@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::builder::Builder;
 use super::code::{Import, Search, Source, Timing};
 use super::files::ProgramFile;
-use super::module::{Found, Link, Module, ModuleId};
+use super::module::{Found, Link, Module, ModuleId, with_packages};
 use crate::plain::path_finder;
 use crate::project::tree::{Folder, Tree};
 use crate::report::Kind;
@@ -105,6 +105,11 @@ impl<'p> Program<'p> {
         self.bindings[module].get_or_init(|| self.resolver.bindings_of(&self[module].path))
     }
 
+    /// See [`with_packages`].
+    pub fn with_packages(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
+        with_packages(&self.modules, module)
+    }
+
     /// A package's folder; `None` for any other module.
     pub fn package_folder(&self, module: ModuleId) -> Option<&Folder> {
         self[module].is_package().then_some(&self[module].folder)
@@ -143,9 +148,7 @@ impl<'p> Program<'p> {
             }
             for (_, link) in self.imports(module).filter(|(import, _)| follows(import.timing)) {
                 for &next in link.runs.iter().chain(&link.may_run) {
-                    let on_the_way = self[next].packages.iter().copied();
-                    pending
-                        .extend([next].into_iter().chain(on_the_way).filter(|&id| seen.insert(id)));
+                    pending.extend(self.with_packages(next).filter(|&id| seen.insert(id)));
                 }
             }
         }

@@ -88,6 +88,11 @@ pub struct Found {
     pub renaming_link: Option<String>,
 }
 
+/// The modules that an import of `id` by its dotted name runs: its packages, and then itself.
+pub fn with_packages(modules: &[Module], id: ModuleId) -> impl Iterator<Item = ModuleId> {
+    modules[id].packages.iter().copied().chain([id])
+}
+
 impl Module {
     pub fn is_package(&self) -> bool {
         self.path.ends_with(INIT)

@@ -88,7 +88,7 @@ fn check_not_hidden(program: &Program, package: ModuleId, name: &str) -> Result<
 
 /// Whether an import of `package.name` would replace an attribute that the package has set. After
 /// `from .name import name` it would not, since the submodule has had its first import already.
-pub fn is_overwritten(program: &Program, package: ModuleId, name: &str) -> bool {
+fn is_overwritten(program: &Program, package: ModuleId, name: &str) -> bool {
     let is_imported_first = || {
         let bound_after = program.bound_after(package, name).unwrap_or(0);
         imports_submodule_before(program, package, name, bound_after)
@@ -119,11 +119,7 @@ fn imports_submodule_before(
         if import.is_unconditional
             && code.position_of(index).is_some_and(|position| position < steps)
         {
-            starts.extend(
-                link.runs
-                    .iter()
-                    .flat_map(|&module| program[module].packages.iter().copied().chain([module])),
-            );
+            starts.extend(link.runs.iter().flat_map(|&module| program.with_packages(module)));
         }
     }
     // The package itself is running already, and is not run again.

@@ -43,9 +43,10 @@ pub struct Remaining<'p> {
     /// For a package's attribute that a load sets to some deeper file, or must not find, the file
     /// of that load.
     attributes: FxHashMap<(ModuleId, &'p str), ModuleId>,
-    /// For a package, a submodule that is loaded, and whose ordinary import replaces an attribute.
-    /// If the package is imported first, the load makes the submodule a member. The ordinary import
-    /// then has nothing to run, and so the attribute stays.
+    /// For a package, a submodule that is both loaded and imported, and has an attribute's name.
+    /// Say `app` sets `Config`, and `import app.Config` replaces that with the module. If a new
+    /// import runs `app` before the load of `Config.py`, the load registers `app.Config` itself.
+    /// The import then has nothing to run, and the attribute is never replaced.
     contested: FxHashMap<ModuleId, ModuleId>,
 }
 
@@ -226,7 +227,8 @@ impl<'p> Remaining<'p> {
         let mut may_run = conversion.runs().chain(conversion.load.fallback());
         may_run.try_for_each(|module| self.check_runs_once(module))?;
         self.check_attributes(conversion)?;
-        // Some other import must now run the reference, and so must not get a namesake.
+        // The new import no longer names the reference, and relies on an `import Ref` to run it.
+        // That fails if a load has given the name `Ref` to another file.
         if let Route::BelowReference(reference) = conversion.route
             && program[reference].code.has_effects
         {
@@ -271,7 +273,7 @@ impl<'p> Remaining<'p> {
         let is_top = |module: &ModuleId| {
             program[*module].name.as_ref().is_some_and(|name| name.steps.len() == 1)
         };
-        let own = program[imported].packages.first().copied().or(Some(imported)).filter(is_top);
+        let own = program.with_packages(imported).next().filter(is_top);
         let mut loads = self.registered.get(top).into_iter().flatten();
         match loads.find(|(module, _)| module.is_none() || *module != own) {
             Some((_, user)) => {
@@ -281,7 +283,7 @@ impl<'p> Remaining<'p> {
         }
     }
 
-    /// The import must not change which of its attributes a package has, or what they hold.
+    /// The import must not change what other code gets for `package.name`.
     fn check_attributes(&self, conversion: &Conversion) -> Result<(), Obstacle> {
         let (program, importer) = (self.facts.program, conversion.load.importer);
         for package in conversion.runs().filter(|&package| !self.has_started(importer, package)) {

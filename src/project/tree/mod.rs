@@ -40,6 +40,13 @@ pub struct Entry {
     pub kind: Type,
 }
 
+impl Entry {
+    /// The name up to its first dot.
+    pub fn stem(&self) -> &[u8] {
+        self.name.as_encoded_bytes().split(|&byte| byte == b'.').next().unwrap_or_default()
+    }
+}
+
 /// Where the files are.
 pub trait Storage: Send + Sync {
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>>;
@@ -153,11 +160,7 @@ impl Folder {
 
     /// Whether some entry has this name, with or without an extension.
     pub fn has_name_like(&self, name: &str) -> bool {
-        let stem = |entry: &Entry| {
-            entry.name.as_encoded_bytes().split(|&byte| byte == b'.').next()
-                == Some(name.as_bytes())
-        };
-        self.entries().iter().any(stem)
+        self.entries().iter().any(|entry| entry.stem() == name.as_bytes())
     }
 
     pub fn has_linked_folder(&self) -> bool {
