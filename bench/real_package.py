@@ -1,7 +1,8 @@
 """Respells real packages' imports of themselves as FooFinder imports, and freezes them.
 
 Each is respelled wholly, and again with one import in five. For each form this prints
-the lines added, the warnings, and how the package's own tests do on the result.
+the lines added, the warnings, and how the package's own tests do on the result. Two
+large packages are only converted with --plain, timed beside ruff, and imported.
 """
 
 from __future__ import annotations
@@ -20,6 +21,8 @@ import venv
 from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from timing import Command, medians
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 WORK = REPOSITORY / "target/bench/real"
@@ -53,6 +56,7 @@ PACKAGES = [
     ),
     Package("itsdangerous", "2.2.0", "src"),
 ]
+LARGE_PACKAGES = [Package("networkx", "3.6.1", "."), Package("sympy", "1.14.0", ".")]
 
 
 class SelfImport(NamedTuple):
@@ -189,6 +193,27 @@ def measure(tool: Path, package: Package) -> bool:
     return is_same
 
 
+def measure_large(tool: Path, package: Package) -> bool:
+    """Whether the package can be imported after --plain."""
+    original = download(package)
+    imports = self_imports(original, package.name)
+    top = respell(original, package, within_reach(tool, original, package, imports))
+    check = ["--root", ".", "--no-ignore", "--plain", "--check", "--quiet"]
+    ruff: list[str | Path] = [PYTHON.with_name("ruff"), "check", "-nq", "--exit-zero"]
+    commands = [Command([tool, *check], top, 1), Command([*ruff, "--isolated"], top)]
+    ours, theirs = medians(commands, 5)
+    names = foofreeze(tool, top, package, "--plain")["imports"]
+    share = sum("module" in name for name in names) / len(names)
+    code = f"import {package.name}; assert {package.name}.__file__.startswith('{top}')"
+    works = subprocess.run([PYTHON, "-c", code], cwd=top, check=False).returncode == 0
+    print(
+        f"{package.name}, {len(names)} imported names: {share:.1%} become ordinary,",
+        f"and it {'then imports' if works else 'fails to import'};",
+        f"{ours:.2f} s, which is {ours / theirs:.1f} times ruff's {theirs:.2f} s",
+    )
+    return works
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, help="use this, not a new release build")
@@ -199,11 +224,14 @@ def main() -> None:
     tool = (binary or REPOSITORY / "target/release/foofreeze").resolve()
     shutil.rmtree(WORK, ignore_errors=True)
     venv.create(WORK / "venv", symlinks=True, with_pip=True)
-    test_tools = ["pytest", "wcag-contrast-ratio", "trio", "freezegun"]
+    test_tools = ["pytest", "wcag-contrast-ratio", "trio", "freezegun", "ruff==0.17.8"]
     subprocess.run([*PIP, "install", *test_tools], check=True)
     changed = [package.name for package in PACKAGES if not measure(tool, package)]
+    changed += [
+        large.name for large in LARGE_PACKAGES if not measure_large(tool, large)
+    ]
     if changed:
-        sys.exit(f"The tests of {', '.join(changed)} differ from the original's")
+        sys.exit(f"These differ from their originals: {', '.join(changed)}")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 //! Diagnostics as text. A warning that repeats is explained once, with the list of its places.
 
+use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use rustc_hash::FxHashMap;
 
 use super::printable::{file_and_cell, printable};
-use crate::report::Diagnostic;
+use crate::report::{Diagnostic, Weight};
 use crate::text::Place;
 
 pub fn write<'a>(
@@ -16,7 +17,8 @@ pub fn write<'a>(
 ) -> io::Result<()> {
     for (first, repeats) in with_repeats(diagnostics) {
         writeln!(out, "{}", render(first, renderer))?;
-        for Diagnostic { file, place, problem } in repeats {
+        let mut last = gist(first);
+        for repeat @ Diagnostic { file, place, problem } in repeats {
             match place {
                 Some(place) => write!(
                     out,
@@ -27,8 +29,9 @@ pub fn write<'a>(
                 )?,
                 None => write!(out, "  also {}", printable(file))?,
             }
-            if problem.message != first.problem.message {
+            if gist(repeat) != last {
                 write!(out, ": {}", printable(&problem.message))?;
+                last = gist(repeat);
             }
             writeln!(out)?;
         }
@@ -37,7 +40,17 @@ pub fn write<'a>(
     Ok(())
 }
 
-/// Each diagnostic with the later warnings that have its code and its help. Errors stand alone.
+/// A message without the name that it may start with, which the place shows anyway.
+fn gist(diagnostic: &Diagnostic) -> &str {
+    let message = &diagnostic.problem.message;
+    message
+        .strip_prefix('`')
+        .and_then(|rest| rest.split_once('`'))
+        .map_or(message, |(_, rest)| rest)
+}
+
+/// Each diagnostic with the later warnings that have its code and its help, those with one gist
+/// together. Errors stand alone. A load that holds back others does too, and the largest comes first.
 fn with_repeats<'a>(
     diagnostics: impl Iterator<Item = &'a Diagnostic>,
 ) -> Vec<(&'a Diagnostic, Vec<&'a Diagnostic>)> {
@@ -45,7 +58,7 @@ fn with_repeats<'a>(
     let mut positions = FxHashMap::default();
     for diagnostic in diagnostics {
         let key = (diagnostic.problem.code.name(), &diagnostic.problem.help);
-        let position = match diagnostic.is_error() {
+        let position = match diagnostic.is_error() || held_back(diagnostic) > 0 {
             true => groups.len(),
             false => *positions.entry(key).or_insert(groups.len()),
         };
@@ -54,7 +67,22 @@ fn with_repeats<'a>(
             None => groups.push((diagnostic, Vec::new())),
         }
     }
+    for (first, repeats) in &mut groups {
+        let mut ranks = FxHashMap::from_iter([(gist(first), 0)]);
+        repeats.sort_by_cached_key(|repeat| {
+            let next = ranks.len();
+            *ranks.entry(gist(repeat)).or_insert(next)
+        });
+    }
+    groups.sort_by_key(|(first, _)| Reverse(held_back(first)));
     groups
+}
+
+fn held_back(diagnostic: &Diagnostic) -> u32 {
+    match diagnostic.problem.weight {
+        Weight::HoldsBack(count) => count,
+        Weight::Detail | Weight::Normal => 0,
+    }
 }
 
 fn render(diagnostic: &Diagnostic, renderer: &Renderer) -> String {

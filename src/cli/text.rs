@@ -8,7 +8,7 @@ use anstyle::Style;
 use super::printable::{file_and_cell, printable};
 use super::{diagnostics, list};
 use crate::project::settings::Options;
-use crate::report::Report;
+use crate::report::{Code, Diagnostic, Report, Weight};
 
 /// From this many inline loaders on, the summary names the shorter forms.
 const MANY_LOADERS: usize = 2;
@@ -24,9 +24,8 @@ pub fn write(
     if settings.verbose && !settings.list {
         list::write(out, &report.imports)?;
     }
-    let shown =
-        report.diagnostics.iter().filter(|diagnostic| diagnostic.is_error() || !settings.quiet);
-    diagnostics::write(out, shown, &renderer)?;
+    let shown = report.diagnostics.iter().filter(|it| it.is_error() || !settings.quiet);
+    diagnostics::write(out, shown.filter(|it| is_shown(it, options)), &renderer)?;
     if settings.quiet {
         return Ok(());
     }
@@ -43,14 +42,37 @@ pub fn write(
     }
     let bold = if colors { Style::new().bold() } else { Style::new() };
     writeln!(out, "{bold}{}{bold:#}", summary(report, options))?;
-    if options.writes() && report.pasted_loaders >= MANY_LOADERS {
-        let count = report.pasted_loaders;
-        writeln!(
-            out,
-            "{count} files now hold a copy of the loader; `--loader shared` writes it once, and `--plain` writes ordinary imports"
-        )?;
+    advice(report, options).iter().try_for_each(|line| writeln!(out, "{line}"))
+}
+
+fn is_shown(diagnostic: &Diagnostic, options: &Options) -> bool {
+    let is_detail = diagnostic.problem.weight == Weight::Detail && !diagnostic.is_error();
+    !is_detail || options.settings.list || options.settings.verbose
+}
+
+/// What follows the summary: other ways to write what the run has written.
+fn advice(report: &Report, options: &Options) -> Vec<String> {
+    let mut lines = Vec::new();
+    if report.path_lines > 0 {
+        let added = count(report.path_lines, "path line");
+        let would_be = if options.writes() { "" } else { "would be " };
+        lines.push(format!("{added} {would_be}added; if a folder is on sys.path anyway, naming it with `--src` leaves them out"));
     }
-    Ok(())
+    if options.writes() && report.pasted_loaders >= MANY_LOADERS {
+        let mut line = format!(
+            "{} files now hold a copy of the loader; `--loader shared` writes it once",
+            report.pasted_loaders
+        );
+        if !report.diagnostics.iter().any(|found| found.problem.code == Code::NotPlain) {
+            line += ", and `--plain` writes ordinary imports";
+        }
+        lines.push(line);
+    }
+    lines
+}
+
+fn count(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn verb(file: &String, report: &Report, options: &Options) -> &'static str {
@@ -67,10 +89,9 @@ fn verb(file: &String, report: &Report, options: &Options) -> &'static str {
 }
 
 fn summary(report: &Report, options: &Options) -> String {
-    let count =
-        |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let errors = report.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
-    let (changed, warnings) = (report.changed.len(), report.diagnostics.len() - errors);
+    let shown = report.diagnostics.iter().filter(|diagnostic| is_shown(diagnostic, options));
+    let (changed, warnings) = (report.changed.len(), shown.count() - errors);
     let done = if options.settings.revert { "reverted" } else { "rewritten" };
     let would_be = if options.writes() { "" } else { "would be " };
     let unchanged = report.files.saturating_sub(changed);

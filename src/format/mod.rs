@@ -12,6 +12,7 @@ mod loader;
 pub mod loader_file;
 mod names;
 mod part;
+pub mod path_line;
 mod plain_import;
 mod request;
 mod statement;

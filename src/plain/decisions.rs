@@ -4,27 +4,39 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::decide::decide;
+use super::code::Position;
+use super::decide::{Converted, decide};
 use super::obstacle::Obstacle;
-pub use super::program::NameKey;
-use super::program::{Program, ProgramFile};
+use super::program::{ModuleId, Program, ProgramFile, Value};
+use super::sys_path::{LineNames, Need, line_names};
 use super::warnings;
+use crate::format::path_line::PathLine;
 use crate::format::{PlainImport, Request};
 use crate::report::{Diagnostic, Problem};
 use crate::resolve::Resolver;
 
 #[derive(Default)]
 pub struct Decisions {
-    by_name: FxHashMap<(PathBuf, NameKey), (Request, Result<Plain, Obstacle>)>,
+    by_file: FxHashMap<PathBuf, FileDecisions>,
     /// What the conversions in this run's files change for the user.
     pub warnings: Vec<Diagnostic>,
 }
 
-#[derive(Clone)]
+#[derive(Default)]
+struct FileDecisions {
+    by_name: FxHashMap<Position, (Request, Result<Plain, Problem>)>,
+    /// For each cell that gets a path line.
+    line_names: FxHashMap<usize, LineNames>,
+    /// Each path line that the file gets, with the cell that first needs it.
+    lines: Vec<(PathLine, usize)>,
+}
+
 pub struct Plain {
     pub import: PlainImport,
     /// The dotted name of the module that the import names.
     pub module: String,
+    /// The path line that must be added above the import, in its own cell.
+    pub path_line: Option<PathLine>,
 }
 
 impl Decisions {
@@ -33,29 +45,73 @@ impl Decisions {
         // Of two entries for one file, that of the run stays.
         files.sort_by(|a, b| a.path.cmp(&b.path).then(b.is_in_run.cmp(&a.is_in_run)));
         files.dedup_by(|later, earlier| later.path == earlier.path);
-        let program = Program::new(resolver, &files);
-        let decided = decide(&program);
-        let warnings = warnings::all(&program, &Vec::from_iter(decided.iter().flatten()));
-        let mut by_name = FxHashMap::default();
-        for (load, decision) in program.loads().zip(decided) {
+        let program = &Program::new(resolver, &files);
+        let loads = program.loads();
+        let decided = decide(program, &loads);
+        let warnings = warnings::all(program, &Vec::from_iter(decided.iter().flatten()));
+        let not_plain = warnings::NotPlain::new(program, &loads, &decided);
+        let star_importers = star_importers(program);
+        let mut by_module = FxHashMap::<ModuleId, FileDecisions>::default();
+        for (load, decision) in loads.iter().zip(&decided) {
             let Some(key) = load.search.key else { continue };
-            let plain = decision
-                .map(|new| Plain { import: new.import, module: new.conversion.name.dotted() });
-            by_name.insert(
-                (program[load.importer].path.clone(), key),
-                (load.search.request.clone(), plain),
-            );
+            let file = by_module.entry(load.importer).or_default();
+            let decision = match decision {
+                Ok(converted) => Ok(file.add(converted, key.unit)),
+                Err(obstacle) => Err(not_plain.warning(load, obstacle)),
+            };
+            if decision.as_ref().is_ok_and(|plain| plain.path_line.is_some()) {
+                let others = star_importers.get(&load.importer).map_or(&[][..], Vec::as_slice);
+                let names = || line_names(program, load.importer, key.unit, others);
+                file.line_names.entry(key.unit).or_insert_with(names);
+            }
+            file.by_name.insert(key, (load.search.request.clone(), decision));
         }
-        Self { by_name, warnings }
+        let by_file = by_module.into_iter().map(|(id, file)| (program[id].path.clone(), file));
+        Self { by_file: by_file.collect(), warnings }
     }
 
     /// The ordinary import for one name of a file, or the warning that says why it stays a load.
-    pub fn get(&self, file: &Path, key: NameKey, request: &Request) -> Result<&Plain, Problem> {
-        // The file may have been saved since the program was read.
-        let decision =
-            self.by_name.get(&(file.into(), key)).filter(|(decided, _)| decided == request);
-        let decision =
-            decision.map_or(Err(&Obstacle::NotRewritten), |(_, decision)| decision.as_ref());
-        decision.map_err(|obstacle| obstacle.warning(&request.name))
+    pub fn get(&self, file: &Path, key: Position, request: &Request) -> Result<&Plain, Problem> {
+        match self.by_file.get(file).and_then(|file| file.by_name.get(&key)) {
+            Some((decided, decision)) if decided == request => {
+                decision.as_ref().map_err(Problem::clone)
+            }
+            // The file may have been saved since the program was read.
+            _ => Err(warnings::not_plain(&request.name, &Obstacle::not_rewritten())),
+        }
     }
+
+    /// The names for the path lines that one cell of a file gets.
+    pub fn line_names(&self, file: &Path, unit: usize) -> Option<&LineNames> {
+        self.by_file.get(file)?.line_names.get(&unit)
+    }
+}
+
+impl FileDecisions {
+    fn add(&mut self, converted: &Converted, unit: usize) -> Plain {
+        let mut path_line = None;
+        if let Need::Line(line) = &converted.need {
+            let first = self.lines.iter().find(|(known, _)| known == line).map(|(_, unit)| *unit);
+            self.lines.extend(first.is_none().then(|| (line.clone(), unit)));
+            path_line = first.is_none_or(|first| first == unit).then(|| line.clone());
+        }
+        Plain {
+            import: converted.import.clone(),
+            module: converted.conversion.name.dotted(),
+            path_line,
+        }
+    }
+}
+
+/// For each module, those that import it with `*`.
+fn star_importers(program: &Program) -> FxHashMap<ModuleId, Vec<ModuleId>> {
+    let mut importers = FxHashMap::<_, Vec<_>>::default();
+    for id in program.ids() {
+        for (_, link) in program.imports(id) {
+            if let Value::Star(source) = link.value {
+                importers.entry(source).or_default().push(id);
+            }
+        }
+    }
+    importers
 }

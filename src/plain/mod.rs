@@ -1,13 +1,14 @@
-//! `--plain`: which FooFinder imports and loads become ordinary imports. Also the twins of `--typed`.
+//! `--plain`: which FooFinder imports and loads become ordinary imports.
 //!
-//! An ordinary import differs from a load in three ways. It finds its file by a dotted name, it runs
-//! the packages on the way, and it does not register the bare name. Whether that changes a program
-//! depends on its other files, so the decision is made for the whole program at once:
+//! An ordinary import differs from a load in three ways. It finds its file by a dotted name on
+//! `sys.path`, it runs the packages on the way, and it does not register the bare name. Whether
+//! that changes a program depends on its other files, so the whole program is decided at once:
 //!
 //! ```text
-//! program (the import graph) -> conversion (what each load would become) -> rules -> warnings
+//! code (one file) -> program (the import graph) -> sys_path -> rules -> decide -> warnings
 //! ```
 
+mod code;
 mod conversion;
 mod decide;
 mod decisions;
@@ -16,9 +17,12 @@ mod obstacle;
 mod path_finder;
 mod program;
 mod rules;
+mod sys_path;
 mod twin;
 mod warnings;
 
-pub use decisions::{Decisions, NameKey, Plain};
+pub use code::Position;
+pub use decisions::{Decisions, Plain};
 pub use program::ProgramFile;
+pub use sys_path::{LineName, LineNames};
 pub use twin::twin;

@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use unicode_normalization::is_nfkc;
 
+use super::obstacle::Obstacle;
 use crate::format::{HOOK, PlainImport};
 use crate::project::tree::INIT;
+use crate::resolve::stdlib;
 use crate::syntax::is_identifier;
 
 /// A module's name, as seen from one folder on `sys.path`.
@@ -36,7 +38,7 @@ pub fn bare_name(file: &Path) -> String {
     stem(file).file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-pub fn can_be_imported(step: &str) -> bool {
+fn can_be_imported(step: &str) -> bool {
     is_identifier(step) && is_nfkc(step) && !matches!(step, "async" | "await" | HOOK)
 }
 
@@ -61,6 +63,20 @@ impl DottedName {
     /// The folder, or the module without `.py`, that the first `count` steps name.
     pub fn path_after(&self, count: usize) -> PathBuf {
         self.steps[..count].iter().fold(self.base.clone(), |path, step| path.join(step))
+    }
+
+    /// Whether an absolute import can spell the name, and Python would look for it on `sys.path`.
+    pub fn check_spelling(&self) -> Result<(), Obstacle> {
+        if let Some(step) = self.steps.iter().find(|step| !can_be_imported(step)) {
+            let cause = format!("`{step}` is not a valid name in an import");
+            return Err(Obstacle::new(cause, "rename it, or name a folder below it with --src"));
+        }
+        let top = &self.steps[0];
+        if stdlib::has(top) || top == "__main__" {
+            let cause = format!("Python has a module `{top}` of its own");
+            return Err(Obstacle::new(cause, "rename it, or move it into a package"));
+        }
+        Ok(())
     }
 
     /// `from a.b import name`, or `import name`.

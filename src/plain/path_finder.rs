@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::names::DottedName;
 use crate::project::tree::{Folder, Tree, Type};
 
 /// What one step of a dotted name stands for.
@@ -26,6 +27,25 @@ pub fn follow(tree: &Tree, path: &[&Path], names: &[impl AsRef<str>]) -> Vec<Ste
     steps
 }
 
+/// Where Python goes astray when it looks for `file` under `name`, with `path` as `sys.path`: the
+/// start of the name that means something else, and the file that this means, if any.
+pub fn wrong_turn(
+    tree: &Tree,
+    path: &[&Path],
+    name: &DottedName,
+    file: &Path,
+) -> Option<(String, Option<PathBuf>)> {
+    let found = follow(tree, path, &name.steps);
+    let is_right = |count: usize| {
+        found.get(count - 1).is_some_and(|step| match count == name.steps.len() {
+            true => step.file.as_deref() == Some(file),
+            false => step.folders.iter().any(|folder| folder.path == name.path_after(count)),
+        })
+    };
+    let count = (1..=name.steps.len()).find(|&count| !is_right(count))?;
+    Some((name.steps[..count].join("."), found.get(count - 1).and_then(|step| step.file.clone())))
+}
+
 /// In each folder a package comes before a module. Folders with no `__init__` count only if no
 /// folder has either, and then together.
 fn find(tree: &Tree, folders: &[Arc<Folder>], name: &str) -> Option<Step> {
@@ -46,15 +66,14 @@ fn find(tree: &Tree, folders: &[Arc<Folder>], name: &str) -> Option<Step> {
 /// An extension module for any Python comes first, then source, then bytecode.
 fn module_file(folder: &Folder, name: &str) -> Option<PathBuf> {
     let prefix = format!("{name}.");
-    let entries = folder.entries();
-    let from = entries.partition_point(|entry| entry.name.as_encoded_bytes() < prefix.as_bytes());
-    let namesakes = entries[from..].iter().filter_map(|entry| entry.name.to_str());
-    let extensions = namesakes
-        .take_while(|file| file.starts_with(&prefix))
-        .filter(|file| file.ends_with(".so") || file.ends_with(".pyd"));
-    let mut files =
-        extensions.map(str::to_owned).chain([format!("{name}.py"), format!("{name}.pyc")]);
-    files.find(|file| folder.leads_to(file, Type::File).is_some()).map(|file| folder.join(file))
+    let rank = |file: &&str| match &file[prefix.len()..] {
+        "py" => Some(1),
+        "pyc" => Some(2),
+        _ => (file.ends_with(".so") || file.ends_with(".pyd")).then_some(0),
+    };
+    let files = folder.names_starting(&prefix).filter(|file| rank(file).is_some());
+    let files = files.filter(|file| folder.leads_to(file, Type::File).is_some());
+    files.min_by_key(rank).map(|file| folder.join(file))
 }
 
 #[test]

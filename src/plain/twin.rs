@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::conversion::check_spelling;
 use super::names::{DottedName, Takes, bare_name, stem};
-use super::rules::rivals::check_name_imports_file;
+use super::path_finder::wrong_turn;
 use crate::format::PlainImport;
 use crate::project::CodeSettings;
 use crate::project::tree::Tree;
@@ -37,9 +36,9 @@ pub fn twin(
     let root = [settings.import_root.clone(), settings.import_root.join("src")];
     let others = if settings.src.is_empty() { &root[..] } else { &settings.src };
     let path = Vec::from_iter(others.iter().chain([&dotted.base]).map(PathBuf::as_path));
-    check_spelling(&dotted).ok()?;
-    check_name_imports_file(tree, resolver.scope, &dotted, &file, &path).ok()?;
-    Some(dotted.absolute_import(takes, name))
+    let is_right =
+        dotted.check_spelling().is_ok() && wrong_turn(tree, &path, &dotted, &file).is_none();
+    is_right.then(|| dotted.absolute_import(takes, name))
 }
 
 /// mypy names a file from the highest package above it, or else by itself. Under any other name it

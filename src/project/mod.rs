@@ -1,5 +1,6 @@
 //! The project: its files, its root, its settings, what git says of it, and which files a run takes.
 
+mod build;
 mod choice;
 mod choose;
 mod disk_project;
@@ -15,6 +16,7 @@ pub mod settings;
 pub mod tree;
 mod walk;
 
+pub use build::Build;
 pub use choice::Choice;
 pub use choose::{Chosen, choose, distributions_in, real_path, sort};
 pub use disk_project::Project;

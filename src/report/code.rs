@@ -188,8 +188,8 @@ impl Code {
             Self::RunAsModule => (
                 "run-as-module",
                 Warning,
-                "A script, a notebook or a test now needs a folder on sys.path.",
-                "Run it with `python -m`, or put the source folder on sys.path.",
+                "A script that gets no path line now needs a folder on sys.path.",
+                "Install the project, or name that folder in PYTHONPATH.",
             ),
             Self::AssumedPath => (
                 "assumed-path",

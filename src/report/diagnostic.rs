@@ -14,6 +14,17 @@ pub struct Problem {
     pub help: Option<String>,
     /// Offsets in the text that was being read.
     pub span: Option<Range<usize>>,
+    pub weight: Weight,
+}
+
+/// How much room a warning gets in the text report. The other formats show all alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Weight {
+    /// It shows only under `--list` or `--verbose`.
+    Detail,
+    Normal,
+    /// It is about a load that keeps this many others from becoming ordinary imports.
+    HoldsBack(u32),
 }
 
 impl Problem {
@@ -24,6 +35,7 @@ impl Problem {
             message: message.into(),
             help: None,
             span: None,
+            weight: Weight::Normal,
         }
     }
 

@@ -7,7 +7,7 @@ mod import;
 
 pub use clashes::clashes;
 pub use code::{Code, Severity};
-pub use diagnostic::{Diagnostic, Problem};
+pub use diagnostic::{Diagnostic, Problem, Weight};
 pub use import::{Import, Kind, Rule};
 
 #[derive(Default)]
@@ -21,6 +21,8 @@ pub struct Report {
     pub removed: Vec<String>,
     /// How many files got the inline loader where they could have shared one.
     pub pasted_loaders: usize,
+    /// How many path lines `--plain` added.
+    pub path_lines: usize,
     pub imports: Vec<Import>,
     pub diagnostics: Vec<Diagnostic>,
     /// A unified diff of the changes, if one was asked for and has not been handed on yet.
@@ -46,6 +48,7 @@ impl Report {
         self.created.extend(other.created);
         self.removed.extend(other.removed);
         self.pasted_loaders += other.pasted_loaders;
+        self.path_lines += other.path_lines;
         self.imports.extend(other.imports);
         self.diagnostics.extend(other.diagnostics);
         self.diff.extend(other.diff);
@@ -58,6 +61,7 @@ impl Report {
         self.created.clear();
         self.removed.clear();
         self.pasted_loaders = 0;
+        self.path_lines = 0;
     }
 
     /// Puts everything in an order that does not depend on the threads.

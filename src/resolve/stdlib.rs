@@ -25,6 +25,6 @@ pub fn clash(name: &str) -> Option<Problem> {
 
 #[test]
 fn built_in_private_removed_and_new_modules_all_count() {
-    assert!(["sys", "time", "_types", "imp", "tomllib"].into_iter().all(has));
+    assert!(["sys", "time", "_types", "imp", "parser", "test", "tomllib"].into_iter().all(has));
     assert!(!has("Json"));
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::edits::Plan;
 use super::{FilePass, Origin};
 use crate::format::{Anchor, Answer, Form};
 use crate::project::settings::LoaderForm;
@@ -43,9 +44,11 @@ impl FilePass<'_> {
         if shares { Form::Shared(home) } else { Form::Inline }
     }
 
-    /// In a copy or a wheel the shared form keeps line numbers, and so it does in a file from one.
-    pub(super) fn keeps_lines(&self, found: &Inventory, form: &Form) -> bool {
-        form.home().is_some()
+    /// In a copy or a wheel every line keeps its number, unless the file holds the inline loader.
+    /// The same goes for a file that comes from one.
+    pub(super) fn keeps_lines(&self, found: &Inventory, plan: &Plan) -> bool {
+        let is_all_plain = self.settings.plain && plan.calls().next().is_none();
+        (plan.form.home().is_some() || is_all_plain)
             && (self.context.resolver.scope.is_shipped() || !found.fetches.is_empty())
     }
 }

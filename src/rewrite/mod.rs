@@ -207,7 +207,7 @@ impl FilePass<'_> {
         self.may_free_lines |=
             self.settings.typed && found.imports.iter().any(|import| !import.site.alone);
         let (mut plan, mut problems) = Planner::new(self, number, scanned).plan();
-        let keeps_lines = self.keeps_lines(found, &plan.form);
+        let keeps_lines = self.keeps_lines(found, &plan);
         if keeps_lines {
             plan.add_no_lines(found);
         }
@@ -226,6 +226,7 @@ impl FilePass<'_> {
         let could_share = self.settings.loader.is_none() && self.source.origin == Origin::File;
         self.outcome.report.pasted_loaders +=
             usize::from(writes_loader && could_share && plan.form == Form::Inline);
+        self.outcome.report.path_lines += plan.path_lines.map_or(0, |plan| plan.lines().len());
         Ok(edits)
     }
 

@@ -28,6 +28,7 @@ impl Outcome {
     pub fn forget_loaders(&mut self) {
         self.loaders = Needs::default();
         self.report.pasted_loaders = 0;
+        self.report.path_lines = 0;
     }
 }
 

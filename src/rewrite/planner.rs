@@ -1,13 +1,14 @@
 //! Resolves each imported name of a script or a notebook cell, and decides what it becomes.
 
 use super::FilePass;
-use super::edits::{self, Call, Plan, Replacement, TwinPlan};
+use super::edits::{self, Call, PathPlan, Plan, Replacement, TwinPlan};
+use crate::format::path_line::{PathLine, Start};
 use crate::format::{Answer, Loader};
-use crate::plain::{self, NameKey, Plain};
+use crate::plain::{self, Plain, Position};
 use crate::project::tree::{INIT, path};
 use crate::report::{Code, Import, Problem, Rule};
 use crate::resolve::{MatchKind, Resolution};
-use crate::source::decode::Unit;
+use crate::source::decode::{Format, Unit};
 use crate::source::find::{Load, Name, Scanned, Site, TypeUses, is_guarded};
 use crate::text::Places;
 
@@ -20,6 +21,8 @@ pub struct Planner<'p, 'a> {
     type_uses: TypeUses<'p>,
     places: Places<'p>,
     problems: Vec<Problem>,
+    /// Each new ordinary import that needs a path line, with that line.
+    path_lines: Vec<(Site, PathLine)>,
 }
 
 impl<'p, 'a> Planner<'p, 'a> {
@@ -34,6 +37,7 @@ impl<'p, 'a> Planner<'p, 'a> {
             type_uses,
             places: Places::new(&unit.text),
             problems: Vec::new(),
+            path_lines: Vec::new(),
         }
     }
 
@@ -55,7 +59,19 @@ impl<'p, 'a> Planner<'p, 'a> {
         }
         let calls = imports.iter().flatten().chain(&loads).filter_map(Replacement::call);
         let form = self.pass.form(found, calls.map(|call| &call.answer));
-        (Plan { imports, loads, form }, self.problems)
+        (Plan { imports, loads, form, path_lines: self.path_plan() }, self.problems)
+    }
+
+    fn path_plan(&mut self) -> Option<PathPlan> {
+        let FilePass { context, source, document, .. } = &*self.pass;
+        let names = context.plain.line_names(source.path, self.number)?.clone();
+        let start = match (source.format, document.is_notebook) {
+            (Format::Notebook, _) => Start::WorkingFolder,
+            (Format::Script, true) => Start::FileOrWorkingFolder,
+            (Format::Script, false) => Start::File,
+        };
+        let needs = std::mem::take(&mut self.path_lines);
+        (!needs.is_empty()).then_some(PathPlan { needs, names, start, unit: self.number })
     }
 
     /// `old` is the load that the name has now, if it is frozen already.
@@ -70,6 +86,7 @@ impl<'p, 'a> Planner<'p, 'a> {
         }
         if let Some(plain) = self.plain(name, &mut resolution) {
             self.report(name, &mut resolution).module = Some(plain.module.as_str().into());
+            self.path_lines.extend(plain.path_line.clone().map(|line| (site.clone(), line)));
             return Replacement::Plain(plain.import.clone());
         }
         let storage = &*resolver.tree().storage;
@@ -113,7 +130,7 @@ impl<'p, 'a> Planner<'p, 'a> {
         if !self.pass.settings.plain || resolution.problems.iter().any(Problem::is_error) {
             return None;
         }
-        let key = NameKey { unit: self.number, offset: name.span.start };
+        let key = Position { unit: self.number, offset: name.span.start };
         match self.pass.context.plain.get(self.pass.source.path, key, &name.request) {
             Ok(plain) => {
                 // Its dotted name is not that of the standard library's module.

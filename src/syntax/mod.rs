@@ -20,9 +20,10 @@ mod strings;
 mod targets;
 mod token;
 mod tokens;
+pub mod walk;
 
 pub use outline::{Dialect, Outline};
-pub use parse::{check, parse_statement, visit_module_scope};
+pub use parse::{check, parse_statement, read_tree, visit_module_scope};
 pub use statements::{Statements, starts_as_text};
 pub use targets::each_target;
 pub use token::{Kind, Token};

@@ -13,30 +13,41 @@ use super::convert::convert;
 use super::line_cache::{LineCache, SharedShapes};
 use super::outline::Outline;
 use super::token::{Kind, Token};
+use super::walk::each_statement;
 use super::{syntax_error, targets};
 use crate::report::Problem;
 
 /// Parses all of a text, and reports its first syntax error.
 pub fn check(outline: &Outline) -> Result<(), Problem> {
-    if let Some(nul) = memchr::memchr(0, outline.text.as_bytes()) {
-        return Err(syntax_error(nul, "Python source cannot hold a NUL byte"));
-    }
-    if let Some(problem) = &outline.misindented {
-        return Err(problem.clone());
-    }
+    check_text(outline)?;
     static SHARED: SharedShapes = Mutex::new(Vec::new());
     thread_local!(static CACHE: Cell<LineCache> = Cell::default());
-    let parse = |skip| {
-        each_top_statement(outline, skip, &mut |tree| targets::each_statement(tree, targets::check))
-    };
     let mut cache = CACHE.take();
-    if parse(Skip::Repeats(&mut cache)).is_ok() {
+    let mut check_targets = |tree: &[Stmt]| each_statement(tree, targets::check);
+    if each_top_statement(outline, Skip::Repeats(&mut cache), &mut check_targets).is_ok() {
         cache.exchange(&SHARED);
         CACHE.set(cache);
         return Ok(());
     }
     // The message must not depend on which files were parsed before.
-    parse(Skip::Nothing)
+    read_tree(outline, |_| {})
+}
+
+/// Like [`check`], and hands the whole tree to `read`, a few top-level statements at a time.
+pub fn read_tree(outline: &Outline, mut read: impl FnMut(&[Stmt])) -> Result<(), Problem> {
+    check_text(outline)?;
+    each_top_statement(outline, Skip::Nothing, &mut |tree| {
+        read(tree);
+        each_statement(tree, targets::check)
+    })
+}
+
+/// Reports the errors that the parser cannot see in tokens.
+fn check_text(outline: &Outline) -> Result<(), Problem> {
+    if let Some(nul) = memchr::memchr(0, outline.text.as_bytes()) {
+        return Err(syntax_error(nul, "Python source cannot hold a NUL byte"));
+    }
+    outline.misindented.clone().map_or(Ok(()), Err)
 }
 
 /// Calls `visit` on each statement that runs in the module's own scope, and says whether it stands
@@ -47,7 +58,7 @@ pub fn visit_module_scope(
 ) -> Result<(), Problem> {
     each_top_statement(outline, Skip::Bodies, &mut |tree| {
         let mut seen = 0;
-        targets::each_statement(tree, |statement| {
+        each_statement(tree, |statement| {
             seen += 1;
             visit(statement, seen <= tree.len());
             Ok(())

@@ -1,51 +1,9 @@
 //! Assignment targets. The parser takes any expression for one; CPython does not.
 
-use rustpython_parser::ast::{ExceptHandler, Expr, Ranged, Stmt};
+use rustpython_parser::ast::{Expr, Ranged, Stmt};
 
 use super::syntax_error;
 use crate::report::Problem;
-
-/// Calls `visit` on each statement, nested ones too, without recursion: `elif` chains are deep.
-pub fn each_statement<E>(
-    body: &[Stmt],
-    mut visit: impl FnMut(&Stmt) -> Result<(), E>,
-) -> Result<(), E> {
-    let mut pending = vec![body];
-    while let Some(body) = pending.pop() {
-        for statement in body {
-            visit(statement)?;
-            push_blocks(statement, &mut pending);
-        }
-    }
-    Ok(())
-}
-
-fn push_blocks<'a>(statement: &'a Stmt, pending: &mut Vec<&'a [Stmt]>) {
-    let handler = |ExceptHandler::ExceptHandler(handler): &'a ExceptHandler| &handler.body[..];
-    match statement {
-        Stmt::FunctionDef(it) => pending.push(&it.body),
-        Stmt::AsyncFunctionDef(it) => pending.push(&it.body),
-        Stmt::ClassDef(it) => pending.push(&it.body),
-        Stmt::With(it) => pending.push(&it.body),
-        Stmt::AsyncWith(it) => pending.push(&it.body),
-        Stmt::If(it) => pending.extend([&it.body[..], &it.orelse]),
-        Stmt::While(it) => pending.extend([&it.body[..], &it.orelse]),
-        Stmt::For(it) => pending.extend([&it.body[..], &it.orelse]),
-        Stmt::AsyncFor(it) => pending.extend([&it.body[..], &it.orelse]),
-        Stmt::Match(it) => pending.extend(it.cases.iter().map(|case| &case.body[..])),
-        Stmt::Try(it) => pending.extend(it.handlers.iter().map(handler).chain([
-            &it.body[..],
-            &it.orelse,
-            &it.finalbody,
-        ])),
-        Stmt::TryStar(it) => pending.extend(it.handlers.iter().map(handler).chain([
-            &it.body[..],
-            &it.orelse,
-            &it.finalbody,
-        ])),
-        _ => {}
-    }
-}
 
 /// Calls `visit` on each thing that the statement assigns to or deletes, with tuples unpacked.
 pub fn each_target<'a>(statement: &'a Stmt, visit: &mut impl FnMut(&'a Expr)) {

@@ -1,49 +1,47 @@
 """Checks that `--plain` keeps what seeded random programs do.
 
 Usage: random_programs.py FIRST_SEED COUNT, in an empty folder, with foofreeze on the
-path. Each program is run with loads and again after `--plain --src .`. The last line
-counts the runs that were compared, the ordinary imports, and the loads that stayed.
+path. Odd seeds start their scripts with nothing on sys.path, and even ones with the
+root there. A program that fails is left in the folder. The last line counts the runs
+that were compared, the ordinary imports, and the loads that stayed.
 """
 
-import json
-import os
 import random
 import shutil
-import subprocess
 import sys
+import textwrap
 from collections import Counter
 from pathlib import Path
+
+import same_program
 
 # Modules and folders share names, so that they get in each other's way.
 NAMES = ["X", "Y", "Z", "W", "a", "b"]
 FOLDERS = ["a", "b", "p", "q", "a", "p", "X", "c-d"]
-PROLOGUE = "import builtins; builtins.ran(__file__)\n"
-# Runs one script by its path, and prints what ran and what each name was bound to.
-# As `--plain` assumes, a name that no import folder has is an installed library, and
-# a module that is loaded without its package has no relative imports.
-DRIVER = """
-import builtins, json, os, runpy, sys
-from importlib.machinery import ModuleSpec
-class Libraries:
-    def find_spec(name, path, target=None):
-        return ModuleSpec(name, None, is_package=True) if len(name) == 1 else None
-sys.meta_path.append(Libraries)
-def checked_import(name, globals=None, locals=None, fromlist=(), level=0):
-    assert not (level and globals["__package__"] == "_foofreeze_state")
-    return real_import(name, globals, locals, fromlist, level)
-real_import, builtins.__import__ = builtins.__import__, checked_import
-runs, bound = [], []
-def name(file):
-    return os.path.relpath(os.path.realpath(file))
-def note(file, variable, value):
-    value = name(value.__file__) if getattr(value, "__file__", None) else value
-    bound.append([name(file), variable, value if isinstance(value, str) else "other"])
-builtins.ran, builtins.note = lambda file: runs.append(name(file)), note
-script = os.path.abspath(sys.argv[1])
-sys.path[:1] = [os.path.dirname(script), os.getcwd()]
-runpy.run_path(script, run_name="__main__")
-print(json.dumps([runs, bound]))
-"""
+# The blocks that can stand around an import, with their weights. `@` is the body.
+BLOCKS = {
+    "@": 20,
+    "def f():\n@f()\n": 4,
+    "def f():\n@": 1,
+    "for _ in [1]:\n@": 1,
+    "if __file__:\n@": 1,
+    "try:\n@finally:\n    pass\n": 1,
+    "class C:\n@": 1,
+    "if __name__ == '__main__':\n@": 1,
+    "if not __name__ == '__main__':\n@": 1,
+}
+# The ways in which a module binds `v`, which others import. `@` is the value.
+BINDINGS = {
+    "v = @\n": 10,
+    "for v in [@]:\n    pass\n": 1,
+    "try:\n    v = @\nfinally:\n    pass\n": 1,
+    "with memoryview(b''):\n    v = @\n": 1,
+    "if __file__:\n    v = @\n": 1,
+}
+
+
+def pick(rng, weights):
+    return rng.choices([*weights], [*weights.values()])[0]
 
 
 def random_files(rng):
@@ -55,7 +53,9 @@ def random_files(rng):
         for above in [folder, *folder.parents][:-1]:
             if rng.random() < 0.6:
                 files.add(above / "__init__.py")
-    scripts = [Path("main.py"), rng.choice(folders) / "run.py"]
+    # A script lies beside the modules, or deeper than any.
+    deep = rng.choice(folders) / rng.choice(["", "", "jobs", "jobs/day-1"])
+    scripts = [Path("main.py"), deep / "run.py"]
     return sorted(files), scripts
 
 
@@ -88,93 +88,68 @@ def random_import(rng, file, files, scripts):
         choices[f"from . import {name} as got"] = 2
         choices[f"from .{name} import *; got = None"] = 2
     valid = {text: weight for text, weight in choices.items() if "-" not in text}
-    return rng.choices([*valid, "got = None"], [*valid.values(), 0.1])[0]
+    return pick(rng, {**valid, "got = None": 0.1})
+
+
+def random_use(rng, number, statement):
+    """The import and what is done with it, in a random block."""
+    lines = [*statement.split("; "), f"note(__file__, {number}, got)"]
+    takes_module = statement.startswith("from FooFinder import")
+    if rng.random() < 0.15:
+        lines.append(f"note(__file__, {number}, getattr(got, 'v', 'no v'))")
+    elif takes_module and rng.random() < 0.1:
+        lines.append(
+            f"def g(default=got.v):\n    note(__file__, {number}, default)\ng()"
+        )
+    body = "".join(f"{line}\n" for line in lines)
+    block = pick(rng, BLOCKS).replace("f()", f"f{number}()")
+    if block == "@" or "*" in statement:
+        return body
+    return block.replace("@", textwrap.indent(body, "    "))
 
 
 def random_module(rng, file, files, scripts):
     count = rng.randint(2, 4) if file in scripts else rng.choice([0, 0, 1, 1, 2])
-    parts = [f"v = {str(file)!r}\n"]
+    parts = [
+        random_use(rng, number, random_import(rng, file, files, scripts))
+        for number in range(count)
+    ]
     if rng.random() < 0.15:
         parts.append(f"{rng.choice(NAMES)} = 'an attribute of {file}'\n")
-    for number in range(count):
-        lines = [*random_import(rng, file, files, scripts).split("; ")]
-        lines.append(f"note(__file__, {number}, got)")
-        if rng.random() < 0.2:
-            lines.append(f"note(__file__, {number}, getattr(got, 'v', 'no v'))")
-        if rng.random() < 0.2 and "*" not in lines[0]:
-            body = "".join(f"    {line}\n" for line in lines)
-            parts.append(f"def f{number}():\n{body}f{number}()\n")
-        else:
-            parts.append("".join(f"{line}\n" for line in lines))
+    if file.name == "__init__.py" and rng.random() < 0.05:
+        parts.append("if __file__:\n    raise ImportError('not on this system')\n")
     rng.shuffle(parts)
-    return PROLOGUE + "".join(parts)
+    # Half of the modules bind `v` after all their imports, and some bind it twice.
+    place = rng.choice([len(parts), rng.randint(0, len(parts))])
+    parts.insert(place, pick(rng, BINDINGS).replace("@", repr(str(file))))
+    if rng.random() < 0.1:
+        parts.insert(0, "v = 'not yet'\n")
+    # As a statement, this call would make each module outside packages a script.
+    return "_ = ran(__file__)\n" + "".join(parts).replace("note(", "_ = note(")
 
 
-def write_program(seed, top):
-    rng = random.Random(seed)
+def check(seed):
+    rng, top = random.Random(seed), Path(str(seed))
     files, scripts = random_files(rng)
     for file in files + scripts:
-        (top / file).parent.mkdir(parents=True, exist_ok=True)
-        (top / file).write_text(random_module(rng, file, files, scripts))
-    return scripts
-
-
-def foofreeze(top, *flags):
-    words = ["foofreeze", "--root", ".", "--no-ignore", "--allow-missing", *flags]
-    ran = subprocess.run(
-        [*words, "--format", "json"], cwd=top, capture_output=True, check=False
-    )
-    assert ran.returncode == 0, (top, flags, ran.stdout, ran.stderr)
-    return json.loads(ran.stdout)
-
-
-def behaviour(top, script):
-    words = [sys.executable, "-SB", "-c", DRIVER, script]
-    ran = subprocess.run(words, cwd=top, capture_output=True, text=True, check=False)
-    return json.loads(ran.stdout) if ran.returncode == 0 else ran.stderr
-
-
-def compare(where, before, after):
-    assert not isinstance(after, str), f"{where} now raises:\n{after}"
-    old_runs, new_runs = Counter(before[0]), Counter(after[0])
-    assert old_runs.keys() <= new_runs.keys(), (where, before, after)
-    for file, count in new_runs.items():
-        assert count <= max(1, old_runs[file]), f"{where}: {file} runs twice"
-    old, new = (set(map(tuple, notes)) for _, notes in (before, after))
-    once = {file for file, count in old_runs.items() if count == 1}
-    # A module that has now finished earlier has its `v` where it had none yet.
-    lost = {note for note in old - new if note[0] in once and note[2] != "no v"}
-    assert not lost, (where, lost, new - old)
-
-
-def texts(top):
-    return {file.relative_to(top): file.read_bytes() for file in top.rglob("*.py")}
-
-
-def check(seed, counts):
-    loads, plain, piecemeal = (Path(f"{seed}-{kind}") for kind in "abc")
-    scripts = write_program(seed, loads)
-    foofreeze(loads)
-    shutil.copytree(loads, plain)
-    flags = ["--plain", "--src", "."]
-    for found in foofreeze(plain, *flags)["imports"]:
-        counts["ordinary" if "module" in found else "loads"] += 1
-    for script in scripts:
-        before = behaviour(loads, script)
-        if not isinstance(before, str):
-            compare(plain / script, before, behaviour(plain, script))
-            counts["runs"] += 1
-    assert not foofreeze(plain, *flags)["changed"], f"{plain} changes again"
-    if seed % 4 == 0:
-        shutil.copytree(loads, piecemeal)
-        files = sorted(texts(loads))
-        for file in random.Random(seed).sample(files, len(files)):
-            foofreeze(piecemeal, os.fspath(file), *flags)
-        assert texts(piecemeal) == texts(plain), f"{piecemeal} differs from {plain}"
+        text = random_module(rng, file, files, scripts)
+        if file in scripts:
+            text += rng.choice(["len('')\n", "if __name__ == '__main__':\n    pass\n"])
+        (top / "program" / file).parent.mkdir(parents=True, exist_ok=True)
+        (top / "program" / file).write_text(text)
+    path = [] if seed % 2 else ["."]
+    counts = same_program.check(top / "program", scripts, path, piecemeal=seed % 8 < 2)
+    shutil.rmtree(top)
+    return counts
 
 
 first, count = map(int, sys.argv[1:])
-counts = Counter()
+counts, failures = Counter(), 0
 for seed in range(first, first + count):
-    check(seed, counts)
+    try:
+        counts += check(seed)
+    except AssertionError as error:
+        failures += 1
+        print(f"seed {seed}: {error}", file=sys.stderr)
 print(counts["runs"], counts["ordinary"], counts["loads"])
+sys.exit(failures > 0)

@@ -16,13 +16,12 @@ const SPAWN: &str = r#"
 const IMPORT: &str = "from FooFinder import util\n";
 
 /// How a row starts, and what its failure says.
-const CAUSES: [(&str, &str); 8] = [
+const CAUSES: [(&str, &str); 7] = [
     ("mypy", "Success: no issues"),
     ("An editor", "goes to []"),
     ("Pickles", "No module named 'util'"),
     ("Spawned workers, import in", "No module named 'util'"),
     ("`importlib.reload`", "spec not found for the module"),
-    ("A script deep", "No module named 'app'"),
     ("Line numbers", "AssertionError"),
     ("PyInstaller", "ModuleNotFoundError: run foofreeze"),
 ];
@@ -109,6 +108,26 @@ fn scripts_and_notebooks() {
     check_row("A script deep in the tree, run by its path", IMPORT, command);
     let command = "jupytext -q --to ipynb main.py && rm main.py && foofreeze && papermill -k python3 main.ipynb -";
     check_row("Notebooks", IMPORT, command);
+}
+
+/// The README's command, on the README's example.
+#[test]
+fn a_repository_of_scripts_starts_as_before_without_the_hook() {
+    let checkout = Checkout::new(&[]);
+    checkout.shell("cp -R \"$TESTS/../examples\" . && foofreeze --plain examples/scripts").exits(0);
+    checkout.shell("! grep -r -e FooFinder -e _foofreeze examples/scripts").exits(0);
+    for (command, expected) in [
+        ("python examples/scripts/daily-jobs/alert.py", "High water at 12:00"),
+        ("cd examples && python scripts/reports/table.py", "12:00  4.8 m"),
+        ("cd examples/scripts && pytest -q", "1 passed"),
+        ("cd examples/scripts && pytest -q --import-mode=importlib tests", "1 passed"),
+        ("cd examples/scripts/notebooks && papermill -k python3 range.ipynb -", "3.6\\n"),
+        ("cd examples/scripts && ruff check --select E,F,W,B . && black --check reports", ""),
+        ("cd examples/scripts && mypy daily-jobs/alert.py", "Success"),
+    ] {
+        let ran = checkout.with_tools(command).exits(0);
+        assert!(ran.stdout.contains(expected), "{ran:?}");
+    }
 }
 
 #[test]

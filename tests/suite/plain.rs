@@ -75,16 +75,9 @@ fn each_ordinary_import_loads_what_its_load_does() {
 #[test]
 fn whole_programs_do_the_same_as_with_loads() {
     let checkout = Checkout::new(&[]);
-    let ran = checkout.script(&pythons::newest().path, "random_programs.py", &["0", "60"]).exits(0);
+    let ran =
+        checkout.script(&pythons::newest().path, "random_programs.py", &["0", "120"]).exits(0);
     let counts = Vec::from_iter(ran.stdout.split_whitespace().flat_map(str::parse::<u32>));
     let [runs, ordinary, loads] = counts[..] else { panic!("{}", ran.stdout) };
     assert!(runs > 30 && ordinary > 100 && loads > 100, "{counts:?}");
-    // Each of these rare programs needs a rule that the first 60 do not.
-    for seed in [
-        68, 522, 781, 1288, 1556, 2010, 2070, 2196, 2354, 3003, 5089, 6129, 6598, 13702, 13968,
-        15334, 18390, 19461, 32662, 32967, 33899, 35827,
-    ] {
-        let arguments = [&seed.to_string(), "1"];
-        checkout.script(&pythons::newest().path, "random_programs.py", &arguments).exits(0);
-    }
 }

@@ -3,16 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::code::{Code, Search, Source};
 use super::module::FileKind;
-use super::reader::Reader;
 use crate::archive::{Archive, Zip};
+use crate::plain::code::{Code, Reader, Search, Source};
 use crate::project::tree::{Folder, path};
 use crate::report::{Code as ProblemCode, Kind, Problem, Rule};
 use crate::resolve::{Importer, Match, MatchKind, Resolution, Resolver};
 use crate::source::decode::{Document, Format};
 use crate::source::find::{Name, Scanned, is_guarded, settle_module_uses};
-use crate::syntax;
 
 /// A file that the program starts from.
 pub struct ProgramFile<'a> {
@@ -41,7 +39,10 @@ pub struct ReadFile {
     pub kind: FileKind,
     /// It has an error, so no run rewrites it.
     pub has_errors: bool,
+    /// Its encoding can spell every name.
     pub is_unicode: bool,
+    /// It is run cell by cell, though it may be kept as a script.
+    pub is_notebook: bool,
 }
 
 impl ReadFile {
@@ -83,12 +84,13 @@ impl ReadFile {
     /// `None` stands for a file that cannot be read.
     fn new(resolver: &Resolver, importer: &Importer, bytes: Option<&[u8]>, format: Format) -> Self {
         let mut read = Self {
-            code: Code { raises: true, has_effects: true, ..Code::default() },
+            code: Code::unreadable(),
             folder: importer.folder.clone(),
             resolutions: Vec::new(),
             kind: if format == Format::Notebook { FileKind::Notebook } else { FileKind::Module },
             has_errors: true,
             is_unicode: true,
+            is_notebook: false,
         };
         let document = bytes.and_then(|bytes| Document::decode(bytes, format, "").ok());
         let Some(document) = document else { return read };
@@ -100,18 +102,18 @@ impl ReadFile {
         settle_module_uses(&mut units);
         let mut reader = Reader::default();
         read.has_errors = false;
-        for (number, (unit, Scanned { found, outline, .. })) in
-            document.units.iter().zip(&units).enumerate()
+        for (number, (unit, Scanned { found, .. })) in document.units.iter().zip(&units).enumerate()
         {
             let is_read = reader.read_unit(number, unit, found).is_ok();
             // A cell that only IPython can read does not stop the others.
             is_broken |= !is_read && (format == Format::Script || found.must_parse());
-            is_broken |= found.must_parse() && syntax::check(outline).is_err();
             read.has_errors |= !(found.unsupported.is_empty() && found.unreadable.is_empty());
         }
         read.code = reader.finish();
-        read.code.raises |= is_broken;
+        read.code.may_raise |= is_broken;
+        read.code.has_effects |= is_broken;
         read.is_unicode = document.is_unicode();
+        read.is_notebook = document.is_notebook;
         for import in &read.code.imports {
             let Source::Search(search) = &import.source else { continue };
             let resolution = resolve(resolver, importer, search, &units);

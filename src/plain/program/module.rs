@@ -1,11 +1,11 @@
 //! A module of the program: one file, its code, and the files that its imports lead to.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::code::{Code, Import};
-use super::import_folders::ImportFolders;
-use crate::plain::names::{DottedName, bare_name};
+use crate::plain::code::Code;
+use crate::plain::names::DottedName;
+use crate::plain::sys_path::{ImportFolders, Starts};
 use crate::project::tree::{Folder, INIT};
 use crate::report::Kind;
 
@@ -26,14 +26,16 @@ pub struct Module {
     /// The packages that an import by that name runs first, outermost first.
     pub packages: Vec<ModuleId>,
     pub kind: FileKind,
+    pub starts: Starts,
     /// A run with these settings can write ordinary imports into it.
     pub is_rewritable: bool,
     /// It is one of the files that this run takes.
     pub is_in_run: bool,
     /// Its encoding can spell every name.
     pub is_unicode: bool,
-    /// Some other file imports or loads it.
-    pub is_imported: bool,
+    /// It is run cell by cell, though it may be kept as a script.
+    pub is_notebook: bool,
+    pub has_relative_import: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,36 +52,33 @@ pub enum FileKind {
 pub struct Link {
     /// The modules that it runs, in order.
     pub runs: Vec<ModuleId>,
-    /// Those that it runs instead if another folder is first on `sys.path`.
+    /// Those that it runs instead if another folder is first on `sys.path`, or the members of a zip.
     pub may_run: Vec<ModuleId>,
     pub value: Value,
-    /// For an absolute import, the folder on `sys.path` where it finds its first step.
-    pub found_in: Option<PathBuf>,
+    /// For an absolute import, the folders that hold its first step, the likeliest first.
+    pub found_in: Vec<Arc<Folder>>,
     /// It asks for a module of the program that is not there.
     pub is_broken: bool,
     /// For a FooFinder import or a load, what the search found.
-    pub found: Option<Found>,
+    pub found: Option<Box<Found>>,
 }
 
 /// What an import binds its variable to.
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Value {
+    /// Something from outside the program.
     #[default]
     Unknown,
     Module(ModuleId),
-    /// A folder with no `__init__.py`.
-    Namespace(Arc<Folder>),
-    /// The attribute of a module. If the module lacks it, the file `otherwise`.
+    /// An attribute of the module `of`. If that lacks it, the file `otherwise`.
     Attribute {
         of: ModuleId,
-        name: String,
         otherwise: Option<ModuleId>,
     },
     /// All that a module exports.
     Star(ModuleId),
 }
 
-#[derive(Clone)]
 pub struct Found {
     pub kind: Kind,
     pub reference: Option<ModuleId>,
@@ -88,9 +87,11 @@ pub struct Found {
     pub renaming_link: Option<String>,
 }
 
-/// The modules that an import of `id` by its dotted name runs: its packages, and then itself.
-pub fn with_packages(modules: &[Module], id: ModuleId) -> impl Iterator<Item = ModuleId> {
-    modules[id].packages.iter().copied().chain([id])
+impl Link {
+    /// Each module that the import runs or may run.
+    pub fn modules(&self) -> impl Iterator<Item = ModuleId> {
+        self.runs.iter().chain(&self.may_run).copied()
+    }
 }
 
 impl Module {
@@ -103,60 +104,17 @@ impl Module {
         self.folder.get(INIT).is_some()
     }
 
-    /// Its imports such as `import yaml` in `app/yaml.py`, which suggest that a library has its name.
-    pub fn imports_of_own_name(&self) -> impl Iterator<Item = (&Import, &Link)> {
-        let own = bare_name(&self.path);
-        let names_own = move |import: &Import| {
-            import.absolute_steps().is_some_and(|steps| steps.first() == Some(&own.as_str()))
-        };
-        let imports = self.code.imports.iter().zip(&self.links);
-        imports.filter(move |(import, _)| !self.is_package() && names_own(import))
+    /// Whether its dotted name has one step, and so is also the name that a load gives it.
+    pub fn is_top_level(&self) -> bool {
+        self.name.as_ref().is_some_and(|name| name.steps.len() == 1)
     }
 
-    /// Whether pytest collects it.
-    pub fn is_test(&self) -> bool {
-        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        let is_named_so =
-            name.starts_with("test_") || name.ends_with("_test.py") || name == "conftest.py";
-        self.kind == FileKind::Module && is_named_so
-    }
-
-    /// Whether it is meant to be run by its path, or in a kernel.
-    pub fn is_script(&self) -> bool {
-        let is_unused_loose_file = !self.is_in_package() && !self.is_imported;
-        match self.kind {
-            FileKind::Module if self.code.needs_package || self.is_package() => false,
-            FileKind::Module => {
-                self.code.is_marked_as_script || is_unused_loose_file || self.is_main()
-            }
-            FileKind::Script | FileKind::Notebook => true,
-            FileKind::ZipMember => false,
-        }
-    }
-
-    /// Like [`Self::is_script`], for the rules that must hold even on weaker evidence.
-    pub fn may_be_script(&self) -> bool {
-        let is_library = self.is_in_package() && self.is_imported;
-        let can_run_alone =
-            self.kind == FileKind::Module && !self.code.needs_package && !self.is_package();
-        self.is_script() || (can_run_alone && self.code.has_top_level_call && !is_library)
-    }
-
-    /// The folder that Python or pytest puts first on `sys.path`, if this file may be started.
-    pub fn first_on_sys_path(&self) -> Option<&Path> {
+    /// Whether an installation of its project holds it, under its dotted name.
+    pub fn is_installed(&self) -> bool {
         let mut folders =
             std::iter::successors(Some(&self.folder), |folder| folder.parent.as_ref());
-        if self.is_test() && !self.code.is_marked_as_script {
-            return folders
-                .find(|folder| folder.get(INIT).is_none())
-                .map(|folder| folder.path.as_path());
-        }
-        let is_run_with_m = self.is_main() && self.is_in_package();
-        (self.may_be_script() && !is_run_with_m).then_some(&self.folder.path)
-    }
-
-    /// Whether it is what `python -m package` runs.
-    pub fn is_main(&self) -> bool {
-        self.path.ends_with("__main__.py")
+        let top = self.name.as_ref().map(|name| name.path_after(1));
+        let top = folders.find(|folder| Some(&folder.path) == top.as_ref());
+        self.is_on_path && top.is_some_and(|top| self.import_folders.installs(top))
     }
 }

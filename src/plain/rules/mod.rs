@@ -1,11 +1,11 @@
-//! The rules that can keep a load. Each file holds one kind of harm that an ordinary import can do.
+//! The rules that a conversion must pass. Each file holds one.
 //!
-//! `cycles` and `remaining_loads` depend on which other loads stay, and so are asked again whenever
-//! that changes. The others count every load as the import that it may become.
+//! `reaches_file`, `package_attributes` and `references` do not depend on which other loads stay.
+//! `one_name` and `new_packages` do, so `decide` asks them again when that changes.
 
 pub mod bare_names;
-pub mod cycles;
+pub mod new_packages;
+pub mod one_name;
 pub mod package_attributes;
+pub mod reaches_file;
 pub mod references;
-pub mod remaining_loads;
-pub mod rivals;

@@ -1,4 +1,4 @@
-//! What a package's `__init__.py` can put between a dotted name and its file.
+//! No package on the way may bind the next step of the dotted name to anything else.
 //!
 //! `from package import name` takes an attribute of that name before a submodule. And the first
 //! import of a submodule overwrites such an attribute, which a load leaves alone.
@@ -6,124 +6,95 @@
 use rustc_hash::FxHashSet;
 
 use crate::plain::conversion::{Conversion, Route};
-use crate::plain::names::bare_name;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{ModuleId, Origin, Program, Timing, Value};
-use crate::project::tree::INIT;
+use crate::plain::program::{Load, ModuleId, Namespaces, Program};
+use crate::report::Kind;
 
-pub fn check(program: &Program, conversion: &Conversion) -> Result<(), Obstacle> {
-    let name = conversion.name;
-    for count in 1..name.steps.len() {
-        let Some(package) = program.id_of(&name.path_after(count).join(INIT)) else { continue };
-        if program.bindings(package).assigns("__path__") {
-            return Err(Obstacle::ChangesPath { init: program.show(package) });
-        }
-        let next = name.steps[count].as_str();
-        let is_last = count + 1 == name.steps.len();
-        match conversion.route {
-            // The load, too, took an attribute first.
-            Route::Submodule if is_last => {}
-            Route::Module | Route::BelowReference(_) if is_last => {
-                check_not_hidden(program, package, next)?
-            }
-            _ if is_overwritten(program, package, next) => {
-                let init = program.show(package);
-                return Err(Obstacle::PackageAttribute { init, name: next.into() });
-            }
-            _ => {}
-        }
-    }
-    Ok(())
+pub struct PackageAttributes<'p> {
+    program: &'p Program<'p>,
+    namespaces: &'p Namespaces,
+    /// The names that `from FooFinder.package import name` asks for, where they are no submodule.
+    /// Such a load sets the attribute to a deeper file, or relies on its absence.
+    asked: FxHashSet<(ModuleId, &'p str)>,
 }
 
-/// The submodules that replace an attribute of their package when an ordinary import runs them.
-pub fn overwriting_submodules(program: &Program) -> FxHashSet<ModuleId> {
-    let mut imported = FxHashSet::default();
-    for (import, link) in program.ids().flat_map(|user| program.imports(user)) {
-        if link.found.is_some() || import.timing == Timing::Never {
-            continue;
+impl<'p> PackageAttributes<'p> {
+    pub fn new(program: &'p Program<'p>, namespaces: &'p Namespaces, loads: &[Load<'p>]) -> Self {
+        let mut asked = FxHashSet::default();
+        for Load { found, search, .. } in loads {
+            let (Some(reference), name) = (found.reference, &*search.request.name) else {
+                continue;
+            };
+            let is_deeper =
+                found.file.is_some() && found.file != program.submodule(reference, name);
+            if found.kind == Kind::Missing || (is_deeper && found.kind != Kind::Attribute) {
+                asked.insert((reference, name));
+            }
         }
-        // `from package import name` takes the attribute, and leaves the submodule alone.
-        let spared = match &link.value {
-            Value::Attribute { of, name, .. } => program.submodule(*of, name),
-            _ => None,
+        Self { program, namespaces, asked }
+    }
+
+    pub fn check(&self, conversion: &Conversion) -> Result<(), Obstacle> {
+        let steps = &conversion.name.steps;
+        for &package in conversion.packages {
+            let init = || self.program.show(package);
+            if self.program[package].code.assigns("__path__") {
+                let cause = format!("{} changes `__path__`", init());
+                return Err(Obstacle::new(cause, "make it an ordinary package"));
+            }
+            let depth = self.program[package].name.as_ref().map_or(0, |name| name.steps.len());
+            let Some(next) = steps.get(depth) else { continue };
+            match conversion.route {
+                _ if depth + 1 < steps.len() => self.check_not_overwritten(package, next)?,
+                Route::Attribute => self.check_not_overwritten(package, next)?,
+                Route::Module | Route::BelowReference(_) => self.check_not_hidden(package, next)?,
+                // The load, too, takes an attribute first.
+                Route::Submodule => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the first import of `package.name` leaves the package's attribute as it is.
+    pub fn check_not_overwritten(&self, package: ModuleId, name: &str) -> Result<(), Obstacle> {
+        let namespace = self.namespaces.of(package);
+        // After `from .name import name`, the submodule has had its first import already.
+        let is_imported_first = namespace.get(name).is_some_and(|binding| {
+            let submodule = self.program.submodule(package, name);
+            submodule.is_some_and(|submodule| namespace.has_run(submodule, binding.offset))
+        });
+        if is_imported_first { Ok(()) } else { self.check_not_bound(package, name) }
+    }
+
+    /// Whether `from package import name` gives the submodule.
+    fn check_not_hidden(&self, package: ModuleId, name: &str) -> Result<(), Obstacle> {
+        self.check_not_bound(package, name)?;
+        let namespace = self.namespaces.of(package);
+        // Python does not ask `__getattr__` for a submodule that the package has imported.
+        let has_run = |submodule| namespace.has_run(submodule, usize::MAX);
+        if namespace.is_open && !self.program.submodule(package, name).is_some_and(has_run) {
+            return Err(Obstacle::new(
+                format!("{} may bind any name, `{name}` too", self.program.show(package)),
+                "give up its star import, its `__getattr__` or its use of `globals()` and the like",
+            ));
+        }
+        Ok(())
+    }
+
+    fn check_not_bound(&self, package: ModuleId, name: &str) -> Result<(), Obstacle> {
+        let init = || self.program.show(package);
+        let is_submodule = |module| self.program.submodule(package, name) == Some(module);
+        let cause = match self.namespaces.of(package).get(name) {
+            _ if self.asked.contains(&(package, name)) => {
+                format!("a load asks {} for another `{name}`", init())
+            }
+            None => return Ok(()),
+            Some(binding) if binding.module.is_some_and(is_submodule) => return Ok(()),
+            Some(binding) if binding.is_guess => {
+                format!("{} may get a `{name}` of its own from an `import *`", init())
+            }
+            Some(_) => format!("{} has its own `{name}`", init()),
         };
-        imported.extend(link.runs.iter().copied().filter(|&module| Some(module) != spared));
+        Err(Obstacle::new(cause, "rename the attribute or the module"))
     }
-    imported.retain(|&module| {
-        let name = bare_name(&program[module].path);
-        let package = program[module].packages.last();
-        package.is_some_and(|&package| {
-            program.submodule(package, &name) == Some(module)
-                && is_overwritten(program, package, &name)
-        })
-    });
-    imported
-}
-
-fn check_not_hidden(program: &Program, package: ModuleId, name: &str) -> Result<(), Obstacle> {
-    let (init, bindings) = (program.show(package), program.bindings(package));
-    if binds_something_else(program, package, name) {
-        return Err(Obstacle::PackageAttribute { init, name: name.into() });
-    }
-    let is_unknown =
-        program.origins(package, name).iter().any(|origin| matches!(origin, Origin::Unknown));
-    // `__getattr__` is not asked for a submodule that has been imported.
-    let is_imported = || imports_submodule_before(program, package, name, usize::MAX);
-    let is_spelled_out = || {
-        let text = program.tree().read_source(&program[package].path).unwrap_or_default();
-        ['"', '\''].iter().any(|quote| {
-            memchr::memmem::find(&text, format!("{quote}{name}{quote}").as_bytes()).is_some()
-        })
-    };
-    let by_namespace = bindings.reaches_own_namespace() && (is_spelled_out() || !is_imported());
-    let answers_any_name = !program[package].code.getattr_raises;
-    let by_getattr =
-        bindings.has_getattr() && (answers_any_name || is_spelled_out()) && !is_imported();
-    match is_unknown || by_namespace || by_getattr {
-        true => Err(Obstacle::UnknownAttributes { init, name: name.into() }),
-        false => Ok(()),
-    }
-}
-
-/// Whether an import of `package.name` would replace an attribute that the package has set. After
-/// `from .name import name` it would not, since the submodule has had its first import already.
-fn is_overwritten(program: &Program, package: ModuleId, name: &str) -> bool {
-    let is_imported_first = || {
-        let bound_after = program.bound_after(package, name).unwrap_or(0);
-        imports_submodule_before(program, package, name, bound_after)
-    };
-    binds_something_else(program, package, name) && !is_imported_first()
-}
-
-fn binds_something_else(program: &Program, package: ModuleId, name: &str) -> bool {
-    program.origins(package, name).iter().any(|origin| match origin {
-        Origin::Module(module) => Some(*module) != program.submodule(package, name),
-        Origin::Namespace(folder) => folder.path != program[package].folder.join(name),
-        Origin::Definition(..) | Origin::Foreign => true,
-        Origin::Unknown => false,
-    })
-}
-
-/// Whether the package's first `steps` steps import its submodule, at first hand or not.
-fn imports_submodule_before(
-    program: &Program,
-    package: ModuleId,
-    name: &str,
-    steps: usize,
-) -> bool {
-    let Some(submodule) = program.submodule(package, name) else { return false };
-    let code = &program[package].code;
-    let mut starts = Vec::new();
-    for (index, (import, link)) in program.imports(package).enumerate() {
-        if import.is_unconditional
-            && code.position_of(index).is_some_and(|position| position < steps)
-        {
-            starts.extend(link.runs.iter().flat_map(|&module| program.with_packages(module)));
-        }
-    }
-    // The package itself is running already, and is not run again.
-    program
-        .reachable_without(&starts, Some(package), |timing| timing == Timing::AtImport)
-        .contains(&submodule)
 }

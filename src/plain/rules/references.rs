@@ -1,162 +1,103 @@
-//! `from FooFinder.Ref import X` runs `Ref`, and sets `Ref.X`. The import of X's file does neither.
-
-use std::sync::OnceLock;
+//! `from FooFinder.Ref import X` does three things that its ordinary import may not. It runs `Ref`,
+//! it sets `Ref.X`, and it takes the file `X.py` if a half-run `Ref` has no `X` yet.
 
 use rustc_hash::FxHashMap;
 
-use crate::format::{Loader, PREFIX};
-use crate::plain::conversion::{Conversion, Route};
-use crate::plain::names::bare_name;
+use crate::plain::code::Timing;
+use crate::plain::conversion::{Conversion, Route, attribute_or_file};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{Link, ModuleId, Program, Value};
-use crate::report::Problem;
-use crate::source::decode::script_text;
-use crate::source::find::Bound;
-use crate::syntax::{Dialect, Outline, Statements, Token, Tokens};
+use crate::plain::program::{Graph, Load, ModuleId, Program, Value};
 
 pub struct References<'p> {
     program: &'p Program<'p>,
-    /// For an attribute's name, the dotted names that hold it, and the modules that use those.
-    uses: OnceLock<FxHashMap<&'p str, Vec<(ModuleId, &'p str)>>>,
-    /// The first module that imports each thing.
-    first_importers: OnceLock<FxHashMap<Imported<'p>, ModuleId>>,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-enum Imported<'p> {
-    /// By an import, or by a load, which counts as the import that it may become.
-    Module(ModuleId),
-    /// By `from module import name`.
-    Attribute(ModuleId, &'p str),
-    /// By `from module import *`.
-    AllOf(ModuleId),
+    graph: &'p Graph,
+    /// For each attribute name, the first module that takes it from anything.
+    attribute_users: FxHashMap<&'p str, ModuleId>,
+    /// For a module and a name, the first module with an ordinary `from module import name`.
+    importers: FxHashMap<(ModuleId, &'p str), ModuleId>,
+    /// For an importer and a module, the first load in no block that binds the module or an
+    /// attribute of it. That load runs the module, also as an ordinary import.
+    first_loads: FxHashMap<(ModuleId, ModuleId), usize>,
 }
 
 impl<'p> References<'p> {
-    pub fn new(program: &'p Program<'p>) -> Self {
-        Self { program, uses: OnceLock::new(), first_importers: OnceLock::new() }
-    }
-
-    pub fn check(&self, conversion: &Conversion) -> Result<(), Obstacle> {
-        let Route::BelowReference(reference) = conversion.route else { return Ok(()) };
-        let (program, name) = (self.program, &conversion.load.search.request.name);
-        if program[reference].code.has_effects && !self.still_runs(conversion, reference) {
-            return Err(Obstacle::ReferenceMustRun { reference: program.show(reference) });
-        }
-        let attribute = format!("{}.{name}", bare_name(&program[reference].path));
-        match self.user_of(reference, name, &attribute) {
-            Some(user) => Err(Obstacle::AttributeIsUsed { attribute, user: program.show(user) }),
-            None => Ok(()),
-        }
-    }
-
-    /// It is on the new import's way, or the importer has surely run it by then.
-    fn still_runs(&self, conversion: &Conversion, reference: ModuleId) -> bool {
-        let load = conversion.load;
-        let mut earlier = self.program.imports(load.importer).take(load.index);
-        conversion.packages.contains(&reference)
-            || load.importer == reference
-            || earlier
-                .any(|(import, link)| import.is_unconditional && self.surely_runs(link, reference))
-    }
-
-    /// `from package import name` does not run the submodule if the package binds that name.
-    fn surely_runs(&self, link: &Link, module: ModuleId) -> bool {
-        let is_hidden = matches!(&link.value, Value::Attribute { of, name, .. }
-            if *of != module && self.program.bindings(*of).bound(name) != Bound::Never);
-        link.runs.last() == Some(&module) && !is_hidden
-    }
-
-    /// A module that reads the attribute in any way but through a load.
-    fn user_of(&self, reference: ModuleId, name: &str, attribute: &str) -> Option<ModuleId> {
-        let program = self.program;
-        let reads = |&&(user, dotted): &&(ModuleId, &str)| {
-            dotted.contains(attribute)
-                || program.trace(user, dotted).attributes.contains(&(reference, name))
-        };
-        let uses = self.uses.get_or_init(|| self.index_uses());
-        if let Some((user, _)) = uses.get(name).into_iter().flatten().find(reads) {
-            return Some(*user);
-        }
-        // To the reference's own functions, the attribute is a global variable.
-        let is_own_global =
-            !program[reference].code.bodies.is_empty() && self.may_use_variable(reference, name);
-        is_own_global.then_some(reference).or_else(|| self.importer_of(reference, name))
-    }
-
-    /// The first module that imports the attribute, or the submodule of that name.
-    fn importer_of(&self, reference: ModuleId, name: &str) -> Option<ModuleId> {
-        let importers = self.first_importers.get_or_init(|| self.index_importers());
-        let submodule = self.program.submodule(reference, name).map(Imported::Module);
-        [Imported::Attribute(reference, name), Imported::AllOf(reference)]
-            .into_iter()
-            .chain(submodule)
-            .filter_map(|imported| importers.get(&imported).copied())
-            .min()
-    }
-
-    fn index_importers(&self) -> FxHashMap<Imported<'p>, ModuleId> {
-        let mut importers = FxHashMap::default();
-        for user in self.program.ids() {
-            for (_, link) in self.program.imports(user) {
-                let module = link.runs.last().copied().map(Imported::Module);
-                let names = match &link.value {
-                    Value::Attribute { of, name, .. } if link.found.is_none() => {
-                        Some(Imported::Attribute(*of, name))
-                    }
-                    Value::Star(of) => Some(Imported::AllOf(*of)),
-                    _ => None,
-                };
-                for imported in module.into_iter().chain(names) {
-                    importers.entry(imported).or_insert(user);
+    pub fn new(program: &'p Program<'p>, graph: &'p Graph, loads: &[Load]) -> Self {
+        let (mut attribute_users, mut importers) = (FxHashMap::default(), FxHashMap::default());
+        for id in program.ids().rev() {
+            attribute_users.extend(program[id].code.attributes().map(|name| (name, id)));
+            for (import, link) in program.imports(id).filter(|(_, link)| link.found.is_none()) {
+                if let (Value::Attribute { of, .. } | Value::Star(of), Some(name)) =
+                    (link.value, import.imported_name())
+                {
+                    importers.insert((of, name), id);
                 }
             }
         }
-        importers
-    }
-
-    /// A file that cannot be read may use any variable.
-    fn may_use_variable(&self, module: ModuleId, name: &str) -> bool {
-        let bytes = self.program.tree().read_source(&self.program[module].path).ok();
-        let text = bytes.as_deref().and_then(script_text);
-        text.is_none_or(|text| uses_variable(&text, name).unwrap_or(true))
-    }
-
-    fn index_uses(&self) -> FxHashMap<&'p str, Vec<(ModuleId, &'p str)>> {
-        let mut uses = FxHashMap::<_, Vec<_>>::default();
-        for user in self.program.ids() {
-            for dotted in self.program[user].code.names_used() {
-                dotted
-                    .split('.')
-                    .skip(1)
-                    .for_each(|step| uses.entry(step).or_default().push((user, dotted)));
+        let mut first_loads = FxHashMap::default();
+        for load in loads.iter().filter(|load| load.import.is_unconditional) {
+            if let [only] = load.link.runs[..] {
+                first_loads.entry((load.importer, only)).or_insert(load.id);
             }
         }
-        uses
+        Self { program, graph, attribute_users, importers, first_loads }
     }
-}
 
-/// Imports and generated code do not count, since `--plain` itself changes those.
-fn uses_variable(text: &str, name: &str) -> Result<bool, Problem> {
-    let outline = Outline::new(text, Dialect::Python)?;
-    let loader = Loader::find(&outline)?;
-    let uses = |statement: &[Token]| {
-        let imports = |token: &Token| token.is("import") || token.is_name(PREFIX);
-        statement.iter().any(|token| token.is_name(name)) && !statement.iter().any(imports)
-    };
-    for line in outline.lines_with(name) {
-        let tokens = Tokens::of_line(&outline, line)?;
-        let Statements { header, simple } = Statements::of(&tokens);
-        let is_used = uses(header) || simple.into_iter().any(uses);
-        if is_used && !loader.covers(outline.lines[line].code()) {
-            return Ok(true);
+    pub fn check(&self, conversion: &Conversion) -> Result<(), Obstacle> {
+        let (program, load) = (self.program, conversion.load);
+        let name = load.search.request.name.as_str();
+        match (conversion.route, load.found.file) {
+            (Route::BelowReference(reference), _) => {
+                self.check_still_runs(conversion, reference)?;
+                self.check_attribute_is_unused(reference, name)
+            }
+            (Route::Attribute, Some(file)) => {
+                let reference = conversion.module;
+                // A package starts before the modules in it, so its top level never meets one half run.
+                let starts_first =
+                    reference != load.importer && program.is_inside(reference, load.importer);
+                let may_be_half_run = load.import.timing == Timing::AtImport
+                    && self.graph.share_cycle(reference, load.importer)
+                    && !starts_first;
+                match may_be_half_run && program.submodule(reference, name) != Some(file) {
+                    true => Err(attribute_or_file(program, reference, file)),
+                    false => Ok(()),
+                }
+            }
+            _ => Ok(()),
         }
     }
-    Ok(false)
-}
 
-#[test]
-fn a_word_in_a_comment_or_an_import_is_no_use_of_a_variable() {
-    assert_eq!(uses_variable("def f(): import b; return f'{a}'", "a"), Ok(true));
-    assert_eq!(uses_variable("from a import b  # a\nc = 'a'", "a"), Ok(false));
+    fn check_still_runs(
+        &self,
+        conversion: &Conversion,
+        reference: ModuleId,
+    ) -> Result<(), Obstacle> {
+        let load = conversion.load;
+        let first_load = self.first_loads.get(&(load.importer, reference));
+        let still_runs = conversion.runs().any(|module| module == reference)
+            || first_load.is_some_and(|&first| first < load.id);
+        if self.program[reference].code.has_effects && !still_runs {
+            let reference = self.program.show(reference);
+            let cause =
+                format!("the load also runs {reference}, which may do more than define things");
+            return Err(Obstacle::new(cause, "import both modules by hand"));
+        }
+        Ok(())
+    }
+
+    fn check_attribute_is_unused(&self, reference: ModuleId, name: &str) -> Result<(), Obstacle> {
+        let module = &self.program[reference];
+        // To the reference's own functions the attribute is a global variable, and it hides an
+        // entry of that name in the package's folder.
+        let is_own = module.code.mentions(name)
+            || (module.is_package() && module.folder.has_name_like(name));
+        let importer = [name, "*"].iter().find_map(|name| self.importers.get(&(reference, name)));
+        let user =
+            if is_own { Some(&reference) } else { importer.or(self.attribute_users.get(name)) };
+        let Some(&user) = user else { return Ok(()) };
+        let (user, reference) = (self.program.show(user), self.program.show(reference));
+        let cause =
+            format!("{user} may use the attribute `{name}` of {reference}, which only a load sets");
+        Err(Obstacle::new(cause, "write it by hand"))
+    }
 }

@@ -1,16 +1,19 @@
-//! What the new ordinary imports change for the user, though the program does the same.
+//! The warnings of `--plain`: why a load stays, and what a new ordinary import changes for the user.
 
 mod assumed_paths;
-mod entry_points;
+mod not_plain;
 mod old_names;
+mod run_as_module;
+
+pub use not_plain::{NotPlain, not_plain};
 
 use super::decide::Converted;
-use super::program::{Program, Timing};
+use super::program::Program;
 use crate::report::Diagnostic;
 
+/// The warnings about the loads that become ordinary imports.
 pub fn all(program: &Program, converted: &[&Converted]) -> Vec<Diagnostic> {
-    let that_run =
-        converted.iter().filter(|new| new.conversion.load.import.timing != Timing::Never);
+    let that_run = converted.iter().filter(|new| new.conversion.load.import.can_run());
     let (written, pending): (Vec<&Converted>, Vec<&Converted>) =
         that_run.partition(|new| program[new.conversion.load.importer].is_in_run);
     let absolute = Vec::from_iter(
@@ -18,8 +21,8 @@ pub fn all(program: &Program, converted: &[&Converted]) -> Vec<Diagnostic> {
     );
     [
         assumed_paths::warnings(program, &absolute),
-        entry_points::warnings(program, &absolute),
-        old_names::in_strings(program, &written),
+        run_as_module::warnings(program, &written),
+        old_names::in_code(program, &written),
         old_names::in_other_files(program, &written, &pending),
     ]
     .concat()

@@ -160,7 +160,15 @@ impl Folder {
 
     /// Whether some entry has this name, with or without an extension.
     pub fn has_name_like(&self, name: &str) -> bool {
-        self.entries().iter().any(|entry| entry.stem() == name.as_bytes())
+        self.get(name).is_some() || self.names_starting(&format!("{name}.")).next().is_some()
+    }
+
+    /// The names of the entries that start with `prefix`.
+    pub fn names_starting(&self, prefix: &str) -> impl Iterator<Item = &str> {
+        let entries = self.entries();
+        let first = entries.partition_point(|it| it.name.as_encoded_bytes() < prefix.as_bytes());
+        let names = entries[first..].iter().filter_map(|entry| entry.name.to_str());
+        names.take_while(move |name| name.starts_with(prefix))
     }
 
     pub fn has_linked_folder(&self) -> bool {

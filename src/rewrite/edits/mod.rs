@@ -8,6 +8,7 @@ mod layout;
 mod line_numbers;
 mod loader;
 mod one_line;
+mod path_lines;
 mod placement;
 mod plan;
 mod revert;
@@ -16,7 +17,7 @@ mod twins;
 
 pub use answer::answer;
 pub use layout::Layout;
-pub use plan::{Call, Plan, Replacement, TwinPlan};
+pub use plan::{Call, PathPlan, Plan, Replacement, TwinPlan};
 
 use crate::report::{Code, Problem};
 use crate::source::find::Inventory;
@@ -40,6 +41,10 @@ pub fn freeze(layout: &Layout, found: &Inventory, plan: &Plan) -> Result<Rewrite
     };
     let writes_loader = !needs.is_empty() && !loader.is_empty();
     edits.extend(loader);
+    if let Some(plan) = &plan.path_lines {
+        // Of two insertions at one spot, a path line comes first.
+        edits.splice(0..0, path_lines::add(layout, found, plan, &edits)?);
+    }
     let mut edits = in_order(edits)?;
     if layout.keeps_lines {
         edits.iter_mut().for_each(|edit| line_numbers::keep(layout.text(), edit));

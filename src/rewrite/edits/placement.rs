@@ -66,7 +66,7 @@ pub fn first_change_of_folder(layout: &Layout, before: usize) -> Result<Option<u
 
 /// The comments just above a statement stay with it, as in `# About f.` over `def f():`. Those that
 /// open the file do not: they may be a shebang, an encoding line or a licence.
-fn start_of_comments(layout: &Layout, old: &Loader, line: usize) -> usize {
+pub fn start_of_comments(layout: &Layout, old: &Loader, line: usize) -> usize {
     let lines = &layout.outline.lines;
     let floor = line.checked_sub(1).map_or(0, |above| layout.line_after(lines[above].end()));
     let is_comment = |&start: &usize| {
@@ -115,7 +115,7 @@ impl Gap {
 }
 
 /// The semicolon in `"""Doc."""; from FooFinder import X`, since the docstring must stay first.
-fn end_of_preamble(layout: &Layout, line: usize) -> Result<Option<Range<usize>>, Problem> {
+pub fn end_of_preamble(layout: &Layout, line: usize) -> Result<Option<Range<usize>>, Problem> {
     let tokens = Tokens::of_line(layout.outline, line)?;
     let Statements { header, simple } = Statements::of(&tokens);
     let count = preamble_len(line, &simple);

@@ -1,7 +1,9 @@
 //! A plan: what each imported name of a text becomes, and the form of its loader.
 
 use super::layout::Layout;
+use crate::format::path_line::{PathLine, Start};
 use crate::format::{Answer, Form, PlainImport};
+use crate::plain::LineNames;
 use crate::source::find::{Inventory, Site};
 
 pub struct Plan {
@@ -10,6 +12,30 @@ pub struct Plan {
     /// One for each load.
     pub loads: Vec<Replacement>,
     pub form: Form,
+    pub path_lines: Option<PathPlan>,
+}
+
+/// The path lines that a text gets.
+pub struct PathPlan {
+    /// Each statement that needs a line, with that line.
+    pub needs: Vec<(Site, PathLine)>,
+    pub names: LineNames,
+    pub start: Start,
+    /// The number of the text among the cells of its file.
+    pub unit: usize,
+}
+
+impl PathPlan {
+    /// Each line once.
+    pub fn lines(&self) -> Vec<&PathLine> {
+        let mut lines = Vec::new();
+        for (_, line) in &self.needs {
+            if !lines.contains(&line) {
+                lines.push(line);
+            }
+        }
+        lines
+    }
 }
 
 pub enum Replacement {

@@ -70,7 +70,7 @@ fn on_the_first_line(layout: &Layout, site: &Site, statements: &[Statement]) -> 
 }
 
 /// A statement on one line, apart from any `comments` that follow its opening bracket.
-fn flat(StatementText { head, items, brackets }: &StatementText, comments: &str) -> String {
+pub fn flat(StatementText { head, items, brackets }: &StatementText, comments: &str) -> String {
     match *brackets == Brackets::Always || !comments.is_empty() {
         true => format!("{head}({comments}{})", items.join(", ")),
         false => format!("{head}{}", items.join(", ")),
@@ -183,7 +183,7 @@ fn step(indent: &str) -> &'static str {
 }
 
 /// The lines of a statement as black would break them.
-fn wrapped(indent: &str, text: &StatementText, trailing: usize) -> Vec<String> {
+pub fn wrapped(indent: &str, text: &StatementText, trailing: usize) -> Vec<String> {
     let line = flat(text, "");
     if indent.len() + line.width() + trailing <= WIDTH || text.brackets == Brackets::Never {
         return vec![line];

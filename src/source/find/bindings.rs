@@ -1,7 +1,7 @@
 //! The bindings of a module: the attributes that running its source can give it.
 
-use rustc_hash::FxHashSet;
-use rustpython_parser::ast::{Alias, Expr, Stmt};
+use rustc_hash::{FxHashMap, FxHashSet};
+use rustpython_parser::ast::{Alias, Expr, Ranged, Stmt};
 
 use crate::format::{HOOK, Loader, PREFIX, twin};
 use crate::report::Problem;
@@ -31,8 +31,9 @@ pub enum Bound {
 pub struct Bindings {
     sure: FxHashSet<String>,
     possible: FxHashSet<String>,
-    /// The names that something other than an import or a load binds.
-    assigned: FxHashSet<String>,
+    /// The names that something other than an import or a load binds, each with the offset of
+    /// the first statement that can.
+    assigned: FxHashMap<String, usize>,
     /// It may bind any name at all, as through `globals()`.
     open: bool,
     /// The module's name, then any alias under which it imports itself.
@@ -67,35 +68,35 @@ impl Bindings {
         }
     }
 
+    /// Whether the source binds this very name somewhere.
+    pub fn spells_out(&self, name: &str) -> bool {
+        self.possible.contains(name)
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.possible.iter().map(String::as_str)
     }
 
     /// Whether a name may be bound that the source does not spell out.
-    fn is_open(&self) -> bool {
-        self.open || self.has_getattr() || self.possible.contains("*")
+    pub fn is_open(&self) -> bool {
+        self.binds_computed_names() || self.possible.contains("*")
     }
 
-    pub fn reaches_own_namespace(&self) -> bool {
-        self.open
+    /// Whether the module's own code can give it any name, through `globals()`, `__getattr__` or
+    /// the like.
+    pub fn binds_computed_names(&self) -> bool {
+        self.open || self.possible.contains("__getattr__")
     }
 
-    pub fn has_getattr(&self) -> bool {
-        self.possible.contains("__getattr__")
+    /// Each name that something other than an import or a load binds, and the offset from which
+    /// on the module may have it.
+    pub fn assignments(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.assigned.iter().map(|(name, offset)| (name.as_str(), *offset))
     }
 
-    /// Whether the module may bind a name other than by a star import.
-    pub fn may_bind_by_itself(&self, name: &str) -> bool {
-        self.open || self.has_getattr() || self.possible.contains(name)
-    }
-
-    /// Whether something other than an import or a load binds a name.
-    pub fn assigns(&self, name: &str) -> bool {
-        self.assigned.contains(name)
-    }
-
-    fn assign(&mut self, name: &str, surely: bool) {
-        self.assigned.insert(name.into());
+    fn assign(&mut self, name: &str, offset: usize, surely: bool) {
+        let first = self.assigned.entry(name.into()).or_insert(offset);
+        *first = offset.min(*first);
         self.bind(name, surely);
     }
 
@@ -124,12 +125,13 @@ impl Bindings {
                 .filter_map(loaded_variable)
                 .for_each(|variable| self.bind(variable, top));
         }
+        let at = statement.start().into();
         match statement {
-            Stmt::FunctionDef(it) => self.assign(&it.name, top),
-            Stmt::AsyncFunctionDef(it) => self.assign(&it.name, top),
-            Stmt::ClassDef(it) => self.assign(&it.name, top),
+            Stmt::FunctionDef(it) => self.assign(&it.name, at, top),
+            Stmt::AsyncFunctionDef(it) => self.assign(&it.name, at, top),
+            Stmt::ClassDef(it) => self.assign(&it.name, at, top),
             Stmt::TypeAlias(it) => {
-                it.name.as_name_expr().into_iter().for_each(|name| self.assign(&name.id, top))
+                it.name.as_name_expr().into_iter().for_each(|name| self.assign(&name.id, at, top))
             }
             Stmt::Import(it) => it.names.iter().for_each(|alias| self.read_import("", alias, top)),
             Stmt::ImportFrom(it) => {
@@ -142,7 +144,7 @@ impl Bindings {
             Stmt::AnnAssign(it) if it.value.is_none() => {}
             _ => each_target(statement, &mut |target| match (target, statement) {
                 (Expr::Name(name), Stmt::Delete(_)) => _ = self.sure.remove(name.id.as_str()),
-                (Expr::Name(name), _) => self.assign(&name.id, top && !statement.is_for_stmt()),
+                (Expr::Name(name), _) => self.assign(&name.id, at, top && !statement.is_for_stmt()),
                 _ => {}
             }),
         }
@@ -201,7 +203,8 @@ impl Bindings {
                     || (next_is(":=") && at_module_level())
                     || (next_is("=") && owner.is_some_and(|owner| self.is_self(owner)))
                 {
-                    self.assign(&token.identifier(), false);
+                    // A function that binds the name can be called from any line.
+                    self.assign(&token.identifier(), 0, false);
                 }
             }
         }

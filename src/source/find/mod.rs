@@ -264,6 +264,12 @@ impl Inventory {
             .map(|load| (&load.site, &load.name, Some(load))))
     }
 
+    /// Whether the statement that starts at an offset is a part of the loader, or a fetch of it.
+    pub fn is_loader_code(&self, offset: usize) -> bool {
+        let start = |fetch: &Fetch| fetch.site.range.start;
+        self.loader.covers(offset) || self.fetches.binary_search_by_key(&offset, start).is_ok()
+    }
+
     /// The shared loaders that the text fetches.
     pub fn homes(&self) -> impl Iterator<Item = &Home> {
         self.loader.home().into_iter().chain(self.fetches.iter().map(|fetch| &fetch.home))

@@ -1,0 +1,2 @@
+def row(time, height):
+    return f"{time}  {height:.1f} m"

@@ -1,0 +1,394 @@
+//! Reads a file's syntax tree into its [`Code`].
+
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use rustpython_parser::ast::{Expr, ExprContext, Ranged, Stmt, StmtIf};
+
+use super::imports::{self, Imported};
+use super::{All, Code, Import, NameUse, Position, Source, Timing, definitions, name_uses};
+use crate::format::path_line::PathLine;
+use crate::report::Problem;
+use crate::source::decode::Unit;
+use crate::source::find::Inventory;
+use crate::syntax::walk::{each_expression, last_name, push_blocks, source_of, string_value};
+use crate::syntax::{Outline, read_tree};
+use crate::text::Places;
+
+/// What the blocks around a statement mean for it.
+#[derive(Clone, Copy, Hash)]
+struct Context {
+    timing: Timing,
+    is_global: bool,
+    is_unconditional: bool,
+    is_guarded: bool,
+    /// The index of the [`Body`] that the statement runs with. Code under a guard has none.
+    body: Option<usize>,
+}
+
+const TOP_LEVEL: Context = Context {
+    timing: Timing::AtImport,
+    is_global: true,
+    is_unconditional: true,
+    is_guarded: false,
+    body: Some(0),
+};
+
+/// What happens when the top level runs, or when a global function is called.
+#[derive(Default)]
+struct Body {
+    /// The variables that it calls, or takes an attribute of.
+    uses: FxHashSet<String>,
+    /// Indexes in [`Code::imports`].
+    imports: Vec<usize>,
+    may_raise: bool,
+}
+
+/// One script, or one cell of a notebook.
+struct Text<'a> {
+    number: usize,
+    unit: &'a Unit<'a>,
+    outline: &'a Outline<'a>,
+    found: &'a Inventory,
+    places: Places<'a>,
+    name_uses: Vec<(NameUse, Range<usize>)>,
+}
+
+#[derive(Default)]
+pub struct Reader {
+    code: Code,
+    /// The top level has index 0, and `functions` gives the indexes of the others.
+    bodies: FxHashMap<usize, Body>,
+    functions: FxHashMap<String, usize>,
+    words: FxHashSet<Box<str>>,
+    assigned: FxHashSet<Box<str>>,
+    /// A hash of each import statement with its context, so that repeats take no memory.
+    seen_imports: FxHashSet<u64>,
+    hasher: RandomState,
+}
+
+impl Reader {
+    /// `number` counts the file's units, and `found` is what this one holds.
+    pub fn read_unit(
+        &mut self,
+        number: usize,
+        unit: &Unit,
+        found: &Inventory,
+    ) -> Result<(), Problem> {
+        let outline = &Outline::new(&unit.text, unit.dialect())?;
+        let (places, name_uses) = (Places::new(&unit.text), Vec::new());
+        let mut text = Text { number, unit, outline, found, places, name_uses };
+        self.code.has_shebang |= number == 0 && unit.text.starts_with("#!");
+        read_tree(outline, |body| self.read_block(&mut text, body, TOP_LEVEL))?;
+        // Places are quick to find only in the order of the text.
+        text.name_uses.sort_by_key(|(_, span)| span.start);
+        for (name_use, span) in text.name_uses {
+            self.code.name_uses.push((name_use, unit.locate(text.places.of(span))));
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Code {
+        let (mut pending, mut used) = (vec![0], FxHashSet::default());
+        while let Some(index) = pending.pop() {
+            let Some(body) = self.bodies.remove(&index) else { continue };
+            self.code.may_raise |= body.may_raise;
+            for import in body.imports {
+                self.code.imports[import].timing = Timing::AtImport;
+            }
+            pending.extend(body.uses.iter().filter_map(|name| self.functions.get(name)));
+            used.extend(body.uses.into_iter().map(Box::from));
+        }
+        let sorted = |words: FxHashSet<Box<str>>| {
+            let mut words = Vec::from_iter(words);
+            words.sort_unstable();
+            words
+        };
+        Code {
+            words: sorted(self.words),
+            assigned: sorted(self.assigned),
+            used_at_import: sorted(used),
+            ..self.code
+        }
+    }
+
+    fn read_block(&mut self, text: &mut Text, block: &[Stmt], context: Context) {
+        // An `elif` chain is as deep as it is long.
+        stacker::maybe_grow(64 << 10, 1 << 20, || {
+            block.iter().for_each(|statement| self.read_statement(text, statement, context))
+        });
+    }
+
+    fn read_statement(&mut self, text: &mut Text, statement: &Stmt, context: Context) {
+        let (source, at) = (text.outline.text, imports::position(text.number, statement));
+        if text.found.is_loader_code(at.offset) {
+            return;
+        }
+        let searches = imports::searches(text.found, text.outline, at);
+        if !searches.is_empty() {
+            self.code.has_effects |= context.timing == Timing::AtImport;
+            return self.add_imports(text, searches, at, context);
+        }
+        if let Some(line) = PathLine::read(source, statement) {
+            self.code.has_effects = true;
+            return self.code.path_lines.extend(context.is_unconditional.then_some((at, line)));
+        }
+        if let Stmt::If(branch) = statement
+            && let Some(skipped) = self.context_under_guard(source, branch, context)
+        {
+            self.read_block(text, &branch.body, skipped);
+            // The `else` of `if TYPE_CHECKING:` always runs. That of a main guard runs on import.
+            let is_unconditional = context.is_unconditional && skipped.timing == Timing::Never;
+            return self.read_block(text, &branch.orelse, Context { is_unconditional, ..context });
+        }
+        if context.timing == Timing::AtImport && !self.code.has_effects {
+            self.code.has_effects = !definitions::only_defines(statement);
+        }
+        self.read_kind(text, statement, at, context);
+        let mut mentions_all = false;
+        each_expression(statement, |expression| {
+            mentions_all |= expression.as_name_expr().is_some_and(|name| &name.id == "__all__");
+            self.read_expression(text, expression, at, context);
+        });
+        if mentions_all {
+            let is_first = self.code.all == All::Absent && context.is_unconditional;
+            let names = if is_first { assigned_strings(source, statement) } else { None };
+            self.code.all = names.map_or(All::Computed, All::Literal);
+        }
+        self.read_inner_blocks(text, statement, context);
+    }
+
+    /// The context for the body of an `if` that does not run when the file is imported.
+    fn context_under_guard(
+        &mut self,
+        text: &str,
+        branch: &StmtIf,
+        context: Context,
+    ) -> Option<Context> {
+        let is_main_guard = definitions::is_main_guard(text, &branch.test);
+        self.code.has_main_guard |= is_main_guard;
+        let timing = match context.timing {
+            Timing::AtImport if is_main_guard => Timing::Later,
+            _ if definitions::is_type_checking(&branch.test) => Timing::Never,
+            _ => return None,
+        };
+        Some(Context { timing, is_unconditional: false, body: None, ..context })
+    }
+
+    fn read_kind(&mut self, text: &mut Text, statement: &Stmt, at: Position, context: Context) {
+        let source = text.outline.text;
+        match statement {
+            Stmt::Import(_) | Stmt::ImportFrom(_) => {
+                let hash = self.hasher.hash_one((source_of(source, statement), context));
+                if self.seen_imports.insert(hash) {
+                    self.add_imports(text, imports::of_statement(statement), at, context);
+                }
+            }
+            Stmt::Raise(_) | Stmt::Assert(_) => self.note(context, |body| body.may_raise = true),
+            Stmt::For(_) | Stmt::While(_) => self.code.has_top_level_action |= context.is_at_top(),
+            Stmt::Expr(it) if it.value.is_call_expr() => {
+                self.code.has_top_level_action |= context.is_at_top()
+            }
+            _ => {}
+        }
+    }
+
+    fn read_expression(
+        &mut self,
+        text: &mut Text,
+        expression: &Expr,
+        at: Position,
+        context: Context,
+    ) {
+        let source = text.outline.text;
+        match expression {
+            Expr::Name(name) => {
+                self.add_word(&[&name.id]);
+                if name.ctx == ExprContext::Store && context.is_global {
+                    self.assigned.insert(name.id.as_str().into());
+                }
+            }
+            Expr::Attribute(it) => {
+                self.add_word(&[".", &it.attr]);
+                self.add_use(&it.value, context);
+                if let Expr::Name(owner) = &*it.value {
+                    self.add_word(&[&owner.id, ".", &it.attr]);
+                }
+            }
+            Expr::Call(call) => match (last_name(&call.func), call.args.get(1)) {
+                (Some("exit" | "_exit" | "quit"), _) => {
+                    self.note(context, |it| it.may_raise = true)
+                }
+                (Some("getattr" | "hasattr"), Some(name)) => {
+                    string_value(source, name).into_iter().for_each(|it| self.add_word(&[".", &it]))
+                }
+                _ => self.add_use(&call.func, context),
+            },
+            _ => {}
+        }
+        self.add_imports(text, imports::of_expression(source, expression), at, context);
+        if let Some((name_use, part)) = name_uses::read(source, expression) {
+            text.name_uses.push((name_use, part.range().into()));
+        }
+    }
+
+    fn read_inner_blocks(&mut self, text: &mut Text, statement: &Stmt, context: Context) {
+        let mut inner = Context { is_unconditional: false, ..context };
+        let definition = match statement {
+            Stmt::FunctionDef(it) => Some((&it.name, &it.decorator_list)),
+            Stmt::AsyncFunctionDef(it) => Some((&it.name, &it.decorator_list)),
+            Stmt::ClassDef(it) => Some((&it.name, &it.decorator_list)),
+            _ => None,
+        };
+        if let Some((name, decorators)) = definition {
+            decorators.iter().for_each(|decorator| self.add_use(decorator, context));
+            self.assigned.extend(context.is_global.then(|| name.as_str().into()));
+            inner.is_global = false;
+            // The body of a class runs at once, and that of a function when it is called.
+            if !statement.is_class_def_stmt() && context.timing == Timing::AtImport {
+                let next = self.functions.len() + 1;
+                let index = context
+                    .is_global
+                    .then(|| *self.functions.entry(name.to_string()).or_insert(next));
+                inner = Context { timing: Timing::Later, is_guarded: false, body: index, ..inner };
+            }
+        }
+        let mut blocks = Vec::new();
+        push_blocks(statement, &mut blocks);
+        for (index, block) in blocks.into_iter().enumerate() {
+            let is_guarded = inner.is_guarded || (index == 0 && statement.is_try_stmt());
+            self.read_block(text, block, Context { is_guarded, ..inner });
+        }
+    }
+
+    fn add_imports(
+        &mut self,
+        text: &mut Text,
+        imported: impl IntoIterator<Item = Imported>,
+        at: Position,
+        context: Context,
+    ) {
+        for (mut source, variable) in imported {
+            if let Source::Search(search) = &mut source {
+                let offset = search.key.unwrap_or(at).offset;
+                search.line = text.unit.locate(text.places.of(offset..offset)).line;
+            }
+            let Context { timing, is_global, is_unconditional, is_guarded, .. } = context;
+            let index = self.code.imports.len();
+            self.note(context, |body| body.imports.push(index));
+            let import =
+                Import { source, variable, at, timing, is_global, is_unconditional, is_guarded };
+            self.code.imports.push(import);
+        }
+    }
+
+    fn add_use(&mut self, variable: &Expr, context: Context) {
+        if let Expr::Name(name) = variable {
+            self.note(context, |body| _ = body.uses.insert(name.id.to_string()));
+        }
+    }
+
+    fn add_word(&mut self, parts: &[&str]) {
+        let word = parts.concat();
+        if !self.words.contains(word.as_str()) {
+            self.words.insert(word.into());
+        }
+    }
+
+    /// Records something in the body that a statement runs with.
+    fn note(&mut self, context: Context, change: impl FnOnce(&mut Body)) {
+        if let Some(index) = context.body {
+            change(self.bodies.entry(index).or_default());
+        }
+    }
+}
+
+impl Context {
+    /// Whether a statement runs in the module's own scope when the file does.
+    fn is_at_top(&self) -> bool {
+        self.is_global && self.timing == Timing::AtImport
+    }
+}
+
+/// The strings of `__all__ = ["a", "b"]`.
+fn assigned_strings(text: &str, statement: &Stmt) -> Option<Vec<String>> {
+    let items = match &*statement.as_assign_stmt()?.value {
+        Expr::List(it) => &it.elts,
+        Expr::Tuple(it) => &it.elts,
+        _ => return None,
+    };
+    items.iter().map(|item| string_value(text, item)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::decode::{Document, Format};
+    use crate::source::find::Scanned;
+
+    fn read(text: &str) -> Code {
+        let document = Document::decode(text.as_bytes(), Format::Script, "").unwrap();
+        let (unit, mut reader) = (&document.units[0], Reader::default());
+        reader.read_unit(0, unit, &Scanned::of(unit).unwrap().found).unwrap();
+        reader.finish()
+    }
+
+    #[test]
+    fn an_import_runs_at_once_later_or_never() {
+        for (text, timing) in [
+            ("from FooFinder import X", Timing::AtImport),
+            ("class C:\n import a", Timing::AtImport),
+            ("def f():\n if b: import a\ndef g(): f()\nc = [g()]", Timing::AtImport),
+            ("if TYPE_CHECKING: pass\nelse: import a", Timing::AtImport),
+            ("if not __name__ == '__main__': import a", Timing::AtImport),
+            ("def f(): import a\nif __name__ == '__main__': f()", Timing::Later),
+            ("if typing.TYPE_CHECKING: import a", Timing::Never),
+        ] {
+            assert_eq!(read(text).imports[0].timing, timing, "{text}");
+        }
+    }
+
+    #[test]
+    fn only_the_listed_kinds_of_statement_have_no_effects() {
+        let definitions =
+            "'Doc.'\nimport os\nA = {1: os.sep}\nclass C(dict):\n def f(a=-1): print(a)\n";
+        assert!(!read(&format!("{definitions}if '__main__' == __name__: print()")).has_effects);
+        for effect in [
+            "flag.set()",
+            "import yaml",
+            "os.a = 1",
+            "a = f'{b()}'",
+            "@register\ndef f(): pass",
+            "def f(a=g()): pass",
+            "class C: a = f()",
+            "for a in b: pass",
+            "if __name__ != '__main__': a = 1",
+        ] {
+            assert!(read(effect).has_effects, "{effect}");
+        }
+    }
+
+    #[test]
+    fn a_raise_counts_where_an_import_can_reach_it() {
+        for text in ["if a:\n raise E", "assert a", "sys.exit(1)", "def f(): raise E\na = f()"] {
+            assert!(read(text).may_raise, "{text}");
+        }
+        assert!(!read("def f(): raise E\nif __name__ == '__main__': exit(f())").may_raise);
+    }
+
+    #[test]
+    fn only_a_list_of_strings_is_a_literal_all() {
+        assert_eq!(read("__all__ = ('a',)").all, All::Literal(vec!["a".into()]));
+        assert_eq!(read("__all__ = ['a']\n__all__.append('b')").all, All::Computed);
+    }
+
+    #[test]
+    fn attributes_and_module_names_are_found_in_any_expression() {
+        let code = read("def f(a=m.b): return getattr(m.c.d, 'e'), Flask(__name__), 'server:app'");
+        assert_eq!(Vec::from_iter(code.attributes_of("m")), ["b", "c"]);
+        assert_eq!(Vec::from_iter(code.attributes()), ["b", "c", "d", "e"]);
+        let uses = Vec::from_iter(code.name_uses.into_iter().map(|(name_use, _)| name_use));
+        assert_eq!(uses, [NameUse::OwnName("Flask".into()), NameUse::Text("server:app".into())]);
+    }
+}

@@ -1,0 +1,70 @@
+//! `not-plain`: a name that stays a load. A load that stays for a reason of its own is a root
+//! cause, and can hold back many others.
+
+use crate::plain::decide::Converted;
+use crate::plain::obstacle::Obstacle;
+use crate::plain::program::{Load, LoadId, Program};
+use crate::report::{Code, Problem, Weight};
+
+pub struct NotPlain<'a> {
+    program: &'a Program<'a>,
+    loads: &'a [Load<'a>],
+    decided: &'a [Result<Converted<'a>, Obstacle>],
+    /// For each load, its root cause. That may be the load itself.
+    roots: Vec<LoadId>,
+    /// For each root cause, how many other loads follow from it.
+    held_back: Vec<u32>,
+}
+
+impl<'a> NotPlain<'a> {
+    pub fn new(
+        program: &'a Program<'a>,
+        loads: &'a [Load<'a>],
+        decided: &'a [Result<Converted<'a>, Obstacle>],
+    ) -> Self {
+        let follows = |id: LoadId| decided[id].as_ref().err().and_then(|obstacle| obstacle.follows);
+        let mut roots = Vec::from_iter((0..loads.len()).map(|id| follows(id).unwrap_or(id)));
+        let mut held_back = vec![0; loads.len()];
+        for id in (0..loads.len()).filter(|&id| follows(id).is_some()) {
+            // Each step also shortens the chain for the loads that come later.
+            let mut root = id;
+            while roots[root] != root {
+                roots[root] = roots[roots[root]];
+                root = roots[root];
+            }
+            roots[id] = root;
+            held_back[root] += 1;
+        }
+        Self { program, loads, decided, roots, held_back }
+    }
+
+    pub fn warning(&self, load: &Load, obstacle: &Obstacle) -> Problem {
+        let root = &self.loads[self.roots[load.id]];
+        let mut warning = not_plain(&load.search.request.name, obstacle);
+        let count = self.held_back[root.id];
+        let imports = if count == 1 { "import" } else { "imports" };
+        if root.id == load.id {
+            if count > 0 {
+                warning.message += &format!("; it holds back {count} more {imports}");
+                warning.weight = Weight::HoldsBack(count);
+            }
+            return warning;
+        }
+        let place = self.program.show_load(root);
+        let mut help =
+            format!("first mend the load at {place}, which holds back {count} {imports}");
+        let file = &self.program[root.importer];
+        if file.is_in_run && file.is_rewritable && root.search.key.is_some() {
+            warning.weight = Weight::Detail;
+        } else if let Err(obstacle) = &self.decided[root.id] {
+            // This run has no warning for the root cause itself.
+            help += &format!(": {}", obstacle.cause);
+        }
+        warning.help(help)
+    }
+}
+
+pub fn not_plain(name: &str, obstacle: &Obstacle) -> Problem {
+    Problem::new(Code::NotPlain, format!("`{name}` stays a load: {}", obstacle.cause))
+        .help(format!("for an ordinary import, {}", obstacle.way_out))
+}

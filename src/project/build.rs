@@ -1,0 +1,194 @@
+//! What a project's build settings say about its packages: where they lie, and which are installed.
+
+use std::path::{Path, PathBuf};
+
+use configparser::ini::Ini;
+use rustpython_parser::ast::{Expr, Keyword, Stmt};
+use toml::{Table, Value};
+
+use super::tree::{Folder, INIT, Tree, path};
+use crate::source::decode::script_text;
+use crate::syntax::walk::{each_expression, each_statement, string_value};
+use crate::syntax::{Dialect, Outline, read_tree};
+
+/// Top-level packages that a build leaves out unless its settings list them.
+const NOT_SHIPPED: [&str; 9] =
+    ["test", "tests", "doc", "docs", "example", "examples", "scripts", "tools", "benchmarks"];
+/// The keys below `[tool]` that name one folder of packages, or a list of such folders.
+const FOLDER_KEYS: [&str; 4] = [
+    "setuptools.packages.find.where",
+    "pdm.build.package-dir",
+    "uv.build-backend.module-root",
+    "maturin.python-source",
+];
+
+#[derive(Default)]
+pub struct Build {
+    project: PathBuf,
+    pub is_installable: bool,
+    /// The folders that the settings name as holding top-level packages.
+    pub package_folders: Vec<PathBuf>,
+    /// The folders whose files are installed under names that their paths do not show.
+    pub renamed: Vec<PathBuf>,
+    /// The top-level packages that the settings list. Without a list, the backend finds them.
+    listed: Vec<String>,
+}
+
+impl Build {
+    pub fn of(tree: &Tree, project: &Folder) -> Self {
+        let mut build = Self { project: project.path.clone(), ..Self::default() };
+        type Reader = fn(&mut Build, &str) -> Option<()>;
+        let readers: [(&str, Reader); 3] = [
+            ("setup.py", Self::read_setup_py),
+            ("setup.cfg", Self::read_setup_cfg),
+            ("pyproject.toml", Self::read_pyproject),
+        ];
+        for (name, read) in readers.into_iter().filter(|(name, _)| project.get(name).is_some()) {
+            let bytes = tree.read_source(&project.join(name)).ok();
+            let text = bytes.as_deref().and_then(script_text);
+            if text.and_then(|text| read(&mut build, &text)).is_none() {
+                // Settings that cannot be read may rename anything.
+                build.renamed.push(project.path.clone());
+            }
+        }
+        build
+    }
+
+    /// Whether an installation of the project has this folder as a top-level package.
+    pub fn installs(&self, package: &Folder) -> bool {
+        let Some(name) = package.path.file_name().and_then(|name| name.to_str()) else {
+            return false;
+        };
+        let is_shipped = match self.listed.is_empty() {
+            true => package.get(INIT).is_some() && !NOT_SHIPPED.contains(&name),
+            false => self.listed.iter().any(|listed| listed == name),
+        };
+        self.is_installable && is_shipped
+    }
+
+    fn read_pyproject(&mut self, text: &str) -> Option<()> {
+        let table = Value::Table(text.parse::<Table>().ok()?);
+        let get = |key: &str| key.split('.').try_fold(&table, |table, step| table.get(step));
+        let tool = |key: &str| get(&format!("tool.{key}"));
+        let is_off = |key: &str| tool(key).and_then(Value::as_bool) == Some(false);
+        self.is_installable |=
+            ["project", "build-system", "tool.poetry"].iter().any(|key| get(key).is_some());
+        self.is_installable &= !(is_off("uv.package") || is_off("poetry.package-mode"));
+
+        for folder in FOLDER_KEYS.into_iter().flat_map(|key| strings(tool(key))) {
+            self.place("", folder);
+        }
+        let package_dir = tool("setuptools.package-dir").and_then(Value::as_table);
+        for (package, folder) in package_dir.into_iter().flatten() {
+            self.place(package, folder.as_str()?);
+        }
+        strings(tool("setuptools.packages")).for_each(|package| self.list(package));
+        for key in ["hatch.build.packages", "hatch.build.targets.wheel.packages"] {
+            for folder in strings(tool(key)) {
+                let name = Path::new(folder).file_name()?.to_str()?;
+                self.place(name, folder);
+                self.list(name);
+            }
+        }
+        for package in tool("poetry.packages").and_then(Value::as_array).into_iter().flatten() {
+            self.list(package.get("include")?.as_str()?);
+            strings(package.get("from")).for_each(|folder| self.place("", folder));
+        }
+        Some(())
+    }
+
+    fn read_setup_cfg(&mut self, text: &str) -> Option<()> {
+        let mut settings = Ini::new();
+        settings.set_multiline(true);
+        settings.read(text.into()).ok()?;
+        let package_dir = settings.get("options", "package_dir").unwrap_or_default();
+        for entry in package_dir.split([',', '\n']).filter(|entry| !entry.trim().is_empty()) {
+            let (package, folder) = entry.split_once('=')?;
+            self.place(package.trim(), folder.trim());
+        }
+        Some(())
+    }
+
+    /// Only a literal `package_dir={...}` can be understood.
+    fn read_setup_py(&mut self, text: &str) -> Option<()> {
+        self.is_installable = true;
+        if !text.contains("package_dir") {
+            return Some(());
+        }
+        let mut entries = None;
+        let mut read_statement = |statement: &Stmt| {
+            each_expression(statement, |expression| {
+                let keywords =
+                    expression.as_call_expr().into_iter().flat_map(|call| &call.keywords);
+                for Keyword { value, .. } in
+                    keywords.filter(|it| it.arg.as_deref() == Some("package_dir"))
+                {
+                    entries = literal_entries(text, value);
+                }
+            });
+            Ok::<(), ()>(())
+        };
+        let outline = Outline::new(text, Dialect::Python).ok()?;
+        read_tree(&outline, |body| _ = each_statement(body, &mut read_statement)).ok()?;
+        entries?.iter().for_each(|(package, folder)| self.place(package, folder));
+        Some(())
+    }
+
+    /// Records that `folder` is installed as `package`. With no name, it holds top-level packages.
+    fn place(&mut self, package: &str, folder: &str) {
+        let folder = path::follow(&self.project, folder.as_bytes());
+        let steps: PathBuf = package.split('.').filter(|step| !step.is_empty()).collect();
+        match folder.ancestors().nth(steps.iter().count()) {
+            Some(holder) if folder.ends_with(&steps) && holder.starts_with(&self.project) => {
+                self.package_folders.push(holder.into())
+            }
+            _ => self.renamed.push(folder),
+        }
+    }
+
+    fn list(&mut self, package: &str) {
+        self.listed.extend(package.split(['.', '/']).next().map(str::to_owned));
+    }
+}
+
+/// A string, or the strings of an array.
+fn strings(value: Option<&Value>) -> impl Iterator<Item = &str> {
+    let items =
+        value.map(|value| value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice));
+    items.into_iter().flatten().filter_map(Value::as_str)
+}
+
+fn literal_entries(text: &str, dictionary: &Expr) -> Option<Vec<(String, String)>> {
+    let dictionary = dictionary.as_dict_expr()?;
+    let entry = |(key, value): (&Option<Expr>, &Expr)| {
+        Some((string_value(text, key.as_ref()?)?, string_value(text, value)?))
+    };
+    dictionary.keys.iter().zip(&dictionary.values).map(entry).collect()
+}
+
+#[test]
+fn each_backend_can_name_a_folder_of_packages() {
+    type Reader = fn(&mut Build, &str) -> Option<()>;
+    let cases: [(Reader, &str); 6] = [
+        (Build::read_pyproject, "tool.setuptools.package-dir = {'' = 'lib'}"),
+        (Build::read_pyproject, "tool.setuptools.package-dir = {'a.b' = 'lib/a/b'}"),
+        (Build::read_pyproject, "tool.hatch.build.targets.wheel.packages = ['lib/app']"),
+        (Build::read_pyproject, "tool.poetry.packages = [{include = 'app', from = 'lib'}]"),
+        (Build::read_setup_cfg, "[options]\npackage_dir =\n    =lib\n"),
+        (Build::read_setup_py, "setup(package_dir={'': 'lib'})"),
+    ];
+    for (read, text) in cases {
+        let mut build = Build { project: "/p".into(), ..Build::default() };
+        assert_eq!(read(&mut build, text), Some(()), "{text}");
+        assert_eq!(build.package_folders, [Path::new("/p/lib")], "{text}");
+    }
+}
+
+#[test]
+fn a_renamed_or_computed_layout_names_no_folder() {
+    let mut build = Build { project: "/p".into(), ..Build::default() };
+    build.read_pyproject("tool.setuptools.package-dir = {app = 'source'}");
+    assert_eq!(build.renamed, [Path::new("/p/source")]);
+    assert_eq!(build.read_setup_py("setup(package_dir=layout)"), None);
+    assert!(build.package_folders.is_empty());
+}

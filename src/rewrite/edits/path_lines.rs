@@ -1,0 +1,245 @@
+//! The edits that add path lines, with the imports of `sys` and `Path` that they need.
+//!
+//! A line goes among the imports that open the text, as far down as it can. It then runs before
+//! any `chdir`, and no linter finds an import below other code.
+
+use super::layout::Layout;
+use super::placement::{end_of_preamble, start_of_comments};
+use super::plan::PathPlan;
+use super::statements::{flat, wrapped};
+use crate::format::HOOK;
+use crate::format::path_line::{Names, PathLine};
+use crate::plain::LineName;
+use crate::report::Problem;
+use crate::resolve::stdlib;
+use crate::source::find::Inventory;
+use crate::syntax::{Statements, Token, Tokens, starts_as_text};
+use crate::text::edit::Edit;
+
+/// What a top-level line is to the imports that open a text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// A docstring, a `__future__` import, a magic, or generated code: nothing is put next to it.
+    Passed,
+    StandardImport,
+    /// Any other import, or a load.
+    Import,
+    /// It may bind `Path` to something else, so a path line must stand above it.
+    StarImport,
+    Simple,
+    Compound,
+}
+
+/// `others` are the text's other edits.
+pub fn add(
+    layout: &Layout,
+    found: &Inventory,
+    plan: &PathPlan,
+    others: &[Edit],
+) -> Result<Vec<Edit>, Problem> {
+    let outline = layout.outline;
+    let first = plan.needs.iter().map(|(site, _)| site.line).min().unwrap_or(0);
+    let limit = (0..=first).rfind(|&line| outline.starts_top_statement(line)).unwrap_or(0);
+    let kind = |line| kind(layout, found, line);
+    let mut header = Vec::new();
+    while header.len() < limit {
+        match kind(header.len())? {
+            kind @ (Kind::Passed | Kind::StandardImport | Kind::Import) => header.push(kind),
+            _ => break,
+        }
+    }
+    let below = header.len();
+    if let Some(semicolon) = end_of_preamble(layout, below)? {
+        return Ok(in_one_line(layout, plan, semicolon.end, plan.lines()));
+    }
+    if layout.keeps_lines
+        && let Some(edits) = without_new_lines(layout, found, plan, limit, others)?
+    {
+        return Ok(edits);
+    }
+
+    let mut edits = Vec::new();
+    let mut imports = Vec::new();
+    for name in [&plan.names.sys, &plan.names.path] {
+        imports.extend(missing_import(layout, found, plan.unit, name, below, &mut edits)?);
+    }
+    let names = Names {
+        sys: plan.names.sys.expression,
+        path: plan.names.path.expression,
+        str: plan.names.str,
+    };
+    let mut lines = Vec::new();
+    for line in plan.lines() {
+        lines.extend(wrapped(
+            layout.top_indent(),
+            &line.write(plan.start, &names, layout.ascii),
+            0,
+        ));
+    }
+    let above_statement = start_of_comments(layout, &found.loader, below);
+    let follows_imports = matches!(kind(below)?, Kind::Import | Kind::StarImport);
+    let at = match header.iter().rposition(|kind| *kind != Kind::Passed) {
+        Some(last) => {
+            edits.extend(add_imports(layout, found, &header, &imports)?);
+            let after_last = layout.line_after(outline.lines[last].end());
+            let at = if follows_imports { above_statement } else { after_last };
+            if !layout.line_before(at).is_some_and(|line| layout.is_blank(line)) {
+                lines.insert(0, String::new());
+            }
+            at
+        }
+        None => {
+            let gap = (!imports.is_empty()).then(String::new);
+            lines.splice(0..0, imports.into_iter().map(str::to_owned).chain(gap));
+            let defines = outline.code(below).starts_with('@')
+                || outline.definitions_around(below).next().is_some();
+            lines.extend(vec![String::new(); if defines { 2 } else { 0 }]);
+            above_statement
+        }
+    };
+    // A new loader that starts at the same spot needs room above it.
+    let is_loader = |edit: &Edit| {
+        edit.range == (at..at) && edit.text.trim_start_matches([' ', '\t']).starts_with('#')
+    };
+    if others.iter().any(is_loader) && lines.last().is_some_and(|last| !last.is_empty()) {
+        lines.extend([String::new(), String::new()]);
+    }
+    edits.push(insert_lines(layout, at, &lines));
+    Ok(edits)
+}
+
+fn kind(layout: &Layout, found: &Inventory, line: usize) -> Result<Kind, Problem> {
+    let outline = layout.outline;
+    if outline.lines[line].magic || found.loader.covers(outline.lines[line].code()) {
+        return Ok(Kind::Passed);
+    }
+    let tokens = Tokens::of_line(outline, line)?;
+    let Statements { header, simple } = Statements::of(&tokens);
+    if !header.is_empty() || outline.lines[line].depth > 0 || outline.code(line).starts_with('@') {
+        return Ok(Kind::Compound);
+    }
+    let [statement] = simple[..] else { return Ok(Kind::Simple) };
+    let is_load = found.loads.binary_search_by_key(&line, |load| load.site.line).is_ok();
+    Ok(match statement {
+        _ if is_load => Kind::Import,
+        _ if line == 0
+            && statement.iter().all(|it| it.nesting() != 0 || starts_as_text(&[*it])) =>
+        {
+            Kind::Passed
+        }
+        [first, ..] if !(first.is("import") || first.is("from")) => Kind::Simple,
+        [_, module, ..] if module.is_name("__future__") => Kind::Passed,
+        // The run removes this line.
+        [_, module] if module.is_name(HOOK) => Kind::Passed,
+        [.., last] if last.is("*") => Kind::StarImport,
+        [_, module, ..] if stdlib::has(module.text) => Kind::StandardImport,
+        _ => Kind::Import,
+    })
+}
+
+/// The import that must be added above the line `below`. If the text has it among the imports
+/// that follow, on a line of its own, it is taken from there.
+fn missing_import(
+    layout: &Layout,
+    found: &Inventory,
+    unit: usize,
+    name: &LineName,
+    below: usize,
+    edits: &mut Vec<Edit>,
+) -> Result<Option<&'static str>, Problem> {
+    let outline = layout.outline;
+    let Some(own) = name.own_import.filter(|own| own.unit <= unit) else { return Ok(name.import) };
+    if own.unit < unit || own.offset < outline.lines[below].start() {
+        return Ok(None);
+    }
+    let Some(own_line) = outline.line_at(own.offset) else { return Ok(name.import) };
+    for line in below..own_line {
+        if matches!(kind(layout, found, line)?, Kind::Simple | Kind::Compound | Kind::StarImport) {
+            return Ok(name.import);
+        }
+    }
+    if Some(outline.code(own_line)) == name.import {
+        let line = &outline.lines[own_line];
+        edits.push(Edit::delete(line.start()..layout.line_after(line.end())));
+    }
+    Ok(name.import)
+}
+
+/// Puts each import where isort would, among the standard imports that open the `header`.
+fn add_imports(
+    layout: &Layout,
+    found: &Inventory,
+    header: &[Kind],
+    imports: &[&str],
+) -> Result<Vec<Edit>, Problem> {
+    let first = header.iter().position(|kind| *kind != Kind::Passed).unwrap_or(0);
+    let count = header[first..].iter().take_while(|kind| **kind == Kind::StandardImport).count();
+    let above = |line| start_of_comments(layout, &found.loader, line);
+    if count == 0 {
+        let gap = (!imports.is_empty()).then_some("");
+        let lines = Vec::from_iter(imports.iter().copied().chain(gap).map(str::to_owned));
+        return Ok(Vec::from_iter(gap.map(|_| insert_lines(layout, above(first), &lines))));
+    }
+    let mut keys = Vec::new();
+    for line in first..first + count {
+        let tokens = Tokens::of_line(layout.outline, line)?;
+        keys.push(sort_key(tokens.iter().map(|token: &Token| token.text)));
+    }
+    let end = layout.line_after(layout.outline.lines[first + count - 1].end());
+    let insert = |import: &&str| {
+        let next = keys.iter().position(|key| *key > sort_key(import.split(' ')));
+        insert_lines(layout, next.map_or(end, |next| above(first + next)), &[import.to_string()])
+    };
+    Ok(imports.iter().map(insert).collect())
+}
+
+/// `import` comes before `from`, and then the module's name counts.
+fn sort_key<'w>(mut words: impl Iterator<Item = &'w str>) -> (bool, String) {
+    (words.next() == Some("from"), words.next().unwrap_or_default().to_lowercase())
+}
+
+fn insert_lines(layout: &Layout, at: usize, lines: &[String]) -> Edit {
+    let mut text = String::new();
+    for line in lines {
+        let indent = if line.is_empty() { "" } else { layout.top_indent() };
+        text.extend([indent, line, layout.newline(at)]);
+    }
+    Edit::replace(at..at, text)
+}
+
+/// In a copy, the lines share that of the first simple top-level statement up to `limit`. If there
+/// is none, each import gets its own. `None` if a block of twins leaves no room for that.
+fn without_new_lines(
+    layout: &Layout,
+    found: &Inventory,
+    plan: &PathPlan,
+    limit: usize,
+    others: &[Edit],
+) -> Result<Option<Vec<Edit>>, Problem> {
+    // The edit of a load may start at the comment above it.
+    let start_of_edit = |at: usize| {
+        others.iter().find(|edit| edit.range.contains(&at)).map_or(at, |edit| edit.range.start)
+    };
+    for line in 0..=limit {
+        if !matches!(kind(layout, found, line)?, Kind::Passed | Kind::Compound) {
+            let at = start_of_edit(layout.outline.lines[line].code());
+            return Ok(Some(in_one_line(layout, plan, at, plan.lines())));
+        }
+    }
+    if found.loads.iter().any(|load| load.twin.is_some()) {
+        return Ok(None);
+    }
+    let mut edits = Vec::new();
+    for (site, line) in &plan.needs {
+        edits.extend(in_one_line(layout, plan, start_of_edit(site.range.start), vec![line]));
+    }
+    edits.dedup();
+    Ok(Some(edits))
+}
+
+/// Puts the lines in front of the statement that starts `at` an offset, on its line.
+fn in_one_line(layout: &Layout, plan: &PathPlan, at: usize, lines: Vec<&PathLine>) -> Vec<Edit> {
+    let text =
+        |line: &PathLine| flat(&line.write(plan.start, &Names::WITHOUT_IMPORTS, layout.ascii), "");
+    lines.into_iter().map(|line| Edit::replace(at..at, text(line) + "; ")).collect()
+}
