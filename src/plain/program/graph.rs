@@ -27,7 +27,7 @@ impl Graph {
                 for other in link.modules().flat_map(|module| program.with_packages(module)) {
                     // The packages around a module have started before it, and do not run again.
                     let is_needed =
-                        !program.is_inside(id, other) || reads(namespaces, import, link, other);
+                        !program.is_inside(id, other) || reads(program, namespaces, import, link, other);
                     if is_needed || program[id].starts.by_path {
                         all.push((id, other));
                     }
@@ -68,13 +68,14 @@ impl Graph {
 }
 
 /// Whether an import can depend on what the code of `package` has bound so far.
-fn reads(namespaces: &Namespaces, import: &Import, link: &Link, package: ModuleId) -> bool {
+fn reads(program: &Program, namespaces: &Namespaces, import: &Import, link: &Link, package: ModuleId) -> bool {
     match (link.value, &import.source) {
         (_, Source::Module { has_alias: false, .. }) => true,
         (Value::Attribute { otherwise: Some(file), .. }, _) if file == package => true,
         (Value::Attribute { of, otherwise: Some(file) }, _) if of == package => {
-            let binding = namespaces.of(of).get(import.imported_name().unwrap_or_default());
-            binding.is_some_and(|binding| binding.module != Some(file))
+            let name = import.imported_name().unwrap_or_default();
+            let binds_other = namespaces.of(of).get(name).is_some_and(|it| it.module != Some(file));
+            binds_other || program.submodule(of, name) != Some(file)
         }
         (Value::Attribute { of, .. } | Value::Module(of) | Value::Star(of), _) => of == package,
         (Value::Unknown, _) => false,

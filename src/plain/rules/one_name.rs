@@ -46,7 +46,10 @@ impl<'p> OtherNames<'p> {
         bare_names: &BareNames,
         neighbours: &[Neighbour],
     ) -> Self {
-        let targets = FxHashSet::from_iter(loads.iter().flat_map(Load::targets));
+        let mut targets = FxHashSet::default();
+        for load in loads {
+            targets.extend(load.targets().filter(|&id| !follows_namesake(program, load, id)));
+        }
         let with_user = |id| Some((id, bare_names.user_of(id)?));
         let bare_users = FxHashMap::from_iter(targets.into_iter().filter_map(with_user));
         let contested = bare_users.keys().map(|&id| bare_name(&program[id].path)).collect();
@@ -145,18 +148,10 @@ impl<'p> OtherNames<'p> {
         }
     }
 
-    /// Whether a load may put `target` into `sys.modules` under its bare name. For `app/app.py`,
-    /// the package `app` may have taken that name first.
+    /// Whether a load may put `target` into `sys.modules` under its bare name.
     fn registers(&self, load: &Load, target: ModuleId) -> bool {
-        let module = &self.program[target];
-        let is_namesake = |top: &&ModuleId| {
-            self.program[**top].is_top_level()
-                && bare_name(&self.program[**top].path) == bare_name(&module.path)
-        };
-        let top = module.packages.first().filter(is_namesake);
-        !top.is_some_and(|&top| {
-            self.has_started(load.importer, top) || load.found.reference == Some(top)
-        })
+        let has_started = |top| self.has_started(load.importer, top);
+        !(follows_namesake(self.program, load, target) || top_namesake(self.program, target).is_some_and(has_started))
     }
 
     /// Records that a load stays. Returns the modules that get a second name by that, and the bare
@@ -203,8 +198,7 @@ impl<'p> OtherNames<'p> {
         for &target in &load.link.runs {
             let (file, name) = (|| program.show(target), || bare_name(&program[target].path));
             if let Some(&user) =
-                self.bare_users.get(&target).filter(|_| self.registers(load, target))
-            {
+                self.bare_users.get(&target) && !follows_namesake(program, load, target) {
                 let cause = format!(
                     "{} imports `{}` by that name alone, and so may get {}",
                     program.show(user),
@@ -254,4 +248,16 @@ impl<'p> OtherNames<'p> {
             format!("the load at {place} stays, and may give the name `{top}` to another module");
         Err(Obstacle::following(other, cause))
     }
+}
+
+/// The top-level package of a module, if the two have one name, as `app` and `app/app.py` do.
+fn top_namesake(program: &Program, module: ModuleId) -> Option<ModuleId> {
+    let top = *program[module].packages.first()?;
+    let is_namesake = bare_name(&program[top].path) == bare_name(&program[module].path);
+    (is_namesake && program[top].is_top_level()).then_some(top)
+}
+
+/// Whether the load first runs such a package as its reference, which then holds the bare name.
+fn follows_namesake(program: &Program, load: &Load, target: ModuleId) -> bool {
+    load.found.reference.is_some() && load.found.reference == top_namesake(program, target)
 }
