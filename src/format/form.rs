@@ -2,7 +2,8 @@
 
 use super::header::{self, VERSION};
 use super::names::PREFIX;
-use super::part::{Anchor, Home, Part, Sections};
+use super::part::{Anchor, Home, Part, Root};
+use super::sections::Sections;
 use super::{fetch, inline, twin};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -15,6 +16,8 @@ pub enum Form {
 /// What the calls of a text ask of its loader.
 pub struct Features {
     pub sections: Sections,
+    /// It is there if some load has no path.
+    pub root: Option<Root>,
     /// Some call has an annotation, for which type checkers must take the handle as `Any`.
     pub annotations: bool,
     /// Some twin needs `TYPE_CHECKING`, and the text does not bind that name itself.
@@ -46,10 +49,14 @@ impl Form {
         match self.home().cloned() {
             Some(home) => parts.extend([
                 Part::Fetch { home, declares_handle: features.annotations },
-                Part::SharedHandle(self.handle()),
+                Part::SharedHandle(self.handle(), features.root.clone()),
             ]),
             None => parts.extend([
-                Part::Factory { sections: features.sections, anchor: self.anchor().cloned() },
+                Part::Factory {
+                    sections: features.sections,
+                    anchor: self.anchor().cloned(),
+                    root: features.root.clone(),
+                },
                 Part::InlineHandle(self.handle()),
                 Part::Cleanup,
             ]),
@@ -61,9 +68,11 @@ impl Form {
     /// With `ascii`, the literals escape every other character.
     pub fn text(&self, features: &Features, ascii: bool) -> String {
         let (definitions, handle) = match self.home() {
-            Some(home) => (fetch::block(home, features.annotations), fetch::handle()),
+            Some(home) => {
+                (fetch::block(home, features.annotations), fetch::handle(features.root.as_ref()))
+            }
             None => (
-                inline::factory(features.sections, self.anchor(), ascii) + "\n\n",
+                inline::factory(features, self.anchor(), ascii) + "\n\n",
                 inline::handle(&self.handle(), self.anchor().is_some()),
             ),
         };
@@ -85,8 +94,13 @@ fn each_form_is_read_back_as_its_parts() {
         Form::Shared(Home { height: 1, module: PREFIX.into() }),
     ];
     for (form, all) in forms.iter().flat_map(|form| [(form, true), (form, false)]) {
-        let sections = Sections { packages: all, references: all, archives: all };
-        let features = Features { sections, annotations: all, flag_import: all };
+        let sections = Sections { packages: all, references: all, archives: all, search: all };
+        let features = Features {
+            sections,
+            root: all.then(|| Root::at(Some(2))),
+            annotations: all,
+            flag_import: all,
+        };
         let text = form.text(&features, all);
         let found = super::Loader::find(&Outline::new(&text, Dialect::Python).unwrap()).unwrap();
         assert!(found.consists_of(&form.parts(&features)), "{text}");

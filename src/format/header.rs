@@ -3,7 +3,7 @@
 use crate::report::{Code, Problem};
 
 /// The newest format.
-pub(super) const VERSION: u32 = 3;
+pub(super) const VERSION: u32 = 4;
 /// A header is this, the format's number, [`WORDS`], and free text.
 pub(super) const START: &str = "# foofreeze ";
 const WORDS: &str = ": generated loader";

@@ -3,134 +3,107 @@
 
 use std::sync::OnceLock;
 
+use super::form::Features;
 use super::header::VERSION;
-use super::part::{Anchor, Part, Sections};
+use super::part::{Anchor, Part, Root};
+use super::sections::{self, Sections};
 use super::top_level;
 use crate::report::Problem;
 use crate::syntax::{Outline, Tokens, literal};
 
-pub(super) const SOURCE: &str = include_str!("python/loader.py");
 const NOTEBOOK_SOURCE: &str = include_str!("python/notebook.py");
 const FACTORY: &str = "_foofreeze_loader";
 const PRAGMA: &str = "  # pragma: no cover";
 /// The last line that sets up the shared state.
-const STATE_END: &str = "_path = _state.path\n";
-/// Follows `handle: ... = value`. `...` is no type, so checkers take the handle, and the annotation
-/// `handle.Any`, for `Any`. That needs no import, which would add a name of its own.
-pub(super) const DECLARATION_COMMENT: &str = "  # type: ignore[misc]  # pyright: ignore";
-
-/// The words that mark each section. A definition or a line that holds one goes with its section.
-const SHARED_ONLY: [&str; 2] = ["_publish", "\"__file__\" in"];
-const PACKAGES: [&str; 6] =
-    ["_run_in_package", "_member", "_indexed", "_index_key", "_update_index", "_keys_by_ending"];
-const REFERENCES: [&str; 1] = ["def member"];
-const ARCHIVES: [&str; 3] = ["def unzip", "_add_zipimporter", "zipped"];
+const STATE_END: &str = "_path = _state().path\n";
+/// Follows `handle = value`. `...` is no type, so checkers take the handle, and the annotation
+/// `handle.Any`, for `Any`. As a comment it needs no import, and Python itself never sees it.
+pub(super) const DECLARATION: &str = "  # type: ...  # type: ignore[misc]  # pyright: ignore";
 
 /// The importer may give these names another meaning, so the loader imports those that it uses.
-const BUILTINS: [&str; 6] = ["BaseException", "Exception", "getattr", "len", "set", "vars"];
+const BUILTINS: [&str; 5] = ["BaseException", "Exception", "getattr", "set", "vars"];
 
 /// The function that returns a loader: for the file that it stands in, or for a notebook.
-pub(super) fn factory(sections: Sections, anchor: Option<&Anchor>, ascii: bool) -> String {
-    static BODIES: [OnceLock<String>; 16] = [const { OnceLock::new() }; 16];
-    let choices = [sections.packages, sections.references, sections.archives, anchor.is_some()];
-    let index = choices.iter().fold(0, |index, &choice| index * 2 + usize::from(choice));
-    let body = BODIES[index].get_or_init(|| body(sections, anchor.is_some()));
-    let (repeatable, importer) = match anchor {
+pub(super) fn factory(features: &Features, anchor: Option<&Anchor>, ascii: bool) -> String {
+    static BODIES: [OnceLock<String>; 32] = [const { OnceLock::new() }; 32];
+    let choices = features.sections.by_name().map(|(_, is_there)| is_there);
+    let index = choices
+        .iter()
+        .fold(usize::from(anchor.is_some()), |index, &it| index * 2 + usize::from(it));
+    let body = BODIES[index].get_or_init(|| body(features.sections, anchor.is_some()));
+    let root = Root::argument(features.root.as_ref());
+    if let Some(anchor) = anchor {
         // Saved as a script, a notebook has this definition once for each cell.
-        Some(anchor) => ("  # type: ignore[no-redef, unused-ignore]", find_notebook(anchor, ascii)),
-        None => ("", publish_class(sections)),
-    };
-    format!("def {FACTORY}() -> object:{repeatable}{PRAGMA}\n{body}\n{importer}")
+        let repeatable = "  # type: ignore[no-redef, unused-ignore]";
+        let find = find_notebook(anchor, ascii);
+        return format!(
+            "def {FACTORY}() -> object:{repeatable}{PRAGMA}\n{body}\n{find}    return Loader(notebook{root})\n"
+        );
+    }
+    // Only the first importer of a process defines the class, and the others reuse it. With a class
+    // for each importer, a program of 2,000 modules takes twice as long to start.
+    let class = class_name(features.sections);
+    let test = format!("    if \"{class}\" in vars(_state()):  # An earlier file defined it.\n");
+    let reuse = format!("{STATE_END}{test}        return _state().{class}(__file__{root})\n");
+    let publish =
+        format!("    return vars(_state()).setdefault(\"{class}\", Loader)(__file__{root})\n");
+    format!(
+        "def {FACTORY}() -> object:{PRAGMA}\n{}\n{publish}",
+        body.replacen(STATE_END, &reuse, 1)
+    )
 }
 
 /// The assignment of the handle. After it, the function's name is removed.
 pub(super) fn handle(handle: &str, is_repeated: bool) -> String {
     let comment = match is_repeated {
-        true => DECLARATION_COMMENT.replace("[misc]", "[misc, no-redef, unused-ignore]"),
-        false => DECLARATION_COMMENT.into(),
+        true => DECLARATION.replace("[misc]", "[misc, no-redef, unused-ignore]"),
+        false => DECLARATION.into(),
     };
-    format!("{handle}: ... = {FACTORY}(){comment}\ndel {FACTORY}\n")
+    format!("{handle} = {FACTORY}(){comment}\ndel {FACTORY}\n")
 }
 
-/// The attribute of the shared state that holds the `Loader` class with these sections.
-///
-/// Only the first importer of a process defines the class, and the others reuse it. With a class
-/// for each importer, a program of 2,000 modules takes twice as long to start.
+/// The attribute of the shared state that holds the `Loader` class with these sections, such as
+/// `loader_4pr` for packages and references.
 fn class_name(sections: Sections) -> String {
-    let Sections { packages, references, archives } = sections;
-    let words = [(packages, "_package"), (references, "_member"), (archives, "_zip")];
-    let used = words.iter().filter(|(is_used, _)| *is_used).map(|(_, word)| *word);
-    format!("loader_{VERSION}{}", String::from_iter(used))
-}
-
-fn publish_class(sections: Sections) -> String {
-    let name = class_name(sections);
-    format!("    return vars(_state).setdefault(\"{name}\", Loader)(__file__)\n")
-}
-
-fn reuse_class(sections: Sections) -> String {
-    let name = class_name(sections);
-    let test = format!("if \"{name}\" in vars(_state):  # An earlier file defined it.");
-    format!("    {test}\n        return _state.{name}(__file__)\n")
+    let used = sections.by_name().into_iter().filter(|(_, is_there)| *is_there);
+    format!("loader_{VERSION}{}", String::from_iter(used.map(|(name, _)| &name[..1])))
 }
 
 fn find_notebook(anchor: &Anchor, ascii: bool) -> String {
     let arguments = format!("{}, \"{}\"", literal::write(&anchor.0, ascii), anchor.handle());
-    let mut call = format!("    notebook = _find_notebook({arguments})\n");
-    if call.len() > 89 {
-        call = format!("    notebook = _find_notebook(\n        {arguments}\n    )\n");
+    let call = format!("    notebook = _find_notebook({arguments})\n");
+    match call.len() > 89 {
+        true => format!("    notebook = _find_notebook(\n        {arguments}\n    )\n"),
+        false => call,
     }
-    call + "    return Loader(notebook)\n"
 }
 
 /// The imports and definitions, indented.
 fn body(sections: Sections, for_notebook: bool) -> String {
-    let mut source = SOURCE.to_owned();
-    let mut unused = SHARED_ONLY.to_vec();
-    if !sections.packages {
-        let without_package = "_run(spec, util.module_from_spec(spec))";
-        source = source.replace("key = _run_in_package(spec, file)", without_package);
-        unused.extend(PACKAGES);
-    }
-    if !sections.references {
-        unused.extend(REFERENCES);
-    }
-    if !sections.archives {
-        unused.extend(ARCHIVES);
-    }
+    let mut source = sections::select(|name| sections.by_name().contains(&(name, true)));
     if for_notebook {
-        source = [&source, "\n", NOTEBOOK_SOURCE].concat();
+        source.extend(["\n", NOTEBOOK_SOURCE]);
     }
-    let is_unused = |line: &str| unused.iter().any(|name| line.contains(name));
-    let is_docstring = |line: &str| line.trim_start().starts_with("\"\"\"");
     let (mut imports, mut code) = (Vec::new(), String::new());
-    for paragraph in source.split("\n\n").map(|paragraph| paragraph.trim_matches('\n')) {
-        let first = paragraph.lines().next().unwrap_or_default();
-        if first.starts_with("import ") {
-            imports.extend(paragraph.lines());
-        } else if !is_docstring(first) && !is_unused(first) {
-            // The empty line after a class's docstring goes with the docstring.
-            code += if code.ends_with(":\n") { "" } else { "\n" };
-            for line in paragraph.lines().filter(|line| !is_docstring(line) && !is_unused(line)) {
-                code.extend(["    ", line.trim_end_matches(PRAGMA), "\n"]);
-            }
+    for line in source.lines().filter(|line| !line.trim_start().starts_with("\"\"\"")) {
+        if line.starts_with("import ") || line.starts_with("from ") {
+            imports.push(line);
+        } else if !line.is_empty() {
+            code.extend(["    ", line.trim_end_matches(PRAGMA), "\n"]);
+        } else if !(code.ends_with("\n\n") || code.ends_with(":\n") || code == "\n") {
+            // Nested definitions have one empty line between them, and a class none below its name.
+            code.push('\n');
         }
-    }
-    if !for_notebook {
-        code = code.replace(STATE_END, &[STATE_END, &reuse_class(sections)].concat());
     }
     import_lines(&imports, &code) + &code
 }
 
-/// The imports that `code` uses, in the order that import sorters want.
+/// The `imports` and that of the builtins which `code` uses, in the order that import sorters want.
 fn import_lines(imports: &[&str], code: &str) -> String {
     let mut imports = imports.to_vec();
-    let is_used = |line: &&str| match line.strip_prefix("import ") {
-        Some(module) => code.contains(&format!("{module}.")),
-        None => true,
-    };
-    imports.retain(is_used);
-    let builtins = BUILTINS.into_iter().filter(|name| *name != "len" || code.contains("len("));
+    let words =
+        Vec::from_iter(code.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
+    let builtins = BUILTINS.into_iter().filter(|name| words.contains(name));
     let builtins = format!("from builtins import {}", Vec::from_iter(builtins).join(", "));
     imports.push(&builtins);
     imports.sort_by_key(|line| (line.starts_with("from "), *line));
@@ -145,7 +118,7 @@ fn import_lines(imports: &[&str], code: &str) -> String {
     text
 }
 
-/// Reads format 2 as well, whose function and handle have the same names.
+/// Reads formats 2 and 3 as well, whose function and handle have the same names.
 pub(super) fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
     if top_level::defined_function(outline, line) == Some(FACTORY) {
         return read_factory(outline, line).map(Some);
@@ -162,33 +135,37 @@ pub(super) fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, 
 
 fn read_factory(outline: &Outline, first: usize) -> Result<Part, Problem> {
     let (mut sections, mut anchor) = (Sections::default(), None);
-    for line in first + 1..outline.after_block(first) {
+    let end = outline.after_block(first);
+    for line in first + 1..end {
         match top_level::name_after_def(outline, line) {
-            Some("_run_in_package") => sections.packages = true,
             Some("member") => sections.references = true,
             Some("unzip") => sections.archives = true,
+            Some("_search") => sections.search = true,
+            Some(_) => {}
+            // Each format with a section for packages assigns this variable there, and only there.
+            None if outline.first_word(line) == "package" => sections.packages = true,
             None if outline.lines[line].depth == 1
                 && outline.code(line).contains("_find_notebook(") =>
             {
                 anchor = Some(Anchor::read(&Tokens::of_line(outline, line)?));
             }
-            _ => {}
+            None => {}
         }
     }
-    Ok(Part::Factory { sections, anchor })
+    Ok(Part::Factory { sections, anchor, root: Root::read(&Tokens::of_line(outline, end - 1)?) })
 }
 
 #[test]
-fn a_section_stands_only_where_it_is_used() {
-    let text = |sections| factory(sections, None, false);
-    let least = text(Sections::default());
+fn the_loader_has_only_the_sections_that_are_used_and_fits_its_width() {
+    let text = |all: bool| {
+        let sections = Sections { packages: all, references: all, archives: all, search: all };
+        let root = all.then(|| Root::at(Some(2)));
+        factory(&Features { sections, root, annotations: false, flag_import: false }, None, false)
+    };
     assert!(
-        ["zipimport", "member", "_index", "functools", "\"\"\""]
-            .iter()
-            .all(|word| !least.contains(word))
+        ["zipimport", "member", "getattr", "\"\"\""].iter().all(|word| !text(false).contains(word))
     );
-    assert!(text(Sections { archives: true, ..Sections::default() }).contains("import zipimport"));
-    let most = text(Sections { packages: true, references: true, archives: true });
-    assert!(most.contains("return _state.loader_3_package_member_zip(__file__)"), "{most}");
+    let most = text(true);
+    assert!(most.contains("return _state().loader_4pras(__file__, \"../..\")"), "{most}");
     assert!(most.lines().all(|line| line.len() <= 88), "{most}");
 }

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use super::header::{self, VERSION};
 use super::names::PREFIX;
-use super::part::{Anchor, Home, Part, Sections};
+use super::part::{Anchor, Home, Part};
+use super::sections::Sections;
 use super::{fetch, format1, format2, inline, twin};
 use crate::report::Problem;
 use crate::syntax::Outline;
@@ -30,7 +31,7 @@ impl Loader {
     /// This word is in every piece.
     pub const MARK: &str = "foofreeze";
     /// How the two long statements start: the inline loader, and the fetch of a shared one.
-    pub const LONG_STATEMENTS: [&str; 2] = ["def _foofreeze_loader(", "if \"_foofreeze_3\""];
+    pub const LONG_STATEMENTS: [&str; 2] = ["def _foofreeze_loader(", "if \"_foofreeze_4\""];
 
     pub fn find(outline: &Outline) -> Result<Self, Problem> {
         Self::among(outline, &outline.lines_with(Self::MARK))
@@ -73,7 +74,7 @@ impl Loader {
     }
 
     pub fn has_handle(&self) -> bool {
-        self.parts().any(|part| matches!(part, Part::InlineHandle(_) | Part::SharedHandle(_)))
+        self.parts().any(|part| matches!(part, Part::InlineHandle(_) | Part::SharedHandle(..)))
     }
 
     /// Whether the loader's own code stands in the text.

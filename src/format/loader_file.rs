@@ -1,16 +1,17 @@
 //! The text of `_foofreeze.py`, and what a file of that name turns out to be.
 
 use std::borrow::Cow;
-
 use std::ffi::OsStr;
+use std::sync::LazyLock;
 
 use super::header::{self, VERSION};
-use super::inline::SOURCE;
 use super::loader::Loader;
 use super::part::is_loader_module;
+use super::sections;
 use crate::report::Problem;
 use crate::syntax::{Dialect, Outline};
 
+static SOURCE: LazyLock<String> = LazyLock::new(|| sections::select(|_| true));
 /// The second line of a loader that `--loader-dir` has placed.
 const LOADER_DIR_MARK: &str = "# foofreeze: loader-dir";
 
@@ -25,7 +26,7 @@ pub fn text(serves_all_below: bool) -> String {
         true => format!("{LOADER_DIR_MARK}. Every importer below this folder uses this file.\n"),
         false => String::new(),
     };
-    [&header::write(), &mark, SOURCE].concat()
+    header::write() + &mark + &SOURCE
 }
 
 /// What stands under a shared loader's name.
@@ -35,7 +36,9 @@ pub enum FileState {
         serves_all_below: bool,
     },
     /// It has the header, and is old or damaged.
-    Stale,
+    Stale {
+        serves_all_below: bool,
+    },
     /// A later release wrote it.
     Newer(Problem),
     /// foofreeze did not write it.
@@ -53,25 +56,34 @@ impl FileState {
         if version > VERSION {
             return Self::Newer(header::too_new(version));
         }
-        let before_source = text.strip_suffix(SOURCE);
+        let before_source = text.strip_suffix(SOURCE.as_str());
         let serves_all_below = before_source.unwrap_or(text).contains(LOADER_DIR_MARK);
-        let current = Self::Current { serves_all_below };
+        let (current, stale) =
+            (Self::Current { serves_all_below }, Self::Stale { serves_all_below });
         if version == VERSION && before_source.is_some() {
             return current;
         }
-        let Ok(outline) = Outline::new(text, Dialect::Python) else { return Self::Stale };
+        let Ok(outline) = Outline::new(text, Dialect::Python) else { return stale };
         if Loader::find(&outline).is_ok_and(|loader| loader.has_handle()) {
             // A module of the user's that happens to have such a name, and was frozen.
             return Self::Foreign;
         }
-        let is_whole = Outline::new(SOURCE, Dialect::Python)
+        let is_whole = Outline::new(&SOURCE, Dialect::Python)
             .is_ok_and(|source| statements(&source).eq(statements(&outline)));
-        if version == VERSION && is_whole { current } else { Self::Stale }
+        if version == VERSION && is_whole { current } else { stale }
     }
 
     /// Whether this release may remove the file.
     pub fn is_ours(&self) -> bool {
-        matches!(self, Self::Current { .. } | Self::Stale)
+        matches!(self, Self::Current { .. } | Self::Stale { .. })
+    }
+
+    /// Whether `--loader-dir` has placed the file.
+    pub fn serves_all_below(&self) -> bool {
+        matches!(
+            self,
+            Self::Current { serves_all_below: true } | Self::Stale { serves_all_below: true }
+        )
     }
 }
 
@@ -88,8 +100,11 @@ fn only_a_whole_file_with_todays_header_is_current() {
     let (state, whole) = (|text: &str| FileState::of(text.as_bytes()), text(false));
     assert_eq!(state(&whole.replace('\n', "\r\n")), FileState::Current { serves_all_below: false });
     assert_eq!(state(&text(true)), FileState::Current { serves_all_below: true });
-    assert_eq!(state(&whole[..900]), FileState::Stale);
-    assert_eq!(state(&whole.replace("foofreeze 3:", "foofreeze 2:")), FileState::Stale);
+    assert_eq!(state(&whole[..900]), FileState::Stale { serves_all_below: false });
+    assert_eq!(
+        state(&whole.replace("foofreeze 4:", "foofreeze 3:")),
+        FileState::Stale { serves_all_below: false }
+    );
     assert_eq!(state(&whole[20..]), FileState::Foreign);
     assert!(matches!(state("# foofreeze 9: generated loader"), FileState::Newer(_)));
 }

@@ -15,14 +15,16 @@ mod part;
 pub mod path_line;
 mod plain_import;
 mod request;
+mod sections;
 mod statement;
 mod top_level;
 pub mod twin;
 
 pub use form::{Features, Form};
 pub use loader::Loader;
-pub use names::{HOOK, PREFIX, SPELLING, has_marks};
-pub use part::{Anchor, Home, Part, Sections};
+pub use names::{HOOK, PREFIX, SPELLING, has_marks, is_generated_name};
+pub use part::{Anchor, Home, Part, Root};
 pub use plain_import::PlainImport;
 pub use request::{Answer, Function, Request};
+pub use sections::Sections;
 pub use statement::{Brackets, StatementText};

@@ -15,6 +15,12 @@ pub fn has_marks(bytes: &[u8]) -> bool {
         .any(|mark| memchr::memmem::find(bytes, mark.as_bytes()).is_some())
 }
 
+/// Whether a loader of some format binds this variable.
+pub fn is_generated_name(name: &str) -> bool {
+    let older = ["_file", "_load", "_from", "_unzip", "_loader", "_notebook", "_at"];
+    is_handle(name) || name.strip_prefix(PREFIX).is_some_and(|rest| older.contains(&rest))
+}
+
 /// Whether a variable is a handle: the name that generated calls go through.
 pub(super) fn is_handle(name: &str) -> bool {
     let is_hash = |hash: &str| hash.len() == 6 && hash.bytes().all(|byte| byte.is_ascii_hexdigit());

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::names::PREFIX;
+use super::sections::Sections;
 use crate::syntax::{Kind, Token, literal};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -20,6 +21,7 @@ pub enum Part {
     Factory {
         sections: Sections,
         anchor: Option<Anchor>,
+        root: Option<Root>,
     },
     /// The assignment of the handle, which calls that function.
     InlineHandle(String),
@@ -31,18 +33,38 @@ pub enum Part {
         declares_handle: bool,
     },
     /// The assignment of the handle after that block.
-    SharedHandle(String),
+    SharedHandle(String, Option<Root>),
     /// The import of `TYPE_CHECKING`.
     FlagImport,
 }
 
-/// The optional sections of an inline loader.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub struct Sections {
-    /// Makes a target a member of its package, and finds one that was imported through a link.
-    pub packages: bool,
-    pub references: bool,
-    pub archives: bool,
+/// The way from an importer's folder up to the root, such as `../..`. A load with no path looks no
+/// higher. The loader gets it as its last argument, in files that have such a load.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Root(pub String);
+
+impl Root {
+    /// The root that lies `height` folders up. Without one, the search goes to the top of the disk.
+    pub fn at(height: Option<usize>) -> Self {
+        Self(match height {
+            Some(0) => ".".into(),
+            Some(height) => vec![".."; height].join("/"),
+            None => "/".into(),
+        })
+    }
+
+    /// What follows the importer among the loader's arguments.
+    pub(super) fn argument(root: Option<&Self>) -> String {
+        root.map(|root| format!(", \"{}\"", root.0)).unwrap_or_default()
+    }
+
+    /// The root that ends the statement in `tokens`.
+    pub(super) fn read(tokens: &[Token]) -> Option<Self> {
+        let mut backward = tokens.iter().rev().skip_while(|token| token.is(")") || token.is(","));
+        let last = backward.next().filter(|last| last.kind == Kind::String)?;
+        let way = String::from_utf8(literal::read(last.text)?).ok()?;
+        way.chars().all(|letter| matches!(letter, '.' | '/')).then_some(Self(way))
+    }
 }
 
 /// A notebook's path in the project. It has no extension, so a jupytext pair has one anchor.

@@ -25,7 +25,7 @@ impl PlainImport {
     }
 
     /// Each import of a statement, with the variable that it binds. `None` for any other statement.
-    pub(super) fn read(tokens: &[Token]) -> Option<Vec<(Self, String)>> {
+    pub fn read(tokens: &[Token]) -> Option<Vec<(Self, String)>> {
         let starts = tokens.first().is_some_and(|first| first.is("from") || first.is("import"));
         let keyword = tokens.iter().position(|token| token.is("import")).filter(|_| starts)?;
         let module = tokens[..keyword].iter().skip(1).map(Token::identifier);

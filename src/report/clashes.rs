@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Import;
-use crate::report::{Code, Diagnostic, Problem};
+use crate::report::{Code, Diagnostic, Problem, Weight};
 
 /// One warning for each of the files that share a name, at the first import of that file.
 pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {
@@ -28,7 +28,8 @@ pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {
             .filter(|_| warned.insert((key, file)))?;
         let problem = Problem::new(Code::NameClash, format!("`{}` is {file} here, but {other} elsewhere", key.0))
             .help("each importer gets its own file, where the hook served the first one loaded to both; rename one");
-        Some(import.diagnostic(problem))
+        let weight = if import.is_settled { Weight::Detail } else { Weight::Normal };
+        Some(import.diagnostic(Problem { weight, ..problem }))
     };
     modules().filter_map(warning).collect()
 }

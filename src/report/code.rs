@@ -39,6 +39,7 @@ pub enum Code {
     UnusedRequirement,
     Retargeted,
     Git,
+    MentionsHook,
     VendoredHook,
     LeftOut,
     LoaderPlace,
@@ -160,6 +161,12 @@ impl Code {
                 Warning,
                 "Git cannot read the repository, so foofreeze reads the ignore files itself.",
                 "Install git, or mend what it reports.",
+            ),
+            Self::MentionsHook => (
+                "mentions-hook",
+                Warning,
+                "A doctest or a string needs FooFinder, and cannot be rewritten.",
+                "Change it by hand, or add a skip comment.",
             ),
             Self::VendoredHook => (
                 "vendored-hook",

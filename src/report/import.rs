@@ -46,6 +46,8 @@ pub struct Import {
     pub module: Option<Box<str>>,
     /// If it is a load whose path is out of date, "a/X.py to b/X.py".
     pub path_change: Option<Box<str>>,
+    /// It is a load that the run leaves as it is.
+    pub is_settled: bool,
     /// The wheel or sdist that holds the importer. Names clash only within one.
     pub distribution: Option<Arc<str>>,
 }

@@ -62,6 +62,18 @@ impl Resolver<'_> {
         })
     }
 
+    /// The file that a load's path leads to, if it is there. Someone may have mended the path.
+    pub(super) fn named_by_hand(
+        &self,
+        importer: &Importer,
+        old: &Answer,
+        new: &Resolution,
+    ) -> Option<String> {
+        let mut lost = moves(importer, old, new).into_iter().filter(|(_, new)| new.is_none());
+        let (file, _) = lost.find(|(old, _)| self.tree().storage.follow(old).is_some())?;
+        Some(self.scope.show(&file))
+    }
+
     /// Under `--refresh`, the tracked match that an untracked winner must not displace.
     pub(super) fn tracked_rival<'m>(&self, losers: &'m [Match]) -> Option<&'m Match> {
         losers.iter().find(|found| self.scope.tracking(&found.file).is_tracked())

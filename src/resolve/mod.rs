@@ -3,6 +3,7 @@
 mod archive;
 mod hints;
 mod index;
+mod local;
 mod lock;
 mod membership;
 mod missing;
@@ -58,6 +59,8 @@ pub struct Resolution {
     /// The matches that lost, if they were asked for.
     pub shadows: Vec<PathBuf>,
     pub problems: Vec<Problem>,
+    /// The import is optional, and its only match is one that other checkouts lack.
+    pub is_local: bool,
 }
 
 impl Resolution {
@@ -144,17 +147,32 @@ impl<'a> Resolver<'a> {
                 }
             }
         }
+        if self.is_local_option(importer, &resolution) && optional() {
+            return self.left_to_run_time(name, resolution);
+        }
         if let Some(old) = old {
             match self.held_by_git(importer, old, &resolution) {
                 Some(held) => resolution = held,
                 None => resolution.problems.extend(self.retargeted(importer, old, &resolution)),
             }
         }
+        let by_hand = match old {
+            Some(old) if resolution.kind == Kind::Missing => {
+                self.named_by_hand(importer, old, &resolution)
+            }
+            _ => None,
+        };
         for problem in &mut resolution.problems {
             problem.span.get_or_insert_with(|| name.span.clone());
             if problem.code == Code::NotFound && optional() {
                 problem.severity = Severity::Warning;
-                problem.help = Some("the generated call raises ModuleNotFoundError; run foofreeze again once the file is there".into());
+                problem.help = Some("the load looks for it at run time, going up to the root, and raises ModuleNotFoundError if it is not there".into());
+            } else if problem.code == Code::NotFound
+                && let Some(file) = &by_hand
+            {
+                problem.help = Some(format!(
+                    "the load's path leads to {file}, which the search does not find; to keep that path, add `# foofreeze: skip`"
+                ));
             }
         }
         resolution

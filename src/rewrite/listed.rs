@@ -43,6 +43,7 @@ impl Import {
             modules: modules.into(),
             module: None,
             path_change: None,
+            is_settled: false,
             distribution: None,
         }
     }

@@ -7,6 +7,7 @@ pub mod fuzzing;
 mod listed;
 mod outcome;
 mod planner;
+mod typed;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -24,7 +25,9 @@ use crate::resolve::{Importer, Resolver};
 use crate::rewrite::edits::{Layout, Rewrite};
 use crate::shared_loader::{self, Needs};
 use crate::source::decode::{Document, Format, Unit};
-use crate::source::find::{Scanned, is_hook, is_marimo, settle_module_uses};
+use crate::source::find::{
+    Scanned, is_hook, is_marimo, keep_needed_flag_imports, settle_module_uses,
+};
 use crate::syntax::{self, Outline};
 use crate::text::Places;
 use crate::text::edit::{self, Edit};
@@ -123,7 +126,7 @@ fn left_alone(bytes: &[u8], source: &SourceFile) -> Option<Outcome> {
     match FileState::of(bytes) {
         FileState::Foreign => None,
         FileState::Newer(problem) => Some(problem.in_file(&*source.file).into()),
-        FileState::Current { .. } | FileState::Stale => {
+        FileState::Current { .. } | FileState::Stale { .. } => {
             let loaders = Needs { perhaps_unused: vec![source.path.into()], ..Needs::default() };
             Some(Outcome { loaders, ..Outcome::default() })
         }
@@ -152,6 +155,7 @@ impl FilePass<'_> {
         }
         // One cell can use what another has imported.
         settle_module_uses(&mut scanned);
+        keep_needed_flag_imports(&mut scanned);
         let mut edits = Vec::new();
         for (number, (unit, scanned)) in units.iter().zip(&scanned).enumerate() {
             let result =
@@ -215,7 +219,7 @@ impl FilePass<'_> {
         if has_calls && is_marimo(&scanned.outline) {
             problems.push(unsupported_in_marimo());
         }
-        self.note(unit, problems.into_iter().chain(found.unsupported.clone()));
+        self.note(unit, [problems, found.unsupported.clone(), found.mentions.clone()].concat());
         let Rewrite { edits, writes_loader } =
             edits::freeze(&Layout { keeps_lines, ..layout }, found, &plan)?;
         let base = self.source.importer.base;

@@ -1,12 +1,13 @@
 //! Resolves each imported name of a script or a notebook cell, and decides what it becomes.
 
 use super::FilePass;
-use super::edits::{self, Call, PathPlan, Plan, Replacement, TwinPlan};
+use super::edits::{self, Call, PathPlan, Plan, Replacement};
+use super::typed::TwinPlan;
 use crate::format::path_line::{PathLine, Start};
-use crate::format::{Answer, Loader};
-use crate::plain::{self, Plain, Position};
+use crate::format::{Answer, Loader, Root};
+use crate::plain::{Plain, Position};
 use crate::project::tree::{INIT, path};
-use crate::report::{Code, Import, Problem, Rule};
+use crate::report::{Code, Import, Problem, Weight};
 use crate::resolve::{MatchKind, Resolution};
 use crate::source::decode::{Format, Unit};
 use crate::source::find::{Load, Name, Scanned, Site, TypeUses, is_guarded};
@@ -59,7 +60,11 @@ impl<'p, 'a> Planner<'p, 'a> {
         }
         let calls = imports.iter().flatten().chain(&loads).filter_map(Replacement::call);
         let form = self.pass.form(found, calls.map(|call| &call.answer));
-        (Plan { imports, loads, form, path_lines: self.path_plan() }, self.problems)
+        let base = self.pass.source.importer.base;
+        let top = self.pass.settings.top.as_deref();
+        let root =
+            Root::at(top.map(|top| base.ancestors().position(|folder| folder == top).unwrap_or(0)));
+        (Plan { imports, loads, form, root, path_lines: self.path_plan() }, self.problems)
     }
 
     fn path_plan(&mut self) -> Option<PathPlan> {
@@ -92,13 +97,22 @@ impl<'p, 'a> Planner<'p, 'a> {
         let storage = &*resolver.tree().storage;
         let answer = edits::answer(&name.request, &resolution, importer.base, old_answer, storage);
         let path_change = old_answer.and_then(|old| self.path_change(old, &answer));
-        self.report(name, &mut resolution).path_change = path_change;
-        let twin = self.twin(name, site, old, &resolution);
+        let is_settled = old_answer == Some(&answer);
+        for problem in resolution.problems.iter_mut().filter(|_| is_settled) {
+            // The run that wrote this load has said so already.
+            if matches!(problem.code, Code::NotFound | Code::NameClash | Code::IgnoredPrefix) {
+                problem.weight = Weight::Detail;
+            }
+        }
+        let listed = self.report(name, &mut resolution);
+        (listed.path_change, listed.is_settled) = (path_change, is_settled);
+        let twin = self.pass.plan_twin(name, site, old, &resolution);
         let annotated = twin == TwinPlan::Absent
             && name.bound.is_some()
             && (old.is_some_and(|load| load.style.annotated)
                 || self.type_uses.want_annotation(name.variable(&self.unit.text), site));
-        let in_package = self.needs_package_section(&resolution);
+        let may_find_member = answer.needs_search() && importer.folder.get(INIT).is_some();
+        let in_package = self.needs_package_section(&resolution) || may_find_member;
         Replacement::Call(Call { answer, annotated, in_package, twin })
     }
 
@@ -158,42 +172,6 @@ impl<'p, 'a> Planner<'p, 'a> {
                 .show(&path::follow(self.pass.source.importer.base, way)),
         };
         Some(format!("{} to {}", show(old), show(new)).into())
-    }
-
-    fn twin(
-        &self,
-        name: &Name,
-        site: &Site,
-        old: Option<&Load>,
-        resolution: &Resolution,
-    ) -> TwinPlan {
-        let old = old.and_then(|load| load.twin.as_ref());
-        if !(self.pass.settings.typed || old.is_some()) || !site.alone || name.bound.is_none() {
-            return TwinPlan::Absent;
-        }
-        // Checkouts that lack an optional target agree with those that have it.
-        let is_away = resolution.target().is_none_or(|target| target.rule == Rule::Kept);
-        if is_away && old.is_some() {
-            return TwinPlan::Kept;
-        }
-        let FilePass { context, settings, source, .. } = &*self.pass;
-        let import = plain::twin(
-            context.resolver,
-            settings,
-            source.importer.base,
-            &name.request.name,
-            resolution,
-        );
-        let can_be_spelled = |from: &String| self.pass.document.is_unicode() || from.is_ascii();
-        let Some(import) = import.filter(|import| import.from.iter().all(can_be_spelled)) else {
-            return TwinPlan::Absent;
-        };
-        match old.map(|twin| &twin.import) {
-            // A linter has removed the import as unused.
-            Some(None) => TwinPlan::Kept,
-            Some(Some(old)) if *old == import => TwinPlan::Kept,
-            _ => TwinPlan::Import(import),
-        }
     }
 
     /// Adds the name and its problems to the report.

@@ -76,9 +76,8 @@ impl<'a> Places<'a> {
             (Some(chosen), _) => *chosen == folder.path,
             (None, Some(_)) => false,
             (None, None) => {
-                let marked = FileState::Current { serves_all_below: true };
                 folder.get("_foofreeze.py").is_some()
-                    && self.read_state(&folder.join("_foofreeze.py")) == marked
+                    && self.read_state(&folder.join("_foofreeze.py")).serves_all_below()
                     && settings.top.as_deref().is_none_or(|top| folder.path.starts_with(top))
             }
         }

@@ -146,7 +146,7 @@ impl<'a> Upkeep<'a> {
             FileState::Current { serves_all_below } if serves_all_below == self.serves_all_below(loader) => {
                 Ok(Action::Kept)
             }
-            FileState::Current { .. } | FileState::Stale => {
+            FileState::Current { .. } | FileState::Stale { .. } => {
                 self.destination.put(loader, Some(&old), &self.text(loader))?;
                 Ok(Action::Upgraded(old.into()))
             }

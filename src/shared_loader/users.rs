@@ -97,7 +97,7 @@ fn code_uses(file: &Path, bytes: &[u8], loader: &Path) -> bool {
 #[test]
 fn a_fetch_counts_for_its_own_loader_and_compiled_code_for_any() {
     let home = crate::format::Home { height: 1, module: PREFIX.into() };
-    let (file, fetch) = (Path::new("/p/a/job.tac"), fetch::one_line(&home, true));
+    let (file, fetch) = (Path::new("/p/a/job.tac"), fetch::one_line(&home, None, true));
     let uses = |bytes: &[u8], loader: &str| code_uses(file, bytes, Path::new(loader));
     assert!(uses(fetch.as_bytes(), "/p/_foofreeze.py"));
     assert!(!uses(fetch.as_bytes(), "/p/a/_foofreeze.py"));

@@ -125,7 +125,7 @@ fn freeze(checkout: &mut Checkout, flags: &str, expected: &[&str]) {
 /// A file's text with its loader cut down to one line.
 fn show(checkout: &Checkout, file: &str) -> Ran {
     checkout.shell(&format!(
-        "sed -E -e '/# foofreeze 3: /,/^(del _foofreeze_loader|_foofreeze = )/c\\' -e '<loader>' {file}"
+        "sed -E -e '/# foofreeze 4: /,/^(del _foofreeze_loader|_foofreeze = __)/c\\' -e '<loader>' {file}"
     ))
 }
 

@@ -37,3 +37,24 @@ fn an_imported_class_is_a_type_under_strict_mypy() {
         checkout.with_tools("mypy --strict .").exits(0);
     }
 }
+
+#[test]
+fn a_function_with_a_load_reaches_a_worker_and_a_session_is_saved() {
+    let main = "\
+import cloudpickle, dill, subprocess, sys
+def job():
+    from FooFinder import X
+    return X.v
+def run(code, **options):
+    subprocess.run([sys.executable, '-c', code], cwd='/', check=True, **options)
+run('import pickle, sys; print(pickle.load(sys.stdin.buffer)())', input=cloudpickle.dumps(job))
+session = __file__ + '.pkl'
+dill.dump_module(session)
+run(f'import dill; dill.load_module({session!r}); print(job())')
+";
+    for flags in ["--loader inline", "--loader shared"] {
+        let checkout = Checkout::new(&[("lib/X.py", "v = 4\n"), ("main.py", main)]);
+        let ran = checkout.with_tools(&format!("foofreeze {flags} && python main.py"));
+        assert_eq!(ran.exits(0).stdout, "4\n4\n", "{flags}");
+    }
+}

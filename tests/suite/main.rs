@@ -7,6 +7,7 @@ mod checks;
 mod differential;
 mod disk;
 mod docs;
+mod edits;
 mod encodings;
 mod formatters;
 mod git;

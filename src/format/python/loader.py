@@ -1,188 +1,178 @@
 """Imports modules by their paths, for code that foofreeze has rewritten."""
 
 import contextlib
-import functools
-import os
+import functools  # [shared]
 import sys
 import types
-import zipimport
+import zipimport  # [archives]
 from importlib import machinery, util
 
-# All loaders in a process share this state; the first creates it.
-if "_foofreeze_state" not in sys.modules:  # pragma: no cover
-    _path_spec = vars(os.path)["__spec__"]  # Tests often mock os.path, so copy it.
-    _path = util.module_from_spec(_path_spec)
-    _path_spec.loader.exec_module(_path)
-    _state = types.ModuleType("_foofreeze_state")
-    vars(_state).update(key_of={}, module_of={}, real=set(), path=_path)
-    sys.modules.setdefault("_foofreeze_state", _state)
-_state = sys.modules["_foofreeze_state"]
-_path = _state.path
+
+def _state() -> types.ModuleType:  # pragma: no cover
+    """Return what all the loaders of this process know. The first one creates it."""
+    if "_foofreeze_state" not in sys.modules:
+        spec = vars(__import__("os.path", fromlist=["sep"]))["__spec__"]
+        path = util.module_from_spec(spec)  # A copy of os.path, that no test mocks.
+        spec.loader.exec_module(path)
+        state = types.ModuleType("_foofreeze_state")
+        vars(state).update(key_of={}, module_of={}, real=set(), path=path)
+        sys.modules.setdefault("_foofreeze_state", state)
+    return sys.modules["_foofreeze_state"]
+
+
+_path = _state().path
 
 
 class Loader:  # pragma: no cover
     """Imports files by their paths from the folder of one importer."""
 
-    Any = object
-
-    def __init__(self, importer: str) -> None:
+    def __init__(self, importer: str, root: str = "") -> None:
         """Find the importer's real folder. That is slow, so it is remembered."""
-        if _path.dirname(importer) not in _state.real or _path.islink(importer):
+        if _path.dirname(importer) not in _state().real or _path.islink(importer):
             importer = _path.realpath(importer)
         self.folder: str = _path.dirname(importer)
-        _state.real.add(self.folder)
+        self.Any = object  # What the annotation of a load stands for.
+        self.root = root  # [search]
+        _state().real.add(self.folder)
 
     def load(self, name: str, path: str) -> object:
         """Return the module at `path`, and run it if this process has not yet."""
-        file = _path.abspath(_path.join(self.folder, path or "(not found)"))
-        if _state.key_of.get(file) in sys.modules:
-            return _state.module_of[file]
-        with _import_lock(name) as locks:
+        path = path or self._search(name)  # [search]
+        state, file = _state(), _path.abspath(_path.join(self.folder, path))
+        known = state.key_of.get(file)
+        if known in sys.modules and sys.modules[known] is state.module_of[file]:
+            return sys.modules[known]
+        with contextlib.ExitStack() as locks:
+            _lock(name, locks)
             key = _key_for(name, file)
-            if key != name:  # Wait while another thread imports it under that key.
-                locks.enter_context(_import_lock(key))
-            if key not in sys.modules:
-                spec = _find_spec(key, file)
-                key = _run_in_package(spec, file)
+            if key in sys.modules:
+                _lock(key, locks)  # Another thread may still run it, and fail.
+            elif state.key_of.get(file) in sys.modules:
+                return state.module_of[file]  # Another object has taken its key.
+            key = key if key in sys.modules else _run(key, file, locks)
             module = sys.modules[key]
-            # A module that is still running may yet fail, so it gets no new name.
-            if not getattr(getattr(module, "__spec__", None), "_initializing", 0):
-                _state.module_of[file], _state.key_of[file] = module, key
-                sys.modules.setdefault(name, module)
+            with contextlib.suppress(Exception):  # A stand-in need not have a spec.
+                if vars(module)["__spec__"]._initializing:
+                    return module  # It may yet fail, so it gets no new name.
+            state.module_of[file], state.key_of[file] = module, key
+            sys.modules.setdefault(name, module)
         return module
 
+    # [references]
     def member(self, owner: str, at: str, name: str, path: str = "") -> object:
         """Return the attribute `name` of `owner`, or else the module at `path`."""
         module = self.load(owner.rpartition(".")[2], at)
-        absent = types.SimpleNamespace()
-        value = getattr(module, name, absent)
-        if value is not absent:
-            return value
+        attribute = getattr(module, name, self)
+        if attribute is not self:
+            return attribute
         if not path:
-            raise ModuleNotFoundError(f"No {name!r} in {at}", name=name)
+            raise ModuleNotFoundError(f"No {name!r} in {at or owner}", name=name)
         vars(module)[name] = self.load(name, path)
         return vars(module)[name]
 
+    # [archives]
     def unzip(self, _archive: str, at: str, name: str) -> object:
         """Return the module `name` from the top level of the zip file `at`."""
         archive = _path.abspath(_path.join(self.folder, at))
-        if not sys.path_importer_cache.get(archive + os.sep):
+        if not sys.path_importer_cache.get(archive + _path.sep):
             with contextlib.suppress(zipimport.ZipImportError):  # load reports it.
                 _add_zipimporter(archive)
         return self.load(name, f"{at}/{name}.py")
 
+    # [search]
+    def _search(self, name: str) -> str:
+        """Return the file of an optional module: here or above, up to the root."""
+        folder = self.folder
+        root = _path.abspath(_path.join(folder, self.root))
+        while self.root:
+            init = f"{folder}/__init__.py"
+            if _path.basename(folder) == name and _path.isfile(init):
+                return init
+            spec = machinery.PathFinder.find_spec(name, [folder])
+            if spec and spec.origin and spec.has_location:
+                return spec.origin
+            if folder in (root, _path.dirname(folder)):
+                break
+            folder = _path.dirname(folder)
+        message = f"run foofreeze: no {name} in or above {self.folder}"
+        raise ModuleNotFoundError(message, name=name)
 
-def _import_lock(name: str) -> contextlib.ExitStack:  # pragma: no cover
-    """Take Python's own lock for `name`, unless it is absent or would deadlock."""
-    held = contextlib.ExitStack()
+
+def _lock(key: str, locks: contextlib.ExitStack) -> None:  # pragma: no cover
+    """Take Python's own lock for `key`, unless it is absent or would deadlock."""
     with contextlib.suppress(Exception):
         bootstrap = sys.modules["importlib"]._bootstrap
-        held.enter_context(bootstrap._ModuleLockManager(name))
-    return held
+        locks.enter_context(bootstrap._ModuleLockManager(key))
 
 
 def _key_for(name: str, file: str) -> str:  # pragma: no cover
     """Return the key in sys.modules that `file` has run under, or else a free one."""
-    keys = [f"_foofreeze_{name}_{os.fsencode(file).hex()}", name]  # Format 1's key.
-    zipped = os.fsencode(_path.splitext(file)[0]).hex()  # Format 1's, in a zip.
-    keys.insert(0, f"_foofreeze_{name}_{zipped}.{name}")
-    for folder in file.rpartition(os.sep + name)[0].split(os.sep)[::-1]:
+    keys = [vars(sys).get("_foofreeze_state", [{}])[0].get(file), name]  # Format 1.
+    # [archives]
+    keys.insert(0, vars(sys).get("_foofreeze_state", [{}])[0].get(file[:-3]))
+    for folder in file.rpartition(_path.sep + name)[0].split(_path.sep)[::-1]:
         keys.append(f"{folder}.{keys[-1]}")
-    _update_index()
-    keys[:0] = _keys_by_ending.get(name, ())  # As for a package behind a link.
-    while name in sys.modules:  # A namesake keeps its name.
+    is_on_path = file.rpartition(_path.sep)[0] in sys.path  # [packages]
+    if not is_on_path and f".{name} " in " ".join([*sys.modules, ""]):  # [packages]
+        # Its package may have a name that the path does not show, as behind a link.
+        keys[:0] = [key for key in [*sys.modules] if key.endswith(f".{name}")]
+    while name in sys.modules:  # Another module has that name, and keeps it.
         name = f"_foofreeze_state.{name}"
         keys.append(name)
-    for key in keys[::-1]:
-        found = getattr(sys.modules.get(key), "__file__", None)
-        stem = found and _path.splitext(_path.realpath(file))[0]
-        if found and _path.realpath(found).startswith(f"{stem}."):  # Or .pyc, .so.
-            return key
+    for key in [key for key in keys[::-1] if key in sys.modules]:
+        stem = _path.splitext(_path.realpath(file))[0] + "."  # .py, .pyc or .so
+        with contextlib.suppress(Exception):  # A stand-in may have any `__file__`.
+            found = _path.realpath(sys.modules[key].__file__)
+            if found.startswith(stem) and _path.sep not in found.split(stem)[1]:
+                return f"{key}"
     return name
 
 
-def _find_spec(key: str, file: str) -> machinery.ModuleSpec:  # pragma: no cover
-    """Return the spec that runs `file` as the module `key`."""
+def _run(key: str, file: str, locks: contextlib.ExitStack) -> str:  # pragma: no cover
+    """Run `file`, and return its key. If it raises, it leaves sys.modules again."""
     name = key.rpartition(".")[2]
+    folder = file.rpartition(_path.sep + name)[0]
     spec = util.spec_from_file_location(key, file)
-    if spec and not _path.isfile(file):  # It may be compiled, or in a zip.
-        folder = file.rpartition(os.sep + name)[0] + os.sep
-        spec = machinery.PathFinder.find_spec(key, [folder])
+    if not _path.isfile(file):  # It may be compiled, or in a zip.
+        spec = machinery.PathFinder.find_spec(key, [folder + _path.sep])
     if not (spec and spec.loader):
         raise ModuleNotFoundError(f"run foofreeze: no {name} at {file}", name=name)
-    return spec
-
-
-def _run(spec: machinery.ModuleSpec, mod: types.ModuleType) -> None:  # pragma: no cover
-    """Run the module. If that raises, it does not stay in sys.modules."""
-    vars(mod.__spec__)["_initializing"] = True  # Imports in other threads now wait.
-    sys.modules[spec.name] = mod
-    try:
-        vars(spec)["loader"].exec_module(mod)
-    except BaseException:
-        sys.modules.pop(spec.name, None)
-        raise
-    vars(mod.__spec__)["_initializing"] = False
-
-
-def _run_in_package(spec: machinery.ModuleSpec, file: str) -> str:  # pragma: no cover
-    """Run the module, as a member of its package if that is already imported."""
-    name = spec.name.rpartition(".")[2]
-    folder = file.rpartition(os.sep + name)[0]
-    package = _key_for(_path.basename(folder), _path.join(folder, "__init__.py"))
-    if package not in sys.modules:
-        _index_key(spec.name)
-        _run(spec, util.module_from_spec(spec))
-        return spec.name
-    dotted = f"{sys.modules[package].__name__}.{name}"
-    with _import_lock(dotted), contextlib.ExitStack() as on_error:
+    module = util.module_from_spec(spec)
+    init = f"{folder}{_path.sep}__init__.py"  # [packages]
+    package = _key_for(_path.basename(folder), init)  # [packages]
+    is_member, aliases = package in sys.modules, set()  # [packages]
+    if is_member:  # [packages]
+        dotted = f"{sys.modules[package].__name__}.{name}"
+        _lock(dotted, locks)
         if dotted in sys.modules and _key_for(name, file) in sys.modules:
             return dotted  # Another thread has just imported it.
-        module = _member(spec.name, dotted, file)
-        vars(module.__spec__)["_initializing"] = True  # Before others can see it.
         # With these keys taken, an ordinary import does not run the file again.
-        keys = {dotted, f"{package}.{name}"}.difference(sys.modules)
-        for key in [*keys, spec.name]:
-            _index_key(key)
-            sys.modules[key] = module
-            on_error.callback(sys.modules.pop, key, None)
-        _run(spec, module)
-        on_error.pop_all()
-        for key in keys:
-            sys.modules[key] = sys.modules[spec.name]  # It may replace itself.
-    vars(sys.modules[package]).setdefault(name, sys.modules[spec.name])
-    return spec.name
+        aliases = {dotted, f"{package}.{name}"}.difference(sys.modules)
+        # As under `python -m`, relative imports follow the spec, not `__name__`.
+        # A subpackage keeps its bare spec, or its submodules would get two names.
+        if not spec.submodule_search_locations:
+            member = machinery.PathFinder.find_spec(dotted, [folder]) or spec
+            vars(module).update(__spec__=member, __loader__=member.loader)
+            module.__package__ = member.parent
+    vars(module.__spec__)["_initializing"] = True  # Other threads now wait.
+    sys.modules[key] = module
+    sys.modules.update({alias: module for alias in aliases})  # [packages]
+    try:
+        spec.loader.exec_module(module)
+    except BaseException:
+        sys.modules.pop(key, None)
+        for alias in aliases:  # [packages]
+            sys.modules.pop(alias, None)
+        raise
+    vars(module.__spec__)["_initializing"] = False
+    if is_member and package in sys.modules:  # [packages]
+        # The module may have put another object in its place.
+        sys.modules.update({alias: sys.modules[key] for alias in aliases})
+        vars(sys.modules[package]).setdefault(name, sys.modules[key])
+    return key
 
 
-def _member(key: str, dotted: str, file: str) -> types.ModuleType:  # pragma: no cover
-    """Return a module whose `__name__` is `key`, and whose relative imports work."""
-    # As under `python -m`, relative imports follow the spec and not `__name__`.
-    # A package keeps its bare spec, or its submodules would get two names.
-    is_package = _path.basename(file) == "__init__.py"
-    module = util.module_from_spec(_find_spec(key if is_package else dotted, file))
-    module.__name__ = key
-    return module
-
-
-_indexed = vars(_state).setdefault("indexed", set())
-_keys_by_ending = vars(_state).setdefault("keys_by_ending", {})
-
-
-def _index_key(key: str) -> None:  # pragma: no cover
-    """Record a key of sys.modules under its last part."""
-    _keys_by_ending.setdefault(key.rpartition(".")[2], set()).add(key)
-    _indexed.add(key)
-
-
-def _update_index() -> None:  # pragma: no cover
-    """Index what was imported since the last load, which is often nothing."""
-    if len(_indexed) != len(sys.modules):
-        keys = set(sys.modules)
-        _indexed.intersection_update(keys)
-        for key in keys - _indexed:
-            _index_key(key)
-
-
+# [archives]
 def _add_zipimporter(archive: str) -> None:  # pragma: no cover
     """Let Python import from the archive. Before 3.10, zipimporter lacks methods."""
     methods = {
@@ -191,23 +181,26 @@ def _add_zipimporter(archive: str) -> None:  # pragma: no cover
     }
     bases = (zipimport.zipimporter,)
     finder = types.new_class("zipimporter", bases, {}, lambda c: c.update(methods))
-    sys.path_importer_cache[archive + os.sep] = finder(archive)
+    sys.path_importer_cache[archive + _path.sep] = finder(archive)
 
 
+# [shared]
 def _publish() -> None:  # pragma: no cover
-    """Serve every importer of this process, those of format 2 as well."""
-    served = types.ModuleType("_foofreeze_3")
+    """Serve every importer of this process, those of formats 2 and 3 as well."""
+    served = types.ModuleType("_foofreeze_4")
     # In a copy or a wheel, a function asks for its loader each time that it runs.
     cached = functools.lru_cache(maxsize=None)(Loader)
     vars(served).update(loader=Loader, cached=cached)
-    sys.modules.setdefault("_foofreeze_2", served)
-    sys.modules.setdefault("_foofreeze_3", served)
+    for key in ("_foofreeze_2", "_foofreeze_3", "_foofreeze_4"):
+        sys.modules.setdefault(key, served)
 
 
+# [shared]
 _publish()
 
+# [shared]
 if "__file__" in globals():  # pragma: no cover
     # An ordinary import of this file, as by pkgutil or pytest, puts it in the place of
     # the `_foofreeze` that its package's `__init__.py` calls. So it acts as that does.
     _own = Loader(__file__)
-    load, member, unzip = _own.load, _own.member, _own.unzip
+    load, member, unzip, Any = _own.load, _own.member, _own.unzip, _own.Any

@@ -26,8 +26,8 @@ impl Graph {
             for (import, link) in program.imports(id) {
                 for other in link.modules().flat_map(|module| program.with_packages(module)) {
                     // The packages around a module have started before it, and do not run again.
-                    let is_needed =
-                        !program.is_inside(id, other) || reads(program, namespaces, import, link, other);
+                    let is_needed = !program.is_inside(id, other)
+                        || reads(program, namespaces, import, link, other);
                     if is_needed || program[id].starts.by_path {
                         all.push((id, other));
                     }
@@ -68,7 +68,13 @@ impl Graph {
 }
 
 /// Whether an import can depend on what the code of `package` has bound so far.
-fn reads(program: &Program, namespaces: &Namespaces, import: &Import, link: &Link, package: ModuleId) -> bool {
+fn reads(
+    program: &Program,
+    namespaces: &Namespaces,
+    import: &Import,
+    link: &Link,
+    package: ModuleId,
+) -> bool {
     match (link.value, &import.source) {
         (_, Source::Module { has_alias: false, .. }) => true,
         (Value::Attribute { otherwise: Some(file), .. }, _) if file == package => true,

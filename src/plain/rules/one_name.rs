@@ -151,7 +151,8 @@ impl<'p> OtherNames<'p> {
     /// Whether a load may put `target` into `sys.modules` under its bare name.
     fn registers(&self, load: &Load, target: ModuleId) -> bool {
         let has_started = |top| self.has_started(load.importer, top);
-        !(follows_namesake(self.program, load, target) || top_namesake(self.program, target).is_some_and(has_started))
+        !(follows_namesake(self.program, load, target)
+            || top_namesake(self.program, target).is_some_and(has_started))
     }
 
     /// Records that a load stays. Returns the modules that get a second name by that, and the bare
@@ -197,8 +198,9 @@ impl<'p> OtherNames<'p> {
         let (program, load) = (self.program, &conversion.load);
         for &target in &load.link.runs {
             let (file, name) = (|| program.show(target), || bare_name(&program[target].path));
-            if let Some(&user) =
-                self.bare_users.get(&target) && !follows_namesake(program, load, target) {
+            if let Some(&user) = self.bare_users.get(&target)
+                && !follows_namesake(program, load, target)
+            {
                 let cause = format!(
                     "{} imports `{}` by that name alone, and so may get {}",
                     program.show(user),

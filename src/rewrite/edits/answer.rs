@@ -14,6 +14,9 @@ pub fn answer(
     old: Option<&Answer>,
     storage: &dyn Storage,
 ) -> Answer {
+    if let Some(old) = old.filter(|_| resolution.is_local) {
+        return old.clone();
+    }
     let way_to = |found: &Match| path::relative(&found.file, base);
     // An optional file that only some checkouts have keeps its path in those that lack it.
     let is_absent =

@@ -2,12 +2,12 @@
 
 use super::directives;
 use super::layout::Layout;
-use super::plan::{Plan, Replacement, TwinPlan};
+use super::plan::{Plan, Replacement};
 use super::revert::spelling_above;
 use super::statements::{InBlock, Statement, WIDTH, lay_out};
-use super::twins::{self, TwinImport};
 use crate::format::call::{self, CallStyle};
 use crate::format::{PlainImport, SPELLING};
+use crate::rewrite::typed::{self, TwinImport, TwinPlan};
 use crate::source::find::{Import, Inventory, Load, Name, Site};
 use crate::syntax::literal;
 use crate::text::edit::Edit;
@@ -107,7 +107,7 @@ fn form_blocks(layout: &Layout, mut slots: &mut [Slot]) {
         if old.is_some_and(|old| old.loads.len() == block.len()) && block.iter().all(is_kept) {
             block.iter_mut().for_each(|slot| slot.keeps_block = true);
         } else {
-            let imports = twins::statements(
+            let imports = typed::statements(
                 block.iter().filter_map(|slot| twin_import(layout, slot)).collect(),
             );
             block.iter_mut().for_each(|slot| slot.block = InBlock::Later);

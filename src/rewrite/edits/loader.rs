@@ -8,9 +8,10 @@ use std::ops::Range;
 use super::layout::Layout;
 use super::one_line;
 use super::placement::{Spot, spot_for_loader};
-use super::plan::{Need, TwinPlan};
-use crate::format::{Features, Form, Function, Home, Loader, Part, Sections, fetch, twin};
+use super::plan::{Need, Plan};
+use crate::format::{Features, Form, Function, Home, Loader, Part, Root, Sections, fetch, twin};
 use crate::report::Problem;
+use crate::rewrite::typed::{self, TwinPlan};
 use crate::source::find::Inventory;
 use crate::text::edit::Edit;
 
@@ -18,12 +19,12 @@ use crate::text::edit::Edit;
 pub fn provide(
     layout: &Layout,
     found: &Inventory,
-    form: &Form,
+    plan: &Plan,
     needs: &[Need],
     edits: &[Edit],
 ) -> Result<Vec<Edit>, Problem> {
-    let (old, first) = (&found.loader, needs[0].site.line);
-    let features = features(layout, old, needs);
+    let (old, form, first) = (&found.loader, &plan.form, needs[0].site.line);
+    let features = features(layout, old, plan, needs)?;
     let is_ahead = |range: &Range<usize>| range.end <= layout.outline.lines[first].start();
     if old.consists_of(&form.parts(&features))
         && old.pieces.iter().all(|piece| is_ahead(&piece.range))
@@ -34,13 +35,13 @@ pub fn provide(
     let top = old.pieces.first().map(|piece| &piece.range);
     let top = top.filter(|top| is_ahead(top) && leads_loader(layout, old, top.start));
     if let Some(home) = form.home().filter(|_| layout.keeps_lines) {
-        return without_new_lines(layout, found, home, needs, top);
+        return without_new_lines(layout, found, home, features.root.as_ref(), needs, top);
     }
     let source = form.text(&features, layout.ascii);
     let mut changes = removals(layout, found)?;
     if let Some(top) = top {
         // Format 1 set a load that opens the text apart from its loader.
-        let with_space_after = remove(layout, found)?;
+        let with_space_after = with_space_after(layout, found)?;
         let end = with_space_after[old.pieces.len() - 1].range.end;
         if top.start == 0 && end == layout.outline.lines[first].start() {
             changes = with_space_after;
@@ -67,34 +68,31 @@ pub fn provide(
     Ok(changes)
 }
 
-fn features(layout: &Layout, old: &Loader, needs: &[Need]) -> Features {
+fn features(
+    layout: &Layout,
+    old: &Loader,
+    plan: &Plan,
+    needs: &[Need],
+) -> Result<Features, Problem> {
     let is_called = |function| needs.iter().any(|need| need.call.answer.function == function);
     let sections = Sections {
-        // It stays once it is there: another checkout may have a target or a link that this lacks.
+        // It stays once it is there: another checkout may have a target or a link that this one lacks.
         packages: old.sections().packages || needs.iter().any(|need| need.call.in_package),
         references: is_called(Function::Member),
         archives: is_called(Function::Unzip),
+        search: needs.iter().any(|need| need.call.answer.needs_search()),
     };
-    let binds_flag = |line: usize| {
-        let outline = layout.outline;
-        outline.lines[line].depth == 0
-            && matches!(outline.first_word(line), "from" | twin::FLAG)
-            && outline.code(line).split('#').next().is_some_and(|code| code.contains(twin::FLAG))
-            && !outline.code(line).contains("TYPE_CHECKING as")
-            && !old.covers(outline.lines[line].code())
+    let flag_import = match needs.iter().find(|need| need.call.twin != TwinPlan::Absent) {
+        Some(first) => !typed::binds_flag(layout.outline, old, first.site.line)?,
+        None => false,
     };
-    let lacks_flag = |need: &Need| {
-        let lines = layout.outline.lines_with(twin::FLAG).into_iter();
-        !lines.take_while(|&line| line < need.site.line).any(binds_flag)
-    };
-    Features {
+    let root = sections.search.then(|| plan.root.clone());
+    Ok(Features {
         sections,
+        root,
         annotations: needs.iter().any(|need| need.call.annotated),
-        flag_import: needs
-            .iter()
-            .find(|need| need.call.twin != TwinPlan::Absent)
-            .is_some_and(lacks_flag),
-    }
+        flag_import,
+    })
 }
 
 /// `top` is the first piece of an old loader, which is as good a place for a fetch as any.
@@ -102,17 +100,18 @@ fn without_new_lines(
     layout: &Layout,
     found: &Inventory,
     home: &Home,
+    root: Option<&Root>,
     needs: &[Need],
     top: Option<&Range<usize>>,
 ) -> Result<Vec<Edit>, Problem> {
     let pieces = found.loader.pieces.iter().filter(|piece| piece.part != Part::FlagImport);
     let mut changes: Vec<Edit> = pieces.map(|piece| Edit::delete(piece.range.clone())).collect();
-    if changes.is_empty() && one_line::is_current(layout, found, home, needs) {
+    if changes.is_empty() && one_line::is_current(layout, found, home, root, needs) {
         return Ok(changes);
     }
     match changes.first_mut().filter(|first| Some(&first.range) == top) {
-        Some(first) => first.text = fetch::one_line(home, true),
-        None => changes.extend(one_line::insert(layout, home, needs)?),
+        Some(first) => first.text = fetch::one_line(home, root, true),
+        None => changes.extend(one_line::insert(layout, home, root, needs)?),
     }
     for fetch in &found.fetches {
         changes.push(one_line::remove(layout, fetch)?);
@@ -135,7 +134,8 @@ fn removals(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
     pieces.chain(found.fetches.iter().map(|fetch| one_line::remove(layout, fetch))).collect()
 }
 
-pub fn remove(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+/// Like [`removals`], with the empty lines below a loader that opens the text.
+fn with_space_after(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
     let mut edits = removals(layout, found)?;
     let pieces = &mut edits[..found.loader.pieces.len()];
     let at_top = pieces.first().is_some_and(|first| first.range.start == 0)
@@ -146,6 +146,19 @@ pub fn remove(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> 
                 range.end = layout.line_after(range.end);
             }
         }
+    }
+    Ok(edits)
+}
+
+pub fn remove(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+    let mut edits = with_space_after(layout, found)?;
+    // An import that stays for the user's sake is no longer marked as generated.
+    if let Some(import) = &found.adopted_flag_import {
+        let text = layout.text()[import.clone()].replacen(&format!("  {}", twin::MARK), "", 1);
+        let with_space = with_space_before(layout, import);
+        let opens_text = edits.first().is_some_and(|first| first.range.start == 0)
+            && edits.iter().any(|edit| edit.range.end == with_space.start);
+        edits.push(Edit::replace(if opens_text { with_space } else { import.clone() }, text));
     }
     Ok(edits)
 }

@@ -13,11 +13,12 @@ mod placement;
 mod plan;
 mod revert;
 mod statements;
-mod twins;
+
+use std::ops::Range;
 
 pub use answer::answer;
 pub use layout::Layout;
-pub use plan::{Call, PathPlan, Plan, Replacement, TwinPlan};
+pub use plan::{Call, PathPlan, Plan, Replacement};
 
 use crate::report::{Code, Problem};
 use crate::source::find::Inventory;
@@ -35,9 +36,10 @@ pub fn freeze(layout: &Layout, found: &Inventory, plan: &Plan) -> Result<Rewrite
     edits.extend(calls::replace_all(layout, found, plan));
     sort(&mut edits);
     let needs = plan.needs(layout, found);
+    check_loader_is_not_used(layout, found, (!needs.is_empty()).then(|| plan.form.handle()))?;
     let loader = match needs.is_empty() {
         true => loader::remove(layout, found)?,
-        false => loader::provide(layout, found, &plan.form, &needs, &edits)?,
+        false => loader::provide(layout, found, plan, &needs, &edits)?,
     };
     let writes_loader = !needs.is_empty() && !loader.is_empty();
     edits.extend(loader);
@@ -56,9 +58,32 @@ pub fn freeze(layout: &Layout, found: &Inventory, plan: &Plan) -> Result<Rewrite
 pub fn revert(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
     let mut edits = revert::restore_imports(layout, &found.loads);
     if !found.loads.iter().any(|load| load.pinned) {
+        check_loader_is_not_used(layout, found, None)?;
         edits.extend(loader::remove(layout, found)?);
     }
     in_order(edits)
+}
+
+/// Of the names that the text's loader binds, only `handle` will be there after the run.
+fn check_loader_is_not_used(
+    layout: &Layout,
+    found: &Inventory,
+    handle: Option<String>,
+) -> Result<(), Problem> {
+    let has_loader = !(found.loader.pieces.is_empty() && found.fetches.is_empty());
+    let name = |span: &Range<usize>| &layout.text()[span.clone()];
+    match found.loader_uses.iter().find(|span| has_loader && Some(name(span)) != handle.as_deref())
+    {
+        None => Ok(()),
+        Some(span) => {
+            let message = format!(
+                "this code uses `{}`, which the run would remove with its loader",
+                name(span)
+            );
+            let problem = Problem::new(Code::Unsupported, message).at(span.clone());
+            Err(problem.help("write this code without that name, and run again"))
+        }
+    }
 }
 
 fn sort(edits: &mut [Edit]) {

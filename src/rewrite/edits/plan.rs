@@ -2,8 +2,9 @@
 
 use super::layout::Layout;
 use crate::format::path_line::{PathLine, Start};
-use crate::format::{Answer, Form, PlainImport};
+use crate::format::{Answer, Form, PlainImport, Root};
 use crate::plain::LineNames;
+use crate::rewrite::typed::TwinPlan;
 use crate::source::find::{Inventory, Site};
 
 pub struct Plan {
@@ -12,6 +13,8 @@ pub struct Plan {
     /// One for each load.
     pub loads: Vec<Replacement>,
     pub form: Form,
+    /// How far up a load with no path may look.
+    pub root: Root,
     pub path_lines: Option<PathPlan>,
 }
 
@@ -49,14 +52,6 @@ pub struct Call {
     /// It needs the inline loader's section for packages.
     pub in_package: bool,
     pub twin: TwinPlan,
-}
-
-#[derive(PartialEq, Eq)]
-pub enum TwinPlan {
-    Absent,
-    /// The load has one, which stays as it is.
-    Kept,
-    Import(PlainImport),
 }
 
 impl Replacement {

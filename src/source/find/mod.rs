@@ -4,7 +4,10 @@ mod bindings;
 mod files;
 mod guards;
 mod imports;
+mod loader_uses;
+mod mentions;
 mod module_object;
+mod twins;
 mod type_uses;
 mod uses;
 
@@ -16,13 +19,15 @@ use memchr::memmem::Finder;
 pub use bindings::{Bindings, Bound};
 pub use files::{is_frozen_script, is_hook, is_marimo, needs, shared_homes};
 pub use guards::is_guarded;
+pub use loader_uses::keep_needed_flag_imports;
 pub use module_object::settle_module_uses;
+pub use twins::Twin;
 pub use type_uses::TypeUses;
 
 use crate::format::twin;
-use crate::format::{Answer, HOOK, Home, Loader, PREFIX, PlainImport, Request, call, fetch};
+use crate::format::{Answer, HOOK, Home, Loader, PREFIX, Request, call, fetch};
 use crate::report::{Code, Problem};
-use crate::source::decode::{Unit, mentions};
+use crate::source::decode::{self, Unit};
 use crate::syntax::{Dialect, Outline, Statements, Token, Tokens, comments};
 
 /// Where a statement stands.
@@ -72,47 +77,18 @@ pub struct Load {
     pub pinned: bool,
 }
 
-/// A load's part in the `if TYPE_CHECKING:` block that holds it.
-pub struct Twin {
-    /// The line of the `if`, and the lines of all the loads in the block.
-    pub line: usize,
-    pub loads: Range<usize>,
-    /// A linter removes an import that is unused.
-    pub import: Option<PlainImport>,
-    /// The comments on that import's line.
-    pub comment: String,
-}
-
 impl Load {
     fn new(call: call::Call, site: Site, pinned: bool) -> Self {
         let call::Call { request, answer, style, variable, name_span, reference_span } = call;
         let name = Name { request, span: name_span, reference_span, bound: variable };
         Self { site, name, answer, style, twin: None, pinned }
     }
-
-    /// The site of the call as it would be without its block. For the first load in a block that
-    /// starts at the `if`, and for any other it starts with the line's indentation.
-    pub fn whole_site(&self, outline: &Outline) -> Site {
-        let Some(twin) = &self.twin else { return self.site.clone() };
-        let start = match self.is_later_in_block() {
-            true => outline.lines[self.site.line].start(),
-            false => outline.lines[twin.line].code(),
-        };
-        Site { line: twin.line, range: start..self.site.range.end, alone: true }
-    }
-
-    /// Whether it follows another load in a block of twins.
-    pub fn is_later_in_block(&self) -> bool {
-        self.twin.as_ref().is_some_and(|twin| twin.loads.start != self.site.line)
-    }
 }
 
 /// A shared loader that is fetched in one statement.
 pub struct Fetch {
     pub site: Site,
-    pub home: Home,
-    /// It is of today's format.
-    pub is_current: bool,
+    pub read: fetch::OneLine,
 }
 
 /// One item of a list that is separated by commas or semicolons.
@@ -140,6 +116,12 @@ pub struct Inventory {
     pub unsupported: Vec<Problem>,
     /// Generated code that cannot be read.
     pub unreadable: Vec<Problem>,
+    /// The warnings for doctests and strings that name the hook.
+    pub mentions: Vec<Problem>,
+    /// Where the user's own code uses a name that a loader binds.
+    pub loader_uses: Vec<Range<usize>>,
+    /// The generated import of `TYPE_CHECKING`, if the user's own code has come to need it.
+    pub adopted_flag_import: Option<Range<usize>>,
     /// Each `import FooFinder` that a skip comment keeps.
     skipped_bare: Vec<Bare>,
     /// A skip comment leaves a use of the hook in place.
@@ -165,7 +147,7 @@ impl<'a> Scanned<'a> {
     fn of_text(text: &'a str, dialect: Dialect) -> Result<Self, Problem> {
         // Only IPython can read `pip install FooFinder`, and no import is mistyped there.
         let is_idle =
-            dialect == Dialect::IPython && !(mentions(text.as_bytes()) && may_import(text));
+            dialect == Dialect::IPython && !(decode::mentions(text.as_bytes()) && may_import(text));
         let (outline, found) = Inventory::in_text(if is_idle { "" } else { text }, dialect)?;
         Ok(Self { text, dialect, outline, found })
     }
@@ -220,36 +202,6 @@ impl Inventory {
         Ok(found)
     }
 
-    /// A block to which a person has added anything is that person's, and holds no twins.
-    fn attach_twins(&mut self, outline: &Outline, block: &twin::Block) {
-        let first = self.loads.partition_point(|load| load.site.line < block.loads.start);
-        let Some(loads) = self.loads.get_mut(first..first + block.loads.len()) else { return };
-        let depth = outline.lines[block.line].depth + 1;
-        let fills_line = |(load, line): (&Load, usize)| {
-            load.site.line == line && load.site.alone && outline.lines[line].depth == depth
-        };
-        let has_load = |import: &twin::BlockImport| {
-            loads.iter().any(|load| load.name.variable(outline.text) == import.variable)
-        };
-        if !(loads.iter().zip(block.loads.clone()).all(fills_line)
-            && block.imports.iter().all(has_load))
-        {
-            return;
-        }
-        for load in loads {
-            let own = block
-                .imports
-                .iter()
-                .find(|import| import.variable == load.name.variable(outline.text));
-            load.twin = Some(Twin {
-                line: block.line,
-                loads: block.loads.clone(),
-                import: own.map(|own| own.import.clone()),
-                comment: own.map(|own| own.comment.clone()).unwrap_or_default(),
-            });
-        }
-    }
-
     /// The imported name at an offset, with its statement and the load that it stands in, if any.
     pub fn name_at(&self, offset: usize) -> Option<(&Site, &Name, Option<&Load>)> {
         let import = self
@@ -272,7 +224,7 @@ impl Inventory {
 
     /// The shared loaders that the text fetches.
     pub fn homes(&self) -> impl Iterator<Item = &Home> {
-        self.loader.home().into_iter().chain(self.fetches.iter().map(|fetch| &fetch.home))
+        self.loader.home().into_iter().chain(self.fetches.iter().map(|fetch| &fetch.read.home))
     }
 
     /// Whether the text cannot run without the hook, skip comments aside.
@@ -325,15 +277,18 @@ impl Inventory {
             }
             return Ok(());
         }
-        if let Some(fetch::OneLine { home, is_current }) = fetch::read_one_line(tokens) {
-            self.fetches.push(Fetch { site, home, is_current });
+        if let Some(read) = fetch::read_one_line(tokens) {
+            self.fetches.push(Fetch { site, read });
             return Ok(());
         }
         self.stray |= names_hook;
-        self.refuse(uses::dynamic_import(outline, tokens), skipped);
+        match uses::dynamic_import(outline, tokens) {
+            None if !skipped => self.mentions.extend(mentions::in_strings(tokens)),
+            dynamic_import => self.refuse(dynamic_import, skipped),
+        }
         match call::read(tokens) {
             Ok(Some(call)) => self.loads.push(Load::new(call, site, skipped)),
-            Ok(None) => {}
+            Ok(None) => self.loader_uses.extend(loader_uses::in_statement(tokens)),
             Err(problem) => self.unreadable.push(problem),
         }
         Ok(())

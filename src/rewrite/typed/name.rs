@@ -1,10 +1,10 @@
-//! The twin of a load: the ordinary import that shows its value to type checkers and editors.
+//! The name by which a twin imports the target of its load.
 
 use std::path::{Path, PathBuf};
 
-use super::names::{DottedName, Takes, bare_name, stem};
-use super::path_finder::wrong_turn;
 use crate::format::PlainImport;
+use crate::plain::names::{DottedName, Takes, bare_name, stem};
+use crate::plain::path_finder::wrong_turn;
 use crate::project::CodeSettings;
 use crate::project::tree::Tree;
 use crate::report::Kind;
@@ -12,7 +12,7 @@ use crate::resolve::{Resolution, Resolver};
 use crate::syntax::is_identifier;
 
 /// `None` if a checker could take every such import for another file. `folder` is the importer's.
-pub fn twin(
+pub fn import_of(
     resolver: &Resolver,
     settings: &CodeSettings,
     folder: &Path,
