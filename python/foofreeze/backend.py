@@ -17,7 +17,8 @@ from typing import Any
 
 from ._program import find_program
 
-_UNCHANGED_HOOKS = (
+_PASSED_ON = (
+    "UnsupportedOperation",
     "build_editable",
     "build_sdist",
     "get_requires_for_build_editable",
@@ -45,7 +46,7 @@ def build_wheel(
 
 def __getattr__(name: str) -> Any:
     """An installer looks for optional hooks, and must find just those that can work."""
-    if name in _UNCHANGED_HOOKS:
+    if name in _PASSED_ON:
         return getattr(_backend(), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::io::{Read, Seek, Write};
+use std::ops::Range;
 
-use tempfile::SpooledTempFile;
-
+use super::spool::Spool;
 use crate::report::{Code, Problem};
 use crate::source::decode::Format;
 
@@ -47,27 +47,17 @@ impl Member {
 /// How a new archive differs from the old one.
 #[derive(Default)]
 pub struct Changes {
-    /// By index: a member's new bytes, or `None` if it is dropped.
-    pub members: BTreeMap<usize, Option<SpooledTempFile>>,
-    /// New members, by name.
-    pub additions: BTreeMap<String, Addition>,
-}
-
-pub struct Addition {
-    /// The index of the member that it is put before, and takes its time from.
-    pub before: usize,
-    pub bytes: Vec<u8>,
+    /// By index: where a member's new bytes lie in `spool`, or `None` if it is dropped.
+    pub members: BTreeMap<usize, Option<Range<u64>>>,
+    /// The names and bytes of new members, by the index of the member that they are put before,
+    /// and take their time from.
+    pub additions: BTreeMap<usize, BTreeMap<String, Vec<u8>>>,
+    pub spool: Spool,
 }
 
 impl Changes {
     pub fn is_empty(&self) -> bool {
         self.members.is_empty() && self.additions.is_empty()
-    }
-
-    /// The names and bytes of the new members that go before the one at `index`.
-    pub(super) fn additions_before(&self, index: usize) -> impl Iterator<Item = (&str, &[u8])> {
-        let here = self.additions.iter().filter(move |(_, new)| new.before == index);
-        here.map(|(name, new)| (name.as_str(), new.bytes.as_slice()))
     }
 }
 
@@ -98,9 +88,4 @@ pub trait Archive: Send {
 
 pub fn bad_archive(message: String) -> Problem {
     Problem::new(Code::BadArchive, message).help("build the archive again")
-}
-
-/// Room for a member's bytes that spills to an unnamed file when they are many.
-pub fn spool() -> SpooledTempFile {
-    SpooledTempFile::new(256 << 10)
 }

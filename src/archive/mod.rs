@@ -3,11 +3,13 @@
 
 mod member;
 mod repack;
+mod spool;
 mod tar;
 mod zip;
 
-pub use member::{Archive, Member, Stream, bad_archive, spool};
+pub use member::{Archive, Member, Stream, bad_archive};
 pub use repack::{Repack, Shared};
+pub use spool::Spool;
 
 pub use self::tar::Tar;
 pub use self::zip::Zip;

@@ -1,12 +1,12 @@
 //! A repack: an archive of any kind, and the changes to its members that have been gathered so far.
 
-use std::io::Write;
+use std::io::Read;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::member::{Addition, Archive, Changes, Member, Sink, bad_archive, spool};
+use super::member::{Archive, Changes, Member, Sink, bad_archive};
 use crate::report::{Diagnostic, Problem};
 use crate::source::decode::{Format, bytecode};
 
@@ -55,15 +55,14 @@ impl Repack {
         self.archive.lock().read(member, format)
     }
 
-    pub fn replace(&mut self, member: &Member, bytes: &[u8]) -> Result<(), Problem> {
-        let mut new = spool();
-        new.write_all(bytes).map_err(|error| Problem::io("write a temporary file", &error))?;
+    pub fn replace(&mut self, member: &Member, bytes: impl Read) -> Result<(), Problem> {
+        let new = self.changes.spool.append_all(bytes)?;
         self.changes.members.insert(member.index, Some(new));
         Ok(())
     }
 
     pub fn add(&mut self, name: String, bytes: Vec<u8>, before: &Member) {
-        self.changes.additions.insert(name, Addition { before: before.index, bytes });
+        self.changes.additions.entry(before.index).or_default().insert(name, bytes);
     }
 
     pub fn remove(&mut self, member: &Member) {

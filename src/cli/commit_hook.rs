@@ -7,9 +7,11 @@ use crate::report::Report;
 
 /// The files that this run wrote without being given them, if it runs in a commit hook.
 pub fn files_to_stage<'r>(report: &'r Report, options: &Options) -> Vec<&'r str> {
-    let Options { input: Input::Paths(paths), cwd, settings } = options else { return Vec::new() };
+    let Options { input: Input::Paths(paths), cwd, settings, .. } = options else {
+        return Vec::new();
+    };
     let writes_in_place = options.writes() && settings.out.is_none();
-    if !(settings.refresh && writes_in_place) || std::env::var_os("GIT_INDEX_FILE").is_none() {
+    if !(options.is_in_commit_hook && settings.refresh && writes_in_place) {
         return Vec::new();
     }
     let given: rustc_hash::FxHashSet<_> =

@@ -98,7 +98,8 @@ fn run(args: &Args) -> Result<ExitCode, String> {
         Ok(Some((table, folder))) => (args.settings(&table, folder), None),
         other => (args.settings(&Settings::default(), &cwd), other.err()),
     };
-    let options = Options { input: args.input(&settings)?, cwd, settings };
+    let is_in_commit_hook = std::env::var_os("GIT_INDEX_FILE").is_some();
+    let options = Options { input: args.input(&settings)?, cwd, settings, is_in_commit_hook };
     if let Some(jobs) = options.settings.jobs {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().min(MAX_JOBS));
         pool.build_global().map_err(|error| {

@@ -109,6 +109,12 @@ impl<'a> Project<'a> {
         self.rules(&self.tree.holder(path)).settings.force_exclude && self.excludes(path, is_folder)
     }
 
+    /// `false` also if git cannot say, which [`Self::git_warnings`] then reports.
+    pub fn has_unstaged_edits(&self, file: &Path) -> bool {
+        let repository = &self.rules(&self.tree.holder(file)).repository;
+        repository.as_ref().is_some_and(|git| git.has_unstaged_edits(file).unwrap_or(false))
+    }
+
     /// A warning for each repository that git was asked about in vain.
     pub fn git_warnings(&self) -> Vec<Diagnostic> {
         let repositories = self.repositories.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,8 +1,10 @@
 //! The kinds of file that a run takes. Some count only if their content turns out to be Python.
 
 use std::ffi::OsStr;
+use std::fs::File;
 use std::path::Path;
 
+use crate::archive::{Archive, Zip};
 use crate::source::decode::Format;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -11,6 +13,8 @@ pub enum Role {
     Archive,
     Wheel,
     Sdist,
+    /// A zip with `PKG-INFO` in its one top folder.
+    ZipSdist,
     /// In a copy: it counts if it has a Python shebang, whatever its name and mode.
     AnyScript,
     /// A tracked file that no walk takes: it counts if it is Python that was frozen.
@@ -20,11 +24,12 @@ pub enum Role {
 }
 
 impl Role {
-    /// The role of a named file, if its name tells.
+    /// The role of a named file, if its name tells. A zip's members say which kind of zip it is.
     pub(super) fn of_name(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
         match name.rsplit_once('.')?.1 {
             "whl" => Some(Self::Wheel),
+            "zip" if is_zip_sdist(path) => Some(Self::ZipSdist),
             "zip" => Some(Self::Archive),
             "tgz" => Some(Self::Sdist),
             "gz" if name.ends_with(".tar.gz") => Some(Self::Sdist),
@@ -33,7 +38,7 @@ impl Role {
     }
 
     pub fn is_distribution(self) -> bool {
-        matches!(self, Self::Wheel | Self::Sdist)
+        matches!(self, Self::Wheel | Self::Sdist | Self::ZipSdist)
     }
 
     pub fn is_archive(self) -> bool {
@@ -54,4 +59,13 @@ impl Role {
             .map(Self::Source)
             .or_else(|| Path::new(name).extension().is_none().then_some(Self::PerhapsScript))
     }
+}
+
+/// A zip that cannot be read is taken for one of modules. A run that names it reports the cause.
+fn is_zip_sdist(file: &Path) -> bool {
+    let Ok(zip) = Zip::open(|| Ok(Box::new(File::open(file)?))) else { return false };
+    let mut names = zip.members().iter().map(|member| member.name.split_once('/'));
+    let Some(Some((top, _))) = names.clone().next() else { return false };
+    names.clone().all(|name| name.is_some_and(|(folder, _)| folder == top))
+        && names.any(|name| name == Some((top, "PKG-INFO")))
 }

@@ -91,6 +91,11 @@ pub trait Scope: Sync {
     /// Whether the files will be shipped by themselves, so that a target outside them is an error.
     fn is_shipped(&self) -> bool;
 
+    /// Whether a wheel may yet be built from the files.
+    fn may_be_built(&self) -> bool {
+        !self.is_shipped()
+    }
+
     /// Whether this run rewrites an archive's members.
     fn repacks(&self, archive: &Path) -> bool;
 

@@ -17,6 +17,16 @@ pub fn is_version_control(name: &OsStr) -> bool {
     [".git", ".hg", ".svn", ".bzr", ".jj"].iter().any(|own| name == *own)
 }
 
+/// How the names of a run's scratch files and folders start and end. The dot and the extension keep
+/// other runs' searches and walks away.
+pub const SCRATCH_NAME: (&str, &str) = (".foofreeze-", ".tmp");
+
+/// It is another run's, or was left by one that was killed.
+fn is_scratch(name: &OsStr) -> bool {
+    let (start, end) = SCRATCH_NAME;
+    name.to_str().is_some_and(|name| name.starts_with(start) && name.ends_with(end))
+}
+
 #[derive(Clone, Copy)]
 pub enum Purpose<'a> {
     /// What could be Python, in the folders that the search enters.
@@ -147,7 +157,9 @@ fn visit(
     let takes = |entry: &&Entry| {
         let (name, is_folder) = (&*entry.name, entry.kind == Type::Folder);
         let wanted = match purpose {
-            Purpose::CopyTo(_) => name != "__pycache__" && !is_version_control(name),
+            Purpose::CopyTo(_) => {
+                !(name == "__pycache__" || is_version_control(name) || is_scratch(name))
+            }
             _ if is_folder => !is_skipped(name),
             _ => Role::in_walk(name).is_some(),
         };

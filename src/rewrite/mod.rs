@@ -15,8 +15,8 @@ use std::sync::Arc;
 pub use outcome::Outcome;
 
 use self::planner::Planner;
-use crate::format::Form;
 use crate::format::loader_file::{self, FileState};
+use crate::format::{Form, Home};
 use crate::plain::Decisions;
 use crate::project::CodeSettings;
 use crate::project::settings::Direction;
@@ -224,7 +224,7 @@ impl FilePass<'_> {
             edits::freeze(&Layout { keeps_lines, ..layout }, found, &plan)?;
         let base = self.source.importer.base;
         let home = plan.form.home().filter(|_| has_calls);
-        self.outcome.loaders.fetched.extend(home.map(|home| home.file(base)));
+        self.note_fetches(home.into_iter());
         let left = found.homes().filter(|&old| Some(old) != home);
         self.outcome.loaders.perhaps_unused.extend(left.map(|old| old.file(base)));
         let could_share = self.settings.loader.is_none() && self.source.origin == Origin::File;
@@ -236,12 +236,18 @@ impl FilePass<'_> {
 
     fn revert(&mut self, scanned: &Scanned, layout: &Layout) -> Result<Vec<Edit>, Problem> {
         let found = &scanned.found;
-        let loaders = match found.loads.iter().any(|load| load.pinned) {
-            true => &mut self.outcome.loaders.fetched,
-            false => &mut self.outcome.loaders.perhaps_unused,
-        };
-        loaders.extend(found.homes().map(|home| home.file(self.source.importer.base)));
+        if found.loads.iter().any(|load| load.pinned) {
+            self.note_fetches(found.homes());
+        } else {
+            let loaders = found.homes().map(|home| home.file(self.source.importer.base));
+            self.outcome.loaders.perhaps_unused.extend(loaders);
+        }
         edits::revert(layout, found)
+    }
+
+    fn note_fetches<'h>(&mut self, homes: impl Iterator<Item = &'h Home>) {
+        let Importer { base, folder, .. } = self.source.importer;
+        self.outcome.loaders.fetched.extend(homes.map(|home| (home.file(base), folder.clone())));
     }
 
     fn note(&mut self, unit: &Unit, problems: impl IntoIterator<Item = Problem>) {

@@ -13,7 +13,7 @@ pub fn process(job: &Job, path: &Path, role: Role) -> Result<Outcome, Problem> {
     let stamp = std::fs::metadata(path).map_err(|error| Problem::io("read the archive", &error))?;
     let (repack, mut outcome) = match role {
         Role::Wheel => distribution::wheel::rewrite(job, path)?,
-        Role::Sdist => distribution::sdist::rewrite(job, path)?,
+        Role::Sdist | Role::ZipSdist => distribution::sdist::rewrite(job, path, role)?,
         _ => zip::rewrite(job, path)?,
     };
     // The report names the archive and not its members, whose paths are not on the disk.

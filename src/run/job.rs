@@ -1,13 +1,14 @@
 //! A job reads the chosen files, has `rewrite` work out their new text, and writes or diffs it.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::candidates::{is_executable, starts_as_python, was_frozen};
 use crate::archive::{Member, Repack};
+use crate::format::loader_file;
 use crate::plain::{Decisions, ProgramFile};
 use crate::project::settings::{Input, Options};
 use crate::project::tree::{Tree, path};
@@ -84,7 +85,15 @@ impl<'a> Job<'a> {
         if choice.role == Role::PerhapsScript && !is_executable(self.resolver.scope, &path) {
             return Ok(Outcome::default());
         }
-        let mut file = File::open(&path).map_err(unreadable)?;
+        let mut file = match File::open(&path) {
+            // Another run has removed this shared loader since the walk.
+            Err(error)
+                if error.kind() == ErrorKind::NotFound && loader_file::is_name(&choice.name) =>
+            {
+                return Ok(Outcome::default());
+            }
+            opened => opened.map_err(unreadable)?,
+        };
         if !starts_as_python(&mut file, choice.role).map_err(unreadable)? {
             return Ok(Outcome::default());
         }
@@ -169,7 +178,7 @@ impl<'a> Job<'a> {
         let Transformed { new, mut outcome } =
             self.rewrite(&bytes, source, || source.file.as_bytes().into());
         if let Some(new) = new {
-            repack.replace(member, &new)?;
+            repack.replace(member, &new[..])?;
             outcome.report.changed.push(source.file.to_string());
         }
         Ok(outcome)

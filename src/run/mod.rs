@@ -2,6 +2,7 @@
 
 mod archives;
 mod candidates;
+mod commit;
 mod copy;
 mod distribution;
 mod job;

@@ -4,7 +4,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use super::job::{self, Job, Observer};
-use super::{archives, program, zip};
+use super::{archives, commit, program, zip};
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, Role, choose};
@@ -46,6 +46,9 @@ pub fn run(
     let mut report = outcome.report;
     report.diagnostics.extend(diagnostics);
     report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));
+    if options.is_in_commit_hook {
+        report.diagnostics.extend(commit::lacking_targets(project, &report.imports, paths));
+    }
     report
 }
 

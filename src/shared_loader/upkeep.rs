@@ -1,6 +1,7 @@
 //! Creating, upgrading and removing shared loaders. Each is written before its importers, and
 //! removed after them.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -8,12 +9,12 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::harm::Harm;
+use super::harm::{self, Changes};
 use super::place::Places;
 use super::users::may_be_used;
 use crate::format::loader_file::{self, FileState};
 use crate::project::settings::Options;
-use crate::project::tree::{Tree, path};
+use crate::project::tree::{Folder, Tree, path};
 use crate::project::{Memo, Outside, Scope, Tracking};
 use crate::report::{Code, Diagnostic, Problem, Report, Severity};
 use crate::write::{self, Destination};
@@ -21,8 +22,8 @@ use crate::write::{self, Destination};
 /// What the rewritten files say about shared loaders. A loader may be listed many times.
 #[derive(Default)]
 pub struct Needs {
-    /// The loaders that the files fetch, once they are rewritten.
-    pub fetched: Vec<PathBuf>,
+    /// The loaders that the files fetch, once they are rewritten, each with the folder of that file.
+    pub fetched: Vec<(PathBuf, Arc<Folder>)>,
     /// The loaders that were met, or that some file no longer fetches.
     pub perhaps_unused: Vec<PathBuf>,
 }
@@ -37,7 +38,7 @@ impl Needs {
     fn each_once(&self) -> Vec<(&Path, bool)> {
         let mut loaders = FxHashMap::default();
         loaders.extend(self.perhaps_unused.iter().map(|loader| (loader.as_os_str(), false)));
-        loaders.extend(self.fetched.iter().map(|loader| (loader.as_os_str(), true)));
+        loaders.extend(self.fetched.iter().map(|(loader, _)| (loader.as_os_str(), true)));
         let mut loaders = Vec::from_iter(
             loaders.into_iter().map(|(loader, is_fetched)| (Path::new(loader), is_fetched)),
         );
@@ -84,7 +85,7 @@ impl<'a> Upkeep<'a> {
 
     /// Makes the loaders current that a file is about to fetch.
     pub fn provide(&self, needs: &Needs) -> Result<(), Box<Diagnostic>> {
-        for loader in &needs.fetched {
+        for (loader, _) in &needs.fetched {
             self.provide_once(loader)
                 .map_err(|problem| problem.in_file(self.scope.show(loader)))?;
         }
@@ -98,7 +99,7 @@ impl<'a> Upkeep<'a> {
             Destination::InPlace => FxHashSet::default(),
             _ => report.changed.iter().cloned().collect(),
         };
-        let (mut created, mut removed) = (Vec::new(), Vec::new());
+        let (mut created, mut removed) = (BTreeSet::new(), BTreeSet::new());
         for (loader, is_fetched) in needs.each_once() {
             let action = match is_fetched {
                 true => self.keep(loader).map(Some),
@@ -118,9 +119,9 @@ impl<'a> Upkeep<'a> {
                 .diagnostics
                 .extend(problem.map(|problem| problem.in_file(self.scope.show(loader))));
         }
-        let harm = Harm { tree: self.tree, scope: self.scope, places: &self.places };
-        for (loader, problem) in harm.warnings(&created, &removed) {
-            report.diagnostics.push(problem.in_file(self.scope.show(&loader)));
+        let changes = Changes { created, removed, fetched: &needs.fetched };
+        for (loader, problem) in harm::warnings(self.tree, self.scope, &self.places, &changes) {
+            report.diagnostics.push(problem.in_file(self.scope.show(loader)));
         }
     }
 

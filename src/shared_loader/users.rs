@@ -62,10 +62,10 @@ fn file_uses(storage: &dyn Storage, file: &Path, loader: &Path) -> io::Result<bo
 /// A zipped folder fetches its loader from outside the zip, as it did from outside the folder.
 fn zip_uses(zip: &mut Zip, file: &Path, loader: &Path) -> bool {
     let members = zip.members().to_vec();
-    let mut sources = members.iter().filter(|member| member.name.ends_with(".py"));
-    sources.any(|member| {
+    let is_code = |name: &str| name.ends_with(".py") || name.ends_with(".pyc");
+    members.iter().filter(|member| is_code(&member.name)).any(|member| {
         let bytes = zip.read(member, Format::Script);
-        bytes.is_ok_and(|bytes| code_uses(&file.join(&member.name), &bytes, loader))
+        bytes.map_or(true, |bytes| code_uses(&file.join(&member.name), &bytes, loader))
     })
 }
 

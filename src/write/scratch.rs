@@ -5,6 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once, PoisonError, RwLock};
 
+use crate::project::SCRATCH_NAME;
+
 static LIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 /// Shared by the steps that must not be cut short. An interrupt takes it for good.
 static GATE: RwLock<()> = RwLock::new(());
@@ -62,10 +64,9 @@ impl Drop for Scratch {
     }
 }
 
-/// The dot and the extension keep other runs' searches and walks away.
 fn builder() -> tempfile::Builder<'static, 'static> {
     let mut builder = tempfile::Builder::new();
-    builder.prefix(".foofreeze-").suffix(".tmp");
+    builder.prefix(SCRATCH_NAME.0).suffix(SCRATCH_NAME.1);
     builder
 }
 

@@ -58,6 +58,19 @@ fn every_installer_gives_frozen_code_with_the_line_numbers_of_the_source() {
 }
 
 #[test]
+fn a_backend_in_the_project_works_through_the_documented_module() {
+    let checkout = project(BACKENDS[2], "");
+    let pyproject = checkout.read("pyproject.toml").replace("flit_core.buildapi", "own");
+    let in_tree = "'freezing'\nbackend-path = ['building']";
+    checkout.write("pyproject.toml", pyproject.replace("'foofreeze.backend'", in_tree));
+    checkout.write("building/own.py", "from flit_core.buildapi import *\n");
+    checkout
+        .write("building/freezing.py", "from foofreeze.backend import __getattr__, build_wheel\n");
+    let ran = checkout.with_tools(&format!("{PIP} . && cd .. && empty/bin/python -m app.main"));
+    assert_eq!(ran.exits(0).stdout, "X at line 3\n");
+}
+
+#[test]
 fn an_editable_install_runs_the_source() {
     let checkout = project(BACKENDS[2], "");
     checkout.with_tools(&format!("{PIP} -e .")).exits(0);
@@ -77,6 +90,7 @@ fn a_requirement_stays_with_a_warning_and_an_error_fails_the_build() {
 
     checkout.shell("rm app/X.py").exits(0);
     let said = checkout.with_tools(&build("bad")).exits(1).stdout;
+    assert!(said.contains("--> app/main.py:1:") && !said.contains(".whl/"), "{said}");
     assert!(said.contains("cannot find `X`") && !said.contains("Traceback"), "{said}");
     checkout.shell("ls ../bad/*.whl").exits(2);
 }
@@ -85,19 +99,22 @@ fn a_requirement_stays_with_a_warning_and_an_error_fails_the_build() {
 fn just_the_hooks_of_the_wrapped_backend_are_offered() {
     let (checkout, url) = with_foofreeze_wheel();
     checkout.with_tools(&format!("pip install -q --target ../target {url}")).exits(0);
-    checkout.write("own.py", "class hooks:\n    build_sdist = build_wheel = None\n");
+    checkout.write(
+        "own.py",
+        "class hooks:\n    build_sdist = build_wheel = UnsupportedOperation = None\n",
+    );
     let python = |python: &pythons::Python, words: &str| {
         checkout.shell(&format!("PYTHONPATH=../target '{}' {words}", python.path.display()))
     };
     let ask = "-c 'import foofreeze.backend as b; \
-               print(hasattr(b, \"build_sdist\"), hasattr(b, \"build_editable\"))'";
+               print(b.build_sdist, b.UnsupportedOperation, hasattr(b, \"build_editable\"))'";
     let unset = python(pythons::newest(), ask).exits(1);
     assert!(unset.stderr.contains("does not name the backend"), "{unset:?}");
     checkout.write("pyproject.toml", "[tool.foofreeze]\nbackend = 'own:hooks'\n");
     for each in pythons::all() {
         assert!(python(each, "-m foofreeze --version").exits(0).stdout.starts_with("foofreeze "));
         if each.minor >= 7 {
-            assert_eq!(python(each, ask).exits(0).stdout, "True False\n");
+            assert_eq!(python(each, ask).exits(0).stdout, "None None False\n");
         }
     }
 }

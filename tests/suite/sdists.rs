@@ -85,3 +85,53 @@ fn another_kind_of_archive_is_not_all_clear() {
         }
     }
 }
+
+/// Builds an sdist with a real backend and freezes it. Each installer then builds and installs it.
+fn round_trip(requirement: &str, backend: &str) {
+    let pyproject = format!(
+        "[build-system]\nrequires = ['{requirement}']\nbuild-backend = '{backend}'\n\
+         [project]\nname = 'app'\nversion = '1.0'\ndescription = 'x'\n"
+    );
+    let checkout = Checkout::new(&[
+        ("pyproject.toml", &pyproject),
+        ("src/app/__init__.py", ""),
+        // The loader beside this file has a name too long for a header.
+        (&format!("{}/test_a.py", "tests/long".repeat(12)), "from FooFinder import test_a\n"),
+        ("MANIFEST.in", "graft tests\n"),
+        ("src/app/lib/X.py", "v = 'X'\n"),
+        ("src/app/main.py", "from FooFinder import X\nprint(X.v)\n"),
+    ]);
+    let build = "python -m build --no-isolation --sdist -o ../dist && cd .. && rm -r project/src";
+    checkout.with_tools(build).exits(0);
+    let frozen = checkout.shell("cd .. && foofreeze --loader shared dist").exits(0);
+    assert!(frozen.codes().is_empty(), "{frozen:?}");
+
+    let dates = format!("tar tvzf ../dist/{SDIST} | grep .py$ | awk '{{print $4}}' | uniq | wc -l");
+    assert_eq!(checkout.shell(&dates).exits(0).stdout.trim(), "1");
+    for install in ["pip install --no-cache-dir", "uv pip install --python python --no-cache"] {
+        let flags = "-q --no-index --no-build-isolation --target site";
+        checkout.with_tools(&format!("{install} {flags} ../dist/{SDIST}")).exits(0);
+        let ran = checkout.shell("cd site && $PYTHON -Sm app.main && cd .. && rm -r site");
+        assert_eq!(ran.exits(0).stdout, "X\n", "{install}");
+    }
+}
+
+#[test]
+fn an_sdist_of_setuptools_installs_once_it_is_frozen() {
+    round_trip("setuptools", "setuptools.build_meta");
+}
+
+#[test]
+fn an_sdist_of_hatchling_installs_once_it_is_frozen() {
+    round_trip("hatchling", "hatchling.build");
+}
+
+#[test]
+fn an_sdist_of_flit_installs_once_it_is_frozen() {
+    round_trip("flit_core", "flit_core.buildapi");
+}
+
+#[test]
+fn an_sdist_of_uv_build_installs_once_it_is_frozen() {
+    round_trip("uv_build", "uv_build");
+}

@@ -1,16 +1,17 @@
-//! The first pass over a tar: its members, where their bytes lie, and a copy of those that matter.
+//! The first pass over a tar: its members, where their bytes lie, and a copy of those bytes.
 
 use std::cell::Cell;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, BufReader, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
-use tar::{Entry, EntryType};
-use tempfile::SpooledTempFile;
+use tar::{Entry, EntryType, Header};
 
+use super::gzip::skip_zeros;
 use super::{copy_exactly, damaged};
-use crate::archive::member::{Member, bad_archive, spool};
+use crate::archive::member::{Member, bad_archive};
+use crate::archive::spool::Spool;
 use crate::report::{Code, Problem};
 use crate::source::decode::{Format, has_python_shebang};
 
@@ -20,18 +21,20 @@ pub const BLOCK: u64 = 512;
 /// The tar crate reads a long name or a pax header into memory, however large it claims to be.
 const MAX_HEADERS_LEN: u64 = 1 << 20;
 
+#[derive(Default)]
 pub struct Index {
     pub members: Vec<Member>,
     /// One for each member.
     pub records: Vec<Record>,
-    pub kept: SpooledTempFile,
+    pub kept: Spool,
+    /// Where the zeros start that end the archive.
+    pub end: u64,
 }
 
 /// Where a member lies in the inflated stream.
 pub struct Record {
-    /// The start of its long names and pax header, which come before its header.
+    /// The start of its headers, those with its long names and pax records included.
     pub start: u64,
-    pub header: u64,
     /// Its bytes, with the padding after them.
     pub content: Range<u64>,
     /// Where its first bytes, or all of them, lie in [`Index::kept`].
@@ -41,17 +44,24 @@ pub struct Record {
 }
 
 impl Index {
-    pub fn read(stream: impl Read) -> Result<Self, Problem> {
+    pub fn read(mut stream: impl Read) -> Result<Self, Problem> {
+        let mut first = Header::new_old();
+        stream.read_exact(first.as_mut_bytes()).map_err(damaged)?;
+        // The label of `tar -V` is no member, and the tar crate cannot read its empty fields.
+        let skipped = if first.entry_type().as_byte() == b'V' { BLOCK } else { 0 };
+        let stream = first.as_bytes()[skipped as usize..].chain(stream);
+
         let allowance = Cell::new(MAX_HEADERS_LEN);
         let mut archive = tar::Archive::new(Rationed { stream, allowance: &allowance });
-        let mut index = Self { members: Vec::new(), records: Vec::new(), kept: spool() };
+        let mut index = Self { end: skipped, ..Self::default() };
         let mut by_path = FxHashMap::default();
-        let mut end = 0;
         for entry in archive.entries().map_err(damaged)? {
             let mut entry = entry.map_err(damaged)?;
             allowance.set(u64::MAX);
-            let content = entry.raw_file_position()..padded_end(&entry).map_err(damaged)?;
-            let start = std::mem::replace(&mut end, content.end);
+            let content_start = skipped + entry.raw_file_position();
+            let content =
+                content_start..padded_end(content_start, entry.size()).map_err(damaged)?;
+            let start = std::mem::replace(&mut index.end, content.end);
             if entry.header().entry_type().is_pax_global_extensions() {
                 io::copy(&mut entry, &mut io::sink()).map_err(damaged)?;
             } else {
@@ -59,38 +69,32 @@ impl Index {
                 let kept = index.keep(&mut entry, &member)?;
                 let content_from = index.follow_hard_link(&entry, &mut member, &by_path)?;
                 by_path.insert(path_of(member.name.as_bytes()), content_from);
-                let header = entry.raw_header_position();
-                index.records.push(Record { start, header, content, kept, content_from });
+                index.records.push(Record { start, content, kept, content_from });
                 index.members.push(member);
             }
             allowance.set(MAX_HEADERS_LEN);
         }
         // The checksum of the gzip stream comes last.
-        let mut rest = Vec::new();
-        archive.into_inner().read_to_end(&mut rest).map_err(damaged)?;
-        match rest.iter().all(|&byte| byte == 0) {
-            true => Ok(index),
-            false => Err(bad_archive("the archive has data after its end".into())),
+        match skip_zeros(&mut BufReader::new(archive.into_inner().stream)).map_err(damaged)? {
+            true => Err(bad_archive("the archive has data after its end".into())),
+            false => Ok(index),
         }
     }
 
-    /// Reads a member to its end, and keeps its start, or all of it if a run is likely to read it.
+    /// Reads a member to its end, and keeps it. Of data too large to be source it keeps the start.
     fn keep(&mut self, entry: &mut impl Read, member: &Member) -> Result<Range<u64>, Problem> {
         let mut start = Vec::new();
         copy_exactly(entry, member.size.min(START_LEN), &mut start).map_err(damaged)?;
         let format = Format::of(&member.name)
             .or_else(|| has_python_shebang(&start).then_some(Format::Script));
         format.map_or(Ok(()), |format| member.check_size(format))?;
-        let is_bytecode =
-            member.name.ends_with(".pyc") && member.check_size(Format::Script).is_ok();
+        let is_kept = format.is_some() || member.check_size(Format::Script).is_ok();
+        let len = if is_kept { member.size } else { START_LEN };
 
-        let no_room = |error| Problem::io("write a temporary file", &error);
-        let from = self.kept.stream_position().map_err(no_room)?;
-        self.kept.write_all(&start).map_err(no_room)?;
-        let to: &mut dyn Write =
-            if format.is_some() || is_bytecode { &mut self.kept } else { &mut io::sink() };
-        copy_exactly(entry, member.size - start.len() as u64, to).map_err(damaged)?;
-        Ok(from..self.kept.stream_position().map_err(no_room)?)
+        let mut bytes = start.chain(entry);
+        let kept = self.kept.append(|to| copy_exactly(&mut bytes, len, to).map_err(damaged))?;
+        copy_exactly(&mut bytes, member.size - len, &mut io::sink()).map_err(damaged)?;
+        Ok(kept)
     }
 
     /// A hard link is a file like any other, whose bytes stand in an earlier member.
@@ -124,34 +128,24 @@ fn describe(entry: &mut Entry<impl Read>, index: usize) -> Result<Member, Proble
         let problem = Problem::new(Code::Unsupported, format!("the member {name:?} is sparse"));
         return Err(problem.help("build the archive again without --sparse"));
     }
-    // A load could not spell such a name, and a new size would not reach such a header.
-    let fault = if std::str::from_utf8(&entry.path_bytes()).is_err() {
-        Some("has a name that is not UTF-8")
-    } else if has_pax_size(entry) {
-        Some("has its size in a pax header")
-    } else {
-        None
-    };
+    // A load could not spell such a name.
+    let fault = std::str::from_utf8(&entry.path_bytes())
+        .is_err()
+        .then(|| bad_archive(format!("the member {name:?} has a name that is not UTF-8")));
     let link = entry.link_name_bytes().filter(|_| kind.is_symlink());
     Ok(Member {
         index,
         size: entry.size(),
         is_special: !matches!(kind, EntryType::Regular | EntryType::Continuous),
         link: link.map(|link| String::from_utf8_lossy(&link).into_owned()),
-        fault: fault.map(|fault| bad_archive(format!("the member {name:?} {fault}"))),
+        fault,
         name,
     })
 }
 
-fn has_pax_size(entry: &mut Entry<impl Read>) -> bool {
-    let records = entry.pax_extensions().into_iter().flatten().flatten();
-    records.flatten().any(|record| record.key_bytes() == b"size")
-}
-
-fn padded_end(entry: &Entry<impl Read>) -> io::Result<u64> {
-    let padded = entry.size().checked_next_multiple_of(BLOCK);
-    padded
-        .and_then(|size| size.checked_add(entry.raw_file_position()))
+fn padded_end(start: u64, size: u64) -> io::Result<u64> {
+    size.checked_next_multiple_of(BLOCK)
+        .and_then(|size| size.checked_add(start))
         .ok_or_else(|| io::Error::other("a member claims an impossible size"))
 }
 

@@ -1,13 +1,14 @@
 //! A gzipped tar file. It can only be read from its start, so one pass lists its members and sets
-//! aside those that could be Python. Any other member is read by inflating the file again.
+//! their bytes aside. Only a member too large to be source is read by inflating the file again.
 
+mod gzip;
+mod headers;
 mod index;
 mod write;
 
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, Read, Seek, Write};
 
-use flate2::bufread::MultiGzDecoder;
-
+use self::gzip::Inflated;
 use self::index::Index;
 use super::member::{Archive, Changes, Member, Sink, Stream, bad_archive};
 use crate::report::Problem;
@@ -17,11 +18,9 @@ pub struct Tar {
     index: Index,
 }
 
-type Inflated<'f> = MultiGzDecoder<BufReader<&'f mut Box<dyn Stream>>>;
-
-fn inflate(file: &mut Box<dyn Stream>) -> io::Result<Inflated<'_>> {
+fn inflate(file: &mut Box<dyn Stream>) -> io::Result<Inflated<BufReader<&mut Box<dyn Stream>>>> {
     file.rewind()?;
-    Ok(MultiGzDecoder::new(BufReader::new(file)))
+    Ok(Inflated::new(BufReader::new(file)))
 }
 
 fn damaged(error: io::Error) -> Problem {
@@ -38,8 +37,7 @@ impl Tar {
     fn copy(&mut self, position: usize, len: u64, to: &mut dyn Write) -> io::Result<()> {
         let record = &self.index.records[self.index.records[position].content_from];
         if len <= record.kept.end - record.kept.start {
-            self.index.kept.seek(SeekFrom::Start(record.kept.start))?;
-            return copy_exactly(&mut self.index.kept, len, to);
+            return copy_exactly(&mut self.index.kept.open(&record.kept)?, len, to);
         }
         let mut stream = inflate(&mut self.file)?;
         copy_exactly(&mut stream, record.content.start, &mut io::sink())?;
@@ -79,6 +77,7 @@ impl Archive for Tar {
     }
 
     fn write(&mut self, changes: &mut Changes, out: &mut dyn Sink) -> Result<(), Problem> {
+        write::settle_hard_links(self, changes)?;
         write::write(self, changes, out).map_err(|error| Problem::io("write the archive", &error))
     }
 }

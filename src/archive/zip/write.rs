@@ -27,17 +27,16 @@ pub fn write(
     writer.set_raw_comment(zip.comment().into())?;
     for (index, name) in names.enumerate() {
         let old = zip.by_index_raw(index)?;
-        for (name, bytes) in changes.additions_before(index) {
-            writer.start_file(name, old.options().unix_permissions(0o644))?;
+        for (name, bytes) in changes.additions.get(&index).into_iter().flatten() {
+            writer.start_file(name.as_str(), old.options().unix_permissions(0o644))?;
             writer.write_all(bytes)?;
         }
-        match changes.members.get_mut(&index) {
+        match changes.members.get(&index) {
             None => writer.raw_copy_file(old)?,
             Some(None) => {}
             Some(Some(new)) => {
                 writer.start_file(name, options_like(&old)?)?;
-                new.rewind()?;
-                io::copy(new, &mut writer)?;
+                io::copy(&mut changes.spool.open(new)?, &mut writer)?;
             }
         }
     }

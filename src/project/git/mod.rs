@@ -85,6 +85,13 @@ impl Repository {
         Ok(self.run(git, &[0, NO_MATCH])?.status.success())
     }
 
+    /// Whether a tracked file differs from what is staged.
+    pub fn has_unstaged_edits(&self, file: &Path) -> Result<bool, Unreadable> {
+        let mut git = self.command();
+        git.args(["--literal-pathspecs", "ls-files", "--modified", "--"]).arg(self.way_to(file));
+        Ok(!self.run(git, &[0])?.stdout.is_empty())
+    }
+
     /// Lets git start up now, so that [`Self::surely_holds`] need not wait for that later.
     pub fn expect_questions(&self) {
         if self.answers().listings.is_empty() {
@@ -176,9 +183,14 @@ impl Repository {
         git.args(["-c", "core.fsmonitor=false"]).current_dir(top).stdin(Stdio::null());
         // If `.git` is damaged, git must not answer for a repository further up.
         git.env("GIT_CEILING_DIRECTORIES", top.parent().unwrap_or(top));
-        for variable in
-            ["DIR", "WORK_TREE", "GLOB_PATHSPECS", "ICASE_PATHSPECS", "LITERAL_PATHSPECS"]
-        {
+        for variable in [
+            "DIR",
+            "WORK_TREE",
+            "GLOB_PATHSPECS",
+            "NOGLOB_PATHSPECS",
+            "ICASE_PATHSPECS",
+            "LITERAL_PATHSPECS",
+        ] {
             git.env_remove(format!("GIT_{variable}"));
         }
         if !self.holds_working_folder {

@@ -86,7 +86,7 @@ struct Tool {
 }
 
 impl Settings {
-    /// The table in a folder, if there is one. A file that never says `foofreeze` is not parsed.
+    /// The table in a folder, if there is one.
     pub fn read(folder: &Path, cwd: &Path) -> Result<Option<Self>, Box<Diagnostic>> {
         let file = folder.join(PYPROJECT);
         if !file.is_file() {
@@ -94,12 +94,20 @@ impl Settings {
         }
         let bytes = std::fs::read(&file)
             .map_err(|error| Problem::io("read the settings", &error).in_file(shown(&file, cwd)))?;
-        let text = String::from_utf8_lossy(&bytes);
+        Self::parse(&bytes, || shown(&file, cwd))
+    }
+
+    /// The table in the bytes of a `pyproject.toml`. One that never says `foofreeze` is not parsed.
+    pub fn parse(
+        bytes: &[u8],
+        file: impl FnOnce() -> String,
+    ) -> Result<Option<Self>, Box<Diagnostic>> {
+        let text = String::from_utf8_lossy(bytes);
         if !text.contains("foofreeze") {
             return Ok(None);
         }
-        let pyproject: Pyproject = toml::from_str(&text)
-            .map_err(|error| explain(&error).in_text(shown(&file, cwd), &text))?;
+        let pyproject: Pyproject =
+            toml::from_str(&text).map_err(|error| explain(&error).in_text(file(), &text))?;
         Ok(pyproject.tool.and_then(|tool| tool.foofreeze))
     }
 

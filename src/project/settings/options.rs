@@ -22,6 +22,7 @@ pub struct Options {
     pub cwd: PathBuf,
     /// The flags, with the settings that hold for the whole run filled in.
     pub settings: Settings,
+    pub is_in_commit_hook: bool,
 }
 
 impl Options {

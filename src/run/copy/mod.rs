@@ -51,7 +51,6 @@ pub fn run(
     };
     let (staging, mode) = match &sources[..] {
         [source] if source.is_dir() && distributions_in(project, source).is_empty() => {
-            // The walk comes first, so that it does not meet the staging folder.
             let items = walk(
                 project,
                 project.tree.folder(source),

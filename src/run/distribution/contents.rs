@@ -2,12 +2,12 @@
 //! the disk.
 
 use std::ffi::OsStr;
-use std::io::{self, Seek};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use crate::archive::{Member, Repack, Shared, bad_archive, spool};
+use crate::archive::{Member, Repack, Shared, Spool, bad_archive};
 use crate::project::tree::{Entry, Storage, Stream, Type, path};
 use crate::report::Problem;
 
@@ -77,10 +77,9 @@ impl Storage for Contents {
 
     fn open(&self, file: &Path) -> io::Result<Box<dyn Stream>> {
         let member = self.files.get(&self.real(file)?).ok_or(io::ErrorKind::NotFound)?;
-        let mut copy = spool();
-        let unpacked = self.archive.lock().unpack(member, &mut copy);
+        let mut copy = Spool::default();
+        let unpacked = copy.append(|to| self.archive.lock().unpack(member, to));
         unpacked.map_err(|problem| io::Error::other(problem.message))?;
-        copy.rewind()?;
-        Ok(Box::new(copy))
+        Ok(Box::new(copy.into_file()?))
     }
 }

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError};
 
 use super::contents::Contents;
+use super::names::{BuiltFrom, Names};
 use super::scope::{DistributionScope, Layout};
-use super::{metadata, requirements};
-use crate::archive::{Member, Repack, spool};
+use super::settings::InnerSettings;
+use super::{loaders, metadata, requirements};
+use crate::archive::{Member, Repack, Spool};
 use crate::plain::ProgramFile;
 use crate::project::Scope;
-use crate::project::settings::Direction;
+use crate::project::settings::{Direction, PYPROJECT};
 use crate::project::tree::Tree;
 use crate::report::{Code, Problem};
 use crate::resolve::Importer;
@@ -35,25 +37,28 @@ pub fn rewrite(
     let contents = Arc::new(Contents::new(repack, layout.place)?);
     let tree = Tree::new(contents.clone());
     let shown = repack.shown.clone();
-    let for_backend = outer.options.settings.for_backend;
-    let settings_from = match for_backend {
-        true => outer.resolver.tree().folder(&outer.options.cwd),
-        false => outer.resolver.tree().holder(file),
+    let (disk, flags) = (outer.resolver.tree(), &outer.options.settings);
+    let built_from = flags.for_backend.then(|| BuiltFrom::new(disk, &outer.options.cwd));
+    let names = Names { contents: &contents, layout, archive: shown.clone(), built_from };
+    let settings_from =
+        &if flags.for_backend { disk.folder(&outer.options.cwd) } else { disk.holder(file) };
+    let around = outer.resolver.scope.settings(settings_from);
+    let settings = match InnerSettings::new(&tree, layout, flags, &around, |it| names.show(it)) {
+        Ok(settings) => settings,
+        Err(diagnostic) => return Ok((*diagnostic).into()),
     };
     let scope = DistributionScope {
         tree: &tree,
-        contents: &contents,
         layout,
-        shown: &shown,
+        names,
+        settings,
         outer: outer.resolver.scope,
-        settings_from: &settings_from,
-        // Only the shared loader keeps the line numbers of the source.
-        shares_new_loads: for_backend,
+        settings_from,
     };
     let loaders = PendingFiles::default();
     let mut job = Job::new(outer.options, &tree, &scope, Destination::Archive(&loaders));
     let sources = sources(repack);
-    if scope.outer.settings(scope.settings_from).plain {
+    if scope.settings.code.plain {
         let in_run = |(member, format): &(Member, Format)| {
             ProgramFile::in_run((layout.place)(&member.name), *format)
         };
@@ -66,7 +71,7 @@ pub fn rewrite(
         let path = (layout.place)(&member.name);
         let folder = tree.holder(&path);
         let source = SourceFile {
-            file: repack.show(&member.name).into(),
+            file: scope.show(&path).into(),
             path: &path,
             format,
             importer: Importer::in_folder(&folder),
@@ -79,13 +84,8 @@ pub fn rewrite(
         done.unwrap_or_else(|problem| problem.in_file(job.resolver.scope.show(zip)).into())
     });
     job.finish(&mut outcome);
-    for (loader, new) in loaders.lock().unwrap_or_else(PoisonError::into_inner).drain(..) {
-        match (contents.files.get(&loader), new) {
-            (Some(member), Some(new)) => repack.replace(member, &new)?,
-            (Some(member), None) => repack.remove(member),
-            (None, new) => add_loader(repack, layout, &loader, new.unwrap_or_default()),
-        }
-    }
+    let pending = std::mem::take(&mut *loaders.lock().unwrap_or_else(PoisonError::into_inner));
+    loaders::apply(repack, &contents, pending)?;
     outcome.report.diagnostics.extend(repack.drop_stale_bytecode()?);
     // A wheel is built from an sdist's own list of requirements, and not from its metadata.
     let is_sdist = layout.installed_as.is_none();
@@ -122,34 +122,13 @@ fn rewrite_zip(
 ) -> Result<Outcome, Problem> {
     let (inner, outcome) = zip::rewrite(job, zip)?;
     if !inner.changes.is_empty() {
-        let mut new = spool();
-        inner.write(&mut new)?;
-        repack.changes.members.insert(member.index, Some(new));
+        // The places that a zip records count from the start of its file, so it needs its own.
+        let mut new = Spool::default();
+        new.append(|to| inner.write(to))?;
+        let new = new.into_file().map_err(|error| Problem::io("read a temporary file", &error))?;
+        repack.replace(member, new)?;
     }
     Ok(outcome)
-}
-
-/// A new loader goes before a member below its folder, by choice one that was rewritten. It takes
-/// the start of that member's name, and so in a wheel it lies in the same library.
-fn add_loader(repack: &mut Repack, layout: &Layout, loader: &Path, bytes: Vec<u8>) {
-    let (members, folder) = (repack.members.clone(), loader.parent().unwrap_or(loader));
-    let below = members
-        .iter()
-        .filter(|member| member.is_file() && (layout.place)(&member.name).starts_with(folder));
-    let neighbour = below.min_by_key(|member| !repack.changes.members.contains_key(&member.index));
-    if let Some(member) = neighbour {
-        repack.add(member_name(loader, &member.name, layout.place), bytes, member);
-    }
-}
-
-fn member_name(loader: &Path, neighbour: &str, place: fn(&str) -> PathBuf) -> String {
-    let height = place(neighbour).components().count() - loader.components().count();
-    let mut steps: Vec<&str> =
-        neighbour.split('/').filter(|step| !matches!(*step, "" | ".")).collect();
-    steps.truncate(steps.len() - 1 - height);
-    let name = loader.file_name().unwrap_or_default().to_string_lossy();
-    steps.push(&name);
-    steps.join("/")
 }
 
 /// Takes `Requires-Dist: FooFinder` out of the metadata, unless a skip comment keeps the hook.
@@ -173,7 +152,7 @@ pub fn drop_requirement(
         let message = "the project still requires FooFinder, which this wheel does not need";
         let help = "move it from the project's dependencies to a development group";
         let problem = Problem::new(Code::UnusedRequirement, message).help(help);
-        outcome.report.diagnostics.push(problem.in_file(repack.show(&member.name)));
+        outcome.report.diagnostics.push(problem.in_file(PYPROJECT));
     }
     Ok(())
 }
@@ -195,13 +174,5 @@ pub fn update(
         let label = repack.show(&member.name);
         outcome.report.diff.extend(write::diff(label.as_bytes(), Some(&old), Some(&new)));
     }
-    repack.replace(member, &new)
-}
-
-#[test]
-fn a_new_loader_is_in_its_neighbours_library() {
-    let place = super::wheel::place;
-    let name = |neighbour| member_name(&place("app/_foofreeze.py"), neighbour, place);
-    assert_eq!(name("app/./a/m.py"), "app/_foofreeze.py");
-    assert_eq!(name("x.data/platlib/app/m.py"), "x.data/platlib/app/_foofreeze.py");
+    repack.replace(member, &new[..])
 }

@@ -2,10 +2,13 @@
 
 mod contents;
 mod libraries;
+mod loaders;
 mod members;
 mod metadata;
+mod names;
 mod record;
 pub mod requirements;
 mod scope;
 pub mod sdist;
+mod settings;
 pub mod wheel;

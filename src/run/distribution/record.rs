@@ -1,7 +1,7 @@
 //! A wheel's `RECORD`: a CSV row for each member, with its hash and size.
 
 use std::collections::BTreeMap;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read};
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
@@ -14,17 +14,18 @@ use crate::text::edit;
 /// `old` with a true row for each changed member. Every other row keeps its bytes.
 pub fn updated(old: &[u8], repack: &mut Repack) -> Result<Vec<u8>, Problem> {
     let mut rows = BTreeMap::new();
-    for (&index, new) in &mut repack.changes.members {
+    for (&index, new) in &repack.changes.members {
         let name = repack.members[index].name.as_str();
-        let row = new.as_mut().map(|new| new.rewind().and_then(|()| row(name, new))).transpose();
+        let row =
+            new.as_ref().map(|new| row(name, &mut repack.changes.spool.open(new)?)).transpose();
         rows.insert(
             name.as_bytes(),
             (row.map_err(|error| Problem::io("read a temporary file", &error))?, false),
         );
     }
-    for (name, new) in &repack.changes.additions {
-        let row = row(name, &mut &new.bytes[..])
-            .map_err(|error| Problem::io("write the RECORD", &error))?;
+    for (name, new) in repack.changes.additions.values().flatten() {
+        let row =
+            row(name, &mut &new[..]).map_err(|error| Problem::io("write the RECORD", &error))?;
         rows.insert(name.as_bytes(), (Some(row), false));
     }
     let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(old);

@@ -1,12 +1,12 @@
 //! A requirement on the hook that a frozen copy or sdist no longer has any use for.
 
+use std::io::Read;
 use std::path::Path;
 
 use super::metadata::after_hook;
 use crate::format::HOOK;
 use crate::project::tree::Storage;
 use crate::report::{Code, Diagnostic, Problem};
-use std::io::Read;
 
 const MAX_SIZE: u64 = 4 << 20;
 
@@ -14,7 +14,7 @@ fn lists_requirements(file: &Path) -> bool {
     let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let by_topic = name.contains("requirements")
         || file.parent().is_some_and(|folder| folder.ends_with("requirements"));
-    matches!(&*name, "pyproject.toml" | "setup.cfg" | "pipfile")
+    matches!(&*name, "pyproject.toml" | "setup.cfg" | "setup.py" | "pipfile")
         || (by_topic && (name.ends_with(".txt") || name.ends_with(".in")))
 }
 
@@ -29,21 +29,7 @@ pub fn unused(
     }
     let mut bytes = Vec::new();
     storage.open(file).ok()?.take(MAX_SIZE).read_to_end(&mut bytes).ok()?;
-    let is_requirement = |&at: &usize| {
-        let line = bytes[..at].rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-        let starts = !line.contains(&b'#')
-            && (line.iter().all(|byte| b" \t\xef\xbb\xbf".contains(byte))
-                || line.ends_with(b"\"")
-                || line.ends_with(b"'"));
-        let ends = |rest: &[u8]| {
-            rest.iter()
-                .find(|&&byte| byte != b' ')
-                .is_none_or(|next| b"\r\n\t\"'[(<>=!~;@#\\".contains(next))
-        };
-        starts && after_hook(&bytes[at..]).is_some_and(ends) && !is_for_development(&bytes[..at])
-    };
-    let at = memchr::memmem::find_iter(&bytes.to_ascii_lowercase(), &HOOK.to_ascii_lowercase())
-        .find(is_requirement)?;
+    let at = find_requirement(&bytes)?;
     let problem = Problem::new(
         Code::UnusedRequirement,
         "the frozen code no longer needs FooFinder, so this requirement can go",
@@ -53,8 +39,47 @@ pub fn unused(
     Some(problem.in_bytes(show(file), &bytes))
 }
 
+fn find_requirement(bytes: &[u8]) -> Option<usize> {
+    let is_requirement = |&at: &usize| {
+        let line = bytes[..at].rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+        let last = line.iter().rfind(|byte| !b" \t\xef\xbb\xbf".contains(byte));
+        let starts = match last {
+            None | Some(b'"' | b'\'') => true,
+            // As on one line of `setup.cfg`.
+            Some(b'=' | b':' | b';' | b',') => line.starts_with(b"install_requires"),
+            Some(_) => false,
+        };
+        let ends = |rest: &[u8]| {
+            let next = rest.iter().find(|&&byte| byte != b' ');
+            next.is_none_or(|next| b"\r\n\t\"'[(<>=!~;,@#\\".contains(next))
+        };
+        starts
+            && !line.contains(&b'#')
+            && after_hook(&bytes[at..]).is_some_and(ends)
+            && !is_for_development(&bytes[..at])
+    };
+    memchr::memmem::find_iter(&bytes.to_ascii_lowercase(), &HOOK.to_ascii_lowercase())
+        .find(is_requirement)
+}
+
 /// Whether the TOML text `before` ends inside `[dependency-groups]`, which no installer deploys.
 fn is_for_development(before: &[u8]) -> bool {
     let header = before.rsplit(|&byte| byte == b'\n').find(|line| line.starts_with(b"["));
     header.is_some_and(|header| header.starts_with(b"[dependency-groups]"))
+}
+
+#[test]
+fn each_file_has_its_way_to_list_a_requirement() {
+    for (text, is_listed) in [
+        ("setup(install_requires=['FooFinder>=3'])", true),
+        ("install_requires = FooFinder", true),
+        ("install_requires = requests; foofinder; six", true),
+        ("install_requires =\n    FooFinder\n", true),
+        ("keywords = FooFinder", false),
+        ("from FooFinder import version", false),
+        ("# FooFinder", false),
+        ("[dependency-groups]\ndev = ['FooFinder']", false),
+    ] {
+        assert_eq!(find_requirement(text.as_bytes()).is_some(), is_listed, "{text}");
+    }
 }

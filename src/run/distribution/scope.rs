@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::contents::Contents;
+use super::names::Names;
+use super::settings::InnerSettings;
 use crate::project::tree::{Folder, Tree};
 use crate::project::{CodeSettings, Outside, Scope};
 
@@ -19,52 +20,33 @@ pub struct Layout {
 
 pub struct DistributionScope<'a> {
     pub tree: &'a Tree,
-    pub contents: &'a Contents,
     pub layout: &'a Layout,
-    /// The archive's path as reports show it.
-    pub shown: &'a str,
+    pub names: Names<'a>,
+    pub settings: InnerSettings,
     /// The scope of the archive as a file.
     pub outer: &'a dyn Scope,
     /// The folder on the disk whose settings hold in the archive.
     pub settings_from: &'a Arc<Folder>,
-    pub shares_new_loads: bool,
 }
 
 impl Scope for DistributionScope<'_> {
     fn show(&self, path: &Path) -> String {
-        if let Some(member) = self.contents.files.get(path) {
-            return format!("{}/{}", self.shown, member.name);
-        }
-        let is_at_top = self.layout.installed_as.is_some() && path.starts_with(&self.layout.top);
-        let steps = path.iter().skip(1 + usize::from(is_at_top));
-        let below: String = steps.map(|step| format!("/{}", step.display())).collect();
-        // A wheel's `.data/scripts` lies at `/data-scripts`.
-        let is_data = self.layout.installed_as.is_some() && !is_at_top;
-        self.shown.to_owned() + &below.replacen("/data-", "/*.data/", usize::from(is_data))
+        self.names.show(path)
     }
 
     fn settings(&self, from: &Arc<Folder>) -> Arc<CodeSettings> {
-        let Layout { top, installed_as, .. } = self.layout;
-        let own_top = match from.path.starts_with(top) {
-            true => top.clone(),
-            false => from.path.components().take(2).collect(),
-        };
-        let outer = self.outer.settings(self.settings_from);
-        Arc::new(CodeSettings {
-            shares_new_loads: self.shares_new_loads,
-            top: Some(own_top),
-            src: Vec::from_iter(installed_as.as_ref().map(|_| top.clone())),
-            import_root: top.clone(),
-            distribution: installed_as.clone(),
-            loader_dir: None,
-            ..CodeSettings::clone(&outer)
-        })
+        let mut settings = self.settings.code.clone();
+        if !from.path.starts_with(&self.layout.top) {
+            settings.top = Some(from.path.components().take(2).collect());
+        }
+        Arc::new(settings)
     }
 
-    fn hides(&self, _: &Arc<Folder>, file: &Path) -> bool {
+    fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool {
         let way =
             file.strip_prefix(&self.layout.top).unwrap_or(file.strip_prefix("/").unwrap_or(file));
-        self.outer.hides(self.settings_from, &self.settings_from.path.join(way))
+        self.settings.hide.cover(file, false, &from.path, None)
+            || self.outer.hides(self.settings_from, &self.settings_from.path.join(way))
     }
 
     fn outside(&self, _: &Arc<Folder>, _: &Path) -> Option<Outside> {
@@ -73,6 +55,10 @@ impl Scope for DistributionScope<'_> {
 
     fn is_shipped(&self) -> bool {
         true
+    }
+
+    fn may_be_built(&self) -> bool {
+        self.layout.installed_as.is_none()
     }
 
     fn repacks(&self, _: &Path) -> bool {

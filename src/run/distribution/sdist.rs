@@ -1,24 +1,34 @@
-//! An sdist: a `.tar.gz` whose members lie as they do once it is unpacked.
+//! An sdist: a `.tar.gz` or a `.zip` whose members lie as they do once it is unpacked.
 
 use std::path::{Path, PathBuf};
 
 use super::members;
 use super::scope::Layout;
-use crate::archive::{Member, Repack, Tar};
+use crate::archive::{Member, Repack, Tar, Zip};
+use crate::project::Role;
 use crate::report::Problem;
 use crate::rewrite::Outcome;
 use crate::run::job::Job;
 
-pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
-    let opened = job.resolver.tree().storage.open(file);
-    let tar = Tar::open(opened.map_err(|error| Problem::io("open the archive", &error))?)?;
-    let mut repack = Repack::new(tar, job.resolver.scope.show(file))?;
+pub fn rewrite(job: &Job, file: &Path, role: Role) -> Result<(Repack, Outcome), Problem> {
+    let open = || job.resolver.tree().storage.open(file);
+    let shown = job.resolver.scope.show(file);
+    let mut repack = match role {
+        Role::ZipSdist => Repack::new(Zip::open(open)?.without_duplicates()?, shown)?,
+        _ => {
+            let opened = open().map_err(|error| Problem::io("open the archive", &error))?;
+            Repack::new(Tar::open(opened)?, shown)?
+        }
+    };
     let layout = Layout { place, top: top(&repack.members), installed_as: None };
     let mut outcome = members::rewrite(job, file, &mut repack, &layout)?;
     let metadata = layout.top.join("PKG-INFO");
     let is_metadata = |member: &&Member| member.is_file() && place(&member.name) == metadata;
     if let Some(member) = repack.members.clone().iter().find(is_metadata) {
         members::drop_requirement(job, &mut repack, member, &mut outcome)?;
+    }
+    if !repack.changes.is_empty() && !outcome.report.has_errors() {
+        repack.verify()?;
     }
     Ok((repack, outcome))
 }

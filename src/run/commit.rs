@@ -1,0 +1,35 @@
+//! Inside a commit hook: the commit must hold the target of each load that it holds.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use crate::project::tree::path;
+use crate::project::{Project, Scope, Tracking};
+use crate::report::{Code, Diagnostic, Import, Problem, Severity};
+
+/// An error for each target that is only untracked. `paths` are those of the command line.
+pub fn lacking_targets(
+    project: &Project,
+    imports: &[Import],
+    paths: &[PathBuf],
+) -> Vec<Diagnostic> {
+    let on_disk = |shown: &str| path::follow(project.cwd, shown.as_bytes());
+    let given: FxHashSet<PathBuf> =
+        paths.iter().map(|path| path::real_so_far(&project.cwd.join(path))).collect();
+    // In a file with unstaged edits, which the hook was not given, the load may be such an edit.
+    let is_in_commit = |importer: &Path| {
+        project.tracking(importer).is_tracked()
+            && (given.contains(importer) || !project.has_unstaged_edits(importer))
+    };
+    let error = |import: &Import| {
+        let mut targets = [&import.via, &import.target].into_iter().flatten();
+        let target = targets.find(|it| project.tracking(&on_disk(it)) == Tracking::Untracked)?;
+        let message = format!("the target {target} is not staged, so this commit would lack it");
+        let problem = Problem::new(Code::NotInProject, message)
+            .severity(Severity::Error)
+            .help(format!("`git add {target}`; if you name paths to `git commit`, name it too"));
+        is_in_commit(&on_disk(&import.file)).then(|| import.diagnostic(problem))
+    };
+    imports.iter().filter(|import| import.distribution.is_none()).filter_map(error).collect()
+}

@@ -1,0 +1,58 @@
+//! How reports name the paths in a wheel or an sdist.
+
+use std::path::{Path, PathBuf};
+
+use super::contents::Contents;
+use super::scope::Layout;
+use crate::project::Build;
+use crate::project::tree::{Tree, path};
+
+pub struct Names<'a> {
+    pub contents: &'a Contents,
+    pub layout: &'a Layout,
+    /// The archive's path as reports show it.
+    pub archive: String,
+    pub built_from: Option<BuiltFrom<'a>>,
+}
+
+/// The project that the build backend has just made the wheel of. That wheel is temporary, so reports
+/// name the project's files.
+pub struct BuiltFrom<'a> {
+    disk: &'a Tree,
+    project: &'a Path,
+    package_folders: Vec<PathBuf>,
+}
+
+impl<'a> BuiltFrom<'a> {
+    pub fn new(disk: &'a Tree, project: &'a Path) -> Self {
+        let mut package_folders = Build::of(disk, &disk.folder(project)).package_folders;
+        package_folders.extend([project.join("src"), project.into()]);
+        Self { disk, project, package_folders }
+    }
+
+    /// `None` for a file that the build has made.
+    fn show(&self, in_wheel: &Path) -> Option<String> {
+        let mut sources = self.package_folders.iter().map(|folder| folder.join(in_wheel));
+        let source = sources.find(|source| self.disk.storage.follow(source).is_some())?;
+        Some(path::shown(&source, self.project))
+    }
+}
+
+impl Names<'_> {
+    pub fn show(&self, path: &Path) -> String {
+        let Layout { top, installed_as, .. } = self.layout;
+        let source = || self.built_from.as_ref()?.show(path.strip_prefix(top).ok()?);
+        if let Some(source) = source() {
+            return source;
+        }
+        if let Some(member) = self.contents.files.get(path) {
+            return format!("{}/{}", self.archive, member.name);
+        }
+        let is_at_top = installed_as.is_some() && path.starts_with(top);
+        let steps = path.iter().skip(1 + usize::from(is_at_top));
+        let below: String = steps.map(|step| format!("/{}", step.display())).collect();
+        // A wheel's `.data/scripts` lies at `/data-scripts`.
+        let is_data = installed_as.is_some() && !is_at_top;
+        self.archive.clone() + &below.replacen("/data-", "/*.data/", usize::from(is_data))
+    }
+}
