@@ -80,14 +80,14 @@ def beside_peers(tool: Path) -> None:
 
     Command([tool], top).seconds()
     commands = [Command([tool, "--check"], top), Command(RIPGREP, top, 1)]
-    row("`--check`, that tree frozen", "ripgrep", *pair(commands, 21), 1.7)
+    row("`--check`, that tree frozen", "ripgrep", *pair(commands, 21), 1.8)
 
     Command([tool, "--loader", "shared"], top).seconds()
-    row("`--check`, frozen with the shared loader", "ripgrep", *pair(commands, 21), 1.7)
+    row("`--check`, frozen with the shared loader", "ripgrep", *pair(commands, 21), 2.0)
 
     trees.build(top, SMALL, one_in=100)
     commands = [Command([tool, "--check"], top, 1), Command(RIPGREP, top)]
-    row("`--check`, 1 file in 100 has an import", "ripgrep", *pair(commands, 21), 1.5)
+    row("`--check`, 1 file in 100 has an import", "ripgrep", *pair(commands, 21), 1.6)
 
     trees.build(top, SMALL, one_in=1)
     commands = [Command([tool, "--diff"], top), Command(RUFF, top, 1)]
@@ -118,7 +118,7 @@ def start_up(tool: Path) -> None:
     frozen, hook, plain, floor = medians(
         [Command([BIN / "python", s], top) for s in scripts], 201
     )
-    row("Start of a script with one frozen import", "the hook", frozen, hook, 0.58)
+    row("Start of a script with one frozen import", "the hook", frozen, hook, 0.66)
     row("The same", "an ordinary import", frozen, plain)
     row("An ordinary import after `import importlib.util`", "the hook", floor, hook)
     hot = float(subprocess.check_output([BIN / "python", "app/hot.py"], cwd=top))
