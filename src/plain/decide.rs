@@ -64,7 +64,7 @@ pub fn decide<'p>(
         conversions.into_par_iter().map(|it| it.and_then(check_alone)).collect();
 
     let other_names = OtherNames::new(program, loads, &bare_names, &neighbours);
-    let new_packages = NewPackages::new(program, graph, loads, &rivals, &other_names);
+    let new_packages = NewPackages::new(program, graph, namespaces, loads, &rivals, &other_names);
     let mut together = Together { program, attributes: &attributes, other_names, new_packages };
     together.settle(loads, &mut conversions);
 

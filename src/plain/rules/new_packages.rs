@@ -8,7 +8,7 @@ use crate::plain::code::{Import, Position, Timing};
 use crate::plain::conversion::Conversion;
 use crate::plain::names::bare_name;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{Graph, Link, Load, LoadId, ModuleId, Program, Value};
+use crate::plain::program::{Graph, Link, Load, LoadId, ModuleId, Namespaces, Program, Value};
 use crate::plain::sys_path::Rivals;
 use crate::source::find::Bound;
 
@@ -31,6 +31,7 @@ pub enum Hazard {
 pub struct NewPackages<'p> {
     program: &'p Program<'p>,
     graph: &'p Graph,
+    namespaces: &'p Namespaces,
     loads: &'p [Load<'p>],
     /// For each module, one with a hazard that it leads to at import time. That may be itself.
     hazards: Vec<Option<(ModuleId, Hazard)>>,
@@ -44,13 +45,15 @@ impl<'p> NewPackages<'p> {
     pub fn new(
         program: &'p Program<'p>,
         graph: &'p Graph,
+        namespaces: &'p Namespaces,
         loads: &'p [Load<'p>],
         rivals: &Rivals,
         other_names: &OtherNames,
     ) -> Self {
         let hazards = vec![None; program.ids().len()];
         let (first_imports, cycle_users) = Default::default();
-        let mut all = Self { program, graph, loads, hazards, first_imports, cycle_users };
+        let mut all =
+            Self { program, graph, namespaces, loads, hazards, first_imports, cycle_users };
         for id in program.ids() {
             for (import, link) in
                 program.imports(id).filter(|(it, _)| it.timing == Timing::AtImport)
@@ -123,7 +126,9 @@ impl<'p> NewPackages<'p> {
         let lacks_name = match (link.value, import.imported_name()) {
             (Value::Attribute { of, otherwise: None }, Some(name)) => {
                 let bindings = self.program.resolver.bindings_of(&self.program[of].path);
-                of == importer || bindings.bound(name) == Bound::Never
+                let namespace = self.namespaces.of(of);
+                let no_star_binds_it = !namespace.is_open && namespace.get(name).is_none();
+                of == importer || bindings.bound(name) == Bound::Never || no_star_binds_it
             }
             _ => false,
         };
