@@ -95,14 +95,15 @@ impl<'p> BareNames<'p> {
             }
             let entries = if module.is_package() { module.folder.entries() } else { &[] };
             let submodules = entries.iter().filter_map(|entry| str::from_utf8(entry.stem()).ok());
-            let own = bindings.names().chain(submodules).chain(["__name__", "__file__"]);
-            // `import p.p` names `p/p/__init__.py` by its dotted name.
-            let is_dotted =
-                |name: &&str| module.name.as_ref().is_some_and(|it| it.steps == [&bare, *name]);
-            own.filter(|name| !is_dotted(name))
-                .filter_map(|name| users.by_attribute.get(name))
-                .min()
-                .copied()
+            // `import p.p` names `p/p/__init__.py` by its dotted name, unless that has a `p` too.
+            let is_only_dotted = |name: &str| {
+                let mut variables = module.code.imports.iter().map(|it| it.variable.as_deref());
+                module.name.as_ref().is_some_and(|it| it.steps == [&bare, name])
+                    && !(module.code.assigns(name) || variables.any(|it| it == Some(name)))
+            };
+            let bound = bindings.names().filter(|name| !is_only_dotted(name));
+            let own = bound.chain(submodules).chain(["__name__", "__file__"]);
+            own.filter_map(|name| users.by_attribute.get(name)).min().copied()
         })
     }
 
