@@ -2,6 +2,7 @@
 //!
 //! It has ten lines at most, and may leave no name but `_foofreeze`. That rules out `import`
 //! statements, which need a function or a `del`, and the blank lines that formatters put after them.
+//! `pkgutil` finds the loader in one line, where `importlib.machinery` would take three.
 
 use super::inline::DECLARATION;
 use super::names::{PREFIX, is_handle};

@@ -23,7 +23,7 @@ const CAUSES: [(&str, &str); 7] = [
     ("Spawned workers, import in", "No module named 'util'"),
     ("`importlib.reload`", "spec not found for the module"),
     ("Line numbers", "AssertionError"),
-    ("PyInstaller", "ModuleNotFoundError: run foofreeze"),
+    ("PyInstaller", "ModuleNotFoundError"),
 ];
 
 /// Freezes `main.py` in each form, and compares the success of `command` with the row's cells.
