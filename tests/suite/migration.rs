@@ -23,7 +23,7 @@ const CAUSES: [(&str, &str); 7] = [
     ("Spawned workers, import in", "No module named 'util'"),
     ("`importlib.reload`", "spec not found for the module"),
     ("Line numbers", "AssertionError"),
-    ("PyInstaller", "ModuleNotFoundError"),
+    ("PyInstaller", "ModuleNotFoundError: run foofreeze"),
 ];
 
 /// Freezes `main.py` in each form, and compares the success of `command` with the row's cells.
@@ -151,7 +151,9 @@ fn zipapps() {
 #[ignore = "PyInstaller needs binutils and a shared libpython; .ci/run runs this"]
 fn pyinstaller() {
     let build = "pyinstaller --log-level ERROR --distpath ../dist main.py && rm -r ./*";
-    check_row("PyInstaller", IMPORT, &format!("foofreeze && {build} && ../dist/main/main"));
+    // The shared form needs pkgutil before it can say that its loader is missing.
+    let with_pkgutil = build.replace("main.py", "--hidden-import pkgutil main.py");
+    check_row("PyInstaller", IMPORT, &format!("foofreeze && {with_pkgutil} && ../dist/main/main"));
 
     let checkout = Checkout::new(&[]);
     checkout.shell("cp -R \"$TESTS/../examples/workers/.\" . && foofreeze").exits(0);

@@ -35,7 +35,7 @@ fn random_tree(rng: &mut Rng) -> Checkout {
 #[test]
 fn each_ordinary_import_loads_what_its_load_does() {
     let (mut ordinary, mut loads) = (0, 0);
-    for seed in 0..60 {
+    for seed in 0..80 {
         let rng = &mut Rng::with_seed(seed);
         let checkout = random_tree(rng);
         let path = rng.choice([&["."][..], &[".", "src"], &["src", "."]]).unwrap();
@@ -68,7 +68,7 @@ fn each_ordinary_import_loads_what_its_load_does() {
         loads += kept.iter().filter(|import| import["kind"] != "missing").count();
     }
     println!("{ordinary} ordinary imports, {loads} loads");
-    assert!(ordinary > 100 && loads > 100, "{ordinary} and {loads}");
+    assert!(ordinary > 150 && loads > 100, "{ordinary} and {loads}");
 }
 
 /// `tests/python/random_programs.py` takes any number of programs, for a longer run by hand.
