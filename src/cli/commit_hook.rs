@@ -7,15 +7,14 @@ use crate::report::Report;
 
 /// The files that this run wrote without being given them, if it runs in a commit hook.
 pub fn files_to_stage<'r>(report: &'r Report, options: &Options) -> Vec<&'r str> {
-    let Options { input: Input::Paths(paths), cwd, settings, .. } = options else {
+    let Options { input: Input::Paths(_), cwd, settings, .. } = options else {
         return Vec::new();
     };
     let writes_in_place = options.writes() && settings.out.is_none();
     if !(options.is_in_commit_hook && settings.refresh && writes_in_place) {
         return Vec::new();
     }
-    let given: rustc_hash::FxHashSet<_> =
-        paths.iter().map(|path| path::real_so_far(&cwd.join(path))).collect();
+    let given = options.given_paths();
     // A new or a removed loader is in no list of staged files, whatever was given.
     let was_given = |file: &String| {
         !report.created.contains(file)

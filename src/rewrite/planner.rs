@@ -127,7 +127,7 @@ impl<'p, 'a> Planner<'p, 'a> {
                 MatchKind::Module => &holder,
                 MatchKind::Archive => return false,
             };
-            let above = std::iter::successors(Some(folder), |folder| folder.parent.as_ref());
+            let above = folder.upward();
             let top = top
                 .filter(|top| path::is_within(&folder.path, top))
                 .map(|top| top.as_os_str().len());

@@ -1,26 +1,25 @@
 //! Inside a commit hook: the commit must hold the target of each load that it holds.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use rustc_hash::FxHashSet;
-
+use crate::project::settings::Options;
 use crate::project::tree::path;
-use crate::project::{Project, Scope, Tracking};
+use crate::project::{Memo, Project, Scope, Tracking};
 use crate::report::{Code, Diagnostic, Import, Problem, Severity};
 
-/// An error for each target that is only untracked. `paths` are those of the command line.
+/// An error for each target that is only untracked.
 pub fn lacking_targets(
     project: &Project,
     imports: &[Import],
-    paths: &[PathBuf],
+    options: &Options,
 ) -> Vec<Diagnostic> {
     let on_disk = |shown: &str| path::follow(project.cwd, shown.as_bytes());
-    let given: FxHashSet<PathBuf> =
-        paths.iter().map(|path| path::real_so_far(&project.cwd.join(path))).collect();
+    let (given, unstaged) = (options.given_paths(), Memo::default());
     // In a file with unstaged edits, which the hook was not given, the load may be such an edit.
     let is_in_commit = |importer: &Path| {
         project.tracking(importer).is_tracked()
-            && (given.contains(importer) || !project.has_unstaged_edits(importer))
+            && (given.contains(importer)
+                || !unstaged.get(importer, || project.has_unstaged_edits(importer)))
     };
     let error = |import: &Import| {
         let mut targets = [&import.via, &import.target].into_iter().flatten();

@@ -47,7 +47,7 @@ pub fn run(
     report.diagnostics.extend(diagnostics);
     report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));
     if options.is_in_commit_hook {
-        report.diagnostics.extend(commit::lacking_targets(project, &report.imports, paths));
+        report.diagnostics.extend(commit::lacking_targets(project, &report.imports, options));
     }
     report
 }

@@ -32,8 +32,9 @@ impl<'a> Places<'a> {
         targets: impl Iterator<Item = PathBuf>,
     ) -> Home {
         let own = self.tree.folder(base);
-        let mut above = std::iter::successors(Some(&own), |folder| folder.parent.as_ref());
-        if let Some(height) = above.position(|folder| self.serves_all_below(settings, folder)) {
+        if let Some(height) =
+            own.upward().position(|folder| self.serves_all_below(settings, folder))
+        {
             return Home { height, module: PREFIX.into() };
         }
         let top = settings.top.as_deref().filter(|top| is_within(base, top));

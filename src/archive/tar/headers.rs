@@ -36,7 +36,7 @@ impl<'a> Headers<'a> {
         }
     }
 
-    /// Those of the same member as a regular file of this size.
+    /// The header blocks of this member, once it is a regular file of `size` bytes.
     pub fn resized(&self, size: u64) -> io::Result<Vec<u8>> {
         let mut builder = Builder::new(Vec::new());
         for &(header, data) in &self.extensions {
@@ -61,7 +61,7 @@ impl<'a> Headers<'a> {
         Ok(blocks_so_far(builder))
     }
 
-    /// Those of a new file, with the time and the owner of this member.
+    /// The header blocks of a new file, with the time and the owner of this member.
     pub fn for_neighbour(&self, mut name: &str, size: u64) -> io::Result<Vec<u8>> {
         let is_gnu = self.own.as_gnu().is_some();
         let mut header = if is_gnu { Header::new_gnu() } else { Header::new_ustar() };
@@ -112,7 +112,7 @@ fn with_size(mut header: Header, size: u64) -> Header {
     header
 }
 
-/// They are taken before the builder adds the blocks that end an archive.
+/// What the builder has written, without the zero blocks that would end an archive.
 fn blocks_so_far(mut builder: Builder<Vec<u8>>) -> Vec<u8> {
     std::mem::take(builder.get_mut())
 }

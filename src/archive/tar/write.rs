@@ -50,7 +50,7 @@ pub fn write(tar: &mut Tar, changes: &mut Changes, out: &mut dyn Sink) -> io::Re
         position = record.content.end;
     }
     copy_exactly(&mut old, tar.index.end - position, &mut new)?;
-    // The old padding suited the old length, and uv refuses more of it than fills a record.
+    // Two zero blocks end an archive. With the old padding after a new length, uv can refuse it.
     new.write_all(&[0; 2 * BLOCK as usize])?;
     new.finish()?.flush()
 }

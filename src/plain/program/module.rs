@@ -111,10 +111,8 @@ impl Module {
 
     /// Whether an installation of its project holds it, under its dotted name.
     pub fn is_installed(&self) -> bool {
-        let mut folders =
-            std::iter::successors(Some(&self.folder), |folder| folder.parent.as_ref());
         let top = self.name.as_ref().map(|name| name.path_after(1));
-        let top = folders.find(|folder| Some(&folder.path) == top.as_ref());
+        let top = self.folder.upward().find(|folder| Some(&folder.path) == top.as_ref());
         self.is_on_path && top.is_some_and(|top| self.import_folders.installs(top))
     }
 }

@@ -1,6 +1,5 @@
 //! Which files are started, and do not only run because another one imports them.
 
-use std::iter::successors;
 use std::sync::Arc;
 
 use crate::plain::code::Import;
@@ -58,9 +57,8 @@ pub fn find_starts(modules: &mut [Module]) {
         }
     }
     for (module, is_imported) in modules.iter_mut().zip(is_imported) {
-        let mut folders = successors(Some(&module.folder), |folder| folder.parent.as_ref());
         let test_folder = match is_test(module) {
-            true => folders.find(|folder| folder.get(INIT).is_none()).cloned(),
+            true => module.folder.upward().find(|folder| folder.get(INIT).is_none()).cloned(),
             false => None,
         };
         module.starts =
@@ -106,7 +104,7 @@ pub fn folders_that_may_serve(module: &Module, name: &str) -> Vec<Arc<Folder>> {
     folders.retain(|folder| folder.has_name_like(name));
     if folders.is_empty() {
         // A script further up may lead to this module, or another project may be installed.
-        let above = successors(module.folder.parent.as_ref(), |folder| folder.parent.as_ref());
+        let above = module.folder.upward().skip(1);
         let project = import_folders.project_of(&module.path);
         let mut above = above.take_while(|folder| folder.path.starts_with(project));
         let holder = above.find(|folder| folder.get(INIT).is_none() && folder.has_name_like(name));

@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
+use rustc_hash::FxHashSet;
+
 use super::Settings;
+use crate::project::tree::path;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -28,6 +31,12 @@ pub struct Options {
 impl Options {
     pub fn writes(&self) -> bool {
         !(self.settings.check || self.settings.diff || self.settings.list)
+    }
+
+    /// The real path of each PATH on the command line.
+    pub fn given_paths(&self) -> FxHashSet<PathBuf> {
+        let Input::Paths(paths) = &self.input else { return FxHashSet::default() };
+        paths.iter().map(|path| path::real_so_far(&self.cwd.join(path))).collect()
     }
 
     pub fn direction(&self) -> Direction {

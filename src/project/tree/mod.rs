@@ -179,6 +179,11 @@ impl Folder {
         *self.has_linked_folder.get_or_init(|| self.entries().iter().any(is_linked_folder))
     }
 
+    /// This folder, and then each one above it.
+    pub fn upward(self: &Arc<Self>) -> impl Iterator<Item = &Arc<Self>> {
+        std::iter::successors(Some(self), |folder| folder.parent.as_ref())
+    }
+
     pub fn join(&self, name: impl AsRef<OsStr>) -> PathBuf {
         let name = name.as_ref();
         let mut path = PathBuf::with_capacity(self.path.as_os_str().len() + 1 + name.len());

@@ -14,6 +14,9 @@ pub fn apply(
     contents: &Contents,
     loaders: Vec<(PathBuf, Option<Vec<u8>>)>,
 ) -> Result<(), Problem> {
+    if loaders.is_empty() {
+        return Ok(());
+    }
     let neighbours = neighbours(repack, contents);
     for (loader, new) in loaders {
         let neighbour = loader.parent().and_then(|folder| neighbours.get(folder));

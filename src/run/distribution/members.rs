@@ -122,7 +122,7 @@ fn rewrite_zip(
 ) -> Result<Outcome, Problem> {
     let (inner, outcome) = zip::rewrite(job, zip)?;
     if !inner.changes.is_empty() {
-        // The places that a zip records count from the start of its file, so it needs its own.
+        // A zip records offsets from the start of its file, so it is first written to one of its own.
         let mut new = Spool::default();
         new.append(|to| inner.write(to))?;
         let new = new.into_file().map_err(|error| Problem::io("read a temporary file", &error))?;

@@ -44,7 +44,7 @@ pub fn warnings<'a>(
     for (loader, importer) in fetched {
         let Some(loader) = loaders.get(loader.as_path()) else { continue };
         let root = scope.settings(importer).top.clone().unwrap_or_default();
-        let mut folders = above(importer).take_while(|folder| folder.path.starts_with(&root));
+        let mut folders = importer.upward().take_while(|folder| folder.path.starts_with(&root));
         let Some(top) = folders.find(|folder| is_project(folder)) else { continue };
         let project = projects.entry(&top.path).or_insert_with(|| Project::new(tree, top));
         if let Some(reason) = project.ships(top, importer) {
@@ -68,7 +68,7 @@ impl Project {
     }
 
     /// `None` if a build would not have the importer, or would have its loader too.
-    fn ships(&self, top: &Folder, importer: &Folder) -> Option<Shipped> {
+    fn ships(&self, top: &Folder, importer: &Arc<Folder>) -> Option<Shipped> {
         let holds_packages = |folder: &Path| {
             folder == top.path
                 || folder == top.join("src")
@@ -80,18 +80,13 @@ impl Project {
         if holds_packages(&importer.path) {
             return self.lists_modules.clone().map(Shipped::Modules);
         }
-        let package = above(importer).find(|it| it.path.parent().is_some_and(holds_packages))?;
+        let package = importer.upward().find(|it| it.path.parent().is_some_and(holds_packages))?;
         self.build.installs(package).then(|| Shipped::Package(package.path.clone()))
     }
 }
 
 fn is_project(folder: &Folder) -> bool {
     folder.get(INIT).is_none() && BUILD_FILES.iter().any(|name| folder.get(name).is_some())
-}
-
-/// A folder and those above it.
-fn above(folder: &Folder) -> impl Iterator<Item = &Folder> {
-    std::iter::successors(Some(folder), |folder| folder.parent.as_deref())
 }
 
 fn problem(scope: &dyn Scope, shipped: &BTreeSet<Shipped>) -> Option<Problem> {
