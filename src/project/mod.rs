@@ -1,6 +1,5 @@
 //! The project: its files, its root, its settings, what git says of it, and which files a run takes.
 
-mod build;
 mod choice;
 mod choose;
 mod disk_project;
@@ -8,6 +7,7 @@ mod folder_rules;
 mod git;
 mod globs;
 mod ignore_files;
+pub mod layout;
 mod memo;
 mod other_archives;
 mod role;
@@ -16,7 +16,6 @@ pub mod settings;
 pub mod tree;
 mod walk;
 
-pub use build::Build;
 pub use choice::Choice;
 pub use choose::{Chosen, choose, distributions_in, real_path, sort};
 pub use disk_project::Project;

@@ -147,24 +147,12 @@ pub struct CodeSettings {
     pub typed: bool,
     /// The folder that holds one loader for all importers below it.
     pub loader_dir: Option<PathBuf>,
-    /// The folders on `sys.path` in their order, if the user has named them.
+    /// The folders that the user has declared to be on `sys.path`, in their order.
     pub src: Vec<PathBuf>,
-    /// Otherwise they are looked for at and below this folder.
+    /// No module's name starts above this folder.
     pub import_root: PathBuf,
     /// The top of the project, the copy or the distribution.
     pub top: Option<PathBuf>,
     /// In a wheel, the name of its distribution.
     pub distribution: Option<String>,
-}
-
-impl CodeSettings {
-    /// Whether the settings alone show that a folder is on `sys.path`.
-    pub fn is_on_sys_path(&self, folder: &Path) -> bool {
-        match self.src.is_empty() {
-            true => {
-                folder.strip_prefix(&self.import_root).is_ok_and(|way| way == "" || way == "src")
-            }
-            false => self.src.iter().any(|src| src == folder),
-        }
-    }
 }

@@ -21,6 +21,7 @@ use self::search::{Query, Search};
 use crate::format::Answer;
 use crate::project::Memo;
 use crate::project::Scope;
+use crate::project::layout::Layout;
 use crate::project::settings::Settings;
 use crate::project::tree::{Folder, Tree};
 use crate::report::{Code, Kind, Problem, Rule, Severity};
@@ -80,6 +81,7 @@ impl Resolution {
 
 pub struct Resolver<'a> {
     pub scope: &'a dyn Scope,
+    pub layout: Arc<Layout<'a>>,
     search: Search<'a>,
     /// Finding every shadowed match means always searching down, so it is done only on request.
     lists_shadows: bool,
@@ -96,6 +98,7 @@ impl<'a> Resolver<'a> {
         let (bindings, archives, catalogs) = Default::default();
         Self {
             scope,
+            layout: Arc::new(Layout::new(tree, scope)),
             search: Search::new(tree),
             lists_shadows,
             prefers_tracked: settings.refresh,

@@ -58,7 +58,7 @@ fn exercise(bytes: &[u8], format: Format, form: usize) {
         importer,
         origin: Origin::File,
     };
-    let places = Places::new(&tree);
+    let places = Places::new(resolver.layout.clone());
     let rewrite = |bytes: &[u8], direction| {
         let file =
             ProgramFile { piped: Some(bytes), ..ProgramFile::in_run(source.path.into(), format) };

@@ -49,8 +49,8 @@ impl<'a> Job<'a> {
         let resolver = Resolver::new(tree, scope, &options.settings);
         Self {
             options,
+            loaders: Upkeep::new(resolver.layout.clone(), options, destination),
             resolver,
-            loaders: Upkeep::new(tree, scope, options, destination),
             plain: Decisions::default(),
             destination,
         }

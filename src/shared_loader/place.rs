@@ -2,11 +2,13 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::format::loader_file::FileState;
 use crate::format::{Home, PREFIX};
+use crate::project::layout::{FolderKind, Layout};
 use crate::project::tree::path::is_within;
-use crate::project::tree::{Folder, INIT, Tree};
+use crate::project::tree::{Folder, INIT};
 use crate::project::{CodeSettings, Memo};
 use crate::source::decode::script_text;
 use crate::syntax::{Dialect, Outline};
@@ -14,14 +16,14 @@ use crate::syntax::{Dialect, Outline};
 /// It goes by the folders as they were listed before the run's first write, so the order of the
 /// files does not matter.
 pub struct Places<'a> {
-    tree: &'a Tree,
+    pub(super) layout: Arc<Layout<'a>>,
     loaders: Memo<OsString, FileState>,
-    packages: Memo<OsString, bool>,
+    namespaces: Memo<OsString, bool>,
 }
 
 impl<'a> Places<'a> {
-    pub fn new(tree: &'a Tree) -> Self {
-        Self { tree, loaders: Memo::default(), packages: Memo::default() }
+    pub fn new(layout: Arc<Layout<'a>>) -> Self {
+        Self { layout, loaders: Memo::default(), namespaces: Memo::default() }
     }
 
     /// Where the loader lies for an importer in the folder `base`, which loads `targets`.
@@ -31,7 +33,7 @@ impl<'a> Places<'a> {
         base: &Path,
         targets: impl Iterator<Item = PathBuf>,
     ) -> Home {
-        let own = self.tree.folder(base);
+        let own = self.layout.tree.folder(base);
         if let Some(height) =
             own.upward().position(|folder| self.serves_all_below(settings, folder))
         {
@@ -39,27 +41,22 @@ impl<'a> Places<'a> {
         }
         let top = settings.top.as_deref().filter(|top| is_within(base, top));
         let top_len = top.map_or(0, |top| top.as_os_str().len());
-        let folders: Vec<&Path> =
-            base.ancestors().take_while(|folder| folder.as_os_str().len() >= top_len).collect();
+        let folders =
+            Vec::from_iter(own.upward().take_while(|it| it.path.as_os_str().len() >= top_len));
         let highest = folders.len() - 1;
         let holding =
-            |target: PathBuf| folders.iter().position(|folder| is_within(&target, folder));
+            |target: PathBuf| folders.iter().position(|folder| is_within(&target, &folder.path));
         let lowest = targets.map(|target| holding(target).unwrap_or(highest)).max().unwrap_or(0);
         // Whatever ships the importer and its targets by folder then ships the loader too.
-        let mut height = lowest;
-        for (above, folder) in folders.iter().enumerate().skip(lowest) {
-            if self.is_package(folder) {
-                height = above;
-            } else if settings.is_on_sys_path(folder) {
-                // A stray `__init__.py` further up makes no package of the importer's.
-                break;
-            }
-        }
+        let package = self.layout.outermost_package(folders[lowest], |it| self.kind_of(it));
+        let height = match package {
+            Some(package) => folders.iter().position(|it| Arc::ptr_eq(it, package)),
+            None => Some(lowest),
+        };
+        let height = height.unwrap_or(highest);
         let module = match &settings.distribution {
             // Other wheels are installed into the same folder.
-            Some(name) if height == highest || !self.is_package(folders[height]) => {
-                format!("{PREFIX}_{name}")
-            }
+            Some(name) if package.is_none() => format!("{PREFIX}_{name}"),
             _ => PREFIX.into(),
         };
         Home { height, module }
@@ -86,18 +83,22 @@ impl<'a> Places<'a> {
 
     /// A package whose `__init__.py` only declares a namespace does not count, since other
     /// distributions install their files into it too.
-    pub(super) fn is_package(&self, folder: &Path) -> bool {
-        let is_regular = || {
-            let bytes = self.tree.read_source(&folder.join(INIT)).unwrap_or_default();
-            !script_text(&bytes).is_some_and(|text| only_declares_namespace(&text))
+    fn kind_of(&self, folder: &Arc<Folder>) -> FolderKind {
+        let is_namespace = || {
+            let bytes = self.layout.tree.read_source(&folder.join(INIT)).unwrap_or_default();
+            script_text(&bytes).is_some_and(|text| only_declares_namespace(&text))
         };
-        self.tree.folder(folder).get(INIT).is_some()
-            && self.packages.get(folder.as_os_str(), is_regular)
+        match self.layout.of(folder).kind {
+            FolderKind::Package if self.namespaces.get(folder.path.as_os_str(), is_namespace) => {
+                FolderKind::Other
+            }
+            kind => kind,
+        }
     }
 
     /// `Foreign` also stands for a file that is not there.
     pub(super) fn state(&self, file: &Path) -> FileState {
-        if file.file_name().is_none_or(|name| self.tree.holder(file).get(name).is_none()) {
+        if file.file_name().is_none_or(|name| self.layout.tree.holder(file).get(name).is_none()) {
             return FileState::Foreign;
         }
         self.read_state(file)
@@ -105,7 +106,10 @@ impl<'a> Places<'a> {
 
     fn read_state(&self, file: &Path) -> FileState {
         self.loaders.get(file.as_os_str(), || {
-            self.tree.read_source(file).map_or(FileState::Foreign, |bytes| FileState::of(&bytes))
+            self.layout
+                .tree
+                .read_source(file)
+                .map_or(FileState::Foreign, |bytes| FileState::of(&bytes))
         })
     }
 }
@@ -130,17 +134,16 @@ fn only_declares_namespace(text: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::project::tree::memory;
+    use crate::project::tree::memory::{self, Rooted};
 
     #[test]
     fn the_loader_lies_above_importer_and_target_and_is_raised_to_the_package() {
         let tree = memory::tree("p/__init__.py p/src/app/__init__.py p/src/app/a/b/__init__.py");
-        let top = Path::new("/p");
-        let mut settings =
-            CodeSettings { top: Some(top.into()), import_root: top.into(), ..Default::default() };
+        let mut settings = Rooted::at("/p").0;
         let place = |settings: &CodeSettings, base: &str, target: &str| {
-            let home =
-                Places::new(&tree).home(settings, base.as_ref(), [target.into()].into_iter());
+            let scope = Rooted(settings.clone());
+            let places = Places::new(Arc::new(Layout::new(&tree, &scope)));
+            let home = places.home(settings, base.as_ref(), [target.into()].into_iter());
             home.file(base.as_ref()).parent().unwrap().to_owned()
         };
         for (base, target, expected) in [

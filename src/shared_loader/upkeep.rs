@@ -13,6 +13,7 @@ use super::harm::{self, Changes};
 use super::place::Places;
 use super::users::may_be_used;
 use crate::format::loader_file::{self, FileState};
+use crate::project::layout::Layout;
 use crate::project::settings::Options;
 use crate::project::tree::{Folder, Tree, path};
 use crate::project::{Memo, Outside, Scope, Tracking};
@@ -68,15 +69,14 @@ pub struct Upkeep<'a> {
 
 impl<'a> Upkeep<'a> {
     pub fn new(
-        tree: &'a Tree,
-        scope: &'a dyn Scope,
+        layout: Arc<Layout<'a>>,
         options: &'a Options,
         destination: Destination<'a>,
     ) -> Self {
         Self {
-            places: Places::new(tree),
-            tree,
-            scope,
+            tree: layout.tree,
+            scope: layout.scope,
+            places: Places::new(layout),
             options,
             destination,
             provided: Memo::default(),
@@ -120,7 +120,7 @@ impl<'a> Upkeep<'a> {
                 .extend(problem.map(|problem| problem.in_file(self.scope.show(loader))));
         }
         let changes = Changes { created, removed, fetched: &needs.fetched };
-        for (loader, problem) in harm::warnings(self.tree, self.scope, &self.places, &changes) {
+        for (loader, problem) in harm::warnings(&self.places, &changes) {
             report.diagnostics.push(problem.in_file(self.scope.show(loader)));
         }
     }

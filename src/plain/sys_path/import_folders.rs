@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 
 use super::folder_index::FolderIndex;
 use crate::plain::names::{DottedName, stem};
+use crate::project::CodeSettings;
+use crate::project::layout::Build;
 use crate::project::tree::{Folder, INIT, Tree, Type};
-use crate::project::{Build, CodeSettings};
 
 /// A folder with one of these is the top of a project.
 const PROJECT_FILES: [&str; 4] = ["pyproject.toml", "setup.py", "setup.cfg", "requirements.txt"];
@@ -99,7 +100,15 @@ impl ImportFolders {
     /// Whether an installation of the project has this folder as a top-level package.
     pub fn installs(&self, package: &Folder) -> bool {
         let nearest = self.projects_around(&package.path).next();
-        nearest.is_some_and(|(_, project)| project.build.installs(package))
+        nearest.is_some_and(|(_, project)| {
+            project.build.is_built
+                && (project.build.takes_from_top(package)
+                    || project
+                        .build
+                        .source_folders
+                        .iter()
+                        .any(|it| package.path.parent() == Some(it)))
+        })
     }
 
     fn projects_around(&self, path: &Path) -> impl Iterator<Item = (&PathBuf, &Project)> {
@@ -112,7 +121,7 @@ impl Project {
         let build = Build::of(tree, top);
         let mut folders = vec![top.clone()];
         folders.extend(top.leads_to("src", Type::Folder).map(|_| tree.child(top, "src")));
-        for named in &build.package_folders {
+        for named in &build.source_folders {
             if folders.iter().all(|folder| folder.path != *named) {
                 folders.push(tree.folder(named));
             }

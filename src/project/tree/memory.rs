@@ -1,11 +1,12 @@
-//! A tree of files in memory, for unit tests.
+//! A project in memory, for unit tests.
 
 use std::collections::BTreeMap;
 use std::io::{self, Cursor};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Entry, Storage, Stream, Tree, Type};
+use super::{Entry, Folder, Storage, Stream, Tree, Type};
+use crate::project::{CodeSettings, Outside, Scope};
 
 struct Memory(BTreeMap<PathBuf, Type>);
 
@@ -17,6 +18,49 @@ pub fn tree(files: &str) -> Tree {
         entries.insert(file, Type::File);
     }
     Tree::new(Arc::new(Memory(entries)))
+}
+
+/// A project that ignores and hides nothing, with the same settings in every folder.
+pub struct Rooted(pub CodeSettings);
+
+impl Rooted {
+    pub fn at(root: &str) -> Self {
+        Self(CodeSettings {
+            top: Some(root.into()),
+            import_root: root.into(),
+            ..Default::default()
+        })
+    }
+}
+
+impl Scope for Rooted {
+    fn show(&self, path: &Path) -> String {
+        path.display().to_string()
+    }
+
+    fn settings(&self, _: &Arc<Folder>) -> Arc<CodeSettings> {
+        Arc::new(self.0.clone())
+    }
+
+    fn hides(&self, _: &Arc<Folder>, _: &Path) -> bool {
+        false
+    }
+
+    fn outside(&self, _: &Arc<Folder>, _: &Path) -> Option<Outside> {
+        None
+    }
+
+    fn is_shipped(&self) -> bool {
+        false
+    }
+
+    fn repacks(&self, _: &Path) -> bool {
+        false
+    }
+
+    fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder> {
+        from.clone()
+    }
 }
 
 impl Storage for Memory {

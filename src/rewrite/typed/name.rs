@@ -6,6 +6,7 @@ use crate::format::PlainImport;
 use crate::plain::names::{DottedName, Takes, bare_name, stem};
 use crate::plain::path_finder::wrong_turn;
 use crate::project::CodeSettings;
+use crate::project::layout::Layout;
 use crate::project::tree::Tree;
 use crate::report::Kind;
 use crate::resolve::{Resolution, Resolver};
@@ -33,7 +34,7 @@ pub fn import_of(
         // The root is a package, and each clone may give it another name.
         return dotted.relative_import(takes, name, folder);
     }
-    let root = [settings.import_root.clone(), settings.import_root.join("src")];
+    let root = Layout::usual_source_folders(&settings.import_root);
     let others = if settings.src.is_empty() { &root[..] } else { &settings.src };
     let path = Vec::from_iter(others.iter().chain([&dotted.base]).map(PathBuf::as_path));
     let is_right =

@@ -38,7 +38,8 @@ pub fn rewrite(
     let tree = Tree::new(contents.clone());
     let shown = repack.shown.clone();
     let (disk, flags) = (outer.resolver.tree(), &outer.options.settings);
-    let built_from = flags.for_backend.then(|| BuiltFrom::new(disk, &outer.options.cwd));
+    let built_from =
+        flags.for_backend.then(|| BuiltFrom::new(&outer.resolver.layout, &outer.options.cwd));
     let names = Names { contents: &contents, layout, archive: shown.clone(), built_from };
     let settings_from =
         &if flags.for_backend { disk.folder(&outer.options.cwd) } else { disk.holder(file) };

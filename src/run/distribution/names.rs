@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::contents::Contents;
 use super::scope::Layout;
-use crate::project::Build;
+use crate::project::layout::Layout as ProjectLayout;
 use crate::project::tree::{Tree, path};
 
 pub struct Names<'a> {
@@ -24,10 +24,11 @@ pub struct BuiltFrom<'a> {
 }
 
 impl<'a> BuiltFrom<'a> {
-    pub fn new(disk: &'a Tree, project: &'a Path) -> Self {
-        let mut package_folders = Build::of(disk, &disk.folder(project)).package_folders;
-        package_folders.extend([project.join("src"), project.into()]);
-        Self { disk, project, package_folders }
+    pub fn new(layout: &ProjectLayout<'a>, project: &'a Path) -> Self {
+        let build = layout.of(&layout.tree.folder(project)).project.clone();
+        let mut package_folders = build.map(|it| it.source_folders.clone()).unwrap_or_default();
+        package_folders.push(project.into());
+        Self { disk: layout.tree, project, package_folders }
     }
 
     /// `None` for a file that the build has made.

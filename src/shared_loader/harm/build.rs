@@ -8,17 +8,15 @@ use rustc_hash::FxHashMap;
 
 use super::{Warning, text};
 use crate::format::PREFIX;
-use crate::project::tree::{Folder, INIT, Tree};
-use crate::project::{Build, Scope};
+use crate::project::Scope;
+use crate::project::layout::{BUILD_FILES, Layout};
+use crate::project::tree::{Folder, Tree};
 use crate::report::{Code, Problem};
 
-const BUILD_FILES: [&str; 3] = ["pyproject.toml", "setup.cfg", "setup.py"];
-
-/// What a project's settings say about its build.
-struct Project {
-    build: Build,
+/// What a project's settings say about modules outside packages.
+struct LooseModules {
     /// The file that has a `py-modules` list.
-    lists_modules: Option<PathBuf>,
+    list: Option<PathBuf>,
     /// That list has the loader, or the build uses our backend, which adds it to the wheel.
     ships_loader: bool,
 }
@@ -34,8 +32,7 @@ enum Shipped {
 
 /// `loaders` are the new ones outside packages.
 pub fn warnings<'a>(
-    tree: &Tree,
-    scope: &dyn Scope,
+    layout: &Layout,
     loaders: &BTreeSet<&'a Path>,
     fetched: &[(PathBuf, Arc<Folder>)],
 ) -> Vec<Warning<'a>> {
@@ -43,50 +40,40 @@ pub fn warnings<'a>(
     let mut shipped = BTreeMap::<&Path, BTreeSet<Shipped>>::new();
     for (loader, importer) in fetched {
         let Some(loader) = loaders.get(loader.as_path()) else { continue };
-        let root = scope.settings(importer).top.clone().unwrap_or_default();
-        let mut folders = importer.upward().take_while(|folder| folder.path.starts_with(&root));
-        let Some(top) = folders.find(|folder| is_project(folder)) else { continue };
-        let project = projects.entry(&top.path).or_insert_with(|| Project::new(tree, top));
-        if let Some(reason) = project.ships(top, importer) {
-            shipped.entry(loader).or_default().insert(reason);
+        let facts = layout.of(importer);
+        let Some(project) = &facts.project else { continue };
+        let read = || LooseModules::of(layout.tree, &project.top);
+        let loose = projects.entry(project.top.clone()).or_insert_with(read);
+        if loose.ships_loader {
+            continue;
         }
+        let is_loose =
+            importer.path == project.top || project.source_folders.contains(&importer.path);
+        let reason = match &facts.installed_from {
+            _ if is_loose => loose.list.clone().map(Shipped::Modules),
+            Some(holder) => {
+                let package = importer.path.ancestors().find(|it| it.parent() == Some(holder));
+                package.map(|package| Shipped::Package(package.into()))
+            }
+            None => None,
+        };
+        shipped.entry(loader).or_default().extend(reason);
     }
-    shipped.into_iter().filter_map(|(loader, why)| Some((loader, problem(scope, &why)?))).collect()
+    let warning = |(loader, why)| Some((loader, problem(layout.scope, &why)?));
+    shipped.into_iter().filter_map(warning).collect()
 }
 
-impl Project {
-    fn new(tree: &Tree, top: &Folder) -> Self {
+impl LooseModules {
+    fn of(tree: &Tree, top: &Path) -> Self {
         let files = BUILD_FILES.map(|name| (top.join(name), text(tree, &top.join(name))));
         let has_list = |text: &str| text.contains("py-modules") || text.contains("py_modules");
         let list = files.iter().find(|(_, text)| has_list(text));
         Self {
-            build: Build::of(tree, top),
-            lists_modules: list.map(|(file, _)| file.clone()),
+            list: list.map(|(file, _)| file.clone()),
             ships_loader: list.is_some_and(|(_, text)| text.contains(PREFIX))
                 || files.iter().any(|(_, text)| text.contains("foofreeze.backend")),
         }
     }
-
-    /// `None` if a build would not have the importer, or would have its loader too.
-    fn ships(&self, top: &Folder, importer: &Arc<Folder>) -> Option<Shipped> {
-        let holds_packages = |folder: &Path| {
-            folder == top.path
-                || folder == top.join("src")
-                || self.build.package_folders.iter().any(|named| named == folder)
-        };
-        if self.ships_loader {
-            return None;
-        }
-        if holds_packages(&importer.path) {
-            return self.lists_modules.clone().map(Shipped::Modules);
-        }
-        let package = importer.upward().find(|it| it.path.parent().is_some_and(holds_packages))?;
-        self.build.installs(package).then(|| Shipped::Package(package.path.clone()))
-    }
-}
-
-fn is_project(folder: &Folder) -> bool {
-    folder.get(INIT).is_none() && BUILD_FILES.iter().any(|name| folder.get(name).is_some())
 }
 
 fn problem(scope: &dyn Scope, shipped: &BTreeSet<Shipped>) -> Option<Problem> {

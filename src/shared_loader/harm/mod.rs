@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::place::Places;
-use crate::project::Scope;
+use crate::project::layout::Layout;
 use crate::project::tree::{Folder, INIT, Tree};
 use crate::report::Problem;
 
@@ -23,21 +23,17 @@ pub struct Changes<'a> {
 
 type Warning<'a> = (&'a Path, Problem);
 
-pub fn warnings<'a>(
-    tree: &Tree,
-    scope: &dyn Scope,
-    places: &Places,
-    changes: &Changes<'a>,
-) -> Vec<Warning<'a>> {
+pub fn warnings<'a>(places: &Places, changes: &Changes<'a>) -> Vec<Warning<'a>> {
+    let Layout { tree, scope, .. } = *places.layout;
     let (in_packages, outside): (BTreeSet<&Path>, BTreeSet<&Path>) =
         changes.created.iter().partition(|loader| tree.holder(loader).get(INIT).is_some());
     let mut warnings = listing::warnings(tree, scope, &in_packages);
     if scope.may_be_built() && !outside.is_empty() {
-        warnings.extend(build::warnings(tree, scope, &outside, changes.fetched));
+        warnings.extend(build::warnings(&places.layout, &outside, changes.fetched));
     }
     // What is shipped is not type-checked.
     if !scope.is_shipped() {
-        warnings.extend(namesakes::warnings(tree, scope, places, &outside, &changes.removed));
+        warnings.extend(namesakes::warnings(places, &outside, &changes.removed));
     }
     warnings
 }

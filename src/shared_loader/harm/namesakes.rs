@@ -5,19 +5,18 @@ use std::path::{Path, PathBuf};
 
 use super::Warning;
 use crate::format::PREFIX;
-use crate::project::tree::{INIT, Tree, folders_below};
-use crate::project::{Build, Scope};
+use crate::project::layout::Layout;
+use crate::project::tree::{INIT, folders_below};
 use crate::report::{Code, Problem};
 use crate::shared_loader::place::Places;
 
 pub fn warnings<'a>(
-    tree: &Tree,
-    scope: &dyn Scope,
     places: &Places,
     created: &BTreeSet<&'a Path>,
     removed: &BTreeSet<&Path>,
 ) -> Vec<Warning<'a>> {
     let Some(first) = created.first() else { return Vec::new() };
+    let Layout { tree, scope, .. } = *places.layout;
     let from = tree.holder(first);
     let top = scope.settings(&from).top.as_ref().map(|top| tree.folder(top));
     let name = format!("{PREFIX}.py");
@@ -28,7 +27,8 @@ pub fn warnings<'a>(
         .filter(|file| places.has_loader(file) && scope.outside(&from, file).is_none())
         .min();
     // One loader at the top would be left out of a build.
-    let way_out = match top.is_some_and(|top| Build::of(tree, &top).is_installable) {
+    let project = top.and_then(|top| places.layout.of(&top).project.clone());
+    let way_out = match project.is_some_and(|project| project.is_built) {
         true => "pass them `--exclude _foofreeze.py` and `--ignore-glob '*_foofreeze.py'`",
         false => {
             "keep one loader with `loader-dir = \".\"` in [tool.foofreeze], or with --loader-dir"

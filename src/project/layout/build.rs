@@ -1,19 +1,18 @@
 //! What a project's build settings say about its packages: where they lie, and which are installed.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use configparser::ini::Ini;
 use rustpython_parser::ast::{Expr, Keyword, Stmt};
 use toml::{Table, Value};
 
-use super::tree::{Folder, INIT, Tree, path};
+use crate::project::tree::{Folder, INIT, Tree, Type, path};
 use crate::source::decode::script_text;
 use crate::syntax::walk::{each_expression, each_statement, string_value};
 use crate::syntax::{Dialect, Outline, read_tree};
 
-/// Top-level packages that a build leaves out unless its settings list them.
-const NOT_SHIPPED: [&str; 9] =
-    ["test", "tests", "doc", "docs", "example", "examples", "scripts", "tools", "benchmarks"];
+pub const BUILD_FILES: [&str; 3] = ["pyproject.toml", "setup.cfg", "setup.py"];
 /// The keys below `[tool]` that name one folder of packages, or a list of such folders.
 const FOLDER_KEYS: [&str; 4] = [
     "setuptools.packages.find.where",
@@ -24,19 +23,25 @@ const FOLDER_KEYS: [&str; 4] = [
 
 #[derive(Default)]
 pub struct Build {
-    project: PathBuf,
-    pub is_installable: bool,
-    /// The folders that the settings name as holding top-level packages.
-    pub package_folders: Vec<PathBuf>,
+    /// The folder that holds the settings.
+    pub top: PathBuf,
+    /// The project is built and installed, and not only run from its checkout.
+    pub is_built: bool,
+    /// The folders below the top that hold top-level packages: those that the settings name, and `src`.
+    pub source_folders: Vec<PathBuf>,
     /// The folders whose files are installed under names that their paths do not show.
     pub renamed: Vec<PathBuf>,
+    /// The project's name, as its package would spell it.
+    name: Option<String>,
     /// The top-level packages that the settings list. Without a list, the backend finds them.
     listed: Vec<String>,
+    /// The backend looks for packages at the top.
+    is_flat: bool,
 }
 
 impl Build {
     pub fn of(tree: &Tree, project: &Folder) -> Self {
-        let mut build = Self { project: project.path.clone(), ..Self::default() };
+        let mut build = Self { top: project.path.clone(), ..Self::default() };
         type Reader = fn(&mut Build, &str) -> Option<()>;
         let readers: [(&str, Reader); 3] = [
             ("setup.py", Self::read_setup_py),
@@ -51,19 +56,35 @@ impl Build {
                 build.renamed.push(project.path.clone());
             }
         }
+        if project.leads_to("src", Type::Folder).is_some() {
+            build.source_folders.push(project.join("src"));
+        }
+        // The `src` of an extension module holds only C or Rust.
+        build.is_flat |= !build.source_folders.iter().any(|it| has_python(tree, &tree.folder(it)));
+        let has_own_package = project.entries().iter().any(|entry| {
+            build.is_own_name(&entry.name) && tree.child(project, &entry.name).get(INIT).is_some()
+        });
+        let has_code = has_own_package || !build.source_folders.is_empty();
+        build.is_built |= build.name.is_some() && has_code;
         build
     }
 
-    /// Whether an installation of the project has this folder as a top-level package.
-    pub fn installs(&self, package: &Folder) -> bool {
-        let Some(name) = package.path.file_name().and_then(|name| name.to_str()) else {
-            return false;
-        };
-        let is_shipped = match self.listed.is_empty() {
-            true => package.get(INIT).is_some() && !NOT_SHIPPED.contains(&name),
-            false => self.listed.iter().any(|listed| listed == name),
-        };
-        self.is_installable && is_shipped
+    /// Whether the settings speak of a top-level package by this name.
+    pub(super) fn names_package(&self, name: &OsStr) -> bool {
+        match self.listed.is_empty() {
+            true => self.is_own_name(name),
+            false => self.listed.iter().any(|listed| name == listed.as_str()),
+        }
+    }
+
+    /// Whether a folder at the project's top is installed.
+    pub fn takes_from_top(&self, folder: &Folder) -> bool {
+        let is_found = self.listed.is_empty() && self.is_flat && folder.get(INIT).is_some();
+        is_found || folder.path.file_name().is_some_and(|name| self.names_package(name))
+    }
+
+    fn is_own_name(&self, name: &OsStr) -> bool {
+        self.name.as_ref().is_some_and(|own| name.eq_ignore_ascii_case(own))
     }
 
     fn read_pyproject(&mut self, text: &str) -> Option<()> {
@@ -71,10 +92,14 @@ impl Build {
         let get = |key: &str| key.split('.').try_fold(&table, |table, step| table.get(step));
         let tool = |key: &str| get(&format!("tool.{key}"));
         let is_off = |key: &str| tool(key).and_then(Value::as_bool) == Some(false);
-        self.is_installable |=
-            ["project", "build-system", "tool.poetry"].iter().any(|key| get(key).is_some());
-        self.is_installable &= !(is_off("uv.package") || is_off("poetry.package-mode"));
-
+        if is_off("uv.package") || is_off("poetry.package-mode") {
+            return Some(());
+        }
+        self.is_built |= get("build-system").is_some();
+        if let Some(project) = get("project") {
+            let name = project.get("name").and_then(Value::as_str).unwrap_or_default();
+            self.name = Some(name.replace(['-', '.'], "_"));
+        }
         for folder in FOLDER_KEYS.into_iter().flat_map(|key| strings(tool(key))) {
             self.place("", folder);
         }
@@ -111,7 +136,7 @@ impl Build {
 
     /// Only a literal `package_dir={...}` can be understood.
     fn read_setup_py(&mut self, text: &str) -> Option<()> {
-        self.is_installable = true;
+        self.is_built = true;
         if !text.contains("package_dir") {
             return Some(());
         }
@@ -136,11 +161,12 @@ impl Build {
 
     /// Records that `folder` is installed as `package`. With no name, it holds top-level packages.
     fn place(&mut self, package: &str, folder: &str) {
-        let folder = path::follow(&self.project, folder.as_bytes());
+        let folder = path::follow(&self.top, folder.as_bytes());
         let steps: PathBuf = package.split('.').filter(|step| !step.is_empty()).collect();
         match folder.ancestors().nth(steps.iter().count()) {
-            Some(holder) if folder.ends_with(&steps) && holder.starts_with(&self.project) => {
-                self.package_folders.push(holder.into())
+            Some(holder) if folder.ends_with(&steps) && holder == self.top => self.is_flat = true,
+            Some(holder) if folder.ends_with(&steps) && holder.starts_with(&self.top) => {
+                self.source_folders.push(holder.into())
             }
             _ => self.renamed.push(folder),
         }
@@ -149,6 +175,14 @@ impl Build {
     fn list(&mut self, package: &str) {
         self.listed.extend(package.split(['.', '/']).next().map(str::to_owned));
     }
+}
+
+/// Whether a folder holds a module or a package.
+fn has_python(tree: &Tree, folder: &Folder) -> bool {
+    folder.entries().iter().any(|entry| match entry.kind {
+        Type::Folder => tree.child(folder, &entry.name).get(INIT).is_some(),
+        _ => Path::new(&entry.name).extension().is_some_and(|ending| ending == "py"),
+    })
 }
 
 /// A string, or the strings of an array.
@@ -178,17 +212,17 @@ fn each_backend_can_name_a_folder_of_packages() {
         (Build::read_setup_py, "setup(package_dir={'': 'lib'})"),
     ];
     for (read, text) in cases {
-        let mut build = Build { project: "/p".into(), ..Build::default() };
+        let mut build = Build { top: "/p".into(), ..Build::default() };
         assert_eq!(read(&mut build, text), Some(()), "{text}");
-        assert_eq!(build.package_folders, [Path::new("/p/lib")], "{text}");
+        assert_eq!(build.source_folders, [Path::new("/p/lib")], "{text}");
     }
 }
 
 #[test]
 fn a_renamed_or_computed_layout_names_no_folder() {
-    let mut build = Build { project: "/p".into(), ..Build::default() };
+    let mut build = Build { top: "/p".into(), ..Build::default() };
     build.read_pyproject("tool.setuptools.package-dir = {app = 'source'}");
     assert_eq!(build.renamed, [Path::new("/p/source")]);
     assert_eq!(build.read_setup_py("setup(package_dir=layout)"), None);
-    assert!(build.package_folders.is_empty());
+    assert!(build.source_folders.is_empty());
 }
