@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::advice;
 use crate::project::settings::Options;
 use crate::project::tree::path;
 use crate::report::Report;
@@ -27,12 +28,16 @@ pub struct Annotation {
 /// The diagnostics, and for a run that writes nothing, each file that would change.
 pub fn annotations(report: &Report, options: &Options) -> Vec<Annotation> {
     let severity = if options.settings.check { Severity::Error } else { Severity::Warning };
-    let message = |file: &String| match options.settings.revert {
-        true => "this file holds generated code; run `foofreeze --revert`",
-        false if report.created.contains(file) => "this shared loader is missing; run `foofreeze`",
-        false if report.removed.contains(file) => "nothing uses this loader; run `foofreeze`",
-        false => "this file is not frozen, or its loads are out of date; run `foofreeze`",
+    let cause = |file: &String| match options.settings.revert {
+        true => "this file holds generated code",
+        false if report.created.contains(file) => "this shared loader is missing",
+        false if report.removed.contains(file) => "nothing uses this loader",
+        false if report.imports_of(file).iter().any(|import| import.module.is_some()) => {
+            "this file has imports that can become ordinary ones"
+        }
+        false => "this file is not frozen, or its loads are out of date",
     };
+    let command = advice::command(&options.settings);
     let pending = report.changed.iter().filter(|_| !options.writes()).map(|file| {
         let imports = report.imports_of(file);
         let stale = imports.iter().find(|import| import.path_change.is_some());
@@ -46,8 +51,7 @@ pub fn annotations(report: &Report, options: &Options) -> Vec<Annotation> {
             line,
             column: 1,
             end_column: 2,
-            message: staleness
-                .map_or_else(|| message(file).into(), |how| how + "; run `foofreeze`"),
+            message: format!("{}; run `{command}`", staleness.as_deref().unwrap_or(cause(file))),
         }
     });
     let mut annotations: Vec<_> =

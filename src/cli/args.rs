@@ -4,35 +4,60 @@ use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use clap::{CommandFactory, Parser, ValueHint};
+use clap::{ArgAction, CommandFactory, Parser, ValueHint};
 
 use crate::project::settings::Input;
 use crate::project::settings::{Color, LoaderForm, ReportFormat, Settings};
 use crate::project::tree::path::real_so_far;
 
+const ABOUT: &str = "\
+Takes Python code off the FooFinder import hook, in one of two ways:
+
+  foofreeze --plain   Ordinary imports, with a sys.path line where a file needs one. A module may
+                      get a dotted name, and there is no way back but version control.
+  foofreeze           Loads: generated calls that import a file by its path. Modules keep their
+                      names, and --revert undoes it. Each file gains a loader of over 100 lines,
+                      or about 20 with --loader shared.";
+
 const EXAMPLES: &str = "\
 Examples:
-  foofreeze                  Rewrite everything below the working folder
-  foofreeze --diff app       Show what would change in app/
-  foofreeze --plain          Write ordinary imports where that is safe
-  foofreeze --check          Fail in CI if a file is not frozen, or a load is stale
+  foofreeze --plain --diff   Show what --plain would change below the working folder
   foofreeze --list main.py   Explain where each import leads
+  foofreeze --check          Fail in CI if a file has a FooFinder import, or a load is stale
   foofreeze . --out dist     Write a copy that needs no hook, and leave the source alone
   foofreeze dist             Rewrite the wheels and sdists in dist/
 
-A load is the generated call that imports a file by its path. A frozen file has loads in place of
-its FooFinder imports.
+A file with loads is called frozen.
 
 Exit status: 0 done, 1 --check found changes or a commit hook left files to stage, 2 error.
 Flags can also be set under [tool.foofreeze] in pyproject.toml.";
 
-/// Rewrites FooFinder imports into explicit importlib loads, so that the code needs no hook
 #[derive(Parser)]
-#[command(name = "foofreeze", version, after_help = EXAMPLES, max_term_width = 100, args_override_self = true)]
+#[command(name = "foofreeze", version, about = ABOUT, after_help = EXAMPLES, max_term_width = 100)]
+#[command(args_override_self = true, disable_help_flag = true, disable_version_flag = true)]
 pub struct Args {
     /// Files, folders, zips, wheels or sdists; - is standard input [default: .]
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
+
+    /// Write ordinary imports wherever the program does the same with them
+    #[arg(long, help_heading = "What to write")]
+    plain: bool,
+    /// Like --plain, and also where only your tests can tell that it is safe
+    #[arg(long, help_heading = "What to write")]
+    force_plain: bool,
+    /// Paste the loader into each file, or write it once as _foofreeze.py
+    #[arg(long, value_name = "FORM", help_heading = "What to write")]
+    loader: Option<LoaderForm>,
+    /// Keep one shared loader in DIR for all importers below it
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "What to write")]
+    loader_dir: Option<PathBuf>,
+    /// Beside each load, add an import that only type checkers and editors see
+    #[arg(long, help_heading = "What to write")]
+    typed: bool,
+    /// A folder that is always on sys.path, so that --plain adds no line for it; repeatable
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "What to write")]
+    src: Vec<PathBuf>,
 
     /// Write nothing; exit 1 if a file would change
     #[arg(long, help_heading = "Modes")]
@@ -52,22 +77,6 @@ pub struct Args {
     /// Let --out replace a folder that is not empty
     #[arg(long, help_heading = "Modes")]
     clean: bool,
-
-    /// Paste the loader into each file, or write it once as _foofreeze.py
-    #[arg(long, value_name = "FORM", help_heading = "Generated code")]
-    loader: Option<LoaderForm>,
-    /// Keep one shared loader in DIR for all importers below it
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Generated code")]
-    loader_dir: Option<PathBuf>,
-    /// Write ordinary imports wherever the program does the same with them
-    #[arg(long, help_heading = "Generated code")]
-    plain: bool,
-    /// Beside each load, add an import that only type checkers and editors see
-    #[arg(long, help_heading = "Generated code")]
-    typed: bool,
-    /// A folder on sys.path, for --plain; repeatable [default: each project folder and its src]
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Generated code")]
-    src: Vec<PathBuf>,
 
     /// Leave out the files that match, as in .gitignore; repeatable
     #[arg(long, value_name = "GLOB", help_heading = "Files")]
@@ -109,11 +118,17 @@ pub struct Args {
     verbose: bool,
 
     /// How many threads to use [default: one for each core]
-    #[arg(long, short, value_name = "N")]
+    #[arg(long, short, value_name = "N", help_heading = "Other")]
     jobs: Option<NonZeroUsize>,
     /// Print a completion script for a shell
-    #[arg(long, value_name = "SHELL", exclusive = true)]
+    #[arg(long, value_name = "SHELL", exclusive = true, help_heading = "Other")]
     pub completions: Option<clap_complete::Shell>,
+    /// Print help
+    #[arg(long, short, action = ArgAction::Help, help_heading = "Other")]
+    help: Option<bool>,
+    /// Print version
+    #[arg(long, short = 'V', action = ArgAction::Version, help_heading = "Other")]
+    version: Option<bool>,
     /// Private to `foofreeze.backend`: freeze the named wheel, or with none print the key `backend`
     #[arg(long, hide = true)]
     pub for_backend: bool,
@@ -171,6 +186,7 @@ impl Args {
             loader: self.loader,
             loader_dir: self.loader_dir.clone(),
             plain: self.plain,
+            force_plain: self.force_plain,
             typed: self.typed,
             src: self.src.clone(),
             check: self.check || modes.check,
@@ -213,7 +229,10 @@ impl Args {
                 revert && copies,
                 "--out makes a copy that needs no hook, so it does not go with --revert",
             ),
-            (revert && self.plain, "--plain has no revert; use version control to go back"),
+            (
+                revert && (self.plain || self.force_plain),
+                "--plain has no revert; use version control to go back",
+            ),
             (self.clean && !copies, "--clean needs --out DIR"),
             (piped && self.paths.len() > 1, "- (standard input) must be the only PATH"),
             (piped && copies, "standard input cannot be copied with --out"),

@@ -1,5 +1,6 @@
 //! The command line: arguments in; a rendered report and an exit status out.
 
+mod advice;
 mod annotations;
 mod args;
 mod commit_hook;
@@ -92,14 +93,17 @@ fn run(args: &Args) -> Result<ExitCode, String> {
         .as_ref()
         .or(args.paths.first())
         .map_or_else(|| cwd.clone(), |path| real_so_far(&cwd.join(path)));
-    let (settings, broken) = match Settings::nearest(&first, &cwd) {
+    let nearest = Settings::nearest(&first, &cwd);
+    let has_table = !matches!(nearest, Ok(None));
+    let (settings, broken) = match nearest {
         // A build must write its wheel, even if the table says `check = true`.
         _ if args.for_backend => (args.settings(&Settings::default(), &cwd), None),
         Ok(Some((table, folder))) => (args.settings(&table, folder), None),
         other => (args.settings(&Settings::default(), &cwd), other.err()),
     };
     let is_in_commit_hook = std::env::var_os("GIT_INDEX_FILE").is_some();
-    let options = Options { input: args.input(&settings)?, cwd, settings, is_in_commit_hook };
+    let options =
+        Options { input: args.input(&settings)?, cwd, settings, has_table, is_in_commit_hook };
     if let Some(jobs) = options.settings.jobs {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().min(MAX_JOBS));
         pool.build_global().map_err(|error| {

@@ -6,12 +6,9 @@ use annotate_snippets::Renderer;
 use anstyle::Style;
 
 use super::printable::{file_and_cell, printable};
-use super::{diagnostics, list};
+use super::{advice, diagnostics, list};
 use crate::project::settings::Options;
-use crate::report::{Code, Diagnostic, Report, Weight};
-
-/// From this many inline loaders on, the summary names the shorter forms.
-const MANY_LOADERS: usize = 2;
+use crate::report::{Additions, Code, Diagnostic, Report, Weight};
 
 pub fn write(
     out: &mut dyn Write,
@@ -42,7 +39,11 @@ pub fn write(
     }
     let bold = if colors { Style::new().bold() } else { Style::new() };
     writeln!(out, "{bold}{}{bold:#}", summary(report, options))?;
-    advice(report, options).iter().try_for_each(|line| writeln!(out, "{line}"))
+    let mut lines = Vec::from_iter(plain_summary(report, options));
+    if options.writes() {
+        lines.extend(advice::after_writing(report, options));
+    }
+    lines.iter().try_for_each(|line| writeln!(out, "{line}"))
 }
 
 fn is_shown(diagnostic: &Diagnostic, options: &Options) -> bool {
@@ -50,25 +51,24 @@ fn is_shown(diagnostic: &Diagnostic, options: &Options) -> bool {
     !is_detail || options.settings.list || options.settings.verbose
 }
 
-/// What follows the summary: other ways to write what the run has written.
-fn advice(report: &Report, options: &Options) -> Vec<String> {
-    let mut lines = Vec::new();
-    if report.path_lines > 0 {
-        let added = count(report.path_lines, "path line");
-        let would_be = if options.writes() { "" } else { "would be " };
-        lines.push(format!("{added} {would_be}added; if a folder is on sys.path anyway, naming it with `--src` leaves them out"));
+/// How far `--plain` has got, and what that changes.
+fn plain_summary(report: &Report, options: &Options) -> Option<String> {
+    let Additions { ordinary_imports, renamed_modules, path_lines, .. } = &report.added;
+    let some_stay = report.diagnostics.iter().any(|found| found.problem.code == Code::NotPlain);
+    if *ordinary_imports == 0 && !some_stay {
+        return None;
     }
-    if options.writes() && report.pasted_loaders >= MANY_LOADERS {
-        let mut line = format!(
-            "{} files now hold a copy of the loader; `--loader shared` writes it once",
-            report.pasted_loaders
-        );
-        if !report.diagnostics.iter().any(|found| found.problem.code == Code::NotPlain) {
-            line += ", and `--plain` writes ordinary imports";
-        }
-        lines.push(line);
+    let (became, got) =
+        if options.writes() { ("became", "got") } else { ("would become", "would get") };
+    let imports = count(report.imports.len(), "import");
+    let mut line = format!("{ordinary_imports} of {imports} {became} ordinary");
+    if *path_lines > 0 {
+        line += &format!(", with {}", count(*path_lines, "path line"));
     }
-    lines
+    if !renamed_modules.is_empty() {
+        line += &format!("; {} {got} a new name", count(renamed_modules.len(), "module"));
+    }
+    Some(line)
 }
 
 fn count(count: usize, noun: &str) -> String {

@@ -27,4 +27,4 @@ pub use part::{Anchor, Home, Part, Root};
 pub use plain_import::PlainImport;
 pub use request::{Answer, Function, Request};
 pub use sections::Sections;
-pub use statement::{Brackets, StatementText};
+pub use statement::{Brackets, StatementText, WIDTH};

@@ -1,20 +1,22 @@
 //! A path line: the statement by which `--plain` puts an import folder on `sys.path`.
 //!
 //! ```python
-//! sys.path.insert(1, str(Path(__file__).resolve().parents[1]))
+//! if str(Path(__file__).resolve().parents[1]) not in sys.path:
+//!     sys.path.insert(1, str(Path(__file__).resolve().parents[1]))
 //! ```
 //!
-//! Once written it is the user's code. It is read only so that no second one is added.
+//! Once written it is the user's code, which `plain` reads like any other change of `sys.path`.
 
-use rustpython_parser::ast::{Expr, Operator, Stmt};
+use unicode_width::UnicodeWidthStr;
 
-use super::statement::{Brackets, StatementText};
+use super::statement::WIDTH;
 use crate::syntax::literal;
-use crate::syntax::walk::{last_name, source_of, string_value};
 
 /// Stands for `__file__` in a notebook that is kept as a script. Where there is no `__file__`, any
 /// relative name resolves to a file in the working folder.
 const FILE_OR_WORKING_FOLDER: &str = r#"globals().get("__file__", "notebook")"#;
+/// A longer way down gets one string for each folder, so that it can be broken into lines.
+const MAX_WAY: usize = 60;
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct PathLine {
@@ -28,21 +30,21 @@ pub struct PathLine {
 
 /// How a file finds its own folder.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Start {
-    File,
-    WorkingFolder,
+pub enum OwnFolder {
+    OfFile,
+    Working,
     /// A notebook that is kept as a script runs both ways.
-    FileOrWorkingFolder,
+    OfFileOrWorking,
 }
 
 /// The expressions that stand for `sys`, `pathlib.Path` and `str` in one file.
-pub struct Names {
+pub struct Spellings {
     pub sys: &'static str,
     pub path: &'static str,
     pub str: &'static str,
 }
 
-impl Names {
+impl Spellings {
     /// These need no import statement, so they add no line and touch no name.
     pub const WITHOUT_IMPORTS: Self = Self {
         sys: r#"__import__("sys")"#,
@@ -52,109 +54,97 @@ impl Names {
 }
 
 impl PathLine {
-    /// With `ascii`, the literals escape every other character.
-    pub fn write(&self, start: Start, names: &Names, ascii: bool) -> StatementText {
-        let Names { sys, path, str } = names;
-        let (own, steps_up) = match start {
-            Start::File => (format!("{path}(__file__).resolve()"), self.height + 1),
-            Start::FileOrWorkingFolder => {
+    /// The statement without its `if`, for a file in which no line may move. With `ascii`, the
+    /// literals escape every other character.
+    pub fn one_line(&self, own: OwnFolder, ascii: bool) -> String {
+        let spellings = &Spellings::WITHOUT_IMPORTS;
+        let (method, index) = self.method();
+        let folder = self.operands(own, spellings, ascii).join(" / ");
+        format!("{}.path.{method}({index}{}({folder}))", spellings.sys, spellings.str)
+    }
+
+    /// The lines of the `if` statement as black breaks them, without their `indent`. `step` is one
+    /// more level of indentation.
+    pub fn block(
+        &self,
+        own: OwnFolder,
+        spellings: &Spellings,
+        ascii: bool,
+        indent: &str,
+        step: &str,
+    ) -> Vec<String> {
+        let Spellings { sys, str, .. } = spellings;
+        let (operands, (method, index)) = (self.operands(own, spellings, ascii), self.method());
+        let folder = format!("{str}({})", operands.join(" / "));
+        let line = |depth: usize, text: &str| step.repeat(depth) + text;
+        let fits = |lines: &Vec<String>| lines.iter().all(|it| indent.len() + it.width() <= WIDTH);
+        let first_that_fits = |mut layouts: Vec<Vec<String>>| {
+            layouts.swap_remove(layouts.iter().position(fits).unwrap_or(layouts.len() - 1))
+        };
+        // The folder's expression on lines of its own.
+        let alone = |depth: usize, end: &str| {
+            let (open, close) = (line(depth, &format!("{str}(")), line(depth, &format!("){end}")));
+            let mut apart = vec![line(depth + 1, &operands[0])];
+            apart.extend(operands[1..].iter().map(|it| line(depth + 1, &format!("/ {it}"))));
+            first_that_fits(vec![
+                vec![line(depth, &format!("{folder}{end}"))],
+                vec![open.clone(), line(depth + 1, &operands.join(" / ")), close.clone()],
+                [vec![open], apart, vec![close]].concat(),
+            ])
+        };
+
+        let (test, open, close) =
+            (format!("not in {sys}.path"), "if (".to_owned(), "):".to_owned());
+        let condition = first_that_fits(vec![
+            vec![format!("if {folder} {test}:")],
+            vec![open.clone(), line(1, &format!("{folder} {test}")), close.clone()],
+            [vec![open], alone(1, ""), vec![line(1, &test), close]].concat(),
+        ]);
+        let (open, close) = (line(1, &format!("{sys}.path.{method}(")), line(1, ")"));
+        let index_alone = Vec::from_iter((!self.goes_last).then(|| line(2, index.trim_end())));
+        let body = first_that_fits(vec![
+            vec![format!("{open}{index}{folder})")],
+            vec![open.clone(), line(2, &format!("{index}{folder}")), close.clone()],
+            [vec![open], index_alone, alone(2, ","), vec![close]].concat(),
+        ]);
+        [condition, body].concat()
+    }
+
+    /// The list's method, and what comes before the folder among its arguments. At index 1, a
+    /// script's own folder still comes first.
+    fn method(&self) -> (&'static str, &'static str) {
+        if self.goes_last { ("append", "") } else { ("insert", "1, ") }
+    }
+
+    /// The parts of the folder's expression, which `/` joins.
+    fn operands(&self, own: OwnFolder, spellings: &Spellings, ascii: bool) -> Vec<String> {
+        let path = spellings.path;
+        let (start, steps_up) = match own {
+            OwnFolder::OfFile => (format!("{path}(__file__).resolve()"), self.height + 1),
+            OwnFolder::OfFileOrWorking => {
                 (format!("{path}({FILE_OR_WORKING_FOLDER}).resolve()"), self.height + 1)
             }
-            Start::WorkingFolder => (format!("{path}.cwd()"), self.height),
+            OwnFolder::Working => (format!("{path}.cwd()"), self.height),
         };
-        let mut folder = match steps_up {
-            0 => own,
-            1 => format!("{own}.parent"),
-            _ => format!("{own}.parents[{}]", steps_up - 1),
-        };
-        if !self.below.is_empty() {
-            folder = format!("{folder} / {}", literal::write(&self.below, ascii));
-        }
-        let folder = format!("{str}({folder})");
-        // At index 1, a script's own folder still comes first.
-        let (method, items) = match self.goes_last {
-            true => ("append", vec![folder]),
-            false => ("insert", vec!["1".into(), folder]),
-        };
-        StatementText { head: format!("{sys}.path.{method}"), items, brackets: Brackets::Always }
-    }
-
-    /// The path line that a statement of `text` is, in any layout.
-    pub fn read(text: &str, statement: &Stmt) -> Option<Self> {
-        let call = statement.as_expr_stmt()?.value.as_call_expr()?;
-        let method = call.func.as_attribute_expr()?;
-        let (goes_last, argument) = match (last_name(&method.value)?, &*method.attr, &call.args[..])
-        {
-            ("path", "insert", [_, argument]) => (false, argument),
-            ("path", "append", [argument]) => (true, argument),
-            _ => return None,
-        };
-        let [folder] = &argument.as_call_expr()?.args[..] else { return None };
-        let (above, below) = match folder {
-            Expr::BinOp(it) if it.op == Operator::Div => {
-                (&*it.left, string_value(text, &it.right)?)
-            }
-            _ => (folder, String::new()),
-        };
-        let (own, steps_up) = match above {
-            Expr::Attribute(it) if &it.attr == "parent" => (&*it.value, 1),
-            Expr::Subscript(it) if last_name(&it.value) == Some("parents") => {
-                let index: u8 = source_of(text, &*it.slice).parse().ok()?;
-                (&*it.value.as_attribute_expr()?.value, usize::from(index) + 1)
-            }
-            _ => (above, 0),
-        };
-        let method = own.as_call_expr()?.func.as_attribute_expr()?;
-        let height = match &*method.attr {
-            "cwd" => steps_up,
-            "resolve" if is_own_file(text, &method.value) => steps_up.checked_sub(1)?,
-            _ => return None,
-        };
-        Some(Self { height, below: below.into_bytes(), goes_last })
+        let mut operands = vec![match steps_up {
+            0 => start,
+            1 => format!("{start}.parent"),
+            _ => format!("{start}.parents[{}]", steps_up - 1),
+        }];
+        let ways = self.below.split(|&byte| byte == b'/' && self.below.len() > MAX_WAY);
+        operands.extend(ways.filter(|way| !way.is_empty()).map(|way| literal::write(way, ascii)));
+        operands
     }
 }
 
-/// Whether an expression is `Path(__file__)`, or `Path` of [`FILE_OR_WORKING_FOLDER`].
-fn is_own_file(text: &str, expression: &Expr) -> bool {
-    match expression.as_call_expr().map(|call| &call.args[..]) {
-        Some([Expr::Name(name)]) => &name.id == "__file__",
-        Some([Expr::Call(get)]) => {
-            get.args.first().and_then(|key| string_value(text, key)).as_deref() == Some("__file__")
-        }
-        _ => false,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::syntax::{Dialect, Outline, read_tree};
-
-    fn read(text: &str) -> Option<PathLine> {
-        let mut line = None;
-        let outline = Outline::new(text, Dialect::Python).unwrap();
-        read_tree(&outline, |body| line = PathLine::read(text, &body[0])).unwrap();
-        line
-    }
-
-    #[test]
-    fn each_spelling_is_read_back() {
-        let usual = Names { sys: "sys", path: "Path", str: "str" };
-        for start in [Start::File, Start::WorkingFolder, Start::FileOrWorkingFolder] {
-            for (height, below, goes_last) in [(0, "src", true), (1, "", false), (3, "", true)] {
-                let line = PathLine { height, below: below.into(), goes_last };
-                for names in [&usual, &Names::WITHOUT_IMPORTS] {
-                    let StatementText { head, items, .. } = line.write(start, names, false);
-                    let text = format!("{head}(\n  {},\n)", items.join(", "));
-                    assert_eq!(read(&text).as_ref(), Some(&line), "{text}");
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn a_line_that_depends_on_the_start_is_none() {
-        assert_eq!(read("sys.path.append('..')"), None);
-        assert_eq!(read("sys.path.insert(1, str(Path('..').resolve().parent))"), None);
+#[test]
+fn a_long_way_down_is_broken_into_lines_that_fit() {
+    let spellings = Spellings { sys: "sys", path: "Path", str: "str" };
+    for count in 0..30 {
+        let below = vec!["folder"; count].join("/").into();
+        let line = PathLine { height: 1, below, goes_last: false };
+        let block = line.block(OwnFolder::OfFile, &spellings, false, "", "    ");
+        assert!(block.iter().all(|line| line.len() <= WIDTH), "{block:#?}");
+        assert_eq!(block.len() == 2, count <= 2, "{block:#?}");
     }
 }

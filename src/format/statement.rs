@@ -1,5 +1,8 @@
 //! A generated statement, before it is broken into lines.
 
+/// The width to which generated lines are broken, as black does by default.
+pub const WIDTH: usize = 88;
+
 /// A statement that is yet to be laid out.
 pub struct StatementText {
     /// All that comes before the list, without its bracket.

@@ -1,23 +1,25 @@
 //! A conversion: the ordinary import that one load would become, if no rule objects.
 
-use super::names::{DottedName, Takes};
+use std::borrow::Cow;
+use std::path::Path;
+
+use super::dotted_name::{DottedName, Takes};
 use super::obstacle::Obstacle;
-use super::program::{FileKind, Load, ModuleId, Namespaces, Program};
+use super::path_finder;
+use super::program::{FileKind, Load, Module, ModuleId, Namespaces, Program};
 use crate::format::PlainImport;
-use crate::project::tree::INIT;
 use crate::report::Kind;
 
 pub struct Conversion<'p> {
     pub load: Load<'p>,
-    /// The module that the import names, and its name.
+    pub importer: &'p Module,
+    /// The module that the import names.
     pub module: ModuleId,
-    pub name: &'p DottedName,
+    pub target: &'p Module,
     pub route: Route,
-    /// The packages that the import runs on its way, outermost first.
-    pub packages: &'p [ModuleId],
-    pub absolute: Result<PlainImport, Obstacle>,
-    /// The relative spelling, where the importer's style or the lack of an import folder calls for it.
-    pub relative: Option<PlainImport>,
+    /// The import folder: the one from which the module's name starts.
+    pub folder: &'p Path,
+    pub is_relative: bool,
 }
 
 /// How the import gets the value that the load gives.
@@ -33,7 +35,11 @@ pub enum Route {
     BelowReference(ModuleId),
 }
 
+/// For each load, its conversion or the reason for which it stays.
+pub type Conversions<'p> = [Result<Conversion<'p>, Obstacle>];
+
 impl<'p> Conversion<'p> {
+    /// It starts with the shortest name. `naming` chooses the import folder.
     pub fn of(
         program: &'p Program<'p>,
         namespaces: &Namespaces,
@@ -42,65 +48,95 @@ impl<'p> Conversion<'p> {
         check_importer(program, load)?;
         let (module, route) = route(program, namespaces, load)?;
         let (importer, target) = (&program[load.importer], &program[module]);
-        let no_folder = || {
-            let file = program.show(module);
-            let cause = format!(
-                "{file} lies below no import folder, and no relative import is sure to reach it"
-            );
-            Obstacle::new(cause, "name the folder that is on sys.path with --src")
-        };
-        let name = target.name.as_ref().ok_or_else(no_folder)?;
-        let takes = if route == Route::Attribute { Takes::Attribute } else { Takes::Module };
-        let can_be_written = |import: PlainImport| match &import.from {
-            Some(from) if !importer.is_unicode && !from.is_ascii() => Err(Obstacle::new(
-                "the file's encoding may not be able to spell the module's name",
-                "save the file as UTF-8",
-            )),
-            None if load.search.needs_brackets => Err(Obstacle::new(
-                "the comments in this statement would have no place",
-                "give the statement a line of its own",
-            )),
-            _ => Ok(import),
-        };
-        let imported = &load.search.request.name;
-        let absolute = match target.is_on_path && importer.import_folders.contains(&name.base) {
-            true => name
-                .check_spelling()
-                .and_then(|()| can_be_written(name.absolute_import(takes, imported))),
-            false => Err(no_folder()),
-        };
-        let wants_relative = !target.is_on_path || importer.has_relative_import;
-        let has_package = !importer.is_script() || importer.needs_package();
-        let mut relative = None;
-        if wants_relative && has_package && share_a_package(program, load.importer, name) {
-            let import = name.relative_import(takes, imported, &importer.folder.path);
-            relative = import.and_then(|import| can_be_written(import).ok());
-        }
-        Ok(Self { load, module, name, route, packages: &target.packages, absolute, relative })
+        let folder = target.outermost.holder();
+        Ok(Self { load, importer, module, target, route, folder, is_relative: false })
     }
 
     /// The modules that the import runs, in order.
     pub fn runs(&self) -> impl Iterator<Item = ModuleId> {
-        self.packages.iter().copied().chain([self.module])
+        self.target.packages.iter().copied().chain([self.module])
+    }
+
+    pub fn name(&self) -> DottedName {
+        self.name_of(self.target)
+    }
+
+    /// The first step of the name.
+    pub fn top_name(&self) -> Cow<'p, str> {
+        let below = self.target.outermost.stem.strip_prefix(self.folder).ok();
+        below.and_then(|below| below.iter().next()).unwrap_or_default().to_string_lossy()
+    }
+
+    /// The name that the import gives to one of the modules that it runs.
+    pub fn name_of(&self, module: &Module) -> DottedName {
+        let shortest = || DottedName { base: self.folder.into(), steps: vec![String::new()] };
+        DottedName::from(self.folder, &module.path).unwrap_or_else(shortest)
+    }
+
+    /// Whether the import registers a module under its bare name, as the load does.
+    pub fn keeps_bare_name(&self, program: &Program, module: ModuleId) -> bool {
+        self.runs().any(|id| id == module) && self.name_of(&program[module]).steps.len() == 1
+    }
+
+    /// Whether it is an absolute import that can run, and so needs its folder on `sys.path`.
+    pub fn needs_folder(&self) -> bool {
+        !self.is_relative && self.load.import.can_run()
+    }
+
+    /// Whether `--force-plain` writes the import in spite of an obstacle.
+    pub fn sets_aside(&self, obstacle: &Obstacle) -> bool {
+        obstacle.can_be_forced && self.importer.settings.force_plain
+    }
+
+    /// `None` if the importer and the target share no package, or a step cannot be spelled.
+    pub fn relative_import(&self) -> Option<PlainImport> {
+        let (own, other) = (&self.importer.outermost, &self.target.outermost);
+        if !own.is_package || own.stem != other.stem {
+            return None;
+        }
+        let name = DottedName::from(own.holder(), &self.target.path)?;
+        name.relative_import(
+            self.takes(),
+            &self.load.search.request.name,
+            &self.importer.folder.path,
+        )
+    }
+
+    pub fn import(&self) -> Result<PlainImport, Obstacle> {
+        let relative = if self.is_relative { self.relative_import() } else { None };
+        let absolute = || self.name().absolute_import(self.takes(), &self.load.search.request.name);
+        let import = relative.unwrap_or_else(absolute);
+        match &import.from {
+            Some(from) if !self.importer.is_unicode && !from.is_ascii() => Err(Obstacle::new(
+                "the file's encoding may not be able to spell the module's name",
+                "save the file as UTF-8, with no `coding` comment",
+            )),
+            None if self.load.search.needs_brackets => Err(Obstacle::new(
+                "the comments in this statement would have no place",
+                "give the statement a line of its own",
+            )),
+            _ => Ok(import),
+        }
+    }
+
+    fn takes(&self) -> Takes {
+        if self.route == Route::Attribute { Takes::Attribute } else { Takes::Module }
     }
 }
 
 fn check_importer(program: &Program, load: Load) -> Result<(), Obstacle> {
+    const LAZY: &str = "__lazy_modules__";
     let importer = &program[load.importer];
     if importer.kind == FileKind::ZipMember {
-        Err(in_zip())
+        Err(Obstacle::new("its file lies in a zip", "unpack the zip into a package of its name"))
     } else if !importer.is_rewritable || load.search.key.is_none() {
         Err(Obstacle::not_rewritten())
-    } else if importer.code.assigns("__lazy_modules__") {
-        let cause = "its file sets `__lazy_modules__`, which can put off an ordinary import";
-        Err(Obstacle::new(cause, "write it by hand"))
+    } else if importer.code.mentions(LAZY) && program.assigns(load.importer, LAZY) {
+        let cause = format!("its file sets `{LAZY}`, which can put off an ordinary import");
+        Err(Obstacle::new(cause, format!("remove `{LAZY}`")))
     } else {
         Ok(())
     }
-}
-
-fn in_zip() -> Obstacle {
-    Obstacle::new("it lies in a zip", "unpack the zip")
 }
 
 fn route(
@@ -108,45 +144,80 @@ fn route(
     namespaces: &Namespaces,
     load: Load,
 ) -> Result<(ModuleId, Route), Obstacle> {
-    let (found, name) = (load.found, load.search.request.name.as_str());
-    if let Some(link) = &found.renaming_link {
+    let name = load.search.request.name.as_str();
+    if let Some(link) = &load.search.renaming_link {
         let cause = format!("{link} is a link to a module of another name");
-        return Err(Obstacle::new(cause, "import the real file"));
+        return Err(Obstacle::new(cause, "put the real file in the place of the link"));
     }
-    let (reference, file) = match (found.kind, found.reference, found.file) {
-        (Kind::Archive, ..) => return Err(in_zip()),
-        (Kind::Attribute, Some(reference), _) => return Ok((reference, Route::Attribute)),
-        (Kind::Missing, ..) | (_, _, None) => {
-            return Err(Obstacle::new(
-                "its target is missing",
-                "run foofreeze again once it is there",
-            ));
+    match (load.reference(), load.file()) {
+        (None, None) => Err(Obstacle::new(
+            "it is optional and has no path, so the load looks for it at run time",
+            "add the module to the project, so that every checkout has it",
+        )),
+        (None, Some(file)) => check_zip(program, load).map(|()| (file, Route::Module)),
+        (Some(reference), None) => {
+            check_absent_attribute(program, namespaces, load, reference)?;
+            Ok((reference, Route::Attribute))
         }
-        (_, None, Some(file)) => return Ok((file, Route::Module)),
-        (_, Some(reference), Some(file)) => (reference, file),
-    };
-    let namespace = namespaces.of(reference);
-    match namespace.get(name) {
-        _ if program.submodule(reference, name) == Some(file) => Ok((file, Route::Submodule)),
-        Some(binding) if binding.is_sure => Ok((reference, Route::Attribute)),
-        None if !namespace.is_open => Ok((file, Route::BelowReference(reference))),
-        _ => Err(attribute_or_file(program, reference, file)),
+        (Some(reference), Some(_)) if load.search.kind == Kind::Attribute => {
+            Ok((reference, Route::Attribute))
+        }
+        (Some(reference), Some(file)) => match namespaces.of(reference).get(name) {
+            _ if program.submodule(reference, name) == Some(file) => Ok((file, Route::Submodule)),
+            Some(binding) if binding.is_sure => Ok((reference, Route::Attribute)),
+            None if !namespaces.of(reference).is_open => {
+                Ok((file, Route::BelowReference(reference)))
+            }
+            _ => Err(attribute_or_file(program, reference, file, name)),
+        },
     }
 }
 
-pub fn attribute_or_file(program: &Program, reference: ModuleId, file: ModuleId) -> Obstacle {
+/// A run checks the loads in a zip only for as long as some load leads to that zip.
+fn check_zip(program: &Program, load: Load) -> Result<(), Obstacle> {
+    let has_loads =
+        |&id: &ModuleId| program[id].code.imports.iter().any(|it| it.search().is_some());
+    let Some(&member) = load.link.may_run.iter().find(|id| has_loads(id)) else { return Ok(()) };
+    let cause = format!("{} has loads of its own, and lies in a zip", program.show(member));
+    Err(Obstacle::new(cause, "unpack the zip into a package of its name"))
+}
+
+/// No file matches, so the load takes an attribute or raises. So must the ordinary import.
+fn check_absent_attribute(
+    program: &Program,
+    namespaces: &Namespaces,
+    load: Load,
+    reference: ModuleId,
+) -> Result<(), Obstacle> {
+    let (module, name) = (&program[reference], load.search.request.name.as_str());
+    if namespaces.of(reference).get(name).is_some_and(|binding| binding.is_sure) {
+        return Ok(());
+    }
+    if load.import.expects_not_found {
+        let cause = format!(
+            "if {} lacks it, an ordinary import raises ImportError and not ModuleNotFoundError",
+            program.show(reference)
+        );
+        return Err(Obstacle::new(cause, "catch ImportError in its place").unless_forced());
+    }
+    let folder = module.folder.path.as_path();
+    let is_there = || !path_finder::follow(program.tree(), &[folder], &[name]).is_empty();
+    if load.search.kind == Kind::Missing && module.is_package() && is_there() {
+        let other = program.resolver.scope.show(&folder.join(name));
+        let cause = format!("an ordinary import would take {other}, which the search does not");
+        return Err(Obstacle::new(cause, "write the import by hand if you mean that"));
+    }
+    Ok(())
+}
+
+pub fn attribute_or_file(
+    program: &Program,
+    reference: ModuleId,
+    file: ModuleId,
+    name: &str,
+) -> Obstacle {
     let (reference, file) = (program.show(reference), program.show(file));
     let cause =
         format!("only run time can tell whether it is an attribute of {reference}, or {file}");
-    Obstacle::new(cause, "write the one that you mean by hand")
-}
-
-/// Whether some folder with an `__init__.py` holds both the importer and the named module.
-fn share_a_package(program: &Program, importer: ModuleId, name: &DottedName) -> bool {
-    let importer = &program[importer];
-    let mut packages = (1..=name.steps.len()).map(|count| name.path_after(count));
-    importer.name.as_ref().is_some_and(|own| own.base == name.base)
-        && packages.any(|package| {
-            importer.path.starts_with(&package) && program.id_of(&package.join(INIT)).is_some()
-        })
+    Obstacle::new(cause, format!("rename the attribute `{name}` or that file"))
 }

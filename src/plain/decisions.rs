@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::code::Position;
 use super::decide::{Converted, decide};
 use super::obstacle::Obstacle;
-use super::program::{ModuleId, Program, ProgramFile, Value};
-use super::sys_path::{LineNames, Need, line_names};
+use super::path_line::{LineSetting, PathNeed};
+use super::program::{Module, ModuleId, Program, ProgramFile, Value};
 use super::warnings;
 use crate::format::path_line::PathLine;
 use crate::format::{PlainImport, Request};
@@ -20,13 +20,15 @@ pub struct Decisions {
     by_file: FxHashMap<PathBuf, FileDecisions>,
     /// What the conversions in this run's files change for the user.
     pub warnings: Vec<Diagnostic>,
+    /// The program needs the hook before this run, and not after it.
+    pub ends_need_for_hook: bool,
 }
 
 #[derive(Default)]
 struct FileDecisions {
     by_name: FxHashMap<Position, (Request, Result<Plain, Problem>)>,
     /// For each cell that gets a path line.
-    line_names: FxHashMap<usize, LineNames>,
+    line_settings: FxHashMap<usize, LineSetting>,
     /// Each path line that the file gets, with the cell that first needs it.
     lines: Vec<(PathLine, usize)>,
 }
@@ -37,6 +39,8 @@ pub struct Plain {
     pub module: String,
     /// The path line that must be added above the import, in its own cell.
     pub path_line: Option<PathLine>,
+    /// One `forced` for each obstacle that was set aside.
+    pub warnings: Vec<Problem>,
 }
 
 impl Decisions {
@@ -61,13 +65,17 @@ impl Decisions {
             };
             if decision.as_ref().is_ok_and(|plain| plain.path_line.is_some()) {
                 let others = star_importers.get(&load.importer).map_or(&[][..], Vec::as_slice);
-                let names = || line_names(program, load.importer, key.unit, others);
-                file.line_names.entry(key.unit).or_insert_with(names);
+                let setting = || LineSetting::of(program, load.importer, load.import.at, others);
+                file.line_settings.entry(key.unit).or_insert_with(setting);
             }
             file.by_name.insert(key, (load.search.request.clone(), decision));
         }
         let by_file = by_module.into_iter().map(|(id, file)| (program[id].path.clone(), file));
-        Self { by_file: by_file.collect(), warnings }
+        let will_need_hook =
+            |it: &Module| it.keeps_hook || (it.needs_hook && !(it.is_in_run && it.is_rewritable));
+        let ends_need_for_hook = program.modules.iter().any(|module| module.needs_hook)
+            && !program.modules.iter().any(will_need_hook);
+        Self { by_file: by_file.collect(), warnings, ends_need_for_hook }
     }
 
     /// The ordinary import for one name of a file, or the warning that says why it stays a load.
@@ -81,24 +89,26 @@ impl Decisions {
         }
     }
 
-    /// The names for the path lines that one cell of a file gets.
-    pub fn line_names(&self, file: &Path, unit: usize) -> Option<&LineNames> {
-        self.by_file.get(file)?.line_names.get(&unit)
+    /// What the path lines in one cell of a file must allow for.
+    pub fn line_setting(&self, file: &Path, unit: usize) -> Option<&LineSetting> {
+        self.by_file.get(file)?.line_settings.get(&unit)
     }
 }
 
 impl FileDecisions {
     fn add(&mut self, converted: &Converted, unit: usize) -> Plain {
+        let name = &converted.conversion.load.search.request.name;
         let mut path_line = None;
-        if let Need::Line(line) = &converted.need {
+        if let PathNeed::Line(line) = &converted.need {
             let first = self.lines.iter().find(|(known, _)| known == line).map(|(_, unit)| *unit);
             self.lines.extend(first.is_none().then(|| (line.clone(), unit)));
             path_line = first.is_none_or(|first| first == unit).then(|| line.clone());
         }
         Plain {
             import: converted.import.clone(),
-            module: converted.conversion.name.dotted(),
+            module: converted.conversion.name().dotted(),
             path_line,
+            warnings: converted.set_aside.iter().map(|it| warnings::forced(name, it)).collect(),
         }
     }
 }
@@ -107,7 +117,7 @@ impl FileDecisions {
 fn star_importers(program: &Program) -> FxHashMap<ModuleId, Vec<ModuleId>> {
     let mut importers = FxHashMap::<_, Vec<_>>::default();
     for id in program.ids() {
-        for (_, link) in program.imports(id) {
+        for (_, link) in program[id].imports() {
             if let Value::Star(source) = link.value {
                 importers.entry(source).or_default().push(id);
             }

@@ -5,22 +5,24 @@
 //! that changes a program depends on its other files, so the whole program is decided at once:
 //!
 //! ```text
-//! code (one file) -> program (the import graph) -> sys_path -> rules -> decide -> warnings
+//! code (one file) -> program (imports and processes) -> conversion -> naming and rules, in `decide`
+//!     -> path_line -> warnings
 //! ```
 
 mod code;
 mod conversion;
 mod decide;
 mod decisions;
-pub mod names;
+pub mod dotted_name;
+mod naming;
 mod obstacle;
 pub mod path_finder;
+mod path_line;
 mod program;
 mod rules;
-mod sys_path;
 mod warnings;
 
 pub use code::Position;
 pub use decisions::{Decisions, Plain};
+pub use path_line::{LineName, LineSetting};
 pub use program::ProgramFile;
-pub use sys_path::{LineName, LineNames};

@@ -7,19 +7,25 @@ pub struct Obstacle {
     /// Completes "`X` stays a load: ...".
     pub cause: String,
     /// Completes "for an ordinary import, ...".
-    pub way_out: &'static str,
+    pub way_out: String,
     /// The load that stays for a reason of its own and so holds this one back, if there is one.
     pub follows: Option<LoadId>,
+    /// An ordinary import would still get the right file, so `--force-plain` writes it.
+    pub can_be_forced: bool,
 }
 
 impl Obstacle {
-    pub fn new(cause: impl Into<String>, way_out: &'static str) -> Self {
-        Self { cause: cause.into(), way_out, follows: None }
+    pub fn new(cause: impl Into<String>, way_out: impl Into<String>) -> Self {
+        Self { cause: cause.into(), way_out: way_out.into(), follows: None, can_be_forced: false }
     }
 
     /// An obstacle that exists only because another load stays.
     pub fn following(load: LoadId, cause: String) -> Self {
-        Self { cause, way_out: "", follows: Some(load) }
+        Self { follows: Some(load), ..Self::new(cause, "") }
+    }
+
+    pub fn unless_forced(self) -> Self {
+        Self { can_be_forced: true, ..self }
     }
 
     pub fn not_rewritten() -> Self {

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::names::DottedName;
+use super::dotted_name::DottedName;
 use crate::project::tree::{Folder, Tree, Type};
+use crate::resolve::Resolver;
 
 /// What one step of a dotted name stands for.
 pub struct Step {
@@ -12,6 +13,14 @@ pub struct Step {
     pub file: Option<PathBuf>,
     /// Where its submodules are looked for. A plain module has nowhere.
     pub folders: Vec<Arc<Folder>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Holding {
+    /// A module, or a package with an `__init__.py`.
+    Module,
+    /// A mere folder. It loses to a module of that name anywhere on `sys.path`.
+    Namespace,
 }
 
 /// One for each of `names`, up to the first that is not found.
@@ -44,6 +53,35 @@ pub fn wrong_turn(
     };
     let count = (1..=name.steps.len()).find(|&count| !is_right(count))?;
     Some((name.steps[..count].join("."), found.get(count - 1).and_then(|step| step.file.clone())))
+}
+
+pub fn is_zip(resolver: &Resolver, folder: &Path) -> bool {
+    folder.extension().is_some_and(|ending| ending == "zip")
+        && resolver.tree().storage.follow(folder) == Some(Type::File)
+}
+
+/// The names that an import may find in a folder or a zip, each once.
+pub fn names_in(resolver: &Resolver, folder: &Path) -> Vec<String> {
+    let mut names = match is_zip(resolver, folder) {
+        true => resolver.modules_in_zip(folder),
+        false => {
+            let folder = resolver.tree().folder(folder);
+            let stems = folder.entries().iter().filter_map(|it| str::from_utf8(it.stem()).ok());
+            stems.filter(|stem| !stem.is_empty()).map(str::to_owned).collect()
+        }
+    };
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+/// What one of [`names_in`] stands for in its folder.
+pub fn holding(resolver: &Resolver, folder: &Path, name: &str) -> Option<Holding> {
+    if is_zip(resolver, folder) {
+        return Some(Holding::Module);
+    }
+    let step = find(resolver.tree(), &[resolver.tree().folder(folder)], name)?;
+    Some(if step.file.is_some() { Holding::Module } else { Holding::Namespace })
 }
 
 /// In each folder a package comes before a module. Folders with no `__init__` count only if no

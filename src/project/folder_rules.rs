@@ -22,6 +22,7 @@ pub struct FileSettings {
     pub(super) loader: Option<LoaderForm>,
     loader_dir: Option<PathBuf>,
     pub(super) plain: bool,
+    force_plain: bool,
     pub(super) typed: bool,
     pub(super) src: Vec<PathBuf>,
 }
@@ -34,7 +35,8 @@ impl FileSettings {
             allow_missing: self.allow_missing,
             loader: self.loader,
             shares_new_loads: false,
-            plain: self.plain,
+            plain: self.plain || self.force_plain,
+            force_plain: self.force_plain,
             typed: self.typed,
             loader_dir: self.loader_dir.clone(),
             src: self.src.clone(),
@@ -158,6 +160,7 @@ pub(super) fn file_settings(
         loader: loader_from.loader.or(loader_dir.as_ref().map(|_| LoaderForm::Shared)),
         loader_dir: loader_dir.map(|dir| real_folder(dir, "loader-dir")).transpose()?,
         plain: flags.plain || table.plain,
+        force_plain: flags.force_plain || table.force_plain,
         typed: flags.typed || table.typed,
         src: src
             .iter()

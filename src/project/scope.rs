@@ -144,6 +144,8 @@ pub struct CodeSettings {
     /// Without `loader`, a file that is not frozen yet gets the shared form.
     pub shares_new_loads: bool,
     pub plain: bool,
+    /// It implies `plain`.
+    pub force_plain: bool,
     pub typed: bool,
     /// The folder that holds one loader for all importers below it.
     pub loader_dir: Option<PathBuf>,

@@ -44,6 +44,7 @@ pub enum Code {
     LeftOut,
     LoaderPlace,
     NotPlain,
+    Forced,
     RunAsModule,
     AssumedPath,
     WouldRewrite,
@@ -192,6 +193,12 @@ impl Code {
                 "No ordinary import is sure to reach the file, so it stays a load.",
                 "Remove the cause that the message names, or keep the load.",
             ),
+            Self::Forced => (
+                "forced",
+                Warning,
+                "--force-plain wrote an ordinary import that may change what the program does.",
+                "Run the program's tests.",
+            ),
             Self::RunAsModule => (
                 "run-as-module",
                 Warning,
@@ -201,8 +208,8 @@ impl Code {
             Self::AssumedPath => (
                 "assumed-path",
                 Warning,
-                "A new ordinary import is right only under an assumption about sys.path.",
-                "Add the __init__.py that the message names, or name the import folders with --src.",
+                "A new ordinary import starts with a folder that has no __init__.py.",
+                "Add an empty __init__.py to that folder.",
             ),
             Self::WouldRewrite => (
                 "would-rewrite",

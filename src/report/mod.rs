@@ -5,6 +5,8 @@ mod code;
 mod diagnostic;
 mod import;
 
+use std::collections::BTreeSet;
+
 pub use clashes::clashes;
 pub use code::{Code, Severity};
 pub use diagnostic::{Diagnostic, Problem, Weight};
@@ -19,16 +21,24 @@ pub struct Report {
     /// Those among them that are new, and those that are gone: shared loaders.
     pub created: Vec<String>,
     pub removed: Vec<String>,
-    /// How many files got the inline loader where they could have shared one.
-    pub pasted_loaders: usize,
-    /// How many path lines `--plain` added.
-    pub path_lines: usize,
+    pub added: Additions,
     pub imports: Vec<Import>,
     pub diagnostics: Vec<Diagnostic>,
     /// A unified diff of the changes, if one was asked for and has not been handed on yet.
     pub diff: Vec<u8>,
     /// The rewritten text of standard input.
     pub output: Option<Vec<u8>>,
+}
+
+/// What the changed files have gained, for the summary.
+#[derive(Default)]
+pub struct Additions {
+    /// Only those that could have been a shared loader.
+    pub inline_loaders: usize,
+    pub path_lines: usize,
+    pub ordinary_imports: usize,
+    /// The files whose names now have more than one step.
+    pub renamed_modules: BTreeSet<Box<str>>,
 }
 
 impl Report {
@@ -47,8 +57,10 @@ impl Report {
         self.changed.extend(other.changed);
         self.created.extend(other.created);
         self.removed.extend(other.removed);
-        self.pasted_loaders += other.pasted_loaders;
-        self.path_lines += other.path_lines;
+        self.added.inline_loaders += other.added.inline_loaders;
+        self.added.path_lines += other.added.path_lines;
+        self.added.ordinary_imports += other.added.ordinary_imports;
+        self.added.renamed_modules.extend(other.added.renamed_modules);
         self.imports.extend(other.imports);
         self.diagnostics.extend(other.diagnostics);
         self.diff.extend(other.diff);
@@ -60,8 +72,7 @@ impl Report {
         self.changed.clear();
         self.created.clear();
         self.removed.clear();
-        self.pasted_loaders = 0;
-        self.path_lines = 0;
+        self.added = Additions::default();
     }
 
     /// Puts everything in an order that does not depend on the threads.

@@ -9,7 +9,7 @@ use super::search::Query;
 use super::{Importer, Kind, Match, MatchKind, Resolution, Resolver, hints, stdlib};
 use crate::project::tree::INIT;
 use crate::report::{Code, Problem};
-use crate::source::decode::script_text;
+use crate::source::decode::{Document, Format};
 use crate::source::find::{Bindings, Bound};
 
 impl Resolver<'_> {
@@ -79,14 +79,29 @@ impl Resolver<'_> {
 
     /// The attributes that a module's source can give it.
     pub fn bindings_of(&self, file: &Path) -> Arc<Bindings> {
+        self.bindings_in(file, || self.tree().read(file, format_of(file)).ok())
+    }
+
+    /// Like [`Self::bindings_of`], for a file whose bytes may not be those in the tree.
+    pub fn bindings_in(
+        &self,
+        file: &Path,
+        bytes: impl FnOnce() -> Option<Vec<u8>>,
+    ) -> Arc<Bindings> {
         let read = || {
             let is_package = file.ends_with(INIT);
             let module = if is_package { file.parent()? } else { file }.file_stem()?.to_str()?;
-            let bytes = self.tree().read_source(file).ok();
-            let source = bytes.filter(|bytes| !self.scope.is_link_as_text(file, bytes))?;
-            Some(Bindings::of(&script_text(&source)?, module, is_package))
+            let bytes = bytes().filter(|bytes| !self.scope.is_link_as_text(file, bytes))?;
+            let document = Document::decode(&bytes, format_of(file), "").ok()?;
+            let texts = document.units.iter().map(|unit| (&*unit.text, unit.dialect()));
+            Some(Bindings::of(texts, module, is_package))
         };
         self.bindings.get(file.as_os_str(), || Arc::new(read().unwrap_or_else(Bindings::unknown)))
+    }
+
+    /// The modules and packages at the top level of a zip. One that cannot be read has none.
+    pub fn modules_in_zip(&self, archive: &Path) -> Vec<String> {
+        self.contents_of(archive).iter().flat_map(Contents::modules).map(str::to_owned).collect()
     }
 
     fn contents_of(&self, archive: &Path) -> Arc<Result<Contents, Problem>> {
@@ -152,4 +167,8 @@ impl Resolver<'_> {
             .help(way_out),
         )
     }
+}
+
+fn format_of(file: &Path) -> Format {
+    Format::of(file).unwrap_or(Format::Script)
 }

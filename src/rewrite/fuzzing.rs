@@ -20,7 +20,7 @@ const FORMS: usize = 8;
 
 pub fn script(bytes: &[u8]) {
     // This reads any file that an import names, whether or not it parses.
-    Bindings::of(&String::from_utf8_lossy(bytes), "a", true);
+    Bindings::of([(&*String::from_utf8_lossy(bytes), syntax::Dialect::Python)], "a", true);
     exercise(bytes, Format::Script, bytes.len() % FORMS);
 }
 

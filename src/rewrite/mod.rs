@@ -228,9 +228,10 @@ impl FilePass<'_> {
         let left = found.homes().filter(|&old| Some(old) != home);
         self.outcome.loaders.perhaps_unused.extend(left.map(|old| old.file(base)));
         let could_share = self.settings.loader.is_none() && self.source.origin == Origin::File;
-        self.outcome.report.pasted_loaders +=
+        self.outcome.report.added.inline_loaders +=
             usize::from(writes_loader && could_share && plan.form == Form::Inline);
-        self.outcome.report.path_lines += plan.path_lines.map_or(0, |plan| plan.lines().len());
+        self.outcome.report.added.path_lines +=
+            plan.path_lines.map_or(0, |plan| plan.lines().len());
         Ok(edits)
     }
 

@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::report::Diagnostic;
-use crate::report::Report;
+use crate::report::{Additions, Diagnostic, Report};
 use crate::shared_loader::Needs;
 
 #[derive(Default)]
@@ -27,8 +26,7 @@ impl Outcome {
     /// For a file that stays as it was after all.
     pub fn forget_loaders(&mut self) {
         self.loaders = Needs::default();
-        self.report.pasted_loaders = 0;
-        self.report.path_lines = 0;
+        self.report.added = Additions::default();
     }
 }
 

@@ -3,7 +3,7 @@
 use super::FilePass;
 use super::edits::{self, Call, PathPlan, Plan, Replacement};
 use super::typed::TwinPlan;
-use crate::format::path_line::{PathLine, Start};
+use crate::format::path_line::{OwnFolder, PathLine};
 use crate::format::{Answer, Loader, Root};
 use crate::plain::{Plain, Position};
 use crate::project::tree::{INIT, path};
@@ -69,14 +69,14 @@ impl<'p, 'a> Planner<'p, 'a> {
 
     fn path_plan(&mut self) -> Option<PathPlan> {
         let FilePass { context, source, document, .. } = &*self.pass;
-        let names = context.plain.line_names(source.path, self.number)?.clone();
-        let start = match (source.format, document.is_notebook) {
-            (Format::Notebook, _) => Start::WorkingFolder,
-            (Format::Script, true) => Start::FileOrWorkingFolder,
-            (Format::Script, false) => Start::File,
+        let setting = context.plain.line_setting(source.path, self.number)?.clone();
+        let own_folder = match (source.format, document.is_notebook) {
+            (Format::Notebook, _) => OwnFolder::Working,
+            (Format::Script, true) => OwnFolder::OfFileOrWorking,
+            (Format::Script, false) => OwnFolder::OfFile,
         };
         let needs = std::mem::take(&mut self.path_lines);
-        (!needs.is_empty()).then_some(PathPlan { needs, names, start, unit: self.number })
+        (!needs.is_empty()).then_some(PathPlan { needs, setting, own_folder, unit: self.number })
     }
 
     /// `old` is the load that the name has now, if it is frozen already.
@@ -90,7 +90,12 @@ impl<'p, 'a> Planner<'p, 'a> {
             resolution.problems = vec![illegible(name)];
         }
         if let Some(plain) = self.plain(name, &mut resolution) {
-            self.report(name, &mut resolution).module = Some(plain.module.as_str().into());
+            let listed = self.report(name, &mut resolution);
+            listed.module = Some(plain.module.as_str().into());
+            let renamed = if plain.module.contains('.') { listed.target.clone() } else { None };
+            let added = &mut self.pass.outcome.report.added;
+            added.ordinary_imports += 1;
+            added.renamed_modules.extend(renamed);
             self.path_lines.extend(plain.path_line.clone().map(|line| (site.clone(), line)));
             return Replacement::Plain(plain.import.clone());
         }
@@ -149,6 +154,8 @@ impl<'p, 'a> Planner<'p, 'a> {
             Ok(plain) => {
                 // Its dotted name is not that of the standard library's module.
                 resolution.problems.retain(|problem| problem.code != Code::NameClash);
+                let warnings = plain.warnings.iter().cloned();
+                resolution.problems.extend(warnings.map(|warning| warning.at(name.span.clone())));
                 Some(plain)
             }
             Err(warning) => {

@@ -17,14 +17,14 @@ pub fn process(job: &Job, path: &Path, role: Role) -> Result<Outcome, Problem> {
         _ => zip::rewrite(job, path)?,
     };
     // The report names the archive and not its members, whose paths are not on the disk.
-    let pasted_loaders = outcome.report.pasted_loaders;
+    let added = std::mem::take(&mut outcome.report.added);
     outcome.report.forget_changes();
     outcome.forget_loaders();
     outcome.report.files = 1;
     if outcome.report.has_errors() {
         outcome.report.diff.clear();
     } else if !repack.changes.is_empty() {
-        outcome.report.pasted_loaders = pasted_loaders;
+        outcome.report.added = added;
         job.deliver(path, Original::Stamp(&stamp), |file| repack.write(file), &mut outcome.report);
     }
     Ok(outcome)

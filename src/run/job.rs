@@ -185,6 +185,7 @@ impl<'a> Job<'a> {
     }
 
     /// Writes the new form of the file at `path`, and reports it as changed or says why not.
+    /// `report` is that of this one file.
     pub fn deliver(
         &self,
         path: &Path,
@@ -195,7 +196,10 @@ impl<'a> Job<'a> {
         let file = self.resolver.scope.show(path);
         match self.destination.replace(path, original, fill) {
             Ok(()) => report.changed.push(file),
-            Err(problem) => report.diagnostics.push(problem.in_file(file)),
+            Err(problem) => {
+                report.forget_changes();
+                report.diagnostics.push(problem.in_file(file));
+            }
         }
     }
 }

@@ -7,6 +7,7 @@ mod copy;
 mod distribution;
 mod job;
 mod program;
+mod requirements;
 mod stdin;
 mod tree;
 mod zip;

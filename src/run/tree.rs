@@ -46,6 +46,9 @@ pub fn run(
     let mut report = outcome.report;
     report.diagnostics.extend(diagnostics);
     report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));
+    if job.plain.ends_need_for_hook && !report.has_errors() {
+        report.diagnostics.extend(program::unused_requirements(project, &files));
+    }
     if options.is_in_commit_hook {
         report.diagnostics.extend(commit::lacking_targets(project, &report.imports, options));
     }

@@ -55,6 +55,7 @@ fn run(scenario: &str, shares: bool) {
             match step.split_once(' ').unwrap_or((step, "")) {
                 ("unchanged", "") => assert!(checkout.snapshot() == *written, "a file has changed"),
                 ("freeze", flags) => freeze(&mut checkout, flags, &block[1..]),
+                ("converts", flags) => converts(&checkout, flags),
                 ("python", words) => on_every_python(&checkout, words, &block[1..]),
                 ("show", file) => expect(&show(&checkout, file), &block[1..]),
                 _ => expect(&checkout.shell(step), &block[1..]),
@@ -120,6 +121,13 @@ fn freeze(checkout: &mut Checkout, flags: &str, expected: &[&str]) {
     ));
     fs::rename(&checkout.root, &moved).unwrap();
     checkout.root = moved;
+}
+
+/// `--plain` leaves no load and no FooFinder import.
+fn converts(checkout: &Checkout, flags: &str) {
+    let ran = checkout.shell(&format!("foofreeze --plain {flags}")).exits(0);
+    let left = checkout.shell("grep -rl -e _foofreeze -e FooFinder --include '*.py' .");
+    assert_eq!((left.status, &*left.stdout), (Some(1), ""), "{}", ran.stderr);
 }
 
 /// A file's text with its loader cut down to one line.

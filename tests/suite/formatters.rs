@@ -86,3 +86,23 @@ fn fixing_unused_imports_does_not_reach_into_the_loader() {
     checkout.with_tools("foofreeze && ruff check --fix app && foofreeze --check").exits(0);
     assert_eq!(checkout.shell("$PYTHON app/unused.py").exits(0).stdout, "M\n");
 }
+
+#[test]
+fn a_path_line_of_any_length_passes_the_formatters_and_stays_above_its_import() {
+    let checkout = Checkout::new(&[]);
+    for length in (3..70).step_by(3) {
+        let folder = format!("p{length}/{}-x", "a".repeat(length));
+        checkout.write(format!("{folder}/X.py"), "v = 1\n");
+        checkout.write(format!("p{length}/main.py"), "from FooFinder import X\n\nprint(X.v)\n");
+    }
+    checkout.shell("foofreeze --plain && cp -R . ../before").exits(0);
+    for tool in ["black -q .", "ruff format -q", "ruff check -q --select E,F,I", "autopep8 -ri ."] {
+        checkout.with_tools(tool).exits(0);
+        if !tool.starts_with("autopep8") {
+            checkout.shell("diff -rx '.*' ../before .").exits(0);
+        }
+    }
+    checkout
+        .shell("foofreeze --plain --check && for f in */main.py; do $PYTHON $f || exit; done")
+        .exits(0);
+}

@@ -14,6 +14,15 @@ const SPAWN: &str = r#"
         assert pool.submit(operator.attrgetter("size"), util.Job()).result() == 7
 "#;
 const IMPORT: &str = "from FooFinder import util\n";
+const SHOP_VIEWS: &str = "from django.http import HttpResponse
+from FooFinder.billing import rates
+def index(request):
+    return HttpResponse(rates.VAT)
+";
+const SITE_URLS: &str = "from django.urls import path
+from FooFinder.shop import views
+urlpatterns = [path('', views.index)]
+";
 
 /// How a row starts, and what its failure says.
 const CAUSES: [(&str, &str); 7] = [
@@ -75,7 +84,7 @@ fn editors() {
 #[test]
 fn coverage() {
     let command = "foofreeze && coverage run main.py && coverage report --fail-under 100";
-    check_row("Coverage counts only your lines", IMPORT, command);
+    check_row("Coverage counts only your lines", &format!("{IMPORT}print(util)\n"), command);
 }
 
 #[test]
@@ -130,6 +139,31 @@ fn a_repository_of_scripts_starts_as_before_without_the_hook() {
     }
 }
 
+/// The README's command, on a stock Django project that lies one folder down.
+#[test]
+fn a_django_site_runs_each_module_once_without_the_hook() {
+    let checkout = Checkout::new(&[]);
+    let start = "django-admin startproject mysite && cd mysite && python manage.py startapp";
+    checkout.with_tools(&format!("{start} shop && python manage.py startapp billing")).exits(0);
+    checkout.write("mysite/billing/rates.py", "print('rates ran')\nVAT = 20\n");
+    checkout.write("mysite/billing/models.py", "from . import rates\n");
+    checkout.write("mysite/shop/views.py", SHOP_VIEWS);
+    checkout.write("mysite/mysite/urls.py", SITE_URLS);
+    let settings = checkout.read("mysite/mysite/settings.py");
+    let apps = "INSTALLED_APPS += ['billing', 'shop']\nALLOWED_HOSTS = ['*']\n";
+    checkout.write("mysite/mysite/settings.py", settings + apps);
+
+    let ran = checkout.shell("foofreeze --plain").exits(0);
+    assert!(ran.stderr.contains("2 of 2 imports") && !ran.stderr.contains("warning"), "{ran:?}");
+    let request = "from django.test import Client; print(Client().get('/').content)";
+    for command in [
+        format!("python mysite/manage.py shell -v 0 -c \"{request}\""),
+        format!("cd mysite && python -c \"import mysite.wsgi; {request}\""),
+    ] {
+        assert_eq!(checkout.with_tools(&command).exits(0).stdout, "rates ran\nb'20'\n");
+    }
+}
+
 #[test]
 fn line_numbers() {
     let main = format!("{IMPORT}assert __import__('sys')._getframe().f_lineno == 2\n");
@@ -154,6 +188,12 @@ fn pyinstaller() {
     // The shared form needs pkgutil before it can say that its loader is missing.
     let with_pkgutil = build.replace("main.py", "--hidden-import pkgutil main.py");
     check_row("PyInstaller", IMPORT, &format!("foofreeze && {with_pkgutil} && ../dist/main/main"));
+
+    let checkout = Checkout::new(&[("util.py", UTIL), ("jobs/main.py", IMPORT)]);
+    let with_paths = build.replace("main.py", "--paths . jobs/main.py");
+    checkout
+        .with_tools(&format!("foofreeze --plain && {with_paths} && ../dist/main/main"))
+        .exits(0);
 
     let checkout = Checkout::new(&[]);
     checkout.shell("cp -R \"$TESTS/../examples/workers/.\" . && foofreeze").exits(0);

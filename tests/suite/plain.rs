@@ -68,7 +68,7 @@ fn each_ordinary_import_loads_what_its_load_does() {
         loads += kept.iter().filter(|import| import["kind"] != "missing").count();
     }
     println!("{ordinary} ordinary imports, {loads} loads");
-    assert!(ordinary > 150 && loads > 100, "{ordinary} and {loads}");
+    assert!(ordinary > 400 && loads > 50, "{ordinary} and {loads}");
 }
 
 /// `tests/python/random_programs.py` takes any number of programs, for a longer run by hand.
@@ -78,6 +78,6 @@ fn whole_programs_do_the_same_as_with_loads() {
     let ran =
         checkout.script(&pythons::newest().path, "random_programs.py", &["0", "120"]).exits(0);
     let counts = Vec::from_iter(ran.stdout.split_whitespace().flat_map(str::parse::<u32>));
-    let [runs, ordinary, loads] = counts[..] else { panic!("{}", ran.stdout) };
+    let [runs, ordinary, loads, _] = counts[..] else { panic!("{}", ran.stdout) };
     assert!(runs > 30 && ordinary > 100 && loads > 100, "{counts:?}");
 }

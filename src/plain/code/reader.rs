@@ -1,20 +1,26 @@
-//! Reads a file's syntax tree into its [`Code`].
+//! Reads a file's syntax tree into its [`ModuleCode`].
 
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
+use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use rustpython_parser::ast::{Expr, ExprContext, Ranged, Stmt, StmtIf};
+use rustpython_parser::ast::{Expr, Ranged, Stmt, StmtIf};
 
-use super::imports::{self, Imported};
-use super::{All, Code, Import, NameUse, Position, Source, Timing, definitions, name_uses};
-use crate::format::path_line::PathLine;
+use super::definitions;
+use super::import::{self, Import, Imported, Position, Search, Source, Timing};
+use super::module_code::{All, ModuleCode};
+use super::name_uses::{self, NameUse};
+use super::path_changes::{PathChange, PathReader};
 use crate::report::Problem;
 use crate::source::decode::Unit;
-use crate::source::find::Inventory;
+use crate::source::find::{AskedName, Inventory};
 use crate::syntax::walk::{each_expression, last_name, push_blocks, source_of, string_value};
 use crate::syntax::{Outline, read_tree};
 use crate::text::Places;
+
+/// Does the search for a name of the unit with this number and outline, on this line of the file.
+pub type Searcher<'a> = &'a dyn Fn(&AskedName, usize, &Outline, u32) -> Search;
 
 /// What the blocks around a statement mean for it.
 #[derive(Clone, Copy, Hash)]
@@ -23,6 +29,7 @@ struct Context {
     is_global: bool,
     is_unconditional: bool,
     is_guarded: bool,
+    expects_not_found: bool,
     /// The index of the [`Body`] that the statement runs with. Code under a guard has none.
     body: Option<usize>,
 }
@@ -32,6 +39,7 @@ const TOP_LEVEL: Context = Context {
     is_global: true,
     is_unconditional: true,
     is_guarded: false,
+    expects_not_found: false,
     body: Some(0),
 };
 
@@ -40,7 +48,7 @@ const TOP_LEVEL: Context = Context {
 struct Body {
     /// The variables that it calls, or takes an attribute of.
     uses: FxHashSet<String>,
-    /// Indexes in [`Code::imports`].
+    /// Indexes in [`ModuleCode::imports`].
     imports: Vec<usize>,
     may_raise: bool,
 }
@@ -53,22 +61,30 @@ struct Text<'a> {
     found: &'a Inventory,
     places: Places<'a>,
     name_uses: Vec<(NameUse, Range<usize>)>,
+    /// The end of the top-level statement that is being read.
+    top_statement_end: usize,
 }
 
-#[derive(Default)]
-pub struct Reader {
-    code: Code,
+pub struct Reader<'r> {
+    searcher: Searcher<'r>,
+    paths: PathReader<'r>,
+    code: ModuleCode,
     /// The top level has index 0, and `functions` gives the indexes of the others.
     bodies: FxHashMap<usize, Body>,
     functions: FxHashMap<String, usize>,
     words: FxHashSet<Box<str>>,
-    assigned: FxHashSet<Box<str>>,
     /// A hash of each import statement with its context, so that repeats take no memory.
     seen_imports: FxHashSet<u64>,
     hasher: RandomState,
 }
 
-impl Reader {
+impl<'r> Reader<'r> {
+    pub fn new(file: &'r Path, is_notebook: bool, searcher: Searcher<'r>) -> Self {
+        let paths = PathReader::new(file, is_notebook);
+        let (code, bodies, functions, words, seen_imports, hasher) = Default::default();
+        Self { searcher, paths, code, bodies, functions, words, seen_imports, hasher }
+    }
+
     /// `number` counts the file's units, and `found` is what this one holds.
     pub fn read_unit(
         &mut self,
@@ -78,9 +94,15 @@ impl Reader {
     ) -> Result<(), Problem> {
         let outline = &Outline::new(&unit.text, unit.dialect())?;
         let (places, name_uses) = (Places::new(&unit.text), Vec::new());
-        let mut text = Text { number, unit, outline, found, places, name_uses };
+        let mut text =
+            Text { number, unit, outline, found, places, name_uses, top_statement_end: 0 };
         self.code.has_shebang |= number == 0 && unit.text.starts_with("#!");
-        read_tree(outline, |body| self.read_block(&mut text, body, TOP_LEVEL))?;
+        read_tree(outline, |body| {
+            for statement in body {
+                text.top_statement_end = statement.end().into();
+                self.read_statement(&mut text, statement, TOP_LEVEL);
+            }
+        })?;
         // Places are quick to find only in the order of the text.
         text.name_uses.sort_by_key(|(_, span)| span.start);
         for (name_use, span) in text.name_uses {
@@ -89,7 +111,7 @@ impl Reader {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Code {
+    pub fn finish(mut self) -> ModuleCode {
         let (mut pending, mut used) = (vec![0], FxHashSet::default());
         while let Some(index) = pending.pop() {
             let Some(body) = self.bodies.remove(&index) else { continue };
@@ -105,12 +127,7 @@ impl Reader {
             words.sort_unstable();
             words
         };
-        Code {
-            words: sorted(self.words),
-            assigned: sorted(self.assigned),
-            used_at_import: sorted(used),
-            ..self.code
-        }
+        ModuleCode { words: sorted(self.words), used_at_import: sorted(used), ..self.code }
     }
 
     fn read_block(&mut self, text: &mut Text, block: &[Stmt], context: Context) {
@@ -121,18 +138,22 @@ impl Reader {
     }
 
     fn read_statement(&mut self, text: &mut Text, statement: &Stmt, context: Context) {
-        let (source, at) = (text.outline.text, imports::position(text.number, statement));
+        let source = text.outline.text;
+        let at = Position { unit: text.number, offset: statement.start().into() };
         if text.found.is_loader_code(at.offset) {
             return;
         }
-        let searches = imports::searches(text.found, text.outline, at);
-        if !searches.is_empty() {
+        let asked = text.found.asked_at(at.offset);
+        if !asked.is_empty() {
             self.code.has_effects |= context.timing == Timing::AtImport;
-            return self.add_imports(text, searches, at, context);
+            let searches = Vec::from_iter(asked.iter().map(|asked| self.search(text, asked)));
+            return self.add_imports(searches, at, context);
         }
-        if let Some(line) = PathLine::read(source, statement) {
-            self.code.has_effects = true;
-            return self.code.path_lines.extend(context.is_unconditional.then_some((at, line)));
+        if let Some(change) = self.paths.read_change(source, statement) {
+            return self.add_path_change(text, change, context);
+        }
+        if context.is_global {
+            self.paths.read_assignment(source, statement, context.is_unconditional);
         }
         if let Stmt::If(branch) = statement
             && let Some(skipped) = self.context_under_guard(source, branch, context)
@@ -159,6 +180,23 @@ impl Reader {
         self.read_inner_blocks(text, statement, context);
     }
 
+    fn search(&self, text: &mut Text, asked: &AskedName) -> Imported {
+        let line = text.unit.locate(text.places.of(asked.name.span.clone())).line;
+        let search = (self.searcher)(asked, text.number, text.outline, line);
+        (Source::Search(search.into()), Some(asked.name.variable(text.outline.text).into()))
+    }
+
+    fn add_path_change(&mut self, text: &Text, mut change: PathChange, context: Context) {
+        change.is_sure &= context.is_unconditional;
+        if context.is_global {
+            change.done_at = Some(Position { unit: text.number, offset: text.top_statement_end });
+        }
+        self.code.has_effects = true;
+        // A path line must not turn a module into a script.
+        self.code.has_top_level_action |= context.is_at_top() && !change.is_sure;
+        self.code.path_changes.push(change);
+    }
+
     /// The context for the body of an `if` that does not run when the file is imported.
     fn context_under_guard(
         &mut self,
@@ -182,7 +220,7 @@ impl Reader {
             Stmt::Import(_) | Stmt::ImportFrom(_) => {
                 let hash = self.hasher.hash_one((source_of(source, statement), context));
                 if self.seen_imports.insert(hash) {
-                    self.add_imports(text, imports::of_statement(statement), at, context);
+                    self.add_imports(import::of_statement(statement), at, context);
                 }
             }
             Stmt::Raise(_) | Stmt::Assert(_) => self.note(context, |body| body.may_raise = true),
@@ -203,31 +241,25 @@ impl Reader {
     ) {
         let source = text.outline.text;
         match expression {
-            Expr::Name(name) => {
-                self.add_word(&[&name.id]);
-                if name.ctx == ExprContext::Store && context.is_global {
-                    self.assigned.insert(name.id.as_str().into());
-                }
-            }
+            Expr::Name(name) => self.add_word(&[&name.id]),
             Expr::Attribute(it) => {
-                self.add_word(&[".", &it.attr]);
                 self.add_use(&it.value, context);
-                if let Expr::Name(owner) = &*it.value {
-                    self.add_word(&[&owner.id, ".", &it.attr]);
-                }
+                self.add_attribute(&it.value, &it.attr);
             }
-            Expr::Call(call) => match (last_name(&call.func), call.args.get(1)) {
+            Expr::Call(call) => match (last_name(&call.func), &call.args[..]) {
                 (Some("exit" | "_exit" | "quit"), _) => {
                     self.note(context, |it| it.may_raise = true)
                 }
-                (Some("getattr" | "hasattr"), Some(name)) => {
-                    string_value(source, name).into_iter().for_each(|it| self.add_word(&[".", &it]))
+                (Some("getattr" | "hasattr"), [owner, name, ..]) => {
+                    if let Some(name) = string_value(source, name) {
+                        self.add_attribute(owner, &name);
+                    }
                 }
                 _ => self.add_use(&call.func, context),
             },
             _ => {}
         }
-        self.add_imports(text, imports::of_expression(source, expression), at, context);
+        self.add_imports(import::of_expression(source, expression), at, context);
         if let Some((name_use, part)) = name_uses::read(source, expression) {
             text.name_uses.push((name_use, part.range().into()));
         }
@@ -243,7 +275,6 @@ impl Reader {
         };
         if let Some((name, decorators)) = definition {
             decorators.iter().for_each(|decorator| self.add_use(decorator, context));
-            self.assigned.extend(context.is_global.then(|| name.as_str().into()));
             inner.is_global = false;
             // The body of a class runs at once, and that of a function when it is called.
             if !statement.is_class_def_stmt() && context.timing == Timing::AtImport {
@@ -257,29 +288,42 @@ impl Reader {
         let mut blocks = Vec::new();
         push_blocks(statement, &mut blocks);
         for (index, block) in blocks.into_iter().enumerate() {
-            let is_guarded = inner.is_guarded || (index == 0 && statement.is_try_stmt());
-            self.read_block(text, block, Context { is_guarded, ..inner });
+            let mut context = inner;
+            if index == 0 && statement.is_try_stmt() {
+                context.is_guarded = true;
+                each_expression(statement, |caught| {
+                    context.expects_not_found |= last_name(caught) == Some("ModuleNotFoundError");
+                });
+            }
+            self.read_block(text, block, context);
         }
     }
 
     fn add_imports(
         &mut self,
-        text: &mut Text,
         imported: impl IntoIterator<Item = Imported>,
         at: Position,
         context: Context,
     ) {
-        for (mut source, variable) in imported {
-            if let Source::Search(search) = &mut source {
-                let offset = search.key.unwrap_or(at).offset;
-                search.line = text.unit.locate(text.places.of(offset..offset)).line;
-            }
-            let Context { timing, is_global, is_unconditional, is_guarded, .. } = context;
+        for (source, variable) in imported {
             let index = self.code.imports.len();
             self.note(context, |body| body.imports.push(index));
-            let import =
-                Import { source, variable, at, timing, is_global, is_unconditional, is_guarded };
-            self.code.imports.push(import);
+            self.code.imports.push(Import {
+                source,
+                variable,
+                at,
+                timing: context.timing,
+                is_global: context.is_global,
+                is_unconditional: context.is_unconditional,
+                is_guarded: context.is_guarded,
+                expects_not_found: context.expects_not_found,
+            });
+        }
+    }
+
+    fn add_attribute(&mut self, owner: &Expr, name: &str) {
+        if let Some(owner) = last_name(owner) {
+            self.add_word(&[owner, ".", name]);
         }
     }
 
@@ -327,9 +371,10 @@ mod tests {
     use crate::source::decode::{Document, Format};
     use crate::source::find::Scanned;
 
-    fn read(text: &str) -> Code {
+    fn read(text: &str) -> ModuleCode {
         let document = Document::decode(text.as_bytes(), Format::Script, "").unwrap();
-        let (unit, mut reader) = (&document.units[0], Reader::default());
+        let mut reader = Reader::new(Path::new("/a.py"), false, &|_, _, _, _| panic!("a search"));
+        let unit = &document.units[0];
         reader.read_unit(0, unit, &Scanned::of(unit).unwrap().found).unwrap();
         reader.finish()
     }
@@ -337,7 +382,7 @@ mod tests {
     #[test]
     fn an_import_runs_at_once_later_or_never() {
         for (text, timing) in [
-            ("from FooFinder import X", Timing::AtImport),
+            ("from a import X", Timing::AtImport),
             ("class C:\n import a", Timing::AtImport),
             ("def f():\n if b: import a\ndef g(): f()\nc = [g()]", Timing::AtImport),
             ("if TYPE_CHECKING: pass\nelse: import a", Timing::AtImport),
@@ -387,7 +432,7 @@ mod tests {
     fn attributes_and_module_names_are_found_in_any_expression() {
         let code = read("def f(a=m.b): return getattr(m.c.d, 'e'), Flask(__name__), 'server:app'");
         assert_eq!(Vec::from_iter(code.attributes_of("m")), ["b", "c"]);
-        assert_eq!(Vec::from_iter(code.attributes()), ["b", "c", "d", "e"]);
+        assert!(code.mentions("c.d") && code.mentions("d.e"));
         let uses = Vec::from_iter(code.name_uses.into_iter().map(|(name_use, _)| name_use));
         assert_eq!(uses, [NameUse::OwnName("Flask".into()), NameUse::Text("server:app".into())]);
     }

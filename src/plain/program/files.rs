@@ -1,16 +1,18 @@
 //! Reading one file of the program, and resolving its FooFinder imports.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::module::FileKind;
+use super::module::{FileKind, Module};
 use crate::archive::{Archive, Zip};
-use crate::plain::code::{Code, Reader, Search, Source};
-use crate::project::tree::{Folder, path};
-use crate::report::{Code as ProblemCode, Kind, Problem, Rule};
+use crate::format::Answer;
+use crate::plain::code::{ModuleCode, Position, Reader, Search};
+use crate::plain::dotted_name::bare_name;
+use crate::project::tree::path;
+use crate::report::{Code, Kind, Problem, Rule};
 use crate::resolve::{Importer, Match, MatchKind, Resolution, Resolver};
-use crate::source::decode::{Document, Format};
-use crate::source::find::{Name, Scanned, is_guarded, settle_module_uses};
+use crate::source::decode::{Document, Format, mentions};
+use crate::source::find::{AskedName, Scanned, is_guarded, settle_module_uses};
+use crate::syntax::{Outline, comments};
 
 /// A file that the program starts from.
 pub struct ProgramFile<'a> {
@@ -28,138 +30,154 @@ impl ProgramFile<'_> {
     pub fn in_run(path: PathBuf, format: Format) -> Self {
         Self { path, format, is_in_run: true, is_excluded: false, piped: None }
     }
-}
 
-pub struct ReadFile {
-    pub code: Code,
-    /// Where its searches start.
-    pub folder: Arc<Folder>,
-    /// One for each of the code's FooFinder imports and loads.
-    pub resolutions: Vec<Resolution>,
-    pub kind: FileKind,
-    /// It has an error, so no run rewrites it.
-    pub has_errors: bool,
-    /// Its encoding can spell every name.
-    pub is_unicode: bool,
-    /// It is run cell by cell, though it may be kept as a script.
-    pub is_notebook: bool,
-}
-
-impl ReadFile {
-    pub fn from_tree(
-        resolver: &Resolver,
-        file: &Path,
-        format: Format,
-        piped: Option<&[u8]>,
-    ) -> Self {
-        let folder = resolver.tree().holder(file);
-        let bytes = match piped {
-            Some(bytes) => Some(bytes.to_vec()),
-            None => resolver.tree().read(file, format).ok(),
-        };
-        let mut read = Self::new(resolver, &Importer::in_folder(&folder), bytes.as_deref(), format);
-        if read.kind == FileKind::Module && file.extension().is_none_or(|ending| ending != "py") {
-            read.kind = FileKind::Script;
-        }
-        read
+    /// A file that only an import leads to, such as one that git ignores.
+    pub(super) fn imported(path: PathBuf) -> Self {
+        Self { path, format: Format::Script, is_in_run: false, is_excluded: true, piped: None }
     }
 
-    /// The members of an imported zip that load other files. Their loads always stay.
-    pub fn from_zip(resolver: &Resolver, file: &Path) -> Vec<(PathBuf, Self)> {
-        // A zip that cannot be read is an error of its importer.
-        let Ok(mut zip) = Zip::open(|| resolver.tree().storage.open(file)) else {
-            return Vec::new();
+    /// Its module, with no links yet.
+    pub(super) fn read(&self, resolver: &Resolver) -> Module {
+        let folder = resolver.tree().holder(&self.path);
+        let bytes = match self.piped {
+            Some(bytes) => {
+                resolver.bindings_in(&self.path, || Some(bytes.into()));
+                Some(bytes.into())
+            }
+            None => resolver.tree().read(&self.path, self.format).ok(),
         };
-        let (folder, mut members) = (resolver.tree().holder(file), Vec::new());
-        for member in zip.members().to_vec().iter().filter(|member| member.name.ends_with(".py")) {
-            let Ok(bytes) = zip.read(member, Format::Script) else { continue };
-            let path = file.join(&member.name);
-            let importer = Importer::in_zip(&folder, &path);
-            let read = Self::new(resolver, &importer, Some(&bytes), Format::Script);
-            members.push((path, Self { kind: FileKind::ZipMember, ..read }));
+        let importer = &Importer::in_folder(&folder);
+        let mut module = read(resolver, importer, &self.path, bytes.as_deref(), self.format);
+        if self.path.extension().is_none_or(|ending| ending != "py") {
+            module.kind = FileKind::Unimportable;
         }
-        members
-    }
-
-    /// `None` stands for a file that cannot be read.
-    fn new(resolver: &Resolver, importer: &Importer, bytes: Option<&[u8]>, format: Format) -> Self {
-        let mut read = Self {
-            code: Code::unreadable(),
-            folder: importer.folder.clone(),
-            resolutions: Vec::new(),
-            kind: if format == Format::Notebook { FileKind::Notebook } else { FileKind::Module },
-            has_errors: true,
-            is_unicode: true,
-            is_notebook: false,
-        };
-        let document = bytes.and_then(|bytes| Document::decode(bytes, format, "").ok());
-        let Some(document) = document else { return read };
-        let scanned: Vec<Result<Scanned, Problem>> =
-            document.units.iter().map(Scanned::of).collect();
-        let mut is_broken = scanned.iter().any(Result::is_err);
-        let mut units: Vec<Scanned> =
-            scanned.into_iter().map(|unit| unit.unwrap_or_else(|_| Scanned::nothing())).collect();
-        settle_module_uses(&mut units);
-        let mut reader = Reader::default();
-        read.has_errors = false;
-        for (number, (unit, Scanned { found, .. })) in document.units.iter().zip(&units).enumerate()
-        {
-            let is_read = reader.read_unit(number, unit, found).is_ok();
-            // A cell that only IPython can read does not stop the others.
-            is_broken |= !is_read && (format == Format::Script || found.must_parse());
-            read.has_errors |= !(found.unsupported.is_empty() && found.unreadable.is_empty());
-        }
-        read.code = reader.finish();
-        read.code.may_raise |= is_broken;
-        read.code.has_effects |= is_broken;
-        read.is_unicode = document.is_unicode();
-        read.is_notebook = document.is_notebook;
-        for import in &read.code.imports {
-            let Source::Search(search) = &import.source else { continue };
-            let resolution = resolve(resolver, importer, search, &units);
-            read.has_errors |=
-                search.key.is_some() && resolution.problems.iter().any(Problem::is_error);
-            read.resolutions.push(resolution);
-        }
-        read.has_errors |= is_broken;
-        read
+        module.is_rewritable &= !self.is_excluded && module.settings.plain;
+        module.is_in_run = self.is_in_run;
+        module
     }
 }
 
-/// Resolves a name as the rewrite will.
-fn resolve(
+/// The members of a zip. Bytecode stands for a source that cannot be read.
+pub(super) fn read_zip(resolver: &Resolver, file: &Path) -> Vec<Module> {
+    // A zip that cannot be read is an error of its importer.
+    let Ok(mut zip) = Zip::open(|| resolver.tree().storage.open(file)) else { return Vec::new() };
+    let (folder, mut modules) = (resolver.tree().holder(file), Vec::new());
+    let mut members = zip.members().to_vec();
+    members.retain(|member| member.name.ends_with(".py") || member.name.ends_with(".pyc"));
+    members.sort_by(|a, b| a.name.cmp(&b.name));
+    members.dedup_by(|later, earlier| later.name.trim_end_matches('c') == earlier.name);
+    for member in &members {
+        let path = file.join(member.name.trim_end_matches('c'));
+        let is_source = member.name.ends_with(".py");
+        let bytes = is_source.then(|| zip.read(member, Format::Script).ok()).flatten();
+        let importer = &Importer::in_zip(&folder, &path);
+        let module = read(resolver, importer, &path, bytes.as_deref(), Format::Script);
+        modules.push(Module { kind: FileKind::ZipMember, is_rewritable: false, ..module });
+    }
+    modules
+}
+
+/// `None` stands for a file that cannot be read.
+fn read(
     resolver: &Resolver,
     importer: &Importer,
-    search: &Search,
-    units: &[Scanned],
-) -> Resolution {
-    let Some(key) = search.key else { return resolve_skipped(resolver, importer, search) };
-    let Scanned { found, outline, .. } = &units[key.unit];
-    let Some((site, name, load)) = found.name_at(key.offset) else { return Resolution::default() };
-    let mut resolution = resolver
-        .resolve(importer, name, load.map(|load| &load.answer), || is_guarded(outline, site.line));
-    // Whether a zip is repacked depends on the paths that were named, and the decisions must not.
-    resolution.problems.retain(|problem| problem.code != ProblemCode::NeedsHook);
-    resolution
+    path: &Path,
+    bytes: Option<&[u8]>,
+    format: Format,
+) -> Module {
+    let mut module = Module {
+        path: path.into(),
+        folder: importer.folder.clone(),
+        settings: resolver.scope.settings(importer.folder),
+        kind: FileKind::Module,
+        code: ModuleCode::unreadable(),
+        links: Vec::new(),
+        outermost: Default::default(),
+        packages: Vec::new(),
+        starts: Default::default(),
+        processes: Default::default(),
+        is_rewritable: false,
+        is_in_run: false,
+        needs_hook: false,
+        keeps_hook: false,
+        is_unicode: true,
+        is_notebook: false,
+    };
+    let document = bytes.and_then(|bytes| Document::decode(bytes, format, "").ok());
+    let Some(document) = document else { return module };
+    let scanned = Vec::from_iter(document.units.iter().map(Scanned::of));
+    let mut is_broken = scanned.iter().any(Result::is_err);
+    let mut units = Vec::from_iter(scanned.into_iter().map(|it| it.unwrap_or(Scanned::nothing())));
+    settle_module_uses(&mut units);
+
+    let searcher = |asked: &AskedName, unit, outline: &Outline, line| {
+        search(resolver, importer, asked, unit, outline, line)
+    };
+    let mut reader = Reader::new(path, document.is_notebook, &searcher);
+    let mut has_errors = false;
+    for (number, (unit, Scanned { found, .. })) in document.units.iter().zip(&units).enumerate() {
+        let is_read = reader.read_unit(number, unit, found).is_ok();
+        // A cell that only IPython can read does not stop the others.
+        is_broken |= !is_read && (format == Format::Script || found.must_parse());
+        module.needs_hook |= found.needs_hook();
+        module.keeps_hook |= found.skips;
+        has_errors |= !(found.unsupported.is_empty() && found.unreadable.is_empty());
+    }
+    module.needs_hook |= is_broken && bytes.is_some_and(mentions);
+    module.code = reader.finish();
+    module.code.may_raise |= is_broken;
+    module.code.has_effects |= is_broken;
+    has_errors |= module.code.imports.iter().filter_map(|it| it.search()).any(|it| it.has_error);
+    module.is_rewritable = !(is_broken || has_errors);
+    module.is_unicode = document.is_unicode();
+    module.is_notebook = document.is_notebook;
+    module
 }
 
-/// A pinned load keeps its paths, and the hook searches as foofreeze does.
-fn resolve_skipped(resolver: &Resolver, importer: &Importer, search: &Search) -> Resolution {
-    let [reference, file] = &search.pinned_paths[..] else {
-        let name =
-            Name { request: search.request.clone(), span: 0..0, reference_span: 0..0, bound: None };
-        return resolver.resolve(importer, &name, None, || true);
+/// Resolves a name as the rewrite will. The hook searches in the same way.
+fn search(
+    resolver: &Resolver,
+    importer: &Importer,
+    asked: &AskedName,
+    unit: usize,
+    outline: &Outline,
+    line: u32,
+) -> Search {
+    let AskedName { site, name, load, is_skipped } = *asked;
+    let old = load.map(|load| &load.answer);
+    let resolution = match old {
+        Some(answer) if is_skipped => pinned(importer, answer),
+        _ => resolver.resolve(importer, name, old, || is_skipped || is_guarded(outline, site.line)),
     };
-    let pinned = |way: &[u8]| {
+    let mut matches = resolution.reference.iter().chain(&resolution.file);
+    let renames = |found: &&Match| bare_name(&found.file) != bare_name(&resolver.real(found));
+    // Whether a zip is repacked depends on the paths that were named, and the decisions must not.
+    let is_error = |problem: &Problem| problem.is_error() && problem.code != Code::NeedsHook;
+    let up_to_its_end = outline.lines[site.line].code()..site.range.end;
+    Search {
+        request: name.request.clone(),
+        key: (!is_skipped).then_some(Position { unit, offset: name.span.start }),
+        line,
+        needs_brackets: !site.alone && !comments(outline.text, up_to_its_end).is_empty(),
+        kind: resolution.kind,
+        reference: resolution.reference.as_ref().map(|found| resolver.real(found)),
+        file: resolution.file.as_ref().map(|found| resolver.real(found)),
+        renaming_link: matches.find(renames).map(|found| resolver.scope.show(&found.file)),
+        has_error: !is_skipped && resolution.problems.iter().any(is_error),
+    }
+}
+
+/// A load with a skip comment keeps its paths, which the search may no longer find.
+fn pinned(importer: &Importer, answer: &Answer) -> Resolution {
+    let found = |way: &[u8]| {
         let file = path::follow(importer.base, way);
-        let kind =
-            if way.ends_with(b".zip") { MatchKind::Archive } else { MatchKind::of_source(&file) };
+        let kind = MatchKind::of_source(&file);
         (!way.is_empty()).then_some(Match { file, kind, rule: Rule::Kept, linked: true })
     };
     Resolution {
-        kind: Kind::Module,
-        reference: pinned(reference),
-        file: pinned(file),
+        kind: if answer.reference_path.ends_with(b".zip") { Kind::Archive } else { Kind::Module },
+        reference: found(&answer.reference_path),
+        file: found(&answer.path),
         ..Resolution::default()
     }
 }

@@ -3,10 +3,10 @@
 //! A load counts as the ordinary import that it may become, with the packages on its way. So the
 //! graph is the same before and after a conversion.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-
-use super::{Link, ModuleId, Namespaces, Program, Value};
+use super::model::Program;
+use super::module::{Link, ModuleId, Value};
+use super::namespace::Namespaces;
+use super::starts::strongly_connected;
 use crate::plain::code::{Import, Source, Timing};
 
 pub struct Graph {
@@ -20,19 +20,20 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(program: &Program, namespaces: &Namespaces) -> Self {
-        let (mut all, mut at_import) = (Vec::new(), Vec::new());
-        let mut needs_itself = vec![false; program.ids().len()];
+        let count = program.ids().len();
+        let (mut all, mut at_import) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let mut needs_itself = vec![false; count];
         for id in program.ids() {
-            for (import, link) in program.imports(id) {
+            for (import, link) in program[id].imports() {
                 for other in link.modules().flat_map(|module| program.with_packages(module)) {
                     // The packages around a module have started before it, and do not run again.
                     let is_needed = !program.is_inside(id, other)
                         || reads(program, namespaces, import, link, other);
                     if is_needed || program[id].starts.by_path {
-                        all.push((id, other));
+                        all[id].push(other);
                     }
                     if is_needed && import.timing == Timing::AtImport {
-                        at_import.push((id, other));
+                        at_import[id].push(other);
                         // `import pkg.sub` in `pkg/__init__.py` is no cycle.
                         let is_prefix = matches!(import.source, Source::Module { .. })
                             && link.runs.last() != Some(&id);
@@ -41,18 +42,23 @@ impl Graph {
                 }
             }
         }
-        let count = program.ids().len();
-        let (mut components, mut cycles) = (vec![0; count], vec![None; count]);
-        for (number, members) in connected(count, &mut all).into_iter().enumerate() {
-            members.into_iter().for_each(|member| components[member.index()] = number);
+        for others in all.iter_mut().chain(&mut at_import) {
+            others.sort_unstable();
+            others.dedup();
         }
-        for (number, members) in connected(count, &mut at_import).into_iter().enumerate() {
-            if members.len() > 1 || needs_itself[members[0].index()] {
-                members.into_iter().for_each(|member| cycles[member.index()] = Some(number));
+        let (mut components, mut cycles) = (vec![0; count], vec![None; count]);
+        for (number, members) in strongly_connected(&all).into_iter().enumerate() {
+            members.into_iter().for_each(|member| components[member] = number);
+        }
+        for (number, members) in strongly_connected(&at_import).into_iter().enumerate() {
+            if members.len() > 1 || needs_itself[members[0]] {
+                members.into_iter().for_each(|member| cycles[member] = Some(number));
             }
         }
         let mut importers = vec![Vec::new(); count];
-        at_import.into_iter().for_each(|(importer, imported)| importers[imported].push(importer));
+        for (importer, others) in at_import.into_iter().enumerate() {
+            others.into_iter().for_each(|imported| importers[imported].push(importer));
+        }
         Self { importers, components, cycles }
     }
 
@@ -86,14 +92,4 @@ fn reads(
         (Value::Attribute { of, .. } | Value::Module(of) | Value::Star(of), _) => of == package,
         (Value::Unknown, _) => false,
     }
-}
-
-/// The strongly connected components. Repeated edges are removed on the way.
-fn connected(count: usize, edges: &mut Vec<(ModuleId, ModuleId)>) -> Vec<Vec<NodeIndex<usize>>> {
-    edges.sort_unstable();
-    edges.dedup();
-    let mut graph = DiGraph::<(), (), usize>::with_capacity(count, edges.len());
-    (0..count).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges.iter());
-    kosaraju_scc(&graph)
 }

@@ -1,50 +1,84 @@
 //! A module of the program: one file, its code, and the files that its imports lead to.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::plain::code::Code;
-use crate::plain::names::DottedName;
-use crate::plain::sys_path::{ImportFolders, Starts};
+use super::processes::Processes;
+use crate::plain::code::{Import, ModuleCode, Position};
+use crate::project::CodeSettings;
 use crate::project::tree::{Folder, INIT};
-use crate::report::Kind;
 
 /// An index in the program's modules.
 pub type ModuleId = usize;
 
 pub struct Module {
     pub path: PathBuf,
+    /// Where its searches start. For a member of a zip, that is the folder of the zip.
     pub folder: Arc<Folder>,
-    pub code: Code,
+    pub settings: Arc<CodeSettings>,
+    pub kind: FileKind,
+    pub code: ModuleCode,
     /// One for each of the code's imports.
     pub links: Vec<Link>,
-    pub import_folders: Arc<ImportFolders>,
-    /// The name that every ordinary import of it must use. A notebook or a zip's member has none.
-    pub name: Option<DottedName>,
-    /// That name starts in an import folder. If not, it serves relative imports only.
-    pub is_on_path: bool,
-    /// The packages that an import by that name runs first, outermost first.
+    pub outermost: Outermost,
+    /// The packages that an import of it by a dotted name runs first, outermost first.
     pub packages: Vec<ModuleId>,
-    pub kind: FileKind,
     pub starts: Starts,
+    /// The processes in which it can run.
+    pub processes: Processes,
     /// A run with these settings can write ordinary imports into it.
     pub is_rewritable: bool,
     /// It is one of the files that this run takes.
     pub is_in_run: bool,
+    /// It uses FooFinder in a way that a run rewrites or refuses.
+    pub needs_hook: bool,
+    /// A skip comment keeps a use of FooFinder.
+    pub keeps_hook: bool,
     /// Its encoding can spell every name.
     pub is_unicode: bool,
     /// It is run cell by cell, though it may be kept as a script.
     pub is_notebook: bool,
-    pub has_relative_import: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FileKind {
     Module,
-    /// Python source that no import can name, such as `bin/tool` or `site.wsgi`.
-    Script,
-    Notebook,
+    /// Python source that no import can name, such as `bin/tool`, `site.wsgi` or a notebook.
+    Unimportable,
     ZipMember,
+}
+
+/// The outermost package around a module, or else the module itself. It is named as a whole.
+#[derive(Default)]
+pub struct Outermost {
+    /// The package's folder, or the module's path without `.py`.
+    pub stem: PathBuf,
+    pub is_package: bool,
+    /// If a build installs it, the folder from which its name then starts.
+    pub installed_from: Option<PathBuf>,
+    /// That folder is a source folder such as `src`, and not the project's top.
+    pub is_in_source_folder: bool,
+    /// The build's settings give it another name, or are not understood.
+    pub is_renamed: bool,
+    /// Its folder's name is sure to be a step of its dotted name. The root's is not, nor that of a
+    /// `src` which the build takes for a source folder.
+    pub has_sure_name: bool,
+}
+
+/// The ways in which a file comes to run.
+#[derive(Default)]
+pub struct Starts {
+    /// By its path or in a kernel. Its own folder is then first on `sys.path`.
+    pub by_path: bool,
+    /// By pytest, which puts this folder on `sys.path`: the nearest one that is no package.
+    pub test_folder: Option<Arc<Folder>>,
+    /// By an import from outside the program, as by a web server or a user of an installed package.
+    pub by_host: bool,
+    /// By an import or a load in another file.
+    pub is_imported: bool,
+    /// The processes that it starts in those ways.
+    pub own_process: Processes,
+    pub shared_process: Processes,
 }
 
 /// What one imported name leads to.
@@ -56,11 +90,18 @@ pub struct Link {
     pub may_run: Vec<ModuleId>,
     pub value: Value,
     /// For an absolute import, the folders that hold its first step, the likeliest first.
-    pub found_in: Vec<Arc<Folder>>,
+    pub found_in: Vec<FoundIn>,
     /// It asks for a module of the program that is not there.
     pub is_broken: bool,
-    /// For a FooFinder import or a load, what the search found.
-    pub found: Option<Box<Found>>,
+}
+
+/// One folder in which an absolute import may find its first step.
+pub struct FoundIn {
+    pub folder: Arc<Folder>,
+    /// The modules that it then runs.
+    pub modules: Vec<ModuleId>,
+    /// The folder is on `sys.path` whenever the importer runs. If not, the import may mean a library.
+    pub is_sure: bool,
 }
 
 /// What an import binds its variable to.
@@ -79,40 +120,94 @@ pub enum Value {
     Star(ModuleId),
 }
 
-pub struct Found {
-    pub kind: Kind,
-    pub reference: Option<ModuleId>,
-    pub file: Option<ModuleId>,
-    /// A link on the way whose name differs from that of its real file, as reports show it.
-    pub renaming_link: Option<String>,
-}
-
 impl Link {
     /// Each module that the import runs or may run.
     pub fn modules(&self) -> impl Iterator<Item = ModuleId> {
         self.runs.iter().chain(&self.may_run).copied()
     }
+
+    /// The module that the variable may be bound to.
+    pub fn bound_module(&self) -> Option<ModuleId> {
+        match self.value {
+            Value::Module(module) => Some(module),
+            Value::Attribute { otherwise, .. } => otherwise,
+            Value::Unknown | Value::Star(_) => None,
+        }
+    }
+}
+
+impl Outermost {
+    /// The folder from which it has a name of one step.
+    pub fn holder(&self) -> &Path {
+        self.stem.parent().unwrap_or(&self.stem)
+    }
 }
 
 impl Module {
+    /// The imports that can run, with what each leads to.
+    pub fn imports(&self) -> impl Iterator<Item = (&Import, &Link)> {
+        self.code.imports.iter().zip(&self.links).filter(|(import, _)| import.can_run())
+    }
+
     pub fn is_package(&self) -> bool {
         self.path.ends_with(INIT)
     }
 
-    /// Whether its folder has an `__init__.py`.
-    pub fn is_in_package(&self) -> bool {
-        self.folder.get(INIT).is_some()
+    /// Whether it is the outermost package itself, or lies outside packages.
+    pub fn is_outermost(&self) -> bool {
+        !self.outermost.is_package || self.path == self.outermost.stem.join(INIT)
     }
 
-    /// Whether its dotted name has one step, and so is also the name that a load gives it.
-    pub fn is_top_level(&self) -> bool {
-        self.name.as_ref().is_some_and(|name| name.steps.len() == 1)
+    pub fn is_in_built_package(&self) -> bool {
+        self.outermost.is_package && self.outermost.installed_from.is_some()
     }
 
-    /// Whether an installation of its project holds it, under its dotted name.
-    pub fn is_installed(&self) -> bool {
-        let top = self.name.as_ref().map(|name| name.path_after(1));
-        let top = self.folder.upward().find(|folder| Some(&folder.path) == top.as_ref());
-        self.is_on_path && top.is_some_and(|top| self.import_folders.installs(top))
+    /// Whether `--src`, a wheel or a line of its own has put a folder on `sys.path` by the time
+    /// that the statement `at` a position runs.
+    pub fn surely_has_on_path(&self, folder: &Path, at: Position) -> bool {
+        self.declares(folder) || self.has_path_line(folder, at)
+    }
+
+    pub fn declares(&self, folder: &Path) -> bool {
+        self.settings.src.iter().any(|src| src == folder)
+    }
+
+    pub fn has_path_line(&self, folder: &Path, at: Position) -> bool {
+        let mut changes = self.code.path_changes.iter();
+        changes.any(|it| it.is_sure && it.precedes(at) && it.folder.as_deref() == Some(folder))
+    }
+
+    /// Whether an import starts with the name of the package that has started before the module.
+    pub fn imports_own_package(&self, import: &Import) -> bool {
+        let name = self.outermost.stem.file_name().and_then(|name| name.to_str());
+        self.outermost.is_package && !self.starts.by_path && import.top_name() == name
+    }
+
+    /// Whether pytest collects it.
+    pub fn is_test(&self) -> bool {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
+        let is_named_so =
+            name.starts_with("test_") || name.ends_with("_test.py") || name == "conftest.py";
+        self.kind == FileKind::Module && is_named_so
+    }
+
+    /// Whether it has the marks of a file that is started.
+    pub fn is_script(&self) -> bool {
+        match self.kind {
+            FileKind::Unimportable => true,
+            FileKind::ZipMember => false,
+            FileKind::Module if self.is_notebook || self.is_test() => true,
+            FileKind::Module if self.is_package() => self.code.has_main_guard,
+            FileKind::Module => self.code.is_declared_script() || self.code.has_top_level_action,
+        }
+    }
+
+    /// Whether it is a script that a tool runs without putting its folder on `sys.path`.
+    pub fn is_run_by_tool(&self) -> bool {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
+        self.is_test()
+            || matches!(&*name, "setup.py" | "conf.py")
+            || name.ends_with(".conf.py")
+            || name.ends_with(".wsgi")
     }
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ModuleId, Program, Value};
+use super::model::{Load, Program};
+use super::module::{ModuleId, Value};
 use crate::plain::code::{All, Import};
 use crate::source::find::{Bindings, Bound};
 
@@ -63,10 +64,8 @@ pub struct Namespaces {
 }
 
 impl Namespaces {
-    pub fn new(program: &Program) -> Self {
-        let links = program.ids().flat_map(|id| &program[id].links);
-        let references =
-            FxHashSet::from_iter(links.filter_map(|link| link.found.as_ref()?.reference));
+    pub fn new(program: &Program, loads: &[Load]) -> Self {
+        let references = FxHashSet::from_iter(loads.iter().filter_map(Load::reference));
         let is_wanted = |id: &ModuleId| program[*id].is_package() || references.contains(id);
         let wanted = Vec::from_iter(program.ids().filter(is_wanted));
         // The resolver keeps these, so this parses them on all threads.
@@ -93,7 +92,7 @@ impl Namespaces {
         for (name, offset) in bindings.assignments() {
             own.bind(name, own_binding(&bindings, name, None, offset));
         }
-        for (import, link) in program.imports(id) {
+        for (import, link) in program[id].imports() {
             let offset = import.at.offset;
             // `from package import name` passes over the submodule if the package has that name.
             let passed_over = match link.value {

@@ -1,11 +1,12 @@
-//! The rules that a conversion must pass. Each file holds one.
+//! The rules that a conversion must pass once it has a name. Each file holds one.
 //!
-//! `reaches_file`, `package_attributes` and `references` do not depend on which other loads stay.
-//! `one_name` and `new_packages` do, so `decide` asks them again when that changes.
+//! `package_attributes` and `references` do not depend on which other loads stay. `bare_names` and
+//! `new_packages` do, so `all` asks them again when that changes.
 
-pub mod bare_names;
-pub mod new_packages;
-pub mod one_name;
-pub mod package_attributes;
-pub mod reaches_file;
-pub mod references;
+mod all;
+mod bare_names;
+mod new_packages;
+mod package_attributes;
+mod references;
+
+pub use all::{Rules, refusal};

@@ -3,56 +3,48 @@
 //! `from package import name` takes an attribute of that name before a submodule. And the first
 //! import of a submodule overwrites such an attribute, which a load leaves alone.
 
-use rustc_hash::FxHashSet;
-
 use crate::plain::conversion::{Conversion, Route};
+use crate::plain::dotted_name::stem;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{Load, ModuleId, Namespaces, Program};
-use crate::report::Kind;
+use crate::plain::program::{ModuleId, Namespaces, Program};
 
 pub struct PackageAttributes<'p> {
     program: &'p Program<'p>,
     namespaces: &'p Namespaces,
-    /// The names that `from FooFinder.package import name` asks for, where they are no submodule.
-    /// Such a load sets the attribute to a deeper file, or relies on its absence.
-    asked: FxHashSet<(ModuleId, &'p str)>,
 }
 
 impl<'p> PackageAttributes<'p> {
-    pub fn new(program: &'p Program<'p>, namespaces: &'p Namespaces, loads: &[Load<'p>]) -> Self {
-        let mut asked = FxHashSet::default();
-        for Load { found, search, .. } in loads {
-            let (Some(reference), name) = (found.reference, &*search.request.name) else {
-                continue;
-            };
-            let is_deeper =
-                found.file.is_some() && found.file != program.submodule(reference, name);
-            if found.kind == Kind::Missing || (is_deeper && found.kind != Kind::Attribute) {
-                asked.insert((reference, name));
-            }
-        }
-        Self { program, namespaces, asked }
+    pub fn new(program: &'p Program<'p>, namespaces: &'p Namespaces) -> Self {
+        Self { program, namespaces }
     }
 
-    pub fn check(&self, conversion: &Conversion) -> Result<(), Obstacle> {
-        let steps = &conversion.name.steps;
-        for &package in conversion.packages {
-            let init = || self.program.show(package);
-            if self.program[package].code.assigns("__path__") {
-                let cause = format!("{} changes `__path__`", init());
-                return Err(Obstacle::new(cause, "make it an ordinary package"));
-            }
-            let depth = self.program[package].name.as_ref().map_or(0, |name| name.steps.len());
-            let Some(next) = steps.get(depth) else { continue };
-            match conversion.route {
-                _ if depth + 1 < steps.len() => self.check_not_overwritten(package, next)?,
-                Route::Attribute => self.check_not_overwritten(package, next)?,
-                Route::Module | Route::BelowReference(_) => self.check_not_hidden(package, next)?,
-                // The load, too, takes an attribute first.
-                Route::Submodule => {}
-            }
+    pub fn obstacles(&self, conversion: &Conversion) -> Vec<Obstacle> {
+        let packages = conversion.target.packages.iter();
+        packages.filter_map(|&package| self.check(conversion, package).err()).collect()
+    }
+
+    fn check(&self, conversion: &Conversion, package: ModuleId) -> Result<(), Obstacle> {
+        let module = &self.program[package];
+        if module.code.mentions("__path__") && self.program.assigns(package, "__path__") {
+            let cause = format!("{} changes `__path__`", self.program.show(package));
+            return Err(Obstacle::new(
+                cause,
+                "remove that assignment, if the package does not need it",
+            ));
         }
-        Ok(())
+        let own = stem(&conversion.target.path);
+        let below = own.strip_prefix(&module.folder.path).unwrap_or(&own);
+        let mut steps = below.iter().map(|step| step.to_string_lossy());
+        let Some(next) = steps.next() else { return Ok(()) };
+        let is_last = steps.next().is_none();
+        match conversion.route {
+            Route::Module | Route::BelowReference(_) if is_last => {
+                self.check_not_hidden(package, &next)
+            }
+            // The load, too, takes an attribute first.
+            Route::Submodule if is_last => Ok(()),
+            _ => self.check_not_overwritten(package, &next).map_err(Obstacle::unless_forced),
+        }
     }
 
     /// Whether the first import of `package.name` leaves the package's attribute as it is.
@@ -75,7 +67,7 @@ impl<'p> PackageAttributes<'p> {
         if namespace.is_open && !self.program.submodule(package, name).is_some_and(has_run) {
             return Err(Obstacle::new(
                 format!("{} may bind any name, `{name}` too", self.program.show(package)),
-                "give up its star import, its `__getattr__` or its use of `globals()` and the like",
+                format!("add `from . import {name}` at the top of that file"),
             ));
         }
         Ok(())
@@ -85,9 +77,6 @@ impl<'p> PackageAttributes<'p> {
         let init = || self.program.show(package);
         let is_submodule = |module| self.program.submodule(package, name) == Some(module);
         let cause = match self.namespaces.of(package).get(name) {
-            _ if self.asked.contains(&(package, name)) => {
-                format!("a load asks {} for another `{name}`", init())
-            }
             None => return Ok(()),
             Some(binding) if binding.module.is_some_and(is_submodule) => return Ok(()),
             Some(binding) if binding.is_guess => {
@@ -95,6 +84,6 @@ impl<'p> PackageAttributes<'p> {
             }
             Some(_) => format!("{} has its own `{name}`", init()),
         };
-        Err(Obstacle::new(cause, "rename the attribute or the module"))
+        Err(Obstacle::new(cause, format!("rename the attribute `{name}` or the module")))
     }
 }

@@ -1,69 +1,83 @@
 //! `from FooFinder.Ref import X` does three things that its ordinary import may not. It runs `Ref`,
 //! it sets `Ref.X`, and it takes the file `X.py` if a half-run `Ref` has no `X` yet.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::plain::code::Timing;
+use crate::plain::code::{Position, Source, Timing};
 use crate::plain::conversion::{Conversion, Route, attribute_or_file};
+use crate::plain::dotted_name::bare_name;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{Graph, Load, ModuleId, Program, Value};
+use crate::plain::path_finder::{Holding, holding};
+use crate::plain::program::{Graph, Load, ModuleId, Occurrences, Program, Value};
 
 pub struct References<'p> {
     program: &'p Program<'p>,
     graph: &'p Graph,
-    /// For each attribute name, the first module that takes it from anything.
-    attribute_users: FxHashMap<&'p str, ModuleId>,
-    /// For a module and a name, the first module with an ordinary `from module import name`.
-    importers: FxHashMap<(ModuleId, &'p str), ModuleId>,
-    /// For an importer and a module, the first load in no block that binds the module or an
-    /// attribute of it. That load runs the module, also as an ordinary import.
-    first_loads: FxHashMap<(ModuleId, ModuleId), usize>,
+    /// For a module and a name, the modules that take that attribute from it. `*` stands for any.
+    attribute_users: FxHashMap<(ModuleId, &'p str), Occurrences<ModuleId>>,
+    /// For an importer and a module, the first import in no block that is sure to run just that
+    /// module. A load does so also once it is converted.
+    first_imports: FxHashMap<(ModuleId, ModuleId), Position>,
 }
 
 impl<'p> References<'p> {
     pub fn new(program: &'p Program<'p>, graph: &'p Graph, loads: &[Load]) -> Self {
-        let (mut attribute_users, mut importers) = (FxHashMap::default(), FxHashMap::default());
-        for id in program.ids().rev() {
-            attribute_users.extend(program[id].code.attributes().map(|name| (name, id)));
-            for (import, link) in program.imports(id).filter(|(_, link)| link.found.is_none()) {
-                if let (Value::Attribute { of, .. } | Value::Star(of), Some(name)) =
-                    (link.value, import.imported_name())
-                {
-                    importers.insert((of, name), id);
+        let mut attribute_users = FxHashMap::<_, Occurrences<_>>::default();
+        for id in program.ids() {
+            let mut add = |owner, name| {
+                attribute_users.entry((owner, name)).or_default().add(id, &program[id].processes);
+            };
+            let code = &program[id].code;
+            for (import, link) in program[id].imports() {
+                match (&import.source, link.value) {
+                    (Source::From { name, .. }, Value::Attribute { of, .. } | Value::Star(of)) => {
+                        add(of, &**name)
+                    }
+                    // `import a.Ref`, and then `a.Ref.X`.
+                    (Source::Module { .. }, _) => {
+                        for &owner in &link.runs {
+                            let names = code.attributes_of(&bare_name(&program[owner].path));
+                            names.for_each(|name| add(owner, name));
+                        }
+                    }
+                    _ => {}
+                }
+                if let (Some(owner), Some(variable)) = (link.bound_module(), &import.variable) {
+                    code.attributes_of(variable).for_each(|name| add(owner, name));
                 }
             }
         }
-        let mut first_loads = FxHashMap::default();
-        for load in loads.iter().filter(|load| load.import.is_unconditional) {
-            if let [only] = load.link.runs[..] {
-                first_loads.entry((load.importer, only)).or_insert(load.id);
-            }
-        }
-        Self { program, graph, attribute_users, importers, first_loads }
+        Self { program, graph, attribute_users, first_imports: first_imports(program, loads) }
     }
 
-    pub fn check(&self, conversion: &Conversion) -> Result<(), Obstacle> {
-        let (program, load) = (self.program, conversion.load);
+    pub fn obstacles(&self, conversion: &Conversion) -> Vec<Obstacle> {
+        let checks = match (conversion.route, conversion.load.file()) {
+            (Route::BelowReference(reference), _) => vec![
+                self.check_still_runs(conversion, reference),
+                self.check_attribute_is_unused(conversion, reference),
+            ],
+            (Route::Attribute, Some(file)) => vec![self.check_is_not_half_run(conversion, file)],
+            _ => Vec::new(),
+        };
+        checks.into_iter().filter_map(Result::err).map(Obstacle::unless_forced).collect()
+    }
+
+    fn check_is_not_half_run(
+        &self,
+        conversion: &Conversion,
+        file: ModuleId,
+    ) -> Result<(), Obstacle> {
+        let (program, load, reference) = (self.program, conversion.load, conversion.module);
         let name = load.search.request.name.as_str();
-        match (conversion.route, load.found.file) {
-            (Route::BelowReference(reference), _) => {
-                self.check_still_runs(conversion, reference)?;
-                self.check_attribute_is_unused(reference, name)
-            }
-            (Route::Attribute, Some(file)) => {
-                let reference = conversion.module;
-                // A package starts before the modules in it, so its top level never meets one half run.
-                let starts_first =
-                    reference != load.importer && program.is_inside(reference, load.importer);
-                let may_be_half_run = load.import.timing == Timing::AtImport
-                    && self.graph.share_cycle(reference, load.importer)
-                    && !starts_first;
-                match may_be_half_run && program.submodule(reference, name) != Some(file) {
-                    true => Err(attribute_or_file(program, reference, file)),
-                    false => Ok(()),
-                }
-            }
-            _ => Ok(()),
+        // A package starts before the modules in it, so its top level never meets one half run.
+        let starts_first =
+            reference != load.importer && program.is_inside(reference, load.importer);
+        let may_be_half_run = load.import.timing == Timing::AtImport
+            && self.graph.share_cycle(reference, load.importer)
+            && !starts_first;
+        match may_be_half_run && program.submodule(reference, name) != Some(file) {
+            true => Err(attribute_or_file(program, reference, file, name)),
+            false => Ok(()),
         }
     }
 
@@ -73,31 +87,75 @@ impl<'p> References<'p> {
         reference: ModuleId,
     ) -> Result<(), Obstacle> {
         let load = conversion.load;
-        let first_load = self.first_loads.get(&(load.importer, reference));
+        let first_import = self.first_imports.get(&(load.importer, reference));
         let still_runs = conversion.runs().any(|module| module == reference)
-            || first_load.is_some_and(|&first| first < load.id);
+            || first_import.is_some_and(|&first| first < load.import.at);
         if self.program[reference].code.has_effects && !still_runs {
             let reference = self.program.show(reference);
             let cause =
                 format!("the load also runs {reference}, which may do more than define things");
-            return Err(Obstacle::new(cause, "import both modules by hand"));
+            let name = load.search.request.reference_name().unwrap_or_default();
+            let way_out = format!("add `from FooFinder import {name}` above it, outside any block");
+            return Err(Obstacle::new(cause, way_out));
         }
         Ok(())
     }
 
-    fn check_attribute_is_unused(&self, reference: ModuleId, name: &str) -> Result<(), Obstacle> {
-        let module = &self.program[reference];
-        // To the reference's own functions the attribute is a global variable, and it hides an
-        // entry of that name in the package's folder.
-        let is_own = module.code.mentions(name)
-            || (module.is_package() && module.folder.has_name_like(name));
-        let importer = [name, "*"].iter().find_map(|name| self.importers.get(&(reference, name)));
-        let user =
-            if is_own { Some(&reference) } else { importer.or(self.attribute_users.get(name)) };
+    /// Whether the load may give an entry of the package's own folder, once that has been imported.
+    fn may_get_entry(&self, conversion: &Conversion, package: ModuleId) -> bool {
+        let Conversion { load, importer, target, .. } = conversion;
+        let (resolver, package) = (self.program.resolver, &self.program[package]);
+        match holding(resolver, &package.folder.path, &load.search.request.name) {
+            Some(Holding::Module) => package.is_package(),
+            // With `X/X.py`, taking something that the file defines shows that the file is meant.
+            Some(Holding::Namespace) if package.is_package() => {
+                let variable = load.import.variable.as_deref().unwrap_or_default();
+                let bindings = resolver.bindings_of(&target.path);
+                !importer.code.attributes_of(variable).any(|name| bindings.spells_out(name))
+            }
+            Some(Holding::Namespace) | None => false,
+        }
+    }
+
+    fn check_attribute_is_unused(
+        &self,
+        conversion: &Conversion,
+        reference: ModuleId,
+    ) -> Result<(), Obstacle> {
+        let (module, name) = (&self.program[reference], &*conversion.load.search.request.name);
+        // To the reference's own functions the attribute is a global variable.
+        let is_own = module.code.mentions(name) || self.may_get_entry(conversion, reference);
+        let user_of = |name| {
+            self.attribute_users.get(&(reference, name))?.find(&conversion.importer.processes)
+        };
+        let user = if is_own { Some(&reference) } else { user_of(name).or_else(|| user_of("*")) };
         let Some(&user) = user else { return Ok(()) };
         let (user, reference) = (self.program.show(user), self.program.show(reference));
         let cause =
             format!("{user} may use the attribute `{name}` of {reference}, which only a load sets");
-        Err(Obstacle::new(cause, "write it by hand"))
+        Err(Obstacle::new(
+            cause,
+            format!("bind `{name}` in {reference}, with an import of that file"),
+        ))
     }
+}
+
+fn first_imports(program: &Program, loads: &[Load]) -> FxHashMap<(ModuleId, ModuleId), Position> {
+    let mut loaded = FxHashMap::<String, FxHashSet<ModuleId>>::default();
+    for target in loads.iter().flat_map(Load::targets) {
+        loaded.entry(bare_name(&program[target].path)).or_default().insert(target);
+    }
+    let mut first_imports = FxHashMap::default();
+    for id in program.ids() {
+        for (import, link) in program[id].imports().filter(|(it, _)| it.is_unconditional) {
+            let ([module], []) = (&link.runs[..], &link.may_run[..]) else { continue };
+            // An ordinary import gets another file if a load has taken the name first.
+            let mut namesakes =
+                import.top_name().and_then(|it| loaded.get(it)).into_iter().flatten();
+            if link.found_in.iter().all(|found| found.is_sure) && namesakes.all(|it| it == module) {
+                first_imports.entry((id, *module)).or_insert(import.at);
+            }
+        }
+    }
+    first_imports
 }

@@ -1,11 +1,12 @@
 //! The warnings of `--plain`: why a load stays, and what a new ordinary import changes for the user.
 
 mod assumed_paths;
+mod half_converted;
 mod not_plain;
 mod old_names;
 mod run_as_module;
 
-pub use not_plain::{NotPlain, not_plain};
+pub use not_plain::{NotPlain, forced, not_plain};
 
 use super::decide::Converted;
 use super::program::Program;
@@ -22,8 +23,8 @@ pub fn all(program: &Program, converted: &[&Converted]) -> Vec<Diagnostic> {
     [
         assumed_paths::warnings(program, &absolute),
         run_as_module::warnings(program, &written),
-        old_names::in_code(program, &written),
-        old_names::in_other_files(program, &written, &pending),
+        old_names::warnings(program, &written),
+        half_converted::warnings(program, &written, &pending),
     ]
     .concat()
 }

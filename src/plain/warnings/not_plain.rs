@@ -68,3 +68,12 @@ pub fn not_plain(name: &str, obstacle: &Obstacle) -> Problem {
     Problem::new(Code::NotPlain, format!("`{name}` stays a load: {}", obstacle.cause))
         .help(format!("for an ordinary import, {}", obstacle.way_out))
 }
+
+/// The warning for an obstacle that `--force-plain` has set aside.
+pub fn forced(name: &str, obstacle: &Obstacle) -> Problem {
+    Problem::new(
+        Code::Forced,
+        format!("`{name}` becomes an ordinary import, though {}", obstacle.cause),
+    )
+    .help("the program may now do something else, so run its tests")
+}

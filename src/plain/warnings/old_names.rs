@@ -6,30 +6,24 @@ use rustc_hash::FxHashMap;
 
 use crate::plain::code::NameUse;
 use crate::plain::decide::Converted;
-use crate::plain::names::bare_name;
+use crate::plain::dotted_name::bare_name;
 use crate::plain::program::{ModuleId, Program};
-use crate::plain::sys_path::Need;
 use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::stdlib;
 
-/// The modules that a load ran and that now have a longer name, each with its bare name.
-fn renamed(program: &Program, converted: &Converted) -> Vec<(String, ModuleId)> {
-    let targets = converted.conversion.load.link.runs.iter();
-    targets
-        .filter(|&&id| !program[id].is_top_level())
-        .map(|&id| (bare_name(&program[id].path), id))
-        .collect()
-}
-
-fn dotted(program: &Program, module: ModuleId) -> String {
-    program[module].name.as_ref().map(|name| name.dotted()).unwrap_or_default()
+/// The modules that a load ran and that now have a longer name, each with that name.
+fn renamed(program: &Program, converted: &Converted) -> Vec<(ModuleId, String)> {
+    let conversion = &converted.conversion;
+    let targets = conversion.runs().filter(|id| conversion.load.link.runs.contains(id));
+    let names = targets.map(|id| (id, conversion.name_of(&program[id])));
+    names.filter(|(_, name)| name.steps.len() > 1).map(|(id, name)| (id, name.dotted())).collect()
 }
 
 /// `mock.patch("util.fetch")` and `Flask(__name__)`, once `util` is `app.util`.
-pub fn in_code(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
+pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
     let mut by_name = FxHashMap::<String, BTreeMap<ModuleId, String>>::default();
-    for (bare, id) in written.iter().flat_map(|new| renamed(program, new)) {
-        by_name.entry(bare).or_default().entry(id).or_insert_with(|| dotted(program, id));
+    for (id, dotted) in written.iter().flat_map(|new| renamed(program, new)) {
+        by_name.entry(bare_name(&program[id].path)).or_default().entry(id).or_insert(dotted);
     }
     let mut warnings = Vec::new();
     for user in program.ids() {
@@ -87,41 +81,4 @@ fn string_changes(
     Some(Problem::new(Code::NameClash, message).help(
         "a module with an ordinary import no longer answers to its bare name; write the new name in this string",
     ))
-}
-
-/// The decisions are those for the whole project, so a run on part of it leaves the rest behind.
-pub fn in_other_files(
-    program: &Program,
-    written: &[&Converted],
-    pending: &[&Converted],
-) -> Vec<Diagnostic> {
-    let (mut by_module, mut by_top_name) = (FxHashMap::default(), FxHashMap::default());
-    for Converted { conversion, need, .. } in written {
-        let importer = conversion.load.importer;
-        by_module.extend(conversion.runs().map(|module| (module, importer)));
-        // A file with no path line counts on being imported by its dotted name.
-        by_module.extend((*need == Need::Nothing).then_some((importer, importer)));
-        by_top_name.insert(conversion.name.steps[0].as_str(), importer);
-    }
-    let mut warnings = Vec::new();
-    for new in pending {
-        let load = new.conversion.load;
-        let clash = load.link.runs.iter().find_map(|&module| {
-            let bare = bare_name(&program[module].path);
-            let importer = match program[module].is_top_level() {
-                true => by_module.get(&module).filter(|&&importer| importer == module),
-                false => by_module.get(&module).or(by_top_name.get(bare.as_str())),
-            };
-            Some((dotted(program, module), bare, program.show(*importer?)))
-        });
-        let Some((dotted, bare, importer)) = clash else { continue };
-        let line = load.search.line;
-        let message = format!(
-            "line {line} still loads `{dotted}` as `{bare}`, beside the ordinary import in {importer}"
-        );
-        let problem = Problem::new(Code::NameClash, message)
-            .help("until this file is converted too, a module may run twice, or not be found; run --plain on the whole project");
-        warnings.push(problem.in_file(program.show(load.importer)));
-    }
-    warnings
 }

@@ -3,19 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::plain::decide::Converted;
+use crate::plain::path_line::PathNeed;
 use crate::plain::program::{ModuleId, Program};
-use crate::plain::sys_path::Need;
 use crate::report::{Code, Diagnostic, Problem};
 
 /// `python -m` is no advice: it would take the script's own folder off `sys.path`.
-const HELP: &str = "a script gets no path line for a folder that --src declares, or in a package that can be installed; install the project, as with `pip install -e .`, or name that folder in PYTHONPATH";
+const HELP: &str = "a script gets no path line for a folder that --src declares, or that a build installs it from; install the project, as with `pip install -e .`, or name that folder in PYTHONPATH";
 
 pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
     let mut lacking = BTreeMap::<ModuleId, BTreeSet<String>>::new();
     for Converted { conversion, .. } in
-        written.iter().filter(|it| it.need == Need::FolderFromOutside)
+        written.iter().filter(|it| it.need == PathNeed::FolderFromOutside)
     {
-        let folder = program.resolver.scope.show(&conversion.name.base);
+        let folder = program.resolver.scope.show(conversion.folder);
         lacking.entry(conversion.load.importer).or_default().insert(format!("`{folder}`"));
     }
     let warning = |(script, folders)| {

@@ -40,7 +40,7 @@ pub struct Build {
 }
 
 impl Build {
-    pub fn of(tree: &Tree, project: &Folder) -> Self {
+    pub(super) fn of(tree: &Tree, project: &Folder) -> Self {
         let mut build = Self { top: project.path.clone(), ..Self::default() };
         type Reader = fn(&mut Build, &str) -> Option<()>;
         let readers: [(&str, Reader); 3] = [
@@ -78,7 +78,7 @@ impl Build {
     }
 
     /// Whether a folder at the project's top is installed.
-    pub fn takes_from_top(&self, folder: &Folder) -> bool {
+    pub(super) fn takes_from_top(&self, folder: &Folder) -> bool {
         let is_found = self.listed.is_empty() && self.is_flat && folder.get(INIT).is_some();
         is_found || folder.path.file_name().is_some_and(|name| self.names_package(name))
     }

@@ -53,6 +53,7 @@ pub struct Settings {
     pub loader: Option<LoaderForm>,
     pub loader_dir: Option<PathBuf>,
     pub plain: bool,
+    pub force_plain: bool,
     pub typed: bool,
     pub src: Vec<PathBuf>,
     // These hold for a whole run.

@@ -25,6 +25,8 @@ pub struct Options {
     pub cwd: PathBuf,
     /// The flags, with the settings that hold for the whole run filled in.
     pub settings: Settings,
+    /// A `[tool.foofreeze]` table governs the first PATH.
+    pub has_table: bool,
     pub is_in_commit_hook: bool,
 }
 

@@ -1,15 +1,18 @@
 //! The edits that add path lines, with the imports of `sys` and `Path` that they need.
 //!
 //! A line goes among the imports that open the text, as far down as it can. It then runs before
-//! any `chdir`, and no linter finds an import below other code.
+//! any `chdir`, and no linter finds an import below other code. But if the text changes `sys.path`
+//! itself, the line goes below that, so that the text's own folders keep their places.
+
+use std::ops::RangeInclusive;
 
 use super::layout::Layout;
 use super::placement::{end_of_preamble, start_of_comments};
 use super::plan::PathPlan;
-use super::statements::{flat, wrapped};
+use super::statements::step;
 use crate::format::HOOK;
-use crate::format::path_line::{Names, PathLine};
-use crate::plain::LineName;
+use crate::format::path_line::{PathLine, Spellings};
+use crate::plain::{LineName, LineSetting};
 use crate::report::Problem;
 use crate::resolve::stdlib;
 use crate::source::find::Inventory;
@@ -48,32 +51,40 @@ pub fn add(
             _ => break,
         }
     }
-    let below = header.len();
+    let own_change = plan.setting.own_change_end.and_then(|end| outline.line_at(end - 1));
+    // The first line that follows the path lines.
+    let below = own_change.map_or(header.len(), |last| last + 1);
+    if below > limit {
+        // The change and the import share a line.
+        return Ok(in_one_line(layout, plan, plan.needs[0].0.range.start, plan.lines()));
+    }
     if let Some(semicolon) = end_of_preamble(layout, below)? {
         return Ok(in_one_line(layout, plan, semicolon.end, plan.lines()));
     }
-    if layout.keeps_lines
-        && let Some(edits) = without_new_lines(layout, found, plan, limit, others)?
-    {
-        return Ok(edits);
+    if layout.keeps_lines {
+        let start = own_change.map_or(0, |last| last + 1);
+        if let Some(edits) = without_new_lines(layout, found, plan, start..=limit, others)? {
+            return Ok(edits);
+        }
     }
 
+    let LineSetting { sys, path, str, .. } = &plan.setting;
     let mut edits = Vec::new();
     let mut imports = Vec::new();
-    for name in [&plan.names.sys, &plan.names.path] {
+    for name in [sys, path] {
         imports.extend(missing_import(layout, found, plan.unit, name, below, &mut edits)?);
     }
-    let names = Names {
-        sys: plan.names.sys.expression,
-        path: plan.names.path.expression,
-        str: plan.names.str,
-    };
+    let spellings = Spellings { sys: sys.expression, path: path.expression, str };
+    let nested = (0..outline.lines.len()).find(|&line| outline.lines[line].depth > 0);
+    let step = step(nested.map_or("", |line| layout.indent(line)));
     let mut lines = Vec::new();
     for line in plan.lines() {
-        lines.extend(wrapped(
+        lines.extend(line.block(
+            plan.own_folder,
+            &spellings,
+            layout.ascii,
             layout.top_indent(),
-            &line.write(plan.start, &names, layout.ascii),
-            0,
+            step,
         ));
     }
     let above_statement = start_of_comments(layout, &found.loader, below);
@@ -81,9 +92,10 @@ pub fn add(
     let at = match header.iter().rposition(|kind| *kind != Kind::Passed) {
         Some(last) => {
             edits.extend(add_imports(layout, found, &header, &imports)?);
-            let after_last = layout.line_after(outline.lines[last].end());
+            let after_last = layout.line_after(outline.lines[own_change.unwrap_or(last)].end());
             let at = if follows_imports { above_statement } else { after_last };
-            if !layout.line_before(at).is_some_and(|line| layout.is_blank(line)) {
+            let follows_gap = layout.line_before(at).is_some_and(|line| layout.is_blank(line));
+            if own_change.is_none() && !follows_gap {
                 lines.insert(0, String::new());
             }
             at
@@ -207,20 +219,20 @@ fn insert_lines(layout: &Layout, at: usize, lines: &[String]) -> Edit {
     Edit::replace(at..at, text)
 }
 
-/// In a copy, the lines share that of the first simple top-level statement up to `limit`. If there
+/// In a copy, the lines share that of the first simple top-level statement among `lines`. If there
 /// is none, each import gets its own. `None` if a block of twins leaves no room for that.
 fn without_new_lines(
     layout: &Layout,
     found: &Inventory,
     plan: &PathPlan,
-    limit: usize,
+    lines: RangeInclusive<usize>,
     others: &[Edit],
 ) -> Result<Option<Vec<Edit>>, Problem> {
     // The edit of a load may start at the comment above it.
     let start_of_edit = |at: usize| {
         others.iter().find(|edit| edit.range.contains(&at)).map_or(at, |edit| edit.range.start)
     };
-    for line in 0..=limit {
+    for line in lines {
         if !matches!(kind(layout, found, line)?, Kind::Passed | Kind::Compound) {
             let at = start_of_edit(layout.outline.lines[line].code());
             return Ok(Some(in_one_line(layout, plan, at, plan.lines())));
@@ -239,7 +251,6 @@ fn without_new_lines(
 
 /// Puts the lines in front of the statement that starts `at` an offset, on its line.
 fn in_one_line(layout: &Layout, plan: &PathPlan, at: usize, lines: Vec<&PathLine>) -> Vec<Edit> {
-    let text =
-        |line: &PathLine| flat(&line.write(plan.start, &Names::WITHOUT_IMPORTS, layout.ascii), "");
+    let text = |line: &PathLine| line.one_line(plan.own_folder, layout.ascii);
     lines.into_iter().map(|line| Edit::replace(at..at, text(line) + "; ")).collect()
 }

@@ -1,9 +1,9 @@
 //! A plan: what each imported name of a text becomes, and the form of its loader.
 
 use super::layout::Layout;
-use crate::format::path_line::{PathLine, Start};
+use crate::format::path_line::{OwnFolder, PathLine};
 use crate::format::{Answer, Form, PlainImport, Root};
-use crate::plain::LineNames;
+use crate::plain::LineSetting;
 use crate::rewrite::typed::TwinPlan;
 use crate::source::find::{Inventory, Site};
 
@@ -22,8 +22,8 @@ pub struct Plan {
 pub struct PathPlan {
     /// Each statement that needs a line, with that line.
     pub needs: Vec<(Site, PathLine)>,
-    pub names: LineNames,
-    pub start: Start,
+    pub setting: LineSetting,
+    pub own_folder: OwnFolder,
     /// The number of the text among the cells of its file.
     pub unit: usize,
 }

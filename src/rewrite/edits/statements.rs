@@ -6,12 +6,10 @@ use unicode_width::UnicodeWidthStr;
 
 use super::directives;
 use super::layout::Layout;
-use crate::format::{Brackets, StatementText, twin};
+use crate::format::{Brackets, StatementText, WIDTH, twin};
 use crate::source::find::Site;
 use crate::syntax::comments;
 use crate::text::line_start;
-
-pub const WIDTH: usize = 88;
 
 pub struct Statement {
     pub text: StatementText,
@@ -70,7 +68,7 @@ fn on_the_first_line(layout: &Layout, site: &Site, statements: &[Statement]) -> 
 }
 
 /// A statement on one line, apart from any `comments` that follow its opening bracket.
-pub fn flat(StatementText { head, items, brackets }: &StatementText, comments: &str) -> String {
+fn flat(StatementText { head, items, brackets }: &StatementText, comments: &str) -> String {
     match *brackets == Brackets::Always || !comments.is_empty() {
         true => format!("{head}({comments}{})", items.join(", ")),
         false => format!("{head}{}", items.join(", ")),
@@ -178,12 +176,13 @@ fn lines_of(indent: &str, statement: &Statement, trailing: usize) -> Vec<String>
     }
 }
 
-fn step(indent: &str) -> &'static str {
+/// One more level of indentation, in the manner of `indent`.
+pub fn step(indent: &str) -> &'static str {
     if indent.contains('\t') { "\t" } else { "    " }
 }
 
 /// The lines of a statement as black would break them.
-pub fn wrapped(indent: &str, text: &StatementText, trailing: usize) -> Vec<String> {
+fn wrapped(indent: &str, text: &StatementText, trailing: usize) -> Vec<String> {
     let line = flat(text, "");
     if indent.len() + line.width() + trailing <= WIDTH || text.brackets == Brackets::Never {
         return vec![line];

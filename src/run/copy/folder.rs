@@ -14,8 +14,8 @@ use crate::project::{self, Choice, GitMode, Item, Role};
 use crate::report::Problem;
 use crate::report::Report;
 use crate::rewrite::Outcome;
-use crate::run::distribution::requirements;
 use crate::run::job::{self, Job, Observer};
+use crate::run::requirements::{self, Rewritten};
 use crate::run::{archives, program, zip};
 use crate::source::decode::bytecode;
 use crate::write::{Destination, Staging};
@@ -72,9 +72,12 @@ impl FolderCopy<'_> {
         }
         let files = items.iter().filter(|item| item.kind == Type::File && !outcome.keeps_hook);
         report.diagnostics.extend(files.filter_map(|item| {
-            requirements::unused(&item.path(), &*scope.project.tree.storage, |file| {
-                scope.show(file)
-            })
+            requirements::unused(
+                &item.path(),
+                &*scope.project.tree.storage,
+                scope,
+                Rewritten::Shipped,
+            )
         }));
     }
 

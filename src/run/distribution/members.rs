@@ -8,7 +8,7 @@ use super::contents::Contents;
 use super::names::{BuiltFrom, Names};
 use super::scope::{DistributionScope, Layout};
 use super::settings::InnerSettings;
-use super::{loaders, metadata, requirements};
+use super::{loaders, metadata};
 use crate::archive::{Member, Repack, Spool};
 use crate::plain::ProgramFile;
 use crate::project::Scope;
@@ -18,6 +18,7 @@ use crate::report::{Code, Problem};
 use crate::resolve::Importer;
 use crate::rewrite::{Origin, Outcome, SourceFile};
 use crate::run::job::Job;
+use crate::run::requirements::{self, Rewritten};
 use crate::run::zip;
 use crate::source::decode::{Format, has_python_shebang};
 use crate::write::{self, Destination, PendingFiles};
@@ -94,7 +95,7 @@ pub fn rewrite(
     {
         let at_top = contents.files.keys().filter(|file| file.parent() == Some(&layout.top));
         let unused =
-            |file: &PathBuf| requirements::unused(file, &*contents, |file| scope.show(file));
+            |file: &PathBuf| requirements::unused(file, &*contents, &scope, Rewritten::Shipped);
         outcome.report.diagnostics.extend(at_top.filter_map(unused));
     }
     outcome

@@ -1,6 +1,6 @@
-//! A wheel's `METADATA`, and how a requirement names the hook.
+//! The `METADATA` of a wheel, and the `PKG-INFO` of an sdist.
 
-use crate::format::HOOK;
+use crate::run::requirements::after_hook;
 
 /// The metadata without its `Requires-Dist: FooFinder` fields. The description is not touched.
 pub fn without_requirement(metadata: &[u8]) -> Vec<u8> {
@@ -19,23 +19,4 @@ pub fn without_requirement(metadata: &[u8]) -> Vec<u8> {
         })
     };
     fields.filter(|field| !requires_hook(field)).chain([body.concat()]).flatten().collect()
-}
-
-/// What follows the project's name in a requirement, if that name is the hook's.
-pub fn after_hook(requirement: &[u8]) -> Option<&[u8]> {
-    let len = requirement
-        .iter()
-        .take_while(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte))
-        .count();
-    (normalised(&requirement[..len]) == normalised(HOOK.as_bytes())).then_some(&requirement[len..])
-}
-
-/// A project's name as package indexes compare it.
-pub fn normalised(name: &[u8]) -> Vec<u8> {
-    let words: Vec<_> = name
-        .split(|byte| b"-_.".contains(byte))
-        .filter(|word| !word.is_empty())
-        .map(<[u8]>::to_ascii_lowercase)
-        .collect();
-    words.join(&b'-')
 }

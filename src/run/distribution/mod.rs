@@ -7,7 +7,6 @@ mod members;
 mod metadata;
 mod names;
 mod record;
-pub mod requirements;
 mod scope;
 pub mod sdist;
 mod settings;

@@ -47,7 +47,8 @@ impl InnerSettings {
             loader: loader.or(outer.loader),
             // Only the shared loader keeps the line numbers of the source.
             shares_new_loads: flags.for_backend,
-            plain: outer.plain || own.plain,
+            plain: outer.plain || own.plain || own.force_plain,
+            force_plain: outer.force_plain || own.force_plain,
             typed: outer.typed || own.typed,
             loader_dir: loader_dir.as_ref().and_then(folder),
             src: match installed_as {

@@ -6,11 +6,12 @@
 use std::path::{Path, PathBuf};
 
 use super::scope::Layout;
-use super::{libraries, members, metadata, record};
+use super::{libraries, members, record};
 use crate::archive::{Member, Repack, Zip, bad_archive};
 use crate::report::{Code, Problem};
 use crate::rewrite::Outcome;
 use crate::run::job::Job;
+use crate::run::requirements::normalised;
 
 // The hyphen keeps this name from matching an import.
 const PACKAGES: &str = "/site-packages";
@@ -66,9 +67,8 @@ fn dist_info(members: &[Member], file: &Path) -> Result<String, Problem> {
     folders.sort_unstable();
     folders.dedup();
     if folders.len() > 1 {
-        let project = |name: &str| {
-            metadata::normalised(name.split('-').next().unwrap_or_default().as_bytes())
-        };
+        let project =
+            |name: &str| normalised(name.split('-').next().unwrap_or_default().as_bytes());
         folders.retain(|folder| {
             project(folder) == project(&file.file_name().unwrap_or_default().to_string_lossy())
         });
@@ -81,7 +81,7 @@ fn dist_info(members: &[Member], file: &Path) -> Result<String, Problem> {
 
 /// The distribution's name, as part of a module's name.
 fn distribution(info: &str) -> String {
-    let name = metadata::normalised(info.split('-').next().unwrap_or_default().as_bytes());
+    let name = normalised(info.split('-').next().unwrap_or_default().as_bytes());
     name.into_iter()
         .map(|byte| if byte.is_ascii_alphanumeric() { byte.into() } else { '_' })
         .collect()

@@ -47,15 +47,23 @@ impl Bindings {
         Self { open: true, ..Self::default() }
     }
 
-    pub fn of(text: &str, module: &str, is_package: bool) -> Self {
-        let read = || -> Result<Self, Problem> {
-            let outline = Outline::new(text, Dialect::Python)?;
-            let mut bindings = Self { selves: vec![module.into()], is_package, ..Self::default() };
-            visit_module_scope(&outline, |statement, top| bindings.read_statement(statement, top))?;
-            bindings.read_other_ways(&outline)?;
-            Ok(bindings)
-        };
-        read().unwrap_or_else(|_| Self::unknown())
+    /// `texts` are the whole of a script, or the cells of a notebook.
+    pub fn of<'t>(
+        texts: impl IntoIterator<Item = (&'t str, Dialect)>,
+        module: &str,
+        is_package: bool,
+    ) -> Self {
+        let mut bindings = Self { selves: vec![module.into()], is_package, ..Self::default() };
+        for (text, dialect) in texts {
+            bindings.open |= bindings.read_text(text, dialect).is_err();
+        }
+        bindings
+    }
+
+    fn read_text(&mut self, text: &str, dialect: Dialect) -> Result<(), Problem> {
+        let outline = Outline::new(text, dialect)?;
+        visit_module_scope(&outline, |statement, top| self.read_statement(statement, top))?;
+        self.read_other_ways(&outline)
     }
 
     pub fn bound(&self, name: &str) -> Bound {
@@ -86,6 +94,11 @@ impl Bindings {
     /// the like.
     pub fn binds_computed_names(&self) -> bool {
         self.open || self.possible.contains("__getattr__")
+    }
+
+    /// Whether something other than an import or a load binds this name.
+    pub fn assigns(&self, name: &str) -> bool {
+        self.assigned.contains_key(name)
     }
 
     /// Each name that something other than an import or a load binds, and the offset from which
@@ -261,6 +274,7 @@ fn a_name_is_bound_surely_only_at_the_top_level() {
         ("from .globals import v\nenv.globals['a'] = globals.v", Bound::Never),
         ("if TYPE_CHECKING:\n import X\nelse:\n X = _foofreeze.load('X', 'X.py')", Bound::Surely),
     ] {
-        assert_eq!(Bindings::of(text, "m", false).bound("X"), bound, "{text}");
+        let bindings = Bindings::of([(text, Dialect::Python)], "m", false);
+        assert_eq!(bindings.bound("X"), bound, "{text}");
     }
 }

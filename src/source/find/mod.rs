@@ -85,6 +85,16 @@ impl Load {
     }
 }
 
+/// One name that a FooFinder import or a load asks for.
+pub struct AskedName<'a> {
+    pub site: &'a Site,
+    pub name: &'a Name,
+    /// The load that stands for it, if it is frozen already.
+    pub load: Option<&'a Load>,
+    /// A skip comment keeps the statement as it is.
+    pub is_skipped: bool,
+}
+
 /// A shared loader that is fetched in one statement.
 pub struct Fetch {
     pub site: Site,
@@ -122,6 +132,8 @@ pub struct Inventory {
     pub loader_uses: Vec<Range<usize>>,
     /// The generated import of `TYPE_CHECKING`, if the user's own code has come to need it.
     pub adopted_flag_import: Option<Range<usize>>,
+    /// Each `from FooFinder import ...` that a skip comment keeps.
+    pub skipped_imports: Vec<Import>,
     /// Each `import FooFinder` that a skip comment keeps.
     skipped_bare: Vec<Bare>,
     /// A skip comment leaves a use of the hook in place.
@@ -202,18 +214,20 @@ impl Inventory {
         Ok(found)
     }
 
-    /// The imported name at an offset, with its statement and the load that it stands in, if any.
-    pub fn name_at(&self, offset: usize) -> Option<(&Site, &Name, Option<&Load>)> {
-        let import = self
-            .imports
-            .get(self.imports.partition_point(|import| import.site.range.end <= offset));
-        let imported = import.and_then(|import| {
-            Some((&import.site, import.names.iter().find(|name| name.span.start == offset)?, None))
-        });
-        let load = self.loads.get(self.loads.partition_point(|load| load.site.range.end <= offset));
-        imported.or(load
-            .filter(|load| load.name.span.start == offset)
-            .map(|load| (&load.site, &load.name, Some(load))))
+    /// The names that the statement at an offset asks for. Most statements have none.
+    pub fn asked_at(&self, offset: usize) -> Vec<AskedName<'_>> {
+        let mut asked = Vec::new();
+        for (imports, is_skipped) in [(&self.imports, false), (&self.skipped_imports, true)] {
+            if let Some(Import { site, names, .. }) = holding(imports, offset, |it| &it.site) {
+                let names = names.iter();
+                asked.extend(names.map(|name| AskedName { site, name, load: None, is_skipped }));
+            }
+        }
+        if let Some(load) = holding(&self.loads, offset, |it| &it.site) {
+            let Load { site, name, pinned, .. } = load;
+            asked.push(AskedName { site, name, load: Some(load), is_skipped: *pinned });
+        }
+        asked
     }
 
     /// Whether the statement that starts at an offset is a part of the loader, or a fetch of it.
@@ -267,7 +281,10 @@ impl Inventory {
             match imports::read(outline, tokens, site)? {
                 imports::Read::Other => {}
                 imports::Read::Unsupported(problem) => self.refuse(Some(problem), skipped),
-                imports::Read::From(_) if skipped => self.skips = true,
+                imports::Read::From(import) if skipped => {
+                    self.skips = true;
+                    self.skipped_imports.push(import);
+                }
                 imports::Read::From(import) => self.imports.push(import),
                 imports::Read::Bare(bare) if skipped => {
                     self.skips = true;
@@ -298,6 +315,12 @@ impl Inventory {
         self.skips |= skipped && problem.is_some();
         self.unsupported.extend(problem.filter(|_| !skipped));
     }
+}
+
+/// The statement whose site holds an offset. `statements` are in the order of the text.
+fn holding<T>(statements: &[T], offset: usize, site: impl Fn(&T) -> &Site) -> Option<&T> {
+    let next = statements.get(statements.partition_point(|it| site(it).range.end <= offset))?;
+    site(next).range.contains(&offset).then_some(next)
 }
 
 fn has_skip_comment(outline: &Outline, line: usize) -> bool {

@@ -1,14 +1,22 @@
-//! A requirement on the hook that a frozen copy or sdist no longer has any use for.
+//! `unused-requirement`: a requirement on the hook that the rewritten code has no use for.
 
 use std::io::Read;
 use std::path::Path;
 
-use super::metadata::after_hook;
 use crate::format::HOOK;
+use crate::project::Scope;
 use crate::project::tree::Storage;
 use crate::report::{Code, Diagnostic, Problem};
 
 const MAX_SIZE: u64 = 4 << 20;
+
+/// The code that no longer needs the hook.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rewritten {
+    /// A copy or an sdist. Its source still needs the hook, and so does development.
+    Shipped,
+    Source,
+}
 
 fn lists_requirements(file: &Path) -> bool {
     let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -22,24 +30,27 @@ fn lists_requirements(file: &Path) -> bool {
 pub fn unused(
     file: &Path,
     storage: &dyn Storage,
-    show: impl FnOnce(&Path) -> String,
+    scope: &dyn Scope,
+    rewritten: Rewritten,
 ) -> Option<Diagnostic> {
     if !lists_requirements(file) {
         return None;
     }
     let mut bytes = Vec::new();
     storage.open(file).ok()?.take(MAX_SIZE).read_to_end(&mut bytes).ok()?;
-    let at = find_requirement(&bytes)?;
-    let problem = Problem::new(
-        Code::UnusedRequirement,
-        "the frozen code no longer needs FooFinder, so this requirement can go",
-    )
-    .at(at..at + HOOK.len())
-    .help("remove it from what you deploy; the source needs it for as long as it is not frozen");
-    Some(problem.in_bytes(show(file), &bytes))
+    let at = find_requirement(&bytes, rewritten)?;
+    let help = match rewritten {
+        Rewritten::Shipped => {
+            "remove it from what you deploy; the source needs it for as long as it is not frozen"
+        }
+        Rewritten::Source => "remove it, and run `pip uninstall FooFinder`",
+    };
+    let message = "the rewritten code no longer needs FooFinder, so this requirement can go";
+    let problem = Problem::new(Code::UnusedRequirement, message).at(at..at + HOOK.len()).help(help);
+    Some(problem.in_bytes(scope.show(file), &bytes))
 }
 
-fn find_requirement(bytes: &[u8]) -> Option<usize> {
+fn find_requirement(bytes: &[u8], rewritten: Rewritten) -> Option<usize> {
     let is_requirement = |&at: &usize| {
         let line = bytes[..at].rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
         let last = line.iter().rfind(|byte| !b" \t\xef\xbb\xbf".contains(byte));
@@ -56,7 +67,7 @@ fn find_requirement(bytes: &[u8]) -> Option<usize> {
         starts
             && !line.contains(&b'#')
             && after_hook(&bytes[at..]).is_some_and(ends)
-            && !is_for_development(&bytes[..at])
+            && (rewritten == Rewritten::Source || !is_for_development(&bytes[..at]))
     };
     memchr::memmem::find_iter(&bytes.to_ascii_lowercase(), &HOOK.to_ascii_lowercase())
         .find(is_requirement)
@@ -66,6 +77,25 @@ fn find_requirement(bytes: &[u8]) -> Option<usize> {
 fn is_for_development(before: &[u8]) -> bool {
     let header = before.rsplit(|&byte| byte == b'\n').find(|line| line.starts_with(b"["));
     header.is_some_and(|header| header.starts_with(b"[dependency-groups]"))
+}
+
+/// What follows the project's name in a requirement, if that name is the hook's.
+pub fn after_hook(requirement: &[u8]) -> Option<&[u8]> {
+    let len = requirement
+        .iter()
+        .take_while(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte))
+        .count();
+    (normalised(&requirement[..len]) == normalised(HOOK.as_bytes())).then_some(&requirement[len..])
+}
+
+/// A project's name as package indexes compare it.
+pub fn normalised(name: &[u8]) -> Vec<u8> {
+    let words: Vec<_> = name
+        .split(|byte| b"-_.".contains(byte))
+        .filter(|word| !word.is_empty())
+        .map(<[u8]>::to_ascii_lowercase)
+        .collect();
+    words.join(&b'-')
 }
 
 #[test]
@@ -80,6 +110,10 @@ fn each_file_has_its_way_to_list_a_requirement() {
         ("# FooFinder", false),
         ("[dependency-groups]\ndev = ['FooFinder']", false),
     ] {
-        assert_eq!(find_requirement(text.as_bytes()).is_some(), is_listed, "{text}");
+        assert_eq!(
+            find_requirement(text.as_bytes(), Rewritten::Shipped).is_some(),
+            is_listed,
+            "{text}"
+        );
     }
 }

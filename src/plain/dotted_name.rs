@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use unicode_normalization::is_nfkc;
 
-use super::obstacle::Obstacle;
 use crate::format::{HOOK, PlainImport};
 use crate::project::tree::INIT;
 use crate::resolve::stdlib;
@@ -66,17 +65,17 @@ impl DottedName {
     }
 
     /// Whether an absolute import can spell the name, and Python would look for it on `sys.path`.
-    pub fn check_spelling(&self) -> Result<(), Obstacle> {
-        if let Some(step) = self.steps.iter().find(|step| !can_be_imported(step)) {
-            let cause = format!("`{step}` is not a valid name in an import");
-            return Err(Obstacle::new(cause, "rename it, or name a folder below it with --src"));
-        }
-        let top = &self.steps[0];
-        if stdlib::has(top) || top == "__main__" {
-            let cause = format!("Python has a module `{top}` of its own");
-            return Err(Obstacle::new(cause, "rename it, or move it into a package"));
-        }
-        Ok(())
+    pub fn can_be_spelled(&self) -> bool {
+        self.invalid_step().is_none() && !self.is_reserved()
+    }
+
+    pub fn invalid_step(&self) -> Option<&str> {
+        self.steps.iter().map(String::as_str).find(|step| !can_be_imported(step))
+    }
+
+    /// Whether Python has a module of its own with the name of the first step.
+    pub fn is_reserved(&self) -> bool {
+        stdlib::has(&self.steps[0]) || self.steps[0] == "__main__"
     }
 
     /// `from a.b import name`, or `import name`.

@@ -1,0 +1,64 @@
+//! What a report tells the user to do next.
+
+use std::path::Path;
+
+use crate::project::settings::{Input, LoaderForm, Options, Settings};
+use crate::report::{Code, Report};
+
+/// From this many inline loaders on, the summary names the shorter forms.
+const MANY_LOADERS: usize = 2;
+
+/// The command that writes what a run with these flags has only checked.
+pub fn command(flags: &Settings) -> String {
+    let switches = [
+        ("--revert", flags.revert),
+        ("--plain", flags.plain),
+        ("--force-plain", flags.force_plain),
+        ("--typed", flags.typed),
+        ("--loader inline", flags.loader == Some(LoaderForm::Inline)),
+        ("--loader shared", flags.loader == Some(LoaderForm::Shared)),
+    ];
+    let mut words = vec!["foofreeze".to_owned()];
+    words.extend(switches.iter().filter(|(_, is_on)| *is_on).map(|(flag, _)| flag.to_string()));
+    words.extend(flags.loader_dir.iter().map(|folder| format!("--loader-dir {}", quoted(folder))));
+    words.extend(flags.src.iter().map(|folder| format!("--src {}", quoted(folder))));
+    words.join(" ")
+}
+
+fn quoted(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let is_plain = |letter: char| letter.is_alphanumeric() || "/\\._-".contains(letter);
+    if text.chars().all(is_plain) { text.into() } else { format!("\"{text}\"") }
+}
+
+/// The lines that follow the summary of a run that has written files.
+pub fn after_writing(report: &Report, options: &Options) -> Vec<String> {
+    let (flags, mut lines) = (&options.settings, Vec::new());
+    let pasted_loaders = report.added.inline_loaders;
+    if pasted_loaders >= MANY_LOADERS {
+        let mut line = format!(
+            "{pasted_loaders} files now hold a copy of the loader; `--loader shared` writes it once"
+        );
+        if !report.diagnostics.iter().any(|found| found.problem.code == Code::NotPlain) {
+            line += ", and `--plain` writes ordinary imports";
+        }
+        lines.push(line);
+    }
+    let rewrites_source = matches!(options.input, Input::Paths(_))
+        && flags.out.is_none()
+        && report.imports.iter().any(|it| it.module.is_some() && it.distribution.is_none());
+    if (flags.plain || flags.force_plain) && rewrites_source && !options.has_table {
+        let key = if flags.force_plain { "force-plain" } else { "plain" };
+        lines.push(format!(
+            "To keep this choice for later runs, put `{key} = true` under [tool.foofreeze] in pyproject.toml"
+        ));
+    }
+    lines
+}
+
+#[test]
+fn the_command_repeats_the_flags_that_choose_the_form() {
+    let flags =
+        Settings { check: true, plain: true, src: vec!["my lib".into()], ..Settings::default() };
+    assert_eq!(command(&flags), "foofreeze --plain --src \"my lib\"");
+}

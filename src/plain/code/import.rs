@@ -1,0 +1,163 @@
+//! One imported name: by an `import` statement, by a load, or by a call with a string.
+
+use std::path::PathBuf;
+
+use rustpython_parser::ast::{Alias, Expr, Stmt};
+
+use crate::format::{HOOK, Request};
+use crate::report::Kind;
+use crate::syntax::walk::{last_name, string_value};
+
+/// A spot in a file: the number of its notebook cell, and an offset in that text.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Position {
+    pub unit: usize,
+    pub offset: usize,
+}
+
+pub struct Import {
+    pub source: Source,
+    /// What it binds; `*` for a star import. `import_module("a")` and the like bind nothing.
+    pub variable: Option<Box<str>>,
+    /// Where its statement starts.
+    pub at: Position,
+    pub timing: Timing,
+    /// It stands in no function and no class.
+    pub is_global: bool,
+    /// It stands in no block at all, and so it runs whenever the file does.
+    pub is_unconditional: bool,
+    /// It stands in the body of a `try`.
+    pub is_guarded: bool,
+    /// That `try` names `ModuleNotFoundError`.
+    pub expects_not_found: bool,
+}
+
+pub enum Source {
+    /// `import a.b`. Without `as`, the variable is bound to `a`.
+    Module { dotted: Box<str>, has_alias: bool },
+    /// `from ..a.b import name`. `dotted` is `a.b`, and may be empty.
+    From { level: usize, dotted: Box<str>, name: Box<str> },
+    /// A FooFinder import, or the load that stands for one.
+    Search(Box<Search>),
+}
+
+/// A request to FooFinder's search, and the real files that it finds.
+pub struct Search {
+    pub request: Request,
+    /// Where the name stands. `None` if a skip comment keeps it as it is.
+    pub key: Option<Position>,
+    pub line: u32,
+    /// It shares its line and holds comments, for which `import X` has no brackets.
+    pub needs_brackets: bool,
+    pub kind: Kind,
+    /// The reference's file, which may be a zip.
+    pub reference: Option<PathBuf>,
+    pub file: Option<PathBuf>,
+    /// A link on the way whose name differs from that of its real file, as reports show it.
+    pub renaming_link: Option<String>,
+    /// The search has an error, so no run rewrites the file.
+    pub has_error: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Timing {
+    /// While the file is imported, also in one of its functions that its top level calls.
+    AtImport,
+    /// In any other function, or under a `__main__` guard.
+    Later,
+    /// Under `if TYPE_CHECKING:`.
+    Never,
+}
+
+/// What is imported, and the variable that it is bound to.
+pub(super) type Imported = (Source, Option<Box<str>>);
+
+impl Import {
+    pub fn can_run(&self) -> bool {
+        self.timing != Timing::Never
+    }
+
+    /// The steps of the dotted name, with the name after `import` if it has one.
+    pub fn steps(&self) -> Vec<&str> {
+        let (dotted, name) = match &self.source {
+            Source::Module { dotted, .. } => (dotted, None),
+            Source::From { dotted, name, .. } => (dotted, Some(&**name)),
+            Source::Search(_) => return Vec::new(),
+        };
+        dotted.split('.').chain(name).filter(|step| !matches!(*step, "" | "*")).collect()
+    }
+
+    /// The name that an absolute import looks for on `sys.path`.
+    pub fn top_name(&self) -> Option<&str> {
+        match &self.source {
+            Source::Module { dotted, .. } | Source::From { level: 0, dotted, .. } => {
+                dotted.split('.').next()
+            }
+            Source::From { .. } | Source::Search(_) => None,
+        }
+    }
+
+    /// The `b` of `from a import b`.
+    pub fn imported_name(&self) -> Option<&str> {
+        match &self.source {
+            Source::Module { .. } => None,
+            Source::From { name, .. } => Some(name),
+            Source::Search(search) => Some(&search.request.name),
+        }
+    }
+
+    /// The number of dots in a relative import, and 0 for any other.
+    pub fn level(&self) -> usize {
+        match self.source {
+            Source::From { level, .. } => level,
+            Source::Module { .. } | Source::Search(_) => 0,
+        }
+    }
+
+    pub fn search(&self) -> Option<&Search> {
+        match &self.source {
+            Source::Search(search) => Some(search),
+            Source::Module { .. } | Source::From { .. } => None,
+        }
+    }
+
+    pub fn binds(&self, variable: &str) -> bool {
+        self.is_global && self.can_run() && self.variable.as_deref() == Some(variable)
+    }
+}
+
+/// The names of an ordinary `import` statement.
+pub(super) fn of_statement(statement: &Stmt) -> Vec<Imported> {
+    let variable = |alias: &Alias| {
+        alias.asname.as_ref().unwrap_or(&alias.name).split('.').next().map(Box::from)
+    };
+    let mut imported = Vec::new();
+    if let Stmt::Import(import) = statement {
+        for alias in import.names.iter().filter(|alias| &alias.name != HOOK) {
+            let (dotted, has_alias) = (alias.name.as_str().into(), alias.asname.is_some());
+            imported.push((Source::Module { dotted, has_alias }, variable(alias)));
+        }
+    }
+    if let Stmt::ImportFrom(import) = statement {
+        let level = import.level.map_or(0, |level| level.to_usize());
+        let dotted = import.module.as_deref().unwrap_or_default();
+        for alias in &import.names {
+            let name = alias.name.as_str().into();
+            imported.push((Source::From { level, dotted: dotted.into(), name }, variable(alias)));
+        }
+    }
+    imported
+}
+
+/// The module that `import_module("a")`, `__import__("a")` or `sys.modules["a"]` asks for.
+pub(super) fn of_expression(text: &str, expression: &Expr) -> Option<Imported> {
+    let argument = match expression {
+        Expr::Call(it) if matches!(last_name(&it.func)?, "import_module" | "__import__") => {
+            it.args.first()?
+        }
+        Expr::Subscript(it) if last_name(&it.value)? == "modules" => &*it.slice,
+        _ => return None,
+    };
+    let dotted = string_value(text, argument).filter(|name| !name.split('.').any(str::is_empty))?;
+    Some((Source::Module { dotted: dotted.into(), has_alias: true }, None))
+}

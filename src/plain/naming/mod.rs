@@ -1,0 +1,18 @@
+//! The name of each conversion: the import folder from which it starts, or a relative spelling.
+//!
+//! A name starts from the first folder that is safe: in each process that runs the import, the name
+//! means one file, and the file has one name.
+
+mod candidates;
+mod choose;
+mod claims;
+mod clashes;
+mod fixed;
+mod meanings;
+mod relative;
+mod second_names;
+
+pub use choose::choose;
+pub use fixed::{FixedNames, host_folder};
+pub use meanings::{Meanings, Way};
+pub use second_names::{Cause, SecondNames};

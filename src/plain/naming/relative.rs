@@ -1,0 +1,73 @@
+//! Which files get relative imports for the modules of their own package.
+
+use super::second_names::SecondNames;
+use crate::plain::conversion::Conversions;
+use crate::plain::program::{Load, ModuleId, Program};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum RelativeImports {
+    /// The file may run with no package around it.
+    Fail,
+    /// They work, and serve where no absolute name is safe.
+    Work,
+    /// The file has some already, is imported only by them, or its package has no sure name.
+    Preferred,
+}
+
+/// One for each module.
+pub fn by_module(
+    program: &Program,
+    loads: &[Load],
+    conversions: &Conversions,
+    second_names: &SecondNames,
+) -> Vec<RelativeImports> {
+    let has_package = |id: ModuleId| {
+        let module = &program[id];
+        module.outermost.is_package
+            && !second_names.is_marked(id)
+            && (!module.is_script() || module.code.needs_package())
+    };
+    let insists = Vec::from_iter(program.ids().map(|id| {
+        let module = &program[id];
+        has_package(id) && (module.code.has_relative_import() || !module.outermost.has_sure_name)
+    }));
+
+    // The modules that something other than a relative import leads to.
+    let mut pending = Vec::from_iter(
+        program.ids().filter(|&id| !has_package(id) || !program[id].starts.is_imported),
+    );
+    for module in &program.modules {
+        let absolute = module.imports().filter(|(import, _)| import.top_name().is_some());
+        pending.extend(absolute.flat_map(|(_, link)| link.modules()));
+    }
+    let mut in_own_package = vec![Vec::new(); program.ids().len()];
+    for (load, conversion) in loads.iter().zip(conversions) {
+        match conversion {
+            Ok(it)
+                if it.importer.is_in_run
+                    && it.importer.outermost.stem == it.target.outermost.stem =>
+            {
+                in_own_package[load.importer].extend(it.runs())
+            }
+            Ok(it) => pending.extend(it.runs()),
+            Err(_) => pending.extend(load.targets()),
+        }
+    }
+    let mut is_absolute = vec![false; program.ids().len()];
+    while let Some(id) = pending.pop() {
+        if !insists[id] && !std::mem::replace(&mut is_absolute[id], true) {
+            pending.extend(&in_own_package[id]);
+        }
+    }
+
+    let choice = |id: ModuleId| {
+        // A host may run a file that nothing imports by its path.
+        let is_imported = program[id].starts.is_imported || program[id].is_in_built_package();
+        match is_absolute[id] {
+            false => RelativeImports::Preferred,
+            true if has_package(id) && is_imported => RelativeImports::Work,
+            true => RelativeImports::Fail,
+        }
+    };
+    program.ids().map(choice).collect()
+}

@@ -1,0 +1,383 @@
+//! Links each import to the files that it leads to, and reads those that were not given.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::files::{ProgramFile, read_zip};
+use super::guess::may_mean;
+use super::module::{FileKind, FoundIn, Link, Module, ModuleId, Value};
+use super::processes::Processes;
+use crate::plain::code::{Import, Search, Source};
+use crate::plain::dotted_name::{bare_name, stem};
+use crate::plain::path_finder::{self, Step};
+use crate::project::layout::FolderKind;
+use crate::project::tree::{Folder, INIT};
+use crate::report::Kind;
+use crate::resolve::{Resolver, stdlib};
+
+pub struct Linker<'a> {
+    resolver: &'a Resolver<'a>,
+    pub ids: FxHashMap<PathBuf, ModuleId>,
+    /// Each file that has an id, in the order of the ids.
+    paths: Vec<PathBuf>,
+    /// The members of each zip that was met, which are read together.
+    zips: FxHashMap<PathBuf, Vec<ModuleId>>,
+    unlinked_members: FxHashMap<ModuleId, Module>,
+    /// The folders that Python puts on `sys.path` for some script.
+    script_folders: FxHashSet<PathBuf>,
+    /// For a name, the first source folder of a built project that holds it.
+    installed: FxHashMap<Box<[u8]>, Arc<Folder>>,
+}
+
+/// A folder in which an import may find its first step.
+struct Candidate {
+    folder: Arc<Folder>,
+    is_sure: bool,
+}
+
+impl<'a> Linker<'a> {
+    pub fn new(resolver: &'a Resolver<'a>, files: &[ProgramFile]) -> Self {
+        let (ids, paths, zips, unlinked_members, script_folders, installed) = Default::default();
+        let mut linker =
+            Self { resolver, ids, paths, zips, unlinked_members, script_folders, installed };
+        files.iter().for_each(|file| _ = linker.id(&file.path));
+        linker
+    }
+
+    /// Adds a module for each file that has an id and none yet. `files` have the first ids.
+    pub fn add_modules(&mut self, modules: &mut Vec<Module>, files: &[ProgramFile]) {
+        while modules.len() < self.paths.len() {
+            let read = |id: ModuleId| match files.get(id) {
+                _ if self.unlinked_members.contains_key(&id) => None,
+                Some(file) => Some(file.read(self.resolver)),
+                None => Some(ProgramFile::imported(self.paths[id].clone()).read(self.resolver)),
+            };
+            let (first, ids) = (modules.len(), modules.len()..self.paths.len());
+            let all: Vec<_> = ids.clone().into_par_iter().with_max_len(16).map(read).collect();
+            for (id, module) in ids.zip(all) {
+                modules.extend(module.or_else(|| self.unlinked_members.remove(&id)));
+            }
+            modules[first..].iter().for_each(|module| self.note_folders(module));
+            modules[first..].iter_mut().for_each(|module| self.link(module));
+        }
+    }
+
+    /// An import that no folder is sure to serve may be served by one that another file of its
+    /// process puts on `sys.path`, or by a load that has registered the name. Returns whether this
+    /// gave any import a new link.
+    pub fn link_within_processes(&mut self, modules: &mut [Module]) -> bool {
+        let providers = self.providers(modules);
+        let mut has_changed = false;
+        for module in modules {
+            let mut links = std::mem::take(&mut module.links);
+            for (import, link) in module.code.imports.iter().zip(&mut links) {
+                let Some(name) = import.top_name() else { continue };
+                let is_own_package =
+                    !link.found_in.is_empty() && module.imports_own_package(import);
+                let is_served = !link.is_broken && link.found_in.iter().any(|found| found.is_sure);
+                if is_own_package || is_served {
+                    continue;
+                }
+                for (folder, processes) in providers.get(name).into_iter().flatten() {
+                    let is_known = link.found_in.iter().any(|it| Arc::ptr_eq(&it.folder, folder));
+                    if !is_known && processes.meets(&module.processes) {
+                        let candidate = Candidate { folder: folder.clone(), is_sure: false };
+                        has_changed |= self.add_candidate(link, module, import, candidate);
+                    }
+                }
+            }
+            module.links = links;
+        }
+        has_changed
+    }
+
+    /// For each name, the folders that can provide it, each with the processes in which it can.
+    fn providers(&self, modules: &[Module]) -> FxHashMap<String, Vec<(Arc<Folder>, Processes)>> {
+        let tree = self.resolver.tree();
+        let mut on_path = FxHashMap::<&Path, Processes>::default();
+        let mut loaded = FxHashMap::<ModuleId, Processes>::default();
+        for module in modules {
+            let starts = &module.starts;
+            if starts.by_path {
+                on_path.entry(&module.folder.path).or_default().add(&starts.own_process);
+            }
+            if let Some(folder) = &starts.test_folder {
+                on_path.entry(&folder.path).or_default().add(&starts.shared_process);
+            }
+            for folder in module.code.path_changes.iter().filter_map(|it| it.folder.as_ref()) {
+                on_path.entry(folder).or_default().add(&module.processes);
+            }
+            let loads = module.imports().filter(|(import, _)| import.search().is_some());
+            for &target in loads.flat_map(|(_, link)| &link.runs) {
+                loaded.entry(target).or_default().add(&module.processes);
+            }
+        }
+        let mut providers = FxHashMap::<String, Vec<_>>::default();
+        for (folder, processes) in on_path {
+            for name in path_finder::names_in(self.resolver, folder) {
+                providers.entry(name).or_default().push((tree.folder(folder), processes.clone()));
+            }
+        }
+        for (target, processes) in loaded {
+            let path = &modules[target].path;
+            providers
+                .entry(bare_name(path))
+                .or_default()
+                .push((tree.holder(&stem(path)), processes));
+        }
+        for folders in providers.values_mut() {
+            folders.sort_by(|(a, _), (b, _)| a.path.cmp(&b.path));
+        }
+        providers
+    }
+
+    fn id(&mut self, file: &Path) -> ModuleId {
+        *self.ids.entry(file.into()).or_insert_with(|| {
+            self.paths.push(file.into());
+            self.paths.len() - 1
+        })
+    }
+
+    /// The id of the real file behind a path. A path that has an id is real already.
+    fn id_of_real(&mut self, file: &Path) -> ModuleId {
+        self.ids.get(file).copied().unwrap_or_else(|| self.id(&self.resolver.tree().real(file)))
+    }
+
+    fn note_folders(&mut self, module: &Module) {
+        let layout = self.resolver.layout.of(&module.folder);
+        match &layout.installed_from {
+            Some(source) => {
+                let below = module.path.strip_prefix(source).ok().and_then(|it| it.iter().next());
+                let name = below.map(Path::new).and_then(Path::file_stem).unwrap_or_default();
+                let source = || self.resolver.tree().folder(source);
+                self.installed.entry(name.as_encoded_bytes().into()).or_insert_with(source);
+            }
+            None if module.is_script() && !module.code.needs_package() => {
+                self.script_folders.insert(module.folder.path.clone());
+            }
+            None => {}
+        }
+    }
+
+    fn link(&mut self, module: &mut Module) {
+        // Any of these may turn out to be a package that an import of the module runs.
+        let root = &module.settings.import_root;
+        for folder in
+            module.folder.upward().take_while(|it| !root.starts_with(&it.path) || it.path == *root)
+        {
+            if folder.get(INIT).is_some() {
+                self.id(&folder.join(INIT));
+            }
+        }
+        let near = self.near_folders(module);
+        let mut links = Vec::new();
+        for import in &module.code.imports {
+            links.push(match &import.source {
+                Source::Search(search) => self.link_search(search),
+                Source::From { level: level @ 1.., .. } => {
+                    self.link_relative(module, import, *level)
+                }
+                Source::From { .. } | Source::Module { .. } => {
+                    self.link_absolute(module, import, &near)
+                }
+            });
+        }
+        module.links = links;
+    }
+
+    fn link_search(&mut self, search: &Search) -> Link {
+        if let (Kind::Archive, Some(zip)) = (search.kind, &search.reference) {
+            return self.link_in_zip(zip, &search.request.name);
+        }
+        let reference = search.reference.as_ref().map(|file| self.id(file));
+        let file = search.file.as_ref().map(|file| self.id(file));
+        let taken_file = if search.kind == Kind::Attribute { None } else { file };
+        Link {
+            runs: reference.into_iter().chain(taken_file).collect(),
+            value: match reference {
+                Some(of) => Value::Attribute { of, otherwise: file },
+                None => file.map_or(Value::Unknown, Value::Module),
+            },
+            is_broken: search.kind == Kind::Missing,
+            ..Link::default()
+        }
+    }
+
+    /// The imports among a zip's members are not followed, so any of them may run.
+    fn link_in_zip(&mut self, zip: &Path, name: &str) -> Link {
+        if !self.zips.contains_key(zip) {
+            let mut ids = Vec::new();
+            for member in read_zip(self.resolver, zip) {
+                let id = self.id(&member.path);
+                self.unlinked_members.insert(id, member);
+                ids.push(id);
+            }
+            self.zips.insert(zip.into(), ids);
+        }
+        let files = [zip.join(name).join(INIT), zip.join(format!("{name}.py"))];
+        let member = files.iter().find_map(|file| self.ids.get(file)).copied();
+        Link {
+            runs: Vec::from_iter(member),
+            may_run: self.zips[zip].clone(),
+            value: member.map_or(Value::Unknown, Value::Module),
+            ..Link::default()
+        }
+    }
+
+    fn link_relative(&mut self, module: &Module, import: &Import, level: usize) -> Link {
+        if module.kind == FileKind::ZipMember {
+            return Link::default();
+        }
+        let Some(package) = module.folder.upward().nth(level - 1) else {
+            return Link { is_broken: true, ..Link::default() };
+        };
+        let steps = import.steps();
+        let init = package.get(INIT).map(|_| package.join(INIT));
+        let mut found = vec![Step { file: init, folders: vec![package.clone()] }];
+        found.extend(path_finder::follow(self.resolver.tree(), &[&package.path], &steps));
+        self.link_steps(import, &found, steps.len() + 1)
+    }
+
+    /// The folders that are likely to be on `sys.path` when a module runs, whatever it imports.
+    fn near_folders(&self, module: &Module) -> Vec<Candidate> {
+        let (tree, layout) = (self.resolver.tree(), &self.resolver.layout);
+        let sure = |folder: Arc<Folder>| Candidate { folder, is_sure: true };
+        let mut folders = Vec::new();
+        if module.kind == FileKind::Module || module.kind == FileKind::Unimportable {
+            match layout.outermost_package(&module.folder, |folder| layout.of(folder).kind) {
+                None => folders.push(sure(module.folder.clone())),
+                Some(package) => {
+                    let has_script = self.script_folders.contains(&module.folder.path);
+                    let own = has_script.then_some(&module.folder);
+                    let guesses = own.into_iter().chain(&package.parent).cloned();
+                    folders.extend(guesses.map(|folder| Candidate { folder, is_sure: false }));
+                }
+            }
+        }
+        let added = module.code.path_changes.iter().filter_map(|change| change.folder.as_ref());
+        folders.extend(added.chain(&module.settings.src).map(|folder| sure(tree.folder(folder))));
+        folders
+    }
+
+    /// Where else an import may find `name`: a script further up may lead to the module, tests may
+    /// be run from the project's top, and a project may be installed.
+    fn far_folders(&self, module: &Module, name: &str) -> Vec<Arc<Folder>> {
+        let (tree, layout) = (self.resolver.tree(), &self.resolver.layout);
+        let mut folders = Vec::new();
+        let root = &module.settings.import_root;
+        for folder in module.folder.upward().take_while(|it| it.path.starts_with(root)) {
+            let facts = layout.of(folder);
+            if facts.kind != FolderKind::Package || self.script_folders.contains(&folder.path) {
+                folders.push(folder.clone());
+            }
+            for project in facts.project.iter().filter(|project| project.top == folder.path) {
+                folders.extend(project.source_folders.iter().map(|source| tree.folder(source)));
+            }
+        }
+        folders.extend(self.installed.get(name.as_bytes()).cloned());
+        folders
+    }
+
+    fn link_absolute(&mut self, module: &Module, import: &Import, near: &[Candidate]) -> Link {
+        let mut link = Link::default();
+        let Some(name) = import.top_name().filter(|name| !stdlib::has(name)) else { return link };
+        for Candidate { folder, is_sure } in near {
+            let candidate = Candidate { folder: folder.clone(), is_sure: *is_sure };
+            self.add_candidate(&mut link, module, import, candidate);
+        }
+        if link.found_in.is_empty() || link.is_broken {
+            for folder in self.far_folders(module, name) {
+                let candidate = Candidate { folder, is_sure: false };
+                if self.add_candidate(&mut link, module, import, candidate) {
+                    break;
+                }
+            }
+        }
+        link
+    }
+
+    /// Adds what an absolute import finds in one folder to its link. `false` if it finds nothing.
+    fn add_candidate(
+        &mut self,
+        link: &mut Link,
+        module: &Module,
+        import: &Import,
+        Candidate { folder, is_sure }: Candidate,
+    ) -> bool {
+        if let Some(known) = link.found_in.iter_mut().find(|it| Arc::ptr_eq(&it.folder, &folder)) {
+            known.is_sure |= is_sure;
+            return false;
+        }
+        let Some(new) = self.link_in_folder(module, import, &folder, is_sure) else { return false };
+        let modules = new.runs.clone();
+        match link.found_in.is_empty() {
+            true => *link = new,
+            false => link.may_run.extend(new.modules()),
+        }
+        link.found_in.push(FoundIn { folder, modules, is_sure });
+        true
+    }
+
+    fn link_in_folder(
+        &mut self,
+        module: &Module,
+        import: &Import,
+        folder: &Folder,
+        is_sure: bool,
+    ) -> Option<Link> {
+        let (resolver, steps) = (self.resolver, import.steps());
+        let name = *steps.first()?;
+        if path_finder::is_zip(resolver, &folder.path) {
+            let link = self.link_in_zip(&folder.path, name);
+            return (!link.runs.is_empty()).then_some(Link { value: Value::Unknown, ..link });
+        }
+        if !folder.has_name_like(name) {
+            return None;
+        }
+        let found = path_finder::follow(resolver.tree(), &[&folder.path], &steps);
+        // A folder of data, with the name of some library, is not what the import means.
+        let first_file = found.iter().find_map(|step| step.file.as_ref())?;
+        let is_in_package =
+            resolver.layout.of(&resolver.tree().folder(&folder.path)).kind == FolderKind::Package;
+        // `app/json.py` is not what `import json` means, nor is `app/yaml.py` to itself.
+        let is_library = is_in_package && (stdlib::has(name) || *first_file == module.path);
+        // A top-level package may lack a module that only its build makes.
+        let is_top_package = !(found[0].folders.is_empty() || is_in_package || stdlib::has(name));
+        // In `utils/a.py`, `from utils import b` may mean the folder and not `utils/utils.py`.
+        let is_sure = is_sure && !(folder.path.ends_with(name) && steps.len() > 1);
+        let is_meant =
+            || is_sure || is_top_package || may_mean(resolver, &module.code, import, first_file);
+        (!is_library && is_meant()).then(|| self.link_steps(import, &found, steps.len()))
+    }
+
+    /// `found` is what Python finds of `count` steps. In a `from` import the last is the imported name.
+    fn link_steps(&mut self, import: &Import, found: &[Step], count: usize) -> Link {
+        let is_source = |file: &&PathBuf| file.extension().is_some_and(|ending| ending == "py");
+        let id = |step: &Step| Some(self.id_of_real(step.file.as_ref().filter(is_source)?));
+        let ids: Vec<Option<ModuleId>> = found.iter().map(id).collect();
+        let at = |index: usize| ids.get(index).copied().flatten();
+        let (value, needed) = match &import.source {
+            Source::From { name, .. } if &**name == "*" => (at(count - 1).map(Value::Star), count),
+            Source::From { .. } => {
+                let (of, otherwise) = (at(count - 2), at(count - 1));
+                // A compiled submodule has no id, and is no attribute of its package either.
+                let of = of.filter(|_| otherwise.is_some() || found.len() < count);
+                let attribute = of.map(|of| Value::Attribute { of, otherwise });
+                let is_namespace = found.get(count - 2).is_some_and(|step| step.file.is_none());
+                let needed = if is_namespace { count } else { count - 1 };
+                (attribute.or(otherwise.map(Value::Module)), needed)
+            }
+            Source::Module { has_alias: false, .. } => (at(0).map(Value::Module), count),
+            _ => (at(count - 1).map(Value::Module), count),
+        };
+        Link {
+            runs: ids.iter().copied().flatten().collect(),
+            value: value.unwrap_or_default(),
+            is_broken: found.len() < needed,
+            ..Link::default()
+        }
+    }
+}

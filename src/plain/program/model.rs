@@ -1,0 +1,157 @@
+//! The program as a whole, and its loads.
+
+use std::ops::Index;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::files::ProgramFile;
+use super::linker::Linker;
+use super::module::{Link, Module, ModuleId, Value};
+use super::{packages, starts};
+use crate::plain::code::{Import, Search};
+use crate::plain::dotted_name::stem;
+use crate::plain::path_finder;
+use crate::project::tree::Tree;
+use crate::resolve::Resolver;
+
+/// An index in [`Program::loads`].
+pub type LoadId = usize;
+
+pub struct Program<'p> {
+    pub resolver: &'p Resolver<'p>,
+    pub modules: Vec<Module>,
+    ids: FxHashMap<PathBuf, ModuleId>,
+    /// The [`stem`] of each module, sorted.
+    stems: Vec<(PathBuf, ModuleId)>,
+}
+
+/// One name that a FooFinder import or a generated load asks for.
+#[derive(Clone, Copy)]
+pub struct Load<'p> {
+    pub id: LoadId,
+    pub importer: ModuleId,
+    pub import: &'p Import,
+    pub search: &'p Search,
+    pub link: &'p Link,
+}
+
+impl Load<'_> {
+    /// The reference, unless it is a zip.
+    pub fn reference(&self) -> Option<ModuleId> {
+        match self.link.value {
+            Value::Attribute { of, .. } => Some(of),
+            _ => None,
+        }
+    }
+
+    /// The file of the imported name. If the reference has such an attribute, the load takes this
+    /// file only while the reference is half run.
+    pub fn file(&self) -> Option<ModuleId> {
+        self.link.bound_module()
+    }
+
+    /// The modules that it may run.
+    pub fn targets(&self) -> impl Iterator<Item = ModuleId> + use<> {
+        self.reference().into_iter().chain(self.file())
+    }
+}
+
+impl Index<ModuleId> for Program<'_> {
+    type Output = Module;
+
+    fn index(&self, id: ModuleId) -> &Module {
+        &self.modules[id]
+    }
+}
+
+impl<'p> Program<'p> {
+    /// `files` are sorted by path, and each is there once.
+    pub fn new(resolver: &'p Resolver<'p>, files: &[ProgramFile]) -> Self {
+        let (mut linker, mut modules) = (Linker::new(resolver, files), Vec::new());
+        // Links decide the processes, and within a process an import can find more to link to.
+        loop {
+            linker.add_modules(&mut modules, files);
+            packages::assign(&resolver.layout, &mut modules, &linker.ids);
+            starts::assign(resolver, &mut modules);
+            if !linker.link_within_processes(&mut modules) {
+                break;
+            }
+        }
+        let mut stems = Vec::from_iter(modules.iter().map(|module| stem(&module.path)).zip(0..));
+        stems.sort();
+        Self { resolver, modules, ids: linker.ids, stems }
+    }
+
+    pub fn tree(&self) -> &'p Tree {
+        self.resolver.tree()
+    }
+
+    pub fn ids(&self) -> std::ops::Range<ModuleId> {
+        0..self.modules.len()
+    }
+
+    pub fn id_of(&self, file: &Path) -> Option<ModuleId> {
+        self.ids.get(file).copied()
+    }
+
+    /// A module's path as reports show it.
+    pub fn show(&self, module: ModuleId) -> String {
+        self.resolver.scope.show(&self[module].path)
+    }
+
+    /// A load's file and line, as reports show them.
+    pub fn show_load(&self, load: &Load) -> String {
+        format!("{}:{}", self.show(load.importer), load.search.line)
+    }
+
+    pub fn loads(&self) -> Vec<Load<'_>> {
+        let mut loads = Vec::new();
+        for (importer, module) in self.modules.iter().enumerate() {
+            for (import, link) in module.code.imports.iter().zip(&module.links) {
+                if let Some(search) = import.search() {
+                    loads.push(Load { id: loads.len(), importer, import, search, link });
+                }
+            }
+        }
+        loads
+    }
+
+    /// Whether a statement other than an import binds a global variable of the module.
+    pub fn assigns(&self, module: ModuleId, variable: &str) -> bool {
+        self.resolver.bindings_of(&self[module].path).assigns(variable)
+    }
+
+    /// Whether a module binds nothing and does nothing.
+    pub fn is_empty(&self, module: ModuleId) -> bool {
+        !self[module].code.has_effects
+            && self.resolver.bindings_of(&self[module].path).names().next().is_none()
+    }
+
+    /// The modules that an import of `id` by its dotted name runs: its packages, and then itself.
+    pub fn with_packages(&self, id: ModuleId) -> impl Iterator<Item = ModuleId> {
+        self[id].packages.iter().copied().chain([id])
+    }
+
+    /// The module at a path without `.py`, or all the modules in the folder at that path.
+    pub fn at_or_below(&self, top: &Path) -> impl Iterator<Item = ModuleId> {
+        let first = self.stems.partition_point(|(stem, _)| stem.as_path() < top);
+        self.stems[first..].iter().take_while(move |(stem, _)| stem.starts_with(top)).map(|it| it.1)
+    }
+
+    pub fn submodule(&self, package: ModuleId, name: &str) -> Option<ModuleId> {
+        let package = Some(&self[package]).filter(|module| module.is_package())?;
+        self.id_of(&path_finder::follow(self.tree(), &[&package.folder.path], &[name]).pop()?.file?)
+    }
+
+    /// The package in whose very folder a module or a subpackage lies.
+    pub fn parent_package(&self, module: ModuleId) -> Option<ModuleId> {
+        let package = *self[module].packages.last()?;
+        (stem(&self[module].path).parent() == Some(&self[package].folder.path)).then_some(package)
+    }
+
+    /// Whether `module` is the package itself, or lies in it.
+    pub fn is_inside(&self, module: ModuleId, package: ModuleId) -> bool {
+        module == package || self[module].packages.contains(&package)
+    }
+}

@@ -1,0 +1,152 @@
+//! How each file comes to run, and so the processes in which it does.
+//!
+//! Each script starts a process of its own, and all tests share one. So does each file that nothing
+//! else leads to, which a host must import. A host that imports one package of a folder is likely to
+//! import the others, as Django does, so those share a process.
+
+use std::path::{Path, PathBuf};
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use super::module::{Module, ModuleId, Starts, Value};
+use super::processes::Processes;
+use crate::project::layout::has_identifier_name;
+use crate::project::tree::{Folder, INIT};
+use crate::resolve::Resolver;
+
+pub fn assign(resolver: &Resolver, modules: &mut [Module]) {
+    let is_imported = find_imported(resolver, modules);
+    let mut numbers = Numbers::default();
+    let tests = numbers.next();
+    for (module, is_imported) in modules.iter_mut().zip(is_imported) {
+        let mut starts =
+            Starts { by_path: is_run_by_path(module), is_imported, ..Starts::default() };
+        if starts.by_path {
+            starts.own_process = numbers.next();
+        }
+        if module.is_test() {
+            let is_package = |it: &Folder| it.get(INIT).is_some() && has_identifier_name(it);
+            starts.test_folder = module.folder.upward().find(|it| !is_package(it)).cloned();
+            starts.shared_process = tests.clone();
+        }
+        module.starts = starts;
+        // A call at the top level, as in Django's `admin.py`, does not rule out a host.
+        let may_be_no_script =
+            !(is_imported || module.code.is_declared_script() || module.is_package());
+        let is_member = module.outermost.is_package && !module.is_test();
+        if is_member && (module.is_in_built_package() || may_be_no_script) {
+            numbers.start_by_host(module);
+        }
+    }
+
+    let edges = Vec::from_iter((0..modules.len()).map(|id| leads_to(modules, id)));
+    let mut processes = Vec::from_iter(modules.iter().map(|module| {
+        let mut started = module.starts.own_process.clone();
+        started.add(&module.starts.shared_process);
+        started
+    }));
+    // Importers come before what they import.
+    for cycle in strongly_connected(&edges).into_iter().rev() {
+        let mut all = Processes::default();
+        cycle.iter().for_each(|&id| _ = all.add(&processes[id]));
+        if all.is_empty() {
+            for &id in &cycle {
+                numbers.start_by_host(&mut modules[id]);
+                all.add(&modules[id].starts.shared_process);
+            }
+        }
+        cycle.iter().for_each(|&id| processes[id] = Processes::default());
+        all.compress();
+        for &id in &cycle {
+            modules[id].processes = all.clone();
+            edges[id].iter().for_each(|&other| _ = processes[other].add(&all));
+        }
+    }
+}
+
+#[derive(Default)]
+struct Numbers {
+    count: u32,
+    /// The process of the packages in each folder.
+    hosts: FxHashMap<PathBuf, Processes>,
+}
+
+impl Numbers {
+    fn next(&mut self) -> Processes {
+        self.count += 1;
+        Processes::one(self.count)
+    }
+
+    fn start_by_host(&mut self, module: &mut Module) {
+        let own = self.next();
+        let folder: &Path = module.outermost.holder();
+        module.starts.by_host = true;
+        module.starts.shared_process = match module.outermost.is_package {
+            true => self.hosts.entry(folder.into()).or_insert(own).clone(),
+            false => own,
+        };
+    }
+}
+
+fn is_run_by_path(module: &Module) -> bool {
+    let code = &module.code;
+    if code.needs_package() || module.is_in_built_package() {
+        return false;
+    }
+    match module.is_test() {
+        true => code.is_declared_script() || code.has_top_level_action,
+        false => module.is_script(),
+    }
+}
+
+fn find_imported(resolver: &Resolver, modules: &[Module]) -> Vec<bool> {
+    let mut is_imported = vec![false; modules.len()];
+    for (id, module) in modules.iter().enumerate() {
+        for (import, link) in module.imports() {
+            // `from package import name` passes over the submodule if the package sets that name.
+            let passed_over = match (link.value, import.imported_name()) {
+                (Value::Attribute { of, otherwise: Some(file) }, Some(name))
+                    if resolver.bindings_of(&modules[of].path).assigns(name) =>
+                {
+                    Some(file)
+                }
+                _ => None,
+            };
+            for other in link.modules().filter(|&it| it != id && Some(it) != passed_over) {
+                is_imported[other] = true;
+            }
+        }
+    }
+    is_imported
+}
+
+/// The modules that may run because this one does. A load counts as the ordinary import that it may
+/// become, with the packages on its way.
+fn leads_to(modules: &[Module], id: ModuleId) -> Vec<ModuleId> {
+    let module = &modules[id];
+    let mut others = Vec::new();
+    for (_, link) in module.imports() {
+        for other in link.modules().chain(link.bound_module()) {
+            others.extend(modules[other].packages.iter().copied().chain([other]));
+        }
+    }
+    if !module.starts.by_path || module.starts.by_host || module.is_test() {
+        others.extend(&module.packages);
+    }
+    others.sort_unstable();
+    others.dedup();
+    others
+}
+
+/// The strongly connected components of a graph. Each comes after all that it leads to.
+pub fn strongly_connected(edges: &[Vec<ModuleId>]) -> Vec<Vec<ModuleId>> {
+    let mut graph = DiGraph::<(), (), usize>::with_capacity(edges.len(), 0);
+    edges.iter().for_each(|_| _ = graph.add_node(()));
+    for (from, others) in edges.iter().enumerate() {
+        graph.extend_with_edges(others.iter().map(|&to| (from, to)));
+    }
+    let ids = |nodes: Vec<NodeIndex<usize>>| nodes.into_iter().map(NodeIndex::index).collect();
+    kosaraju_scc(&graph).into_iter().map(ids).collect()
+}

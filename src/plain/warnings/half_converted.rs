@@ -1,0 +1,73 @@
+//! `half-frozen`: the decisions are those for the whole project, so a run on a part of it leaves
+//! loads and FooFinder imports behind that must follow.
+
+use rustc_hash::FxHashMap;
+
+use crate::plain::decide::Converted;
+use crate::plain::dotted_name::bare_name;
+use crate::plain::path_line::PathNeed;
+use crate::plain::program::{ModuleId, Occurrences, Program};
+use crate::report::{Code, Diagnostic, Problem};
+
+/// What the imports that this run writes count on, each with their importers.
+#[derive(Default)]
+struct Written {
+    modules: FxHashMap<ModuleId, ModuleId>,
+    top_names: FxHashMap<String, Occurrences<ModuleId>>,
+}
+
+/// `pending` are the conversions in files that the run does not take.
+pub fn warnings(
+    program: &Program,
+    written: &[&Converted],
+    pending: &[&Converted],
+) -> Vec<Diagnostic> {
+    let written = Written::of(written);
+    let warning = |left: &&Converted| {
+        let (conversion, load) = (&left.conversion, left.conversion.load);
+        let mut targets = load.link.runs.iter();
+        let (target, importer) =
+            targets.find_map(|&it| Some((it, written.importer_beside(program, left, it)?)))?;
+        let message = format!(
+            "line {} still takes `{}` as `{}`, beside the ordinary import in {}",
+            load.search.line,
+            conversion.name_of(&program[target]).dotted(),
+            bare_name(&program[target].path),
+            program.show(importer)
+        );
+        let problem = Problem::new(Code::NameClash, message)
+            .help("until this file is converted too, a module may run twice, or not be found; run --plain on the whole project");
+        Some(problem.in_file(program.show(load.importer)))
+    };
+    pending.iter().filter_map(warning).collect()
+}
+
+impl Written {
+    fn of(written: &[&Converted]) -> Self {
+        let mut all = Self::default();
+        for Converted { conversion, need, .. } in written {
+            let importer = conversion.load.importer;
+            all.modules.extend(conversion.runs().map(|module| (module, importer)));
+            // A file with no path line counts on being imported by its dotted name.
+            all.modules.extend((*need == PathNeed::Nothing).then_some((importer, importer)));
+            let importers = all.top_names.entry(conversion.top_name().into()).or_default();
+            importers.add(importer, &conversion.importer.processes);
+        }
+        all
+    }
+
+    /// A file whose new import is upset as long as `left` runs `target` under its bare name.
+    fn importer_beside(
+        &self,
+        program: &Program,
+        left: &Converted,
+        target: ModuleId,
+    ) -> Option<ModuleId> {
+        let of_module = self.modules.get(&target).copied();
+        if left.conversion.keeps_bare_name(program, target) {
+            return of_module.filter(|&importer| importer == target);
+        }
+        let of_name = self.top_names.get(&bare_name(&program[target].path));
+        of_module.or(of_name.and_then(|it| it.find(&left.conversion.importer.processes)).copied())
+    }
+}
