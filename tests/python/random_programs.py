@@ -1,11 +1,16 @@
 """Checks that `--plain` keeps what seeded random programs do.
 
 Usage: random_programs.py FIRST_SEED COUNT, in an empty folder, with foofreeze on the
-path. Odd seeds start their scripts with nothing on sys.path, and even ones with the
-root there. A program that fails is left in the folder. The last line counts the runs
-that were compared, the ordinary imports, and the loads that stayed.
+path. A program has two scripts, which start by their paths. Some also have a module
+that a host imports from a lower folder, or two tests that run in one process. One seed
+in four has the root on sys.path, and one in three is also converted in several steps.
+
+A program that fails is left in the folder. The last line counts the runs that were
+compared, the ordinary imports, the loads that stayed, and the programs in which a
+second run converts more.
 """
 
+import os
 import random
 import shutil
 import sys
@@ -17,7 +22,7 @@ import same_program
 
 # Modules and folders share names, so that they get in each other's way.
 NAMES = ["X", "Y", "Z", "W", "a", "b"]
-FOLDERS = ["a", "b", "p", "q", "a", "p", "X", "c-d"]
+FOLDERS = ["a", "b", "p", "q", "a", "p", "X", "c-d", "day 7"]
 # The blocks that can stand around an import, with their weights. `@` is the body.
 BLOCKS = {
     "@": 20,
@@ -45,22 +50,71 @@ def pick(rng, weights):
 
 
 def random_files(rng):
+    """The modules, the scripts, and the files that a host or pytest imports."""
     files = set()
     folders = [Path(*rng.choices(FOLDERS, k=rng.randint(0, 2))) for _ in range(4)]
     for _ in range(rng.randint(5, 10)):
         files.add(rng.choice(folders) / f"{rng.choice(NAMES)}.py")
+    share_of_packages = rng.choice([0.2, 0.6])
     for folder in folders:
         for above in [folder, *folder.parents][:-1]:
-            if rng.random() < 0.6:
+            if rng.random() < share_of_packages:
                 files.add(above / "__init__.py")
     # A script lies beside the modules, or deeper than any.
     deep = rng.choice(folders) / rng.choice(["", "", "jobs", "jobs/day-1"])
     scripts = [Path("main.py"), deep / "run.py"]
-    return sorted(files), scripts
+    names = rng.choice([[], ["host.py"], ["test_1.py", "test_2.py"]])
+    imported = [rng.choice(folders) / name for name in names]
+    # A script's bare imports can make its folder no package, whatever a host does.
+    imported = [f for f in imported if f.name != "host.py" or f.parent != deep]
+    return sorted(files), scripts, imported
+
+
+def add_strays(rng, top, files):
+    """Adds an `__init__.py` that makes no package, or makes one of `files` such."""
+    if rng.random() < 0.15:
+        (top / "__init__.py").touch()
+    if rng.random() < 0.2:
+        (top / rng.choice(files).parent / "requirements.txt").touch()
+
+
+def import_step(top, file, path):
+    """How a host imports `file`, or pytest: by a name from above its packages."""
+    start = file.parent
+    for folder in file.parents[:-1]:
+        is_package = (top / folder / "__init__.py").exists()
+        is_source = (
+            file.name == "host.py" and (top / folder / "requirements.txt").exists()
+        )
+        if is_source or not folder.name.isidentifier():
+            break
+        if is_package:
+            start = folder.parent
+        elif file.name != "host.py":
+            break
+    # `--plain` expects a host to name a package as `--src` or other imports do.
+    package = file.parts[: len(start.parts) + 1]
+    texts = "".join(other.read_text() for other in top.rglob("*.py"))
+    is_named_from_root = path or f"import {'.'.join(package)}" in texts
+    is_member = file.name == "host.py" and start != file.parent
+    if is_member and is_named_from_root and is_valid(str(file)):
+        start = Path()
+    return str(start), ".".join(file.relative_to(start).with_suffix("").parts)
+
+
+def own_path_line(rng, script, files):
+    way = os.path.relpath(rng.choice(files).parent, script.parent)
+    folder = f"os.path.join(os.path.dirname(__file__), {way!r})"
+    call = rng.choice(["append(", "insert(0, "])
+    return f"import os, sys\nsys.path.{call}os.path.normpath({folder}))\n"
 
 
 def module_name(file):
     return file.parent.name if file.name == "__init__.py" else file.stem
+
+
+def is_valid(statement):
+    return not any(name in statement for name in FOLDERS if not name.isidentifier())
 
 
 def random_import(rng, file, files, scripts):
@@ -79,19 +133,20 @@ def random_import(rng, file, files, scripts):
         f"from FooFinder import {name}; got = {name}": 3,
         f"from FooFinder.{name} import v as got": 3,
         f"from FooFinder.{owner} import {name} as got": 2,
-        f"import {name} as got": 1,
-        f"import {dotted} as got": 1,
+        f"import {name} as bare; got = bare": 1,
+        f"import {dotted} as dotted; got = dotted": 1,
     }
-    if name == file.stem and all(file.parent != other.parent for other in scripts):
-        del choices[f"import {name} as got"]  # That would mean a library of its name.
-    if target.parent == file.parent != Path() and file.name != "run.py":
+    if file.stem in ("host", name):
+        # That would mean a library with the name of the file or of its neighbour.
+        del choices[f"import {name} as bare; got = bare"]
+    if target.parent == file.parent != Path() and file not in scripts:
         choices[f"from . import {name} as got"] = 2
         choices[f"from .{name} import *; got = None"] = 2
-    valid = {text: weight for text, weight in choices.items() if "-" not in text}
+    valid = {text: weight for text, weight in choices.items() if is_valid(text)}
     return pick(rng, {**valid, "got = None": 0.1})
 
 
-def random_use(rng, number, statement):
+def random_use(rng, number, statement, blocks):
     """The import and what is done with it, in a random block."""
     lines = [*statement.split("; "), f"note(__file__, {number}, got)"]
     takes_module = statement.startswith("from FooFinder import")
@@ -102,16 +157,23 @@ def random_use(rng, number, statement):
             f"def g(default=got.v):\n    note(__file__, {number}, default)\ng()"
         )
     body = "".join(f"{line}\n" for line in lines)
-    block = pick(rng, BLOCKS).replace("f()", f"f{number}()")
+    block = pick(rng, blocks).replace("f()", f"f{number}()")
     if block == "@" or "*" in statement:
         return body
     return block.replace("@", textwrap.indent(body, "    "))
 
 
 def random_module(rng, file, files, scripts):
-    count = rng.randint(2, 4) if file in scripts else rng.choice([0, 0, 1, 1, 2])
+    is_start = module_name(file) in ("main", "run", "host", "test_1", "test_2")
+    count = rng.randint(2, 4) if is_start else rng.choice([0, 0, 1, 1, 2])
+    # With a main guard, the host's module would be taken for a script.
+    blocks = {
+        block: weight
+        for block, weight in BLOCKS.items()
+        if file.name != "host.py" or "__main__" not in block
+    }
     parts = [
-        random_use(rng, number, random_import(rng, file, files, scripts))
+        random_use(rng, number, random_import(rng, file, files, scripts), blocks)
         for number in range(count)
     ]
     if rng.random() < 0.15:
@@ -129,17 +191,23 @@ def random_module(rng, file, files, scripts):
 
 
 def check(seed):
-    rng, top = random.Random(seed), Path(str(seed))
-    files, scripts = random_files(rng)
-    for file in files + scripts:
+    rng, top = random.Random(seed), Path(str(seed), "program")
+    files, scripts, imported = random_files(rng)
+    for file in files + scripts + imported:
         text = random_module(rng, file, files, scripts)
         if file in scripts:
             text += rng.choice(["len('')\n", "if __name__ == '__main__':\n    pass\n"])
-        (top / "program" / file).parent.mkdir(parents=True, exist_ok=True)
-        (top / "program" / file).write_text(text)
-    path = [] if seed % 2 else ["."]
-    counts = same_program.check(top / "program", scripts, path, piecemeal=seed % 8 < 2)
-    shutil.rmtree(top)
+            if rng.random() < 0.1:
+                text = own_path_line(rng, file, files) + text
+        (top / file).parent.mkdir(parents=True, exist_ok=True)
+        (top / file).write_text(text)
+    add_strays(rng, top, files)
+    starts = [same_program.by_path(script) for script in scripts]
+    path = [] if seed % 4 else ["."]
+    if imported:
+        starts.append([import_step(top, file, path) for file in imported])
+    counts = same_program.check(top, starts, path, in_steps=seed % 3 == 0)
+    shutil.rmtree(top.parent)
     return counts
 
 
@@ -151,5 +219,5 @@ for seed in range(first, first + count):
     except AssertionError as error:
         failures += 1
         print(f"seed {seed}: {error}", file=sys.stderr)
-print(counts["runs"], counts["ordinary"], counts["loads"])
+print(counts["runs"], counts["ordinary"], counts["loads"], counts["again"])
 sys.exit(failures > 0)

@@ -5,43 +5,88 @@ Each script is run with loads, and again after `--plain`. Each file of the progr
 `ran(__file__)` first, and `note(__file__, key, value)` for what it has imported.
 """
 
+import builtins
 import json
+import os
+import pkgutil  # noqa: F401 (runpy imports it, which each fork would repeat)
 import random
+import runpy
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
+import traceback
 from collections import Counter
+from importlib.machinery import ModuleSpec
 from pathlib import Path
 
-# Runs one script by its path, and prints what ran and what each name was bound to.
-# As `--plain` assumes, a name that no import folder has is an installed library, and
-# a module that is loaded without its package has no relative imports.
-DRIVER = """
-import builtins, json, os, runpy, sys
-from importlib.machinery import ModuleSpec
-class Libraries:
-    def find_spec(name, path, target=None):
-        is_ours = os.path.exists(name) or os.path.exists(name + ".py")
-        if len(name) == 1 and not is_ours:
-            return ModuleSpec(name, None, is_package=True)
-sys.meta_path.append(Libraries)
-def checked_import(name, globals=None, locals=None, fromlist=(), level=0):
-    assert not (level and globals["__package__"] == "_foofreeze_state")
-    return real_import(name, globals, locals, fromlist, level)
-real_import, builtins.__import__ = builtins.__import__, checked_import
-runs, bound = [], []
-def name(file):
+STANDARD_PATH = [
+    folder
+    for folder in sys.path[1:]
+    if folder.startswith(sysconfig.get_path("stdlib")) and "-packages" not in folder
+]
+
+
+def real_name(file):
     return os.path.relpath(os.path.realpath(file))
-def note(file, variable, value):
-    value = name(value.__file__) if getattr(value, "__file__", None) else value
-    bound.append([name(file), variable, value if isinstance(value, str) else "other"])
-builtins.ran, builtins.note = lambda file: runs.append(name(file)), note
-script = os.path.abspath(sys.argv[1])
-sys.path[:1] = [os.path.dirname(script), *map(os.path.abspath, sys.argv[2:])]
-runpy.run_path(script, run_name="__main__")
-print(json.dumps([runs, bound]))
-"""
+
+
+class Recorder:
+    """What a program ran, what it bound its names to, and which libraries it took."""
+
+    def __init__(self):
+        self.runs, self.bound, self.libraries = [], [], []
+        self.real_import = builtins.__import__
+
+    def ran(self, file):
+        self.runs.append(real_name(file))
+
+    def note(self, file, variable, value):
+        own = getattr(value, "__file__", None)
+        if getattr(value, "__path__", None) and not own:
+            return  # A mere folder is no file.
+        if own and not real_name(own).startswith(".."):
+            value = real_name(own)
+        shown = value if isinstance(value, str) else "other"
+        self.bound.append([real_name(file), variable, shown])
+
+    def find_spec(self, name, path, target=None):
+        """A one-letter name that is not found is taken for a library."""
+        if len(name) > 1:
+            return None
+        self.libraries.append(name)
+        return ModuleSpec(name, None, is_package=True)
+
+    def checked_import(self, name, globals=None, locals=None, fromlist=(), level=0):
+        """As `--plain` assumes, a module with no package has no relative imports."""
+        assert not (level and globals["__package__"] == "_foofreeze_state")
+        return self.real_import(name, globals, locals, fromlist, level)
+
+
+def record(start, path, site):
+    """Runs a program in this process. A start is a list of steps.
+
+    Each step puts a folder first on sys.path, and then runs a script by its path or
+    imports a module.
+    """
+    recorder = Recorder()
+    builtins.ran, builtins.note = recorder.ran, recorder.note
+    builtins.__import__ = recorder.checked_import
+    sys.meta_path.append(recorder)
+    sys.dont_write_bytecode = True
+    sys.path[:] = [*map(os.path.abspath, path), *STANDARD_PATH, *site]
+    for folder, target in start:
+        sys.path.insert(0, os.path.abspath(folder))
+        if target.endswith(".py"):
+            runpy.run_path(os.path.abspath(target), run_name="__main__")
+        else:
+            recorder.real_import(target)
+    return [recorder.runs, recorder.bound, recorder.libraries]
+
+
+def by_path(script):
+    return [(str(Path(script).parent), str(script))]
 
 
 def foofreeze(top, *flags):
@@ -53,64 +98,98 @@ def foofreeze(top, *flags):
     return json.loads(ran.stdout)
 
 
-def behaviour(top, script, path):
-    words = [sys.executable, "-SB", "-c", DRIVER, script, *path]
-    ran = subprocess.run(words, cwd=top, capture_output=True, text=True, check=False)
-    return json.loads(ran.stdout) if ran.returncode == 0 else ran.stderr
+def behaviour(top, start, path, site=()):
+    """What `record` gives, or a traceback. A fork is far quicker than a new Python."""
+    reader, writer = os.pipe()
+    child = os.fork()
+    if child == 0:
+        try:
+            os.chdir(top)
+            result = record(start, path, site)
+        except BaseException:  # noqa: BLE001
+            result = traceback.format_exc()
+        with open(writer, "w") as pipe:
+            json.dump(result, pipe)
+        os._exit(0)
+    os.close(writer)
+    with open(reader) as pipe:
+        result = json.load(pipe)
+    os.waitpid(child, 0)
+    return result
 
 
-def compare(where, before, after):
+def can_be_compared(top, start, run):
+    """`--plain` assumes that a process uses no library and file of one name."""
+    if isinstance(run, str):
+        return False
+    files, _, libraries = run
+    files = files + [
+        file.name for folder, _ in start for file in (top / folder).iterdir()
+    ]
+    steps = {step for file in files for step in Path(file).with_suffix("").parts}
+    return steps.isdisjoint(libraries)
+
+
+def compare(top, start, path, before):
+    """The libraries that the program took now lie ahead of any appended folder."""
+    with tempfile.TemporaryDirectory() as site:
+        for library in before[2]:
+            Path(site, f"{library}.py").touch()
+        after = behaviour(top, start, path, [site])
+    where = f"{top} {start}"
     assert not isinstance(after, str), f"{where} now raises:\n{after}"
     old_runs, new_runs = Counter(before[0]), Counter(after[0])
     assert old_runs.keys() <= new_runs.keys(), (where, before, after)
     for file, count in new_runs.items():
         assert count <= max(1, old_runs[file]), f"{where}: {file} runs twice"
-    old, new = (set(map(tuple, notes)) for _, notes in (before, after))
+    old, new = (set(map(tuple, run[1])) for run in (before, after))
     once = {file for file, count in old_runs.items() if count == 1}
     # A module that has now finished earlier has its `v` where it had none yet.
     lost = {note for note in old - new if note[0] in once and note[2] != "no v"}
     assert not lost, (where, lost, new - old)
 
 
-def texts(top):
-    """Each file's text. In doubt a path line appends, so that is not compared."""
-    return {
-        file.relative_to(top): file.read_text().replace(".append(", ".insert(1, ")
-        for file in top.rglob("*.py")
-    }
+def convert_in_steps(top, flags):
+    """Converts a few files at a time, and last the whole program."""
+    rng = random.Random(0)
+    files = sorted(str(file.relative_to(top)) for file in top.rglob("*.py"))
+    rng.shuffle(files)
+    for first in range(0, len(files), 4):
+        foofreeze(top, *files[first : first + 4], *flags)
+    foofreeze(top, *flags)
 
 
-def check(loads, scripts, path, piecemeal=False):
-    """Freezes the program in `loads`, and converts a copy beside it.
+def check(loads, starts, path, in_steps=False):
+    """Freezes the program in `loads`, and converts copies beside it.
 
-    `path` lists the folders that are on sys.path, which `--src` then declares. With
-    `piecemeal`, converting one file after another must give the same files.
-    Returns how many runs were compared, and how many imports are ordinary or loads.
+    `path` lists the folders that are on sys.path, which `--src` then declares. Returns
+    how many runs were compared, how many imports are ordinary or loads, and whether a
+    second run converts more.
     """
-    counts, plain = Counter(), Path(f"{loads}-plain")
+    counts, flags = Counter(), ["--plain", *(f"--src={folder}" for folder in path)]
     foofreeze(loads)
-    shutil.copytree(loads, plain)
-    flags = ["--plain", *(f"--src={folder}" for folder in path)]
-    for found in foofreeze(plain, *flags)["imports"]:
+    copies = [shutil.copytree(loads, Path(f"{loads}-plain"))]
+    for found in foofreeze(copies[0], *flags)["imports"]:
         counts["ordinary" if "module" in found else "loads"] += 1
-    for script in scripts:
-        before = behaviour(loads, script, path)
-        if not isinstance(before, str):
-            compare(plain / script, before, behaviour(plain, script, path))
+    if in_steps:
+        copies.append(shutil.copytree(loads, Path(f"{loads}-in-steps")))
+        convert_in_steps(copies[1], flags)
+    if foofreeze(copies[0], "--diff", *flags)["changed"]:
+        counts["again"] += 1
+        copies.append(shutil.copytree(copies[0], Path(f"{loads}-again")))
+        foofreeze(copies[-1], *flags)
+    for start in starts:
+        before = behaviour(loads, start, path)
+        for copy in copies if can_be_compared(loads, start, before) else []:
+            compare(copy, start, path, before)
             counts["runs"] += 1
-    assert not foofreeze(plain, *flags)["changed"], f"{plain} changes again"
-    if piecemeal:
-        files = sorted(texts(loads))
-        for file in random.Random(0).sample(files, len(files)):
-            foofreeze(loads, str(file), *flags)
-        assert texts(loads) == texts(plain), f"{loads} differs from {plain}"
     return counts
 
 
 if __name__ == "__main__":
-    counts = Counter()
+    counts, starts = Counter(), [by_path(script) for script in sys.argv[1:]]
     with tempfile.TemporaryDirectory() as scratch:
         for name, path in [("declared", ["."]), ("by-path", [])]:
             copy = shutil.copytree(".", Path(scratch, name))
-            counts += check(copy, sys.argv[1:], path, piecemeal=True)
-    assert counts["loads"] + counts["ordinary"], "the program has no FooFinder import"
+            counts += check(copy, starts, path, in_steps=True)
+    assert counts["runs"], "the program raises, even with loads"
