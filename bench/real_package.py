@@ -1,8 +1,8 @@
 """Respells real packages' imports of themselves as FooFinder imports, and freezes them.
 
 Each is respelled wholly, and again with one import in five. For each form this prints
-the lines added, the warnings, and how the package's own tests do on the result. Two
-large packages are only converted with --plain, timed beside ruff, and imported.
+the lines added, the warnings, and how the package's own tests do on the result. Five
+larger packages are converted with --plain and with --force-plain, and then imported.
 """
 
 from __future__ import annotations
@@ -56,7 +56,22 @@ PACKAGES = [
     ),
     Package("itsdangerous", "2.2.0", "src"),
 ]
-LARGE_PACKAGES = [Package("networkx", "3.6.1", "."), Package("sympy", "1.14.0", ".")]
+LARGE_PACKAGES = [
+    Package("rich", "15.0.0", "."),
+    Package("docutils", "0.23.2", "."),
+    Package("django", "5.2.20", "."),
+    Package("networkx", "3.6.1", "."),
+    Package("sympy", "1.14.0", "."),
+]
+# Imports the modules that it is given, and lists those that did not raise.
+IMPORT_EACH = """
+import contextlib, importlib, sys
+with open(sys.argv[1], "w") as imported:
+    for name in sys.argv[2:]:
+        with contextlib.suppress(BaseException):
+            importlib.import_module(name)
+            print(name, file=imported)
+"""
 
 
 class SelfImport(NamedTuple):
@@ -193,24 +208,47 @@ def measure(tool: Path, package: Package) -> bool:
     return is_same
 
 
-def measure_large(tool: Path, package: Package) -> None:
-    """Prints how far --plain gets. These figures are aims, so none fails the run."""
+def importable(top: Path, package: Package) -> set[str]:
+    """The modules that one process can import, leaving out tests and commands."""
+    files = sorted(top.glob(f"{package.name}/**/*.py"))
+    steps = [file.relative_to(top).with_suffix("").parts for file in files]
+    wanted = [each for each in steps if not {"__main__", "tests"} & set(each)]
+    names = sorted(".".join(each).removesuffix(".__init__") for each in wanted)
+    result = WORK / "imported.txt"
+    words: list[str | Path] = [PYTHON, "-Bc", IMPORT_EACH, result, *names]
+    subprocess.run(words, cwd=top, capture_output=True, check=True)
+    return set(result.read_text().split())
+
+
+def measure_large(tool: Path, package: Package) -> bool:
+    """Whether every module that could be imported still can after --force-plain."""
     original = download(package)
     imports = self_imports(original, package.name)
-    top = respell(original, package, within_reach(tool, original, package, imports))
+    reached = within_reach(tool, original, package, imports)
+    top = respell(original, package, reached)
     check = ["--root", ".", "--no-ignore", "--plain", "--check", "--quiet"]
     ruff: list[str | Path] = [PYTHON.with_name("ruff"), "check", "-nq", "--exit-zero"]
-    commands = [Command([tool, *check], top, 1), Command([*ruff, "--isolated"], top)]
+    commands = [
+        Command([tool, *check, package.name], top, 1),
+        Command([*ruff, "--isolated"], top),
+    ]
     ours, theirs = medians(commands, 5)
-    names = foofreeze(tool, top, package, "--plain")["imports"]
-    share = sum("module" in name for name in names) / len(names)
-    code = f"import {package.name}; assert {package.name}.__file__.startswith('{top}')"
-    works = subprocess.run([PYTHON, "-c", code], cwd=top, check=False).returncode == 0
+    before = importable(original, package)
     print(
-        f"{package.name}, {len(names)} imported names: {share:.1%} become ordinary,",
-        f"and it {'then imports' if works else 'fails to import'};",
-        f"{ours:.2f} s, which is {ours / theirs:.1f} times ruff's {theirs:.2f} s",
+        f"{package.name}, {len(before)} modules: --plain --check takes {ours:.2f} s,",
+        f"which is {ours / theirs:.1f} times ruff's {theirs:.2f} s",
     )
+    for flag in ("--plain", "--force-plain"):
+        top = respell(original, package, reached)
+        names = foofreeze(tool, top, package, flag)["imports"]
+        share = sum("module" in name for name in names) / len(names)
+        lost = before - importable(top, package)
+        print(
+            f"  {flag}: {share:.1%} of {len(names)} imported names become ordinary,",
+            f"and {len(lost)} modules no longer import",
+            flush=True,
+        )
+    return package.name in before and not lost
 
 
 def main() -> None:
@@ -226,8 +264,7 @@ def main() -> None:
     test_tools = ["pytest", "wcag-contrast-ratio", "trio", "freezegun", "ruff==0.17.8"]
     subprocess.run([*PIP, "install", *test_tools], check=True)
     changed = [package.name for package in PACKAGES if not measure(tool, package)]
-    for package in LARGE_PACKAGES:
-        measure_large(tool, package)
+    changed += [each.name for each in LARGE_PACKAGES if not measure_large(tool, each)]
     if changed:
         sys.exit(f"These differ from their originals: {', '.join(changed)}")
 
