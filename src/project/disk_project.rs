@@ -177,6 +177,15 @@ impl Scope for Project<'_> {
         self.rules(&self.tree.holder(file)).tracking(file)
     }
 
+    fn is_missing_from_commit(&self, file: &Path) -> bool {
+        let rules = self.rules(&self.tree.holder(file));
+        match (rules.tracking(file), &rules.repository) {
+            // If git cannot say, `git_warnings` reports that.
+            (Tracking::TrackedEmpty, Some(git)) => git.is_only_intended(file).unwrap_or(false),
+            (tracking, _) => tracking.is_untracked(),
+        }
+    }
+
     fn mode_unknown_to_disk(&self, file: &Path) -> Option<GitMode> {
         self.rules(&self.tree.holder(file)).repository.as_ref()?.mode_unknown_to_disk(file)
     }

@@ -54,11 +54,6 @@ impl Tracking {
         matches!(self, Self::Tracked | Self::TrackedEmpty | Self::NotCheckedOut)
     }
 
-    /// Whether a commit would lack the text of a file that is not empty.
-    pub fn is_missing_from_commit(self) -> bool {
-        self.is_untracked() || self == Self::TrackedEmpty
-    }
-
     pub fn is_untracked(self) -> bool {
         matches!(self, Self::Untracked | Self::Ignored)
     }
@@ -109,6 +104,11 @@ pub trait Scope: Sync {
 
     fn tracking(&self, _file: &Path) -> Tracking {
         Tracking::Unknown
+    }
+
+    /// Whether a commit would lack a file: it is untracked, or only `git add -N` has added it.
+    fn is_missing_from_commit(&self, _file: &Path) -> bool {
+        false
     }
 
     /// The mode that git has for a file, if the disk cannot show it, as on Windows.

@@ -7,7 +7,7 @@ use crate::project::tree::path;
 use crate::project::{Memo, Project, Scope, Tracking};
 use crate::report::{Code, Diagnostic, Import, Problem, Severity};
 
-/// An error for each target that is only untracked.
+/// An error for each target that the commit would lack. One that git ignores has its own warning.
 pub fn lacking_targets(
     project: &Project,
     imports: &[Import],
@@ -18,12 +18,16 @@ pub fn lacking_targets(
     // In a file with unstaged edits, which the hook was not given, the load may be such an edit.
     let is_in_commit = |importer: &Path| {
         project.tracking(importer).is_tracked()
+            && !project.is_missing_from_commit(importer)
             && (given.contains(importer)
                 || !unstaged.get(importer, || project.has_unstaged_edits(importer)))
     };
+    let is_lacking = |target: &Path| {
+        project.is_missing_from_commit(target) && project.tracking(target) != Tracking::Ignored
+    };
     let error = |import: &Import| {
         let mut targets = [&import.via, &import.target].into_iter().flatten();
-        let target = targets.find(|it| project.tracking(&on_disk(it)) == Tracking::Untracked)?;
+        let target = targets.find(|it| is_lacking(&on_disk(it)))?;
         let message = format!("the target {target} is not staged, so this commit would lack it");
         let problem = Problem::new(Code::NotInProject, message)
             .severity(Severity::Error)

@@ -37,6 +37,14 @@ impl Listing {
         Self { below: below.into(), entries, has_warnings: !answer.stderr.is_empty() }
     }
 
+    /// From names that each end in a NUL byte. They count as untracked.
+    pub(super) fn of_names(top: &Path, names: &[u8], checkout: Checkout) -> Self {
+        let names = names.split_inclusive(|&byte| byte == 0);
+        let records = Vec::from_iter(names.flat_map(|name| [b"? ", name].concat()));
+        let entries = read_entries(top, &records, Speller::new(top, checkout));
+        Self { below: top.into(), entries, has_warnings: false }
+    }
+
     pub fn get(&self, path: &Path) -> Option<Tracking> {
         Some(self.entry(path)?.tracking)
     }

@@ -34,6 +34,8 @@ pub struct Repository {
     /// `None` where it cannot be trusted, or cannot start.
     ignore_checker: OnceLock<Option<Mutex<IgnoreChecker>>>,
     checkout: OnceLock<Option<Checkout>>,
+    /// The files that only `git add -N` has added.
+    intended: OnceLock<Option<Listing>>,
     failure: OnceLock<String>,
 }
 
@@ -47,8 +49,16 @@ struct Answers {
 
 impl Repository {
     pub fn new(top: &Path, holds_working_folder: bool) -> Self {
-        let (answers, ignore_checker, checkout, failure) = Default::default();
-        Self { top: top.into(), holds_working_folder, answers, ignore_checker, checkout, failure }
+        let (answers, ignore_checker, checkout, intended, failure) = Default::default();
+        Self {
+            top: top.into(),
+            holds_working_folder,
+            answers,
+            ignore_checker,
+            checkout,
+            intended,
+            failure,
+        }
     }
 
     /// A listing that covers `path`.
@@ -90,6 +100,17 @@ impl Repository {
         let mut git = self.command();
         git.args(["--literal-pathspecs", "ls-files", "--modified", "--"]).arg(self.way_to(file));
         Ok(!self.run(git, &[0])?.stdout.is_empty())
+    }
+
+    /// Whether only `git add -N` has added a file. A listing shows it as a tracked empty file.
+    pub fn is_only_intended(&self, file: &Path) -> Result<bool, Unreadable> {
+        let ask = || {
+            let mut git = self.command();
+            git.args(["diff-files", "-z", "--name-only", "--no-renames", "--diff-filter=A"]);
+            let answer = self.run(git, &[0]).ok()?;
+            Some(Listing::of_names(&self.top, &answer.stdout, self.checkout().ok()?))
+        };
+        Ok(self.intended.get_or_init(ask).as_ref().ok_or(Unreadable)?.get(file).is_some())
     }
 
     /// Lets git start up now, so that [`Self::surely_holds`] need not wait for that later.
