@@ -56,8 +56,8 @@ impl<'a> TypeUses<'a> {
             scope_of(line) == scope && names(outline, line, variable)
         };
         let declares = |&line: &usize| {
-            let code = outline.code(line);
-            scope_of(line) == scope && (code.contains("global") || code.contains("nonlocal"))
+            scope_of(line) == scope
+                && Tokens::of_line(outline, line).is_ok_and(|it| is_declared_outside(&it, variable))
         };
         !(in_class || mentions.iter().any(is_earlier) || lines.iter().any(declares))
     }
@@ -83,6 +83,14 @@ fn words<'t>(text: &'t str, word: &'t str) -> impl Iterator<Item = usize> + 't {
 fn names(outline: &Outline, line: usize, variable: &str) -> bool {
     Tokens::of_line(outline, line)
         .is_ok_and(|tokens| tokens.iter().any(|token| token.is_name(variable)))
+}
+
+/// Whether a line says `global variable` or `nonlocal variable`.
+fn is_declared_outside(tokens: &[Token], variable: &str) -> bool {
+    Statements::of(tokens).simple.into_iter().any(|statement| {
+        statement.first().is_some_and(|first| first.is("global") || first.is("nonlocal"))
+            && statement.iter().any(|token| token.is_name(variable))
+    })
 }
 
 fn is_type_use(tokens: &[Token], variable: &str) -> bool {
@@ -138,6 +146,8 @@ fn only_a_first_binding_that_is_used_as_a_type_is_annotated() {
         ("IMPORT\ndef f():\n self.a: 'Box' = 1", true),
         ("IMPORT\nBoxes = list[Box]", true),
         ("IMPORT\nAlias = Box", true),
+        ("IMPORT\nglobal_box: Box = Box()", true),
+        ("def f():\n IMPORT\n a: Box\n global Box", false),
         ("'About Box.'\nIMPORT\ncast(Box, a)", true),
         ("IMPORT\na: int = Box()\nb = c[Box.KEY]", false),
         ("IMPORT\ndef f(a: other.Box): pass", false),
