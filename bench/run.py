@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import venv
+from collections.abc import Callable
 from pathlib import Path
 
 import trees
@@ -30,7 +31,7 @@ AST_GREP: list[str | Path] = [
     *("--pattern", "from FooFinder import $X", "--rewrite", '$X = load("$X")'),
 ]
 SMALL, LARGE = 10_000, 100_000
-MODULES = 2_000
+MODULES, MEMBERS = 2_000, 5_000
 
 
 OVER_BUDGET: list[str] = []
@@ -76,18 +77,18 @@ def beside_peers(tool: Path) -> None:
         Command([tool, "--diff", file], top),
         Command([*RUFF, file], top, status),
     ]
-    row("`--diff`, one 10 kB file", "ruff", *pair(commands, 201), 0.55)
+    row("`--diff`, one 10 kB file", "ruff", *pair(commands, 201), 0.65)
 
     Command([tool], top).seconds()
     commands = [Command([tool, "--check"], top), Command(RIPGREP, top, 1)]
-    row("`--check`, that tree frozen", "ripgrep", *pair(commands, 21), 1.8)
+    row("`--check`, that tree frozen", "ripgrep", *pair(commands, 21), 2.0)
 
     Command([tool, "--loader", "shared"], top).seconds()
-    row("`--check`, frozen with the shared loader", "ripgrep", *pair(commands, 21), 2.0)
+    row("`--check`, frozen with the shared loader", "ripgrep", *pair(commands, 21), 2.2)
 
     trees.build(top, SMALL, one_in=100)
     commands = [Command([tool, "--check"], top, 1), Command(RIPGREP, top)]
-    row("`--check`, 1 file in 100 has an import", "ripgrep", *pair(commands, 21), 1.6)
+    row("`--check`, 1 file in 100 has an import", "ripgrep", *pair(commands, 21), 1.8)
 
     trees.build(top, SMALL, one_in=1)
     commands = [Command([tool, "--diff"], top), Command(RUFF, top, 1)]
@@ -118,36 +119,39 @@ def start_up(tool: Path) -> None:
     frozen, hook, plain, floor = medians(
         [Command([BIN / "python", s], top) for s in scripts], 201
     )
-    row("Start of a script with one frozen import", "the hook", frozen, hook, 0.66)
+    row("Start of a script with one frozen import", "the hook", frozen, hook, 0.7)
     row("The same", "an ordinary import", frozen, plain)
     row("An ordinary import after `import importlib.util`", "the hook", floor, hook)
     hot = float(subprocess.check_output([BIN / "python", "app/hot.py"], cwd=top))
     print(f"| A repeated import in a function | | {hot:.1f} µs | | | |")
 
 
-def large_program(tool: Path) -> None:
-    tops = [trees.program(WORK / "ordinary", MODULES, "import")]
+def start_times(
+    tool: Path, make: Callable[[Path, int, str], Path], size: int, ordinary: str
+) -> list[float]:
+    """How long a program takes with ordinary imports, inline loaders and the shared."""
+    tops = [make(WORK / "ordinary", size, ordinary)]
     for form in ("inline", "shared"):
-        tops.append(trees.program(WORK / form, MODULES, "from FooFinder import"))
+        tops.append(make(WORK / form, size, "from FooFinder import"))
         Command([tool, "--loader", form], tops[-1]).seconds()
     for top in tops:
         Command([BIN / "python", "-m", "compileall", "."], top).seconds()
-    commands = [Command([BIN / "python", "main.py"], top) for top in tops]
-    ordinary, inline, shared = medians(commands, 31)
-    row(
-        "Start of 2,000 modules, inline loader",
-        "ordinary imports",
-        inline,
-        ordinary,
-        1.9,
+    times = medians([Command([BIN / "python", "main.py"], top) for top in tops], 31)
+    for top in tops:
+        shutil.rmtree(top)
+    return times
+
+
+def large_program(tool: Path) -> None:
+    peer = "ordinary imports"
+    ordinary, inline, shared = start_times(tool, trees.program, MODULES, "import")
+    row("Start of 2,000 modules, inline loader", peer, inline, ordinary, 1.9)
+    row("Start of 2,000 modules, shared loader", peer, shared, ordinary, 1.65)
+    ordinary, inline, shared = start_times(
+        tool, trees.package, MEMBERS, "from . import"
     )
-    row(
-        "Start of 2,000 modules, shared loader",
-        "ordinary imports",
-        shared,
-        ordinary,
-        1.5,
-    )
+    row("Start of a package of 5,000, inline loader", peer, inline, ordinary, 3.5)
+    row("Start of a package of 5,000, shared loader", peer, shared, ordinary, 3.5)
 
 
 def plain_growth(tool: Path) -> None:

@@ -109,6 +109,16 @@ def program(top: Path, size: int, statement: str) -> Path:
     return top
 
 
+def package(top: Path, size: int, statement: str) -> Path:
+    """`main.py` imports a package, whose `__init__.py` imports `size` members."""
+    program(top / "app", size, statement)
+    (top / "app/pyproject.toml").replace(top / "pyproject.toml")
+    (top / "app/everything.py").replace(top / "app/__init__.py")
+    (top / "app/main.py").unlink()
+    (top / "main.py").write_text("import app\n")
+    return top
+
+
 def add_importers(top: Path, files: int, name: Callable[[int], str]) -> None:
     """One top-level importer for every folder, each asking for a name of its own."""
     for index in range(0, files, PER_FOLDER):
