@@ -1,7 +1,8 @@
 //! Format 2. It is read, and never written. Its inline function and its handles have the names
 //! that today's have, so the readers of those serve both.
 
-use super::part::{Anchor, Home, Part};
+use super::part::Part;
+use super::paths::{Anchor, Home};
 use super::top_level;
 use crate::report::Problem;
 use crate::syntax::{Kind, Outline, Token};
@@ -29,11 +30,11 @@ pub(super) fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, 
         // The block by which `_foofreeze.py` publishes itself.
         return Ok(Some(Part::Format2));
     }
-    Ok(home(&tokens).map(|home| Part::Fetch { home, declares_handle: false }))
+    Ok(home(&tokens).map(Part::FetchBlock))
 }
 
 pub(super) fn names_key(token: &Token) -> bool {
-    token.kind == Kind::String && token.text.trim_matches(['"', '\'']) == KEY
+    top_level::is_string(token, KEY)
 }
 
 /// A fetch finds its folder with `rsplit(os.sep, count)`, and has no other number before that.

@@ -1,16 +1,18 @@
 //! The loader that a text already has, in any format.
 //!
-//! It is known by its header and the names of its parts. The bodies are not compared, because
-//! formatters and linters may restyle them.
+//! It is known by its header and the names of its top-level statements. Their bodies are not
+//! compared, because formatters and linters may restyle them.
 
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::header::{self, VERSION};
+use super::form::Form;
+use super::header::{self, Header};
 use super::names::PREFIX;
-use super::part::{Anchor, Home, Part};
+use super::part::Part;
+use super::paths::{Anchor, Home};
 use super::sections::Sections;
-use super::{fetch, format1, format2, inline, twin};
+use super::{current, format1, format2, format3, twin};
 use crate::report::Problem;
 use crate::syntax::Outline;
 use crate::text::{line_before, line_end, line_start, newline_len};
@@ -30,8 +32,8 @@ pub struct Loader {
 impl Loader {
     /// This word is in every piece.
     pub const MARK: &str = "foofreeze";
-    /// How the two long statements start: the inline loader, and the fetch of a shared one.
-    pub const LONG_STATEMENTS: [&str; 2] = ["def _foofreeze_loader(", "if \"_foofreeze_4\""];
+    /// How the long statement of a loader starts.
+    pub const LONG_STATEMENTS: [&str; 1] = ["def _foofreeze_loader("];
 
     pub fn find(outline: &Outline) -> Result<Self, Problem> {
         Self::among(outline, &outline.lines_with(Self::MARK))
@@ -74,38 +76,53 @@ impl Loader {
     }
 
     pub fn has_handle(&self) -> bool {
-        self.parts().any(|part| matches!(part, Part::InlineHandle(_) | Part::SharedHandle(..)))
+        self.parts().any(|part| matches!(part, Part::Handle(_)))
     }
 
     /// Whether the loader's own code stands in the text.
     pub fn is_inline(&self) -> bool {
-        self.parts().any(|part| matches!(part, Part::Format1 | Part::Factory { .. }))
+        self.parts().any(|part| {
+            matches!(
+                part,
+                Part::Format1 | Part::Function { form: Form::Inline | Form::Notebook(_), .. }
+            )
+        })
     }
 
     /// Whether the loader is of an older format.
     pub fn is_outdated(&self) -> bool {
-        self.parts().any(|part| matches!(part, Part::Header(version) if *version < VERSION))
+        self.headers().any(|header| header.version < header::VERSION)
     }
 
+    /// Formats 1 and 2 left the `# noqa` comment of a load as it had stood on the import.
+    pub fn has_unchanged_noqa(&self) -> bool {
+        self.headers().any(|header| header.version < 3)
+    }
+
+    /// The sections that the header declares.
     pub fn sections(&self) -> Sections {
-        let sections = |part: &Part| match part {
-            Part::Factory { sections, .. } => Some(*sections),
-            _ => None,
-        };
-        self.parts().find_map(sections).unwrap_or_default()
+        self.headers().next().map(|header| header.sections).unwrap_or_default()
     }
 
     pub fn home(&self) -> Option<&Home> {
         self.parts().find_map(|part| match part {
-            Part::Fetch { home, .. } => Some(home),
+            Part::Function { form, .. } => form.home(),
+            Part::FetchBlock(home) => Some(home),
             _ => None,
         })
     }
 
     pub fn anchor(&self) -> Option<&Anchor> {
         self.parts().find_map(|part| match part {
-            Part::Factory { anchor, .. } => anchor.as_ref(),
+            Part::Function { form, .. } => form.anchor(),
             Part::Format2Anchor(anchor) => Some(anchor),
+            _ => None,
+        })
+    }
+
+    fn headers(&self) -> impl Iterator<Item = &Header> {
+        self.parts().filter_map(|part| match part {
+            Part::Header(header) => Some(header),
             _ => None,
         })
     }
@@ -134,7 +151,7 @@ fn recall_or_read_part(outline: &Outline, line: usize) -> Result<Option<Part>, P
 
 /// The part of a loader, of any format, that starts on a top-level line.
 fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
-    for read in [inline::read_part, fetch::read_part, format2::read_part, format1::read_part] {
+    for read in [current::read_part, format3::read_part, format2::read_part, format1::read_part] {
         if let Some(part) = read(outline, line)? {
             return Ok(Some(part));
         }
@@ -147,17 +164,15 @@ fn headers(outline: &Outline) -> Result<Vec<Piece>, Problem> {
     let mut pieces = Vec::new();
     for at in memchr::memmem::find_iter(bytes, header::START) {
         let (start, end) = (line_start(bytes, at), line_end(bytes, at));
-        let Some(version) = header::version_in(&text[at..end]) else { continue };
+        let Some(header) = Header::read(&text[at..end]) else { continue };
         let above = line_before(bytes, start).map(|above| &text[above..start]);
         let continues = above.is_some_and(|line| line.trim() == "\\");
         if continues || !text[start..at].trim().is_empty() || outline.line_at(at).is_some() {
             continue;
         }
-        if version > VERSION {
-            return Err(header::too_new(version).at(at..end));
-        }
+        header.check_is_known().map_err(|problem| problem.at(at..end))?;
         let range = start..end + newline_len(bytes, end);
-        pieces.push(Piece { part: Part::Header(version), range });
+        pieces.push(Piece { part: Part::Header(header), range });
     }
     Ok(pieces)
 }

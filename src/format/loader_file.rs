@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::sync::LazyLock;
 
-use super::header::{self, VERSION};
+use super::header::{Header, VERSION};
 use super::loader::Loader;
-use super::part::is_loader_module;
-use super::sections;
+use super::paths::is_loader_module;
+use super::sections::{self, Sections};
 use crate::report::Problem;
 use crate::syntax::{Dialect, Outline};
 
@@ -26,7 +26,7 @@ pub fn text(serves_all_below: bool) -> String {
         true => format!("{LOADER_DIR_MARK}. Every importer below this folder uses this file.\n"),
         false => String::new(),
     };
-    header::write() + &mark + &SOURCE
+    Header::current(Sections::default()).write() + &mark + &SOURCE
 }
 
 /// What stands under a shared loader's name.
@@ -50,17 +50,17 @@ impl FileState {
         // The lossy conversion is slow, even for valid text.
         let text = str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::from);
         let text = text.trim_start_matches('\u{feff}');
-        let Some(version) = text.split(['\n', '\r']).find_map(header::version_in) else {
+        let Some(header) = text.split(['\n', '\r']).find_map(Header::read) else {
             return Self::Foreign;
         };
-        if version > VERSION {
-            return Self::Newer(header::too_new(version));
+        if let Err(problem) = header.check_is_known() {
+            return Self::Newer(problem);
         }
         let before_source = text.strip_suffix(SOURCE.as_str());
         let serves_all_below = before_source.unwrap_or(text).contains(LOADER_DIR_MARK);
         let (current, stale) =
             (Self::Current { serves_all_below }, Self::Stale { serves_all_below });
-        if version == VERSION && before_source.is_some() {
+        if header.version == VERSION && before_source.is_some() {
             return current;
         }
         let Ok(outline) = Outline::new(text, Dialect::Python) else { return stale };
@@ -70,7 +70,7 @@ impl FileState {
         }
         let is_whole = Outline::new(&SOURCE, Dialect::Python)
             .is_ok_and(|source| statements(&source).eq(statements(&outline)));
-        if version == VERSION && is_whole { current } else { stale }
+        if header.version == VERSION && is_whole { current } else { stale }
     }
 
     /// Whether this release may remove the file.
@@ -102,7 +102,7 @@ fn only_a_whole_file_with_todays_header_is_current() {
     assert_eq!(state(&text(true)), FileState::Current { serves_all_below: true });
     assert_eq!(state(&whole[..900]), FileState::Stale { serves_all_below: false });
     assert_eq!(
-        state(&whole.replace("foofreeze 4:", "foofreeze 3:")),
+        state(&whole.replace("foofreeze 5:", "foofreeze 4:")),
         FileState::Stale { serves_all_below: false }
     );
     assert_eq!(state(&whole[20..]), FileState::Foreign);

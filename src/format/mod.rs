@@ -2,10 +2,12 @@
 //! today's format is written and read here, and the reader of each released format stays for good.
 
 pub mod call;
+mod current;
 pub mod fetch;
 mod form;
 mod format1;
 mod format2;
+mod format3;
 mod header;
 mod inline;
 mod loader;
@@ -13,6 +15,7 @@ pub mod loader_file;
 mod names;
 mod part;
 pub mod path_line;
+mod paths;
 mod plain_import;
 mod request;
 mod sections;
@@ -23,7 +26,8 @@ pub mod twin;
 pub use form::{Features, Form};
 pub use loader::Loader;
 pub use names::{HOOK, PREFIX, SPELLING, has_marks, is_generated_name};
-pub use part::{Anchor, Home, Part, Root};
+pub use part::Part;
+pub use paths::{Anchor, Home, Root};
 pub use plain_import::PlainImport;
 pub use request::{Answer, Function, Request};
 pub use sections::Sections;

@@ -4,6 +4,10 @@
 pub const HOOK: &str = "FooFinder";
 /// The start of every name that generated code adds.
 pub const PREFIX: &str = "_foofreeze";
+/// The function that returns an importer's loader.
+pub(super) const FUNCTION: &str = "_foofreeze_loader";
+/// Follows each import in that function. Without it, `ruff --fix` deletes any that the file also has.
+pub(super) const NO_FIX: &str = "  # noqa: F811, RUF100";
 
 /// Starts the comment that keeps an import's unusual spelling for `--revert`.
 pub const SPELLING: &str = "# foofreeze: was ";

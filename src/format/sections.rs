@@ -4,6 +4,8 @@
 //! the end of the statement's first line, or on the line above. No mark is written to a user's file.
 
 const SOURCE: &str = include_str!("python/loader.py");
+/// As the marks and a loader's header spell them.
+const NAMES: [&str; 4] = ["packages", "references", "archives", "search"];
 
 /// The sections that an inline loader has.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -17,15 +19,15 @@ pub struct Sections {
 }
 
 impl Sections {
-    /// The name of each section, and whether it is there.
-    pub(super) fn by_name(self) -> [(&'static str, bool); 4] {
-        let Self { packages, references, archives, search } = self;
-        [
-            ("packages", packages),
-            ("references", references),
-            ("archives", archives),
-            ("search", search),
-        ]
+    pub(super) fn named(names: &[&str]) -> Self {
+        let [packages, references, archives, search] = NAMES.map(|name| names.contains(&name));
+        Self { packages, references, archives, search }
+    }
+
+    /// The names of those that are there.
+    pub(super) fn names(self) -> Vec<&'static str> {
+        let are_there = [self.packages, self.references, self.archives, self.search];
+        NAMES.into_iter().zip(are_there).filter(|(_, is_there)| *is_there).map(|it| it.0).collect()
     }
 }
 
@@ -62,10 +64,10 @@ pub(super) fn select(is_wanted: impl Fn(&str) -> bool) -> String {
 fn a_section_goes_with_its_blocks_and_leaves_no_mark() {
     let (least, most) = (select(|_| false), select(|_| true));
     assert!(
-        ["zipimport", "def member", "aliases", "_search", "functools"]
+        ["zipimport", "def member", "_package", "_search", "functools"]
             .iter()
             .all(|word| !least.contains(word))
     );
-    assert!(least.ends_with("    return key\n") && !least.contains("\n\n\n\n"));
+    assert!(least.ends_with("[folder + _path.sep])\n") && !least.contains("\n\n\n\n"));
     assert!(most.contains("def unzip") && !most.contains("# ["));
 }

@@ -2,17 +2,14 @@
 
 use super::names::is_handle;
 use crate::report::Problem;
-use crate::syntax::{Outline, Statements, Token, Tokens};
+use crate::syntax::{Kind, Outline, Statements, Token, Tokens};
 
 /// The name of a top-level function, unless someone has put a decorator on it.
 pub(super) fn defined_function<'a>(outline: &Outline<'a>, line: usize) -> Option<&'a str> {
-    name_after_def(outline, line).filter(|_| outline.starts_top_statement(line))
-}
-
-pub(super) fn name_after_def<'a>(outline: &Outline<'a>, line: usize) -> Option<&'a str> {
-    let rest =
-        outline.code(line).strip_prefix("def").filter(|_| outline.first_word(line) == "def")?;
-    rest.split('(').next().map(str::trim)
+    if outline.first_word(line) != "def" || !outline.starts_top_statement(line) {
+        return None;
+    }
+    outline.code(line)["def".len()..].split('(').next().map(str::trim)
 }
 
 /// The tokens of a line that is `name = ...` or `name: ...`, and nothing else.
@@ -43,4 +40,9 @@ pub(super) fn block_tokens<'a>(
         tokens.extend_from_slice(&Tokens::of_line(outline, line)?);
     }
     Ok(tokens)
+}
+
+/// Whether a token is a string with this value, which needs no escapes.
+pub(super) fn is_string(token: &Token, value: &str) -> bool {
+    token.kind == Kind::String && token.text.trim_matches(['"', '\'']) == value
 }

@@ -20,7 +20,8 @@ use crate::syntax::{Outline, Tokens, comments};
 pub const MARK: &str = "# foofreeze: typed";
 pub const FLAG: &str = "TYPE_CHECKING";
 pub const CONDITION: &str = "if TYPE_CHECKING:  # foofreeze: typed  # pragma: no cover";
-pub(super) const FLAG_IMPORT: &str = "from typing import TYPE_CHECKING  # foofreeze: typed\n";
+/// The import of the flag stands below the loader's function, which linters would object to.
+const LATE_IMPORT: &str = "  # noqa: E402, RUF100";
 
 /// An `if` with the mark, which holds only imports, and its `else`.
 pub struct Block {
@@ -76,6 +77,15 @@ pub fn after_mark(comment: &str) -> &str {
     let Some(rest) = comment.strip_prefix(MARK).map(str::trim_start) else { return comment };
     let rest = rest.strip_prefix("# pragma: no cover").unwrap_or(rest);
     rest.find('#').map_or("", |start| &rest[start..])
+}
+
+pub(super) fn flag_import() -> String {
+    format!("from typing import {FLAG}  {MARK}{LATE_IMPORT}\n\n")
+}
+
+/// The import of the flag without its generated comments, once it is the user's.
+pub fn unmarked(flag_import: &str) -> String {
+    flag_import.replacen(&format!("  {MARK}"), "", 1).replacen(LATE_IMPORT, "", 1)
 }
 
 pub(super) fn is_flag_import(outline: &Outline, line: usize) -> Result<bool, Problem> {

@@ -32,7 +32,7 @@ fn ordinary_imports_run() {
 #[test]
 fn the_current_format_is_the_same_on_every_system() {
     for form in ["inline", "shared"] {
-        let project = Project::copy_of(&format!("tests/fixtures/formats/4/{form}"));
+        let project = Project::copy_of(&format!("tests/fixtures/formats/5/{form}"));
         assert!(project.foofreeze("--check --allow-missing", 0).contains("nothing to change"));
     }
 }

@@ -38,8 +38,6 @@ class Strip(ast.NodeTransformer):
 
     def visit_If(self, node):
         test = ast.unparse(node.test)
-        if test.startswith("'_foofreeze_4' not in"):
-            return None
         if test == "TYPE_CHECKING" and node.orelse and is_load(node.orelse[0]):
             return [self.visit(load) for load in node.orelse]
         return self.generic_visit(node)

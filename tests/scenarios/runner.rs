@@ -133,7 +133,7 @@ fn converts(checkout: &Checkout, flags: &str) {
 /// A file's text with its loader cut down to one line.
 fn show(checkout: &Checkout, file: &str) -> Ran {
     checkout.shell(&format!(
-        "sed -E -e '/# foofreeze 4: /,/^(del _foofreeze_loader|_foofreeze = __)/c\\' -e '<loader>' {file}"
+        "sed -E -e '/# foofreeze 5: /,/^del _foofreeze_loader/c\\' -e '<loader>' {file}"
     ))
 }
 

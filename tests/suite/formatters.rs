@@ -76,6 +76,14 @@ fn e402_needs_the_one_documented_setting() {
 }
 
 #[test]
+fn a_typed_notebook_draws_no_e402_and_its_script_passes_black() {
+    let checkout =
+        Checkout::new(&[("X.py", ""), ("book.py", "# %%\nfrom FooFinder import X\n\nprint(X)\n")]);
+    checkout.with_tools("jupytext -q --to ipynb book.py && foofreeze --typed").exits(0);
+    checkout.with_tools("ruff check --select E,F,RUF && black -q --diff --check book.py").exits(0);
+}
+
+#[test]
 fn fixing_unused_imports_does_not_reach_into_the_loader() {
     let unused = "import importlib, os, sys, time, zipimport\nfrom zipimport import zipimporter\nfrom yaml import Loader\n";
     let checkout = frozen();

@@ -185,9 +185,7 @@ fn zipapps() {
 #[ignore = "PyInstaller needs binutils and a shared libpython; .ci/run runs this"]
 fn pyinstaller() {
     let build = "pyinstaller --log-level ERROR --distpath ../dist main.py && rm -r ./*";
-    // The shared form needs pkgutil before it can say that its loader is missing.
-    let with_pkgutil = build.replace("main.py", "--hidden-import pkgutil main.py");
-    check_row("PyInstaller", IMPORT, &format!("foofreeze && {with_pkgutil} && ../dist/main/main"));
+    check_row("PyInstaller", IMPORT, &format!("foofreeze && {build} && ../dist/main/main"));
 
     let checkout = Checkout::new(&[("util.py", UTIL), ("jobs/main.py", IMPORT)]);
     let with_paths = build.replace("main.py", "--paths . jobs/main.py");

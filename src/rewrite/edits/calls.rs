@@ -74,7 +74,7 @@ pub fn replace_all(layout: &Layout, found: &Inventory, plan: &Plan) -> Vec<Edit>
 
     let mut edits = Vec::new();
     for on_one_line in slots.chunk_by(|a, b| a.site().line == b.site().line) {
-        edits.extend(change_noqa(layout, on_one_line, found.loader.is_outdated()));
+        edits.extend(change_noqa(layout, on_one_line, found.loader.has_unchanged_noqa()));
     }
     let handle = plan.form.handle();
     let is_one_statement =
@@ -154,14 +154,14 @@ fn covering_directives(layout: &Layout, slot: &Slot) -> String {
 }
 
 /// A `# noqa` at the end of the line is written for what will stand before it.
-fn change_noqa(layout: &Layout, slots: &[Slot], is_outdated: bool) -> Option<Edit> {
+fn change_noqa(layout: &Layout, slots: &[Slot], has_unchanged_noqa: bool) -> Option<Edit> {
     let line = slots[0].site().line;
     let had_load = slots.iter().any(|slot| slot.load().is_some());
     let covered = if slots[0].site().alone { &slots[slots.len() - 1..] } else { slots };
     let in_block = layout.outline.lines[slots[0].old_block().unwrap_or(line)].depth > 0;
     match covered.iter().any(|slot| slot.new.call().is_some()) {
         // Nobody lints a copy.
-        true if layout.keeps_lines || (had_load && !is_outdated) => None,
+        true if layout.keeps_lines || (had_load && !has_unchanged_noqa) => None,
         true => directives::change_trailing(layout, line, |comment| {
             directives::for_load(comment, in_block)
         }),

@@ -9,7 +9,7 @@ use super::layout::Layout;
 use super::one_line;
 use super::placement::{Spot, spot_for_loader};
 use super::plan::{Need, Plan};
-use crate::format::{Features, Form, Function, Home, Loader, Part, Root, Sections, fetch, twin};
+use crate::format::{Features, Function, Home, Loader, Part, Root, Sections, fetch, twin};
 use crate::report::Problem;
 use crate::rewrite::typed::{self, TwinPlan};
 use crate::source::find::Inventory;
@@ -47,10 +47,10 @@ pub fn provide(
             changes = with_space_after;
         }
         let newline = layout.newline(top.start);
+        // Formatters want two empty lines above a function. An older fetch had only one.
         let with_space = with_space_before(layout, top);
-        let changes_form = old.home().is_some() != form.home().is_some();
-        let (range, before) = match changes_form && (1..top.start).contains(&with_space.start) {
-            true => (with_space, empty_lines_before(layout, form, top.start)),
+        let (range, before) = match (1..top.start).contains(&with_space.start) {
+            true => (with_space, 2),
             false => (top.start..changes[0].range.end, 0),
         };
         changes[0] =
@@ -58,7 +58,6 @@ pub fn provide(
         return Ok(changes);
     }
     let Spot { range, newline, before, after } = spot_for_loader(layout, old, first, edits)?;
-    let before = before.saturating_sub(2 - empty_lines_before(layout, form, range.start));
     let mut text =
         [newline.repeat(before), fitted(layout, &source, newline), newline.repeat(after)].concat();
     if !range.is_empty() {
@@ -87,12 +86,7 @@ fn features(
         None => false,
     };
     let root = sections.search.then(|| plan.root.clone());
-    Ok(Features {
-        sections,
-        root,
-        annotations: needs.iter().any(|need| need.call.annotated),
-        flag_import,
-    })
+    Ok(Features { sections, root, flag_import })
 }
 
 /// `top` is the first piece of an old loader, which is as good a place for a fetch as any.
@@ -117,14 +111,6 @@ fn without_new_lines(
         changes.push(one_line::remove(layout, fetch)?);
     }
     Ok(changes)
-}
-
-/// Formatters and import sorters want two around a definition, and one before any other statement.
-fn empty_lines_before(layout: &Layout, form: &Form, at: usize) -> usize {
-    let above = layout.outline.lines.partition_point(|line| line.start() < at).checked_sub(1);
-    let follows_definition =
-        above.is_some_and(|line| layout.outline.definitions_around(line).next().is_some());
-    if form.home().is_none() || follows_definition { 2 } else { 1 }
 }
 
 /// The loader's pieces come first, in their order.
@@ -154,7 +140,7 @@ pub fn remove(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> 
     let mut edits = with_space_after(layout, found)?;
     // An import that stays for the user's sake is no longer marked as generated.
     if let Some(import) = &found.adopted_flag_import {
-        let text = layout.text()[import.clone()].replacen(&format!("  {}", twin::MARK), "", 1);
+        let text = twin::unmarked(&layout.text()[import.clone()]);
         let with_space = with_space_before(layout, import);
         let opens_text = edits.first().is_some_and(|first| first.range.start == 0)
             && edits.iter().any(|edit| edit.range.end == with_space.start);

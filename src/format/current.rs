@@ -1,0 +1,131 @@
+//! The statements of a loader in today's format, which are the same in each form:
+//!
+//! ```python
+//! # foofreeze 5: generated loader. Do not edit; `foofreeze --revert` removes it.
+//! def _foofreeze_loader() -> object:
+//!     ...
+//!
+//! _foofreeze = _foofreeze_loader()
+//! del _foofreeze_loader
+//! ```
+//!
+//! The header declares the function's optional sections. Of its body, only the strings that hold
+//! paths are read back. Formats 2 to 4 had these statements inline, so this reads those as well.
+
+use super::form::{Features, Form};
+use super::header::Header;
+use super::names::{FUNCTION, is_handle};
+use super::part::Part;
+use super::paths::{Anchor, Root};
+use super::sections::Sections;
+use super::{fetch, inline, top_level, twin};
+use crate::report::Problem;
+use crate::syntax::{Kind, Outline, Token, Tokens};
+
+/// Follows `handle = value`. `...` is no type, so checkers take the handle, and the annotation
+/// `handle.Any`, for `Any`. As a comment it needs no import, and Python itself never sees it.
+const DECLARATION: &str = "  # type: ...  # type: ignore[misc]  # pyright: ignore";
+
+impl Form {
+    /// What [`Self::text`] is read back as.
+    pub fn parts(&self, features: &Features) -> Vec<Part> {
+        let mut parts = vec![
+            Part::Header(self.header(features)),
+            Part::Function { form: self.clone(), root: features.root.clone() },
+            Part::Handle(self.handle()),
+            Part::Cleanup,
+        ];
+        parts.extend(features.flag_import.then_some(Part::FlagImport));
+        parts
+    }
+
+    /// With `ascii`, the literals escape every other character.
+    pub fn text(&self, features: &Features, ascii: bool) -> String {
+        let function = match self.home() {
+            Some(home) => fetch::function(home, features.root.as_ref()),
+            None => inline::function(features, self.anchor(), ascii),
+        };
+        let mut text = self.header(features).write() + &function + "\n\n";
+        if features.flag_import {
+            // Here the import is apart from the user's, which a sorter would merge it with.
+            text += &twin::flag_import();
+        }
+        // Saved as a script, a notebook assigns its handle again in each cell. The codes for that
+        // would not fit on the line, which black would then break.
+        let declaration = match self.anchor() {
+            Some(_) => DECLARATION.replace("[misc]", ""),
+            None => DECLARATION.into(),
+        };
+        text + &format!("{} = {FUNCTION}(){declaration}\ndel {FUNCTION}\n", self.handle())
+    }
+
+    /// The shared loader has all sections, so a fetch declares none.
+    fn header(&self, features: &Features) -> Header {
+        Header::current(if self.home().is_some() { Sections::default() } else { features.sections })
+    }
+}
+
+/// The part of a loader that starts on a top-level line.
+pub(super) fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
+    if top_level::defined_function(outline, line) == Some(FUNCTION) {
+        return read_function(outline, line);
+    }
+    if outline.first_word(line) == "del" {
+        let is_cleanup =
+            matches!(&*Tokens::of_line(outline, line)?, [_, name] if name.is_name(FUNCTION));
+        return Ok(is_cleanup.then_some(Part::Cleanup));
+    }
+    let Some(assignment) = top_level::handle_assignment(outline, line)? else { return Ok(None) };
+    let calls_function = assignment.iter().any(|token| token.is_name(FUNCTION));
+    Ok(calls_function.then(|| Part::Handle(assignment[0].text.into())))
+}
+
+/// The last statement returns the loader. In a notebook, the one before it finds that notebook.
+fn read_function(outline: &Outline, first: usize) -> Result<Option<Part>, Problem> {
+    let last = outline.after_block(first) - 1;
+    let returned = Tokens::of_line(outline, last)?;
+    let form = if returned.iter().any(fetch::names_key) {
+        let Some(home) = fetch::read_function(outline, first..last)? else { return Ok(None) };
+        Form::Shared(home)
+    } else {
+        let before = Tokens::of_line(outline, first.max(last.saturating_sub(1)))?;
+        let is_mark = |token: &Token| {
+            token.kind == Kind::String && is_handle(token.text.trim_matches(['"', '\'']))
+        };
+        if before.iter().any(is_mark) {
+            Form::Notebook(Anchor::read(&before))
+        } else {
+            Form::Inline
+        }
+    };
+    Ok(Some(Part::Function { form, root: Root::read(&returned) }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::{Home, Loader, PREFIX};
+    use crate::syntax::Dialect;
+
+    #[test]
+    fn each_form_is_read_back_as_its_parts_whatever_its_locals_are_called() {
+        let forms = [
+            Form::Inline,
+            Form::Notebook(Anchor("books/é".into())),
+            Form::Notebook(Anchor("long/".repeat(9).into())),
+            Form::Shared(Home { height: 0, module: PREFIX.into() }),
+            Form::Shared(Home { height: 2, module: "_foofreeze_app".into() }),
+        ];
+        for (form, all) in forms.iter().flat_map(|form| [(form, true), (form, false)]) {
+            let sections = Sections { packages: all, references: all, archives: all, search: all };
+            let root = all.then(|| Root::at(Some(2)));
+            let features = Features { sections, root, flag_import: all };
+            let mut text = form.text(&features, all);
+            for local in ["package =", "folder", "here", "_search", "_find_notebook", "member"] {
+                text = text.replace(local, &format!("other{local}"));
+            }
+            let found = Loader::find(&Outline::new(&text, Dialect::Python).unwrap()).unwrap();
+            assert!(found.consists_of(&form.parts(&features)), "{text}");
+        }
+    }
+}
