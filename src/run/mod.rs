@@ -6,8 +6,11 @@ mod commit;
 mod copy;
 mod distribution;
 mod job;
+mod parallel;
+mod pass;
 mod program;
 mod requirements;
+mod source_file;
 mod stdin;
 mod tree;
 mod zip;
@@ -15,7 +18,7 @@ mod zip;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
-pub use job::Observer;
+pub use parallel::Observer;
 
 use crate::project::Project;
 use crate::project::settings::{Input, Options};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::job::Job;
 use super::program;
-use crate::plain::ProgramFile;
+use crate::plain::{Decisions, ProgramFile};
 use crate::project::settings::Options;
 use crate::project::tree::path;
 use crate::project::{Choice, Project};
@@ -61,7 +61,7 @@ fn rewrite(
             piped: Some(bytes),
             ..ProgramFile::in_run(choice.path(), choice.role.format())
         });
-        job.decide_plain(sources);
+        job.plain = Decisions::new(&job.resolver, sources);
     }
     let mut done = job.rewrite_choice(&choice, bytes);
     done.outcome.report.diagnostics.extend_from_slice(&job.plain.warnings);

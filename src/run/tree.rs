@@ -1,10 +1,14 @@
 //! The ordinary run, which rewrites files and archives in place.
 
+use std::convert::Infallible;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use super::job::{self, Job, Observer};
-use super::{archives, commit, program, zip};
+use super::job::Job;
+use super::parallel::{Observer, process_all};
+use super::pass::{self, FileSet};
+use super::{archives, commit, program, source_file, zip};
+use crate::plain::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, Role, choose};
@@ -27,22 +31,7 @@ pub fn run(
         files.iter().filter(|file| file.role == Role::Archive).map(Choice::path).collect();
     let destination = if options.writes() { Destination::InPlace } else { Destination::Nowhere };
     let mut job = Job::new(options, project.tree, project, destination);
-    if program::is_wanted(&job, &files) {
-        let mut sources = program::in_run(&job, &files);
-        sources.extend(program::around(project, &files));
-        job.decide_plain(sources);
-    }
-    let mut outcome = job::process_all(&files, observer, |choice, buffer| match choice.role {
-        role if role.is_archive() => archives::process(&job, &choice.path(), role),
-        _ => job.process_source(choice, buffer),
-    });
-    zip::each_imported_archive(&job, &mut outcome, |archive: &Path| {
-        match project.repacks(archive) {
-            true => Outcome::default(),
-            false => zip::check_archive(&job, archive),
-        }
-    });
-    job.finish(&mut outcome);
+    let Ok(outcome) = pass::run(&mut job, &mut InPlace { project, files: &files, observer });
     let mut report = outcome.report;
     report.diagnostics.extend(diagnostics);
     report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));
@@ -55,9 +44,42 @@ pub fn run(
     report
 }
 
+struct InPlace<'a> {
+    project: &'a Project<'a>,
+    files: &'a [Choice],
+    observer: &'a dyn Observer,
+}
+
+impl FileSet for InPlace<'_> {
+    type Failure = Infallible;
+
+    fn program(&self, job: &Job) -> Option<Vec<ProgramFile<'static>>> {
+        if !program::is_wanted(job, self.files) {
+            return None;
+        }
+        let mut sources = program::in_run(job, self.files);
+        sources.extend(program::around(self.project, self.files));
+        Some(sources)
+    }
+
+    fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Infallible> {
+        Ok(process_all(self.files, self.observer, |choice, buffer| {
+            match choice.role.is_archive() {
+                true => archives::process(job, &choice.path(), choice.role),
+                false => source_file::process(job, choice, buffer),
+            }
+        }))
+    }
+
+    /// A zip that was named has been repacked with the other files.
+    fn visit_zip(&mut self, job: &Job, file: &Path) -> Outcome {
+        if self.project.repacks(file) { Outcome::default() } else { zip::check_archive(job, file) }
+    }
+}
+
 /// The warning for a link that the walk did not follow, if the run would have changed its file.
 fn passed_over(job: &Job, file: &Choice) -> Option<Diagnostic> {
-    job.preview(file)?.new?;
+    source_file::preview(job, file)?.new?;
     let message =
         format!("this link is not followed, and its real file {} is not up to date", file.shown);
     let problem =

@@ -1,6 +1,5 @@
 //! A zip of modules, whose members search up from the folder that holds it.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::job::Job;
@@ -39,22 +38,6 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
         repack.verify()?;
     }
     Ok((repack, outcome))
-}
-
-/// Visits each imported archive that holds imports or loads, and then those that it imports.
-pub fn each_imported_archive(
-    job: &Job,
-    outcome: &mut Outcome,
-    mut visit: impl FnMut(&Path) -> Outcome,
-) {
-    let mut seen = BTreeSet::new();
-    while !outcome.imported_archives.is_empty() {
-        for archive in BTreeSet::from_iter(std::mem::take(&mut outcome.imported_archives)) {
-            if seen.insert(archive.clone()) && job.resolver.concerns_archive(&archive) {
-                outcome.absorb(visit(&archive));
-            }
-        }
-    }
 }
 
 /// Looks for stale loads in an archive that this run leaves alone.

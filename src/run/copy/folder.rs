@@ -1,5 +1,6 @@
 //! The copy of a folder: its rewritten files, then its other files, links and modes.
 
+use std::convert::Infallible;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -7,6 +8,7 @@ use rayon::prelude::*;
 
 use super::scope::CopyScope;
 use super::{left_out, links};
+use crate::plain::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::tree::Type;
@@ -14,9 +16,11 @@ use crate::project::{self, Choice, GitMode, Item, Role};
 use crate::report::Problem;
 use crate::report::Report;
 use crate::rewrite::Outcome;
-use crate::run::job::{self, Job, Observer};
+use crate::run::job::Job;
+use crate::run::parallel::{Observer, process_all};
+use crate::run::pass::{self, FileSet};
 use crate::run::requirements::{self, Rewritten};
-use crate::run::{archives, program, zip};
+use crate::run::{archives, program, source_file};
 use crate::source::decode::bytecode;
 use crate::write::{Destination, Staging};
 
@@ -40,19 +44,7 @@ impl FolderCopy<'_> {
         let mut choices: Vec<Choice> =
             items.iter().filter_map(|item| Choice::copied(item.clone(), scope)).collect();
         project::sort(&mut choices);
-        if program::is_wanted(&job, &choices) {
-            job.decide_plain(program::in_run(&job, &choices));
-        }
-        let mut outcome = job::process_all(&choices, observer, |choice, buffer| {
-            job.process_source(choice, buffer)
-        });
-        zip::each_imported_archive(&job, &mut outcome, |archive| match scope.holds(archive) {
-            true => archives::process(&job, archive, Role::Archive)
-                .map(|outcome| Outcome { report: Report { files: 0, ..outcome.report }, ..outcome })
-                .unwrap_or_else(|problem| problem.in_file(scope.show(archive)).into()),
-            false => Outcome::default(),
-        });
-        job.finish(&mut outcome);
+        let Ok(outcome) = pass::run(&mut job, &mut Copied { scope, files: &choices, observer });
         report.absorb(outcome.report);
         report.diagnostics.extend(left_out::modules(scope, source, items));
         let mut items = without_stale_bytecode(scope, items, report);
@@ -116,6 +108,37 @@ impl FolderCopy<'_> {
 
     fn relative(&self, item: &Item) -> PathBuf {
         item.folder.path.strip_prefix(self.source).unwrap_or(Path::new("")).join(&*item.name)
+    }
+}
+
+/// The files of the copy that may be Python.
+struct Copied<'a> {
+    scope: &'a CopyScope<'a>,
+    files: &'a [Choice],
+    observer: &'a dyn Observer,
+}
+
+impl FileSet for Copied<'_> {
+    type Failure = Infallible;
+
+    fn program(&self, job: &Job) -> Option<Vec<ProgramFile<'static>>> {
+        program::is_wanted(job, self.files).then(|| program::in_run(job, self.files))
+    }
+
+    fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Infallible> {
+        let process = |choice: &Choice, buffer: &mut _| source_file::process(job, choice, buffer);
+        Ok(process_all(self.files, self.observer, process))
+    }
+
+    /// Each importer has reported a zip that the copy lacks.
+    fn visit_zip(&mut self, job: &Job, zip: &Path) -> Outcome {
+        if !self.scope.holds(zip) {
+            return Outcome::default();
+        }
+        match archives::process(job, zip, Role::Archive) {
+            Ok(outcome) => Outcome { report: Report { files: 0, ..outcome.report }, ..outcome },
+            Err(problem) => problem.in_file(self.scope.show(zip)).into(),
+        }
     }
 }
 

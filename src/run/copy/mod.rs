@@ -12,7 +12,8 @@ use std::path::{Path, PathBuf};
 use self::folder::FolderCopy;
 use self::scope::CopyScope;
 use super::archives;
-use super::job::{self, Job, Observer};
+use super::job::Job;
+use super::parallel::{Observer, process_all};
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::tree::path;
@@ -70,7 +71,7 @@ pub fn run(
                 Destination::Copy { staging, source: None }
             });
             let job = Job::new(options, project.tree, project, destination);
-            let outcome = job::process_all(&distributions, observer, |file, _| {
+            let outcome = process_all(&distributions, observer, |file, _| {
                 archives::process(&job, &file.path(), file.role)
             });
             report.absorb(outcome.report);

@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::contents::Contents;
+use super::member_tree::MemberTree;
 use crate::archive::{Member, Repack};
 use crate::report::Problem;
 
 /// `loaders` has the new bytes of each, or `None` if it is removed.
 pub fn apply(
     repack: &mut Repack,
-    contents: &Contents,
+    contents: &MemberTree,
     loaders: Vec<(PathBuf, Option<Vec<u8>>)>,
 ) -> Result<(), Problem> {
     if loaders.is_empty() {
@@ -36,7 +36,7 @@ pub fn apply(
 /// one that was rewritten.
 fn neighbours<'c>(
     repack: &Repack,
-    contents: &'c Contents,
+    contents: &'c MemberTree,
 ) -> FxHashMap<&'c Path, (&'c PathBuf, &'c Member)> {
     let mut files = Vec::from_iter(contents.files.iter().filter(|(_, member)| member.is_file()));
     files.sort_by_key(|(_, it)| (!repack.changes.members.contains_key(&it.index), it.index));

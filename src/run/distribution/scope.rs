@@ -1,27 +1,18 @@
 //! Tells the search about a wheel or an sdist, whose imports cannot lead outside it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use super::names::Names;
+use super::scheme::Scheme;
 use super::settings::InnerSettings;
+use super::shown_paths::ShownPaths;
 use crate::project::tree::{Folder, Tree};
 use crate::project::{CodeSettings, Outside, Scope};
 
-/// How one kind of distribution lays out its members.
-pub struct Layout {
-    /// Where a member lies in the made-up tree.
-    pub place: fn(&str) -> PathBuf,
-    /// The folder that holds the code. Any other is installed at an unknown distance from it.
-    pub top: PathBuf,
-    /// For a wheel, whose top is on `sys.path` beside other wheels, the name of its distribution.
-    pub installed_as: Option<String>,
-}
-
 pub struct DistributionScope<'a> {
     pub tree: &'a Tree,
-    pub layout: &'a Layout,
-    pub names: Names<'a>,
+    pub scheme: &'a Scheme,
+    pub names: ShownPaths<'a>,
     pub settings: InnerSettings,
     /// The scope of the archive as a file.
     pub outer: &'a dyn Scope,
@@ -36,7 +27,7 @@ impl Scope for DistributionScope<'_> {
 
     fn settings(&self, from: &Arc<Folder>) -> Arc<CodeSettings> {
         let mut settings = self.settings.code.clone();
-        if !from.path.starts_with(&self.layout.top) {
+        if !from.path.starts_with(&self.scheme.top) {
             settings.top = Some(from.path.components().take(2).collect());
         }
         Arc::new(settings)
@@ -44,7 +35,7 @@ impl Scope for DistributionScope<'_> {
 
     fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool {
         let way =
-            file.strip_prefix(&self.layout.top).unwrap_or(file.strip_prefix("/").unwrap_or(file));
+            file.strip_prefix(&self.scheme.top).unwrap_or(file.strip_prefix("/").unwrap_or(file));
         self.settings.hide.cover(file, false, &from.path, None)
             || self.outer.hides(self.settings_from, &self.settings_from.path.join(way))
     }
@@ -58,7 +49,7 @@ impl Scope for DistributionScope<'_> {
     }
 
     fn may_be_built(&self) -> bool {
-        self.layout.installed_as.is_none()
+        self.scheme.installed_as.is_none()
     }
 
     fn repacks(&self, _: &Path) -> bool {
@@ -70,6 +61,6 @@ impl Scope for DistributionScope<'_> {
     }
 
     fn installed_apart(&self, from: &Folder) -> Option<Arc<Folder>> {
-        (!from.path.starts_with(&self.layout.top)).then(|| self.tree.folder(&self.layout.top))
+        (!from.path.starts_with(&self.scheme.top)).then(|| self.tree.folder(&self.scheme.top))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::members;
-use super::scope::Layout;
+use super::scheme::Scheme;
+use super::{members, metadata};
 use crate::archive::{Member, Repack, Tar, Zip};
 use crate::project::Role;
 use crate::report::Problem;
@@ -20,12 +20,12 @@ pub fn rewrite(job: &Job, file: &Path, role: Role) -> Result<(Repack, Outcome), 
             Repack::new(Tar::open(opened)?, shown)?
         }
     };
-    let layout = Layout { place, top: top(&repack.members), installed_as: None };
-    let mut outcome = members::rewrite(job, file, &mut repack, &layout)?;
-    let metadata = layout.top.join("PKG-INFO");
+    let scheme = Scheme { place, top: top(&repack.members), installed_as: None };
+    let mut outcome = members::rewrite(job, file, &mut repack, &scheme)?;
+    let metadata = scheme.top.join("PKG-INFO");
     let is_metadata = |member: &&Member| member.is_file() && place(&member.name) == metadata;
     if let Some(member) = repack.members.clone().iter().find(is_metadata) {
-        members::drop_requirement(job, &mut repack, member, &mut outcome)?;
+        metadata::drop_requirement(job, &mut repack, member, &mut outcome)?;
     }
     if !repack.changes.is_empty() && !outcome.report.has_errors() {
         repack.verify()?;

@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::scope::Layout;
+use super::scheme::Scheme;
 use crate::project::settings::{LoaderForm, PYPROJECT, Settings};
 use crate::project::tree::{Tree, Type, path};
 use crate::project::{CodeSettings, Globs};
@@ -17,12 +17,12 @@ pub struct InnerSettings {
 impl InnerSettings {
     pub fn new(
         tree: &Tree,
-        layout: &Layout,
+        scheme: &Scheme,
         flags: &Settings,
         outer: &CodeSettings,
         show: impl Fn(&Path) -> String,
     ) -> Result<Self, Box<Diagnostic>> {
-        let Layout { top, installed_as, .. } = layout;
+        let Scheme { top, installed_as, .. } = scheme;
         let file = top.join(PYPROJECT);
         let mut own = Settings::default();
         if installed_as.is_none() && tree.storage.follow(&file).is_some() {

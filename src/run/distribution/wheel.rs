@@ -5,8 +5,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::scope::Layout;
-use super::{libraries, members, record};
+use super::scheme::Scheme;
+use super::{libraries, members, metadata, record};
 use crate::archive::{Member, Repack, Zip, bad_archive};
 use crate::report::{Code, Problem};
 use crate::rewrite::Outcome;
@@ -27,17 +27,17 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
         let name = format!("{info}/{name}");
         repack.find(&name).ok_or_else(|| not_a_wheel(format!("the wheel has no {name}")))
     };
-    let layout = Layout { place, top: place(""), installed_as: Some(distribution(&info)) };
-    let mut outcome = members::rewrite(job, file, &mut repack, &layout)?;
+    let scheme = Scheme { place, top: place(""), installed_as: Some(distribution(&info)) };
+    let mut outcome = members::rewrite(job, file, &mut repack, &scheme)?;
     let crossings = libraries::crossings(&repack, &info, &outcome.report.imports)?;
     outcome.report.diagnostics.extend(crossings);
     let metadata = own_file(&repack, "METADATA")?;
-    members::drop_requirement(job, &mut repack, &metadata, &mut outcome)?;
+    metadata::drop_requirement(job, &mut repack, &metadata, &mut outcome)?;
     if !repack.changes.is_empty() && !outcome.report.has_errors() {
         refuse_if_signed(&repack, &info)?;
         repack.verify()?;
         let record = own_file(&repack, "RECORD")?;
-        members::update(job, &mut repack, &record, &mut outcome, record::updated)?;
+        metadata::update(job, &mut repack, &record, &mut outcome, record::updated)?;
     }
     Ok((repack, outcome))
 }

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::contents::Contents;
-use super::scope::Layout;
-use crate::project::layout::Layout as ProjectLayout;
+use super::member_tree::MemberTree;
+use super::scheme::Scheme;
+use crate::project::layout::Layout;
 use crate::project::tree::{Tree, path};
 
-pub struct Names<'a> {
-    pub contents: &'a Contents,
-    pub layout: &'a Layout,
+pub struct ShownPaths<'a> {
+    pub contents: &'a MemberTree,
+    pub scheme: &'a Scheme,
     /// The archive's path as reports show it.
     pub archive: String,
     pub built_from: Option<BuiltFrom<'a>>,
@@ -24,7 +24,7 @@ pub struct BuiltFrom<'a> {
 }
 
 impl<'a> BuiltFrom<'a> {
-    pub fn new(layout: &ProjectLayout<'a>, project: &'a Path) -> Self {
+    pub fn new(layout: &Layout<'a>, project: &'a Path) -> Self {
         let build = layout.of(&layout.tree.folder(project)).project.clone();
         let mut package_folders = build.map(|it| it.source_folders.clone()).unwrap_or_default();
         package_folders.push(project.into());
@@ -39,9 +39,9 @@ impl<'a> BuiltFrom<'a> {
     }
 }
 
-impl Names<'_> {
+impl ShownPaths<'_> {
     pub fn show(&self, path: &Path) -> String {
-        let Layout { top, installed_as, .. } = self.layout;
+        let Scheme { top, installed_as, .. } = self.scheme;
         let source = || self.built_from.as_ref()?.show(path.strip_prefix(top).ok()?);
         if let Some(source) = source() {
             return source;

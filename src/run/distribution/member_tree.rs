@@ -14,13 +14,13 @@ use crate::report::Problem;
 /// More links than this on one path are taken for a loop.
 const MAX_LINKS: usize = 40;
 
-pub struct Contents {
+pub struct MemberTree {
     archive: Shared,
     pub files: FxHashMap<PathBuf, Member>,
     folders: FxHashMap<PathBuf, FxHashMap<Box<OsStr>, Type>>,
 }
 
-impl Contents {
+impl MemberTree {
     /// `place` says where a member lies in the tree.
     pub fn new(repack: &Repack, place: fn(&str) -> PathBuf) -> Result<Self, Problem> {
         let (files, folders) = Default::default();
@@ -53,7 +53,7 @@ impl Contents {
     }
 }
 
-impl Storage for Contents {
+impl Storage for MemberTree {
     fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
         let entries = self.folders.get(&self.real(folder)?).into_iter().flatten();
         Ok(entries.map(|(name, &kind)| Entry { name: name.clone(), kind }).collect())

@@ -1,0 +1,41 @@
+//! A pass: the steps that a set of files goes through, whether it is a tree, a copy or a distribution.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::job::Job;
+use crate::plain::{Decisions, ProgramFile};
+use crate::rewrite::Outcome;
+
+/// What differs between the sets.
+pub trait FileSet {
+    /// A failure that ends the pass. That of a single file is a diagnostic in the outcome.
+    type Failure;
+
+    /// The Python files of the whole program, if any file of the set is to get ordinary imports.
+    fn program(&self, job: &Job) -> Option<Vec<ProgramFile<'static>>>;
+
+    fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Self::Failure>;
+
+    /// Repacks or checks a zip that the files import, and that holds imports or loads.
+    fn visit_zip(&mut self, job: &Job, zip: &Path) -> Outcome;
+}
+
+pub fn run<F: FileSet>(job: &mut Job, files: &mut F) -> Result<Outcome, F::Failure> {
+    if let Some(program) = files.program(job) {
+        job.plain = Decisions::new(&job.resolver, program);
+    }
+    let mut outcome = files.rewrite_files(job)?;
+    // A zip may import further zips.
+    let mut seen = BTreeSet::new();
+    while !outcome.imported_archives.is_empty() {
+        for zip in BTreeSet::from_iter(std::mem::take(&mut outcome.imported_archives)) {
+            if seen.insert(zip.clone()) && job.resolver.concerns_archive(&zip) {
+                outcome.absorb(files.visit_zip(job, &zip));
+            }
+        }
+    }
+    job.loaders.finish(&outcome.loaders, &mut outcome.report);
+    outcome.report.diagnostics.extend_from_slice(&job.plain.warnings);
+    Ok(outcome)
+}
