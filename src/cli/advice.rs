@@ -33,7 +33,7 @@ fn quoted(path: &Path) -> String {
 
 /// The lines that follow the summary of a run that has written files.
 pub fn after_writing(report: &Report, options: &Options) -> Vec<String> {
-    let (flags, mut lines) = (&options.settings, Vec::new());
+    let (flags, mut lines) = (&options.flags, Vec::new());
     let pasted_loaders = report.added.inline_loaders;
     if pasted_loaders >= MANY_LOADERS {
         let mut line = format!(
@@ -45,7 +45,7 @@ pub fn after_writing(report: &Report, options: &Options) -> Vec<String> {
         lines.push(line);
     }
     let rewrites_source = matches!(options.input, Input::Paths(_))
-        && flags.out.is_none()
+        && options.settings.out.is_none()
         && report.imports.iter().any(|it| it.module.is_some() && it.distribution.is_none());
     if (flags.plain || flags.force_plain) && rewrites_source && !options.has_table {
         let key = if flags.force_plain { "force-plain" } else { "plain" };

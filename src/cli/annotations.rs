@@ -37,7 +37,7 @@ pub fn annotations(report: &Report, options: &Options) -> Vec<Annotation> {
         }
         false => "this file is not frozen, or its loads are out of date",
     };
-    let command = advice::command(&options.settings);
+    let command = advice::command(&options.flags);
     let pending = report.changed.iter().filter(|_| !options.writes()).map(|file| {
         let imports = report.imports_of(file);
         let stale = imports.iter().find(|import| import.path_change.is_some());

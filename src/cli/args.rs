@@ -1,4 +1,4 @@
-//! The arguments, and how they combine with the settings that hold for a whole run.
+//! The arguments, and which of them go together.
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -8,7 +8,6 @@ use clap::{ArgAction, CommandFactory, Parser, ValueHint};
 
 use crate::project::settings::Input;
 use crate::project::settings::{Color, LoaderForm, ReportFormat, Settings};
-use crate::project::tree::path::real_so_far;
 
 const ABOUT: &str = "\
 Takes Python code off the FooFinder import hook, in one of two ways:
@@ -167,15 +166,7 @@ impl Args {
         self
     }
 
-    /// The flags, filled in from the `table` in `folder`. What holds folder by folder is left to
-    /// the project, since another table may govern there.
-    pub fn settings(&self, table: &Settings, folder: &Path) -> Settings {
-        // A flag cannot switch a mode off, so naming any mode sets aside those of the table.
-        let modes = if self.check || self.diff || self.list || self.revert || self.out.is_some() {
-            &Settings::default()
-        } else {
-            table
-        };
+    pub fn flags(&self) -> Settings {
         Settings {
             root: self.root.clone(),
             exclude: self.exclude.clone(),
@@ -189,30 +180,21 @@ impl Args {
             force_plain: self.force_plain,
             typed: self.typed,
             src: self.src.clone(),
-            check: self.check || modes.check,
-            diff: self.diff || modes.diff,
-            list: self.list || modes.list,
-            revert: self.revert || modes.revert,
-            refresh: self.refresh || table.refresh,
-            out: self.out.clone().or_else(|| Some(folder.join(modes.out.as_ref()?))),
-            clean: self.clean || (table.clean && !self.replaces_out(table, folder)),
-            format: self.format.or(table.format),
-            color: self.color.or(table.color),
-            quiet: self.quiet || (table.quiet && !self.verbose),
-            verbose: self.verbose || (table.verbose && !self.quiet),
-            jobs: self.jobs.or(table.jobs),
+            check: self.check,
+            diff: self.diff,
+            list: self.list,
+            revert: self.revert,
+            refresh: self.refresh,
+            out: self.out.clone(),
+            clean: self.clean,
+            format: self.format,
+            color: self.color,
+            quiet: self.quiet,
+            verbose: self.verbose,
+            jobs: self.jobs,
             backend: None,
             for_backend: self.for_backend,
         }
-    }
-
-    /// The key `clean` speaks of the table's own `out`, and must not wipe another folder.
-    fn replaces_out(&self, table: &Settings, folder: &Path) -> bool {
-        let real = |path: &Path| std::path::absolute(path).map(|path| real_so_far(&path)).ok();
-        self.out
-            .as_ref()
-            .zip(table.out.as_ref())
-            .is_some_and(|(flag, key)| real(flag) != real(&folder.join(key)))
     }
 
     /// What to read, or why these flags and settings do not go together.

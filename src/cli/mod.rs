@@ -26,8 +26,7 @@ use clap::{CommandFactory, Parser};
 use self::annotations::annotations;
 use self::args::Args;
 use self::console::Console;
-use crate::project::settings::{Input, Options};
-use crate::project::settings::{ReportFormat, Settings};
+use crate::project::settings::{Input, Layer, Options, ReportFormat, Settings};
 use crate::project::tree::path::real_so_far;
 use crate::report::Report;
 
@@ -95,15 +94,18 @@ fn run(args: &Args) -> Result<ExitCode, String> {
         .map_or_else(|| cwd.clone(), |path| real_so_far(&cwd.join(path)));
     let nearest = Settings::nearest(&first, &cwd);
     let has_table = !matches!(nearest, Ok(None));
-    let (settings, broken) = match nearest {
+    let (table, folder, broken) = match nearest {
         // A build must write its wheel, even if the table says `check = true`.
-        _ if args.for_backend => (args.settings(&Settings::default(), &cwd), None),
-        Ok(Some((table, folder))) => (args.settings(&table, folder), None),
-        other => (args.settings(&Settings::default(), &cwd), other.err()),
+        _ if args.for_backend => (Settings::default(), &*cwd, None),
+        Ok(Some((table, folder))) => (table, folder, None),
+        other => (Settings::default(), &*cwd, other.err()),
     };
+    let flags = args.flags();
+    let table = Layer { values: &table, folder };
+    let settings = Layer { values: &flags, folder: &cwd }.over(table).values;
+    let input = args.input(&settings)?;
     let is_in_commit_hook = std::env::var_os("GIT_INDEX_FILE").is_some();
-    let options =
-        Options { input: args.input(&settings)?, cwd, settings, has_table, is_in_commit_hook };
+    let options = Options { input, cwd, flags, settings, has_table, is_in_commit_hook };
     if let Some(jobs) = options.settings.jobs {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().min(MAX_JOBS));
         pool.build_global().map_err(|error| {
@@ -112,9 +114,9 @@ fn run(args: &Args) -> Result<ExitCode, String> {
     }
     let console = Console::new(&options.settings);
     // Piped text must come back even then, and that run meets the broken table by itself.
-    let report = match broken.filter(|_| matches!(options.input, Input::Paths(_))) {
-        Some(diagnostic) => Report::from(*diagnostic),
-        None => crate::run::run(&options, &console),
+    let report = match (broken, &options.input) {
+        (Some(diagnostic), Input::Paths(_)) => Report::from(*diagnostic),
+        _ => crate::run::run(&options, &console),
     };
     // The process ends here, which frees the report faster than dropping it would.
     let report = ManuallyDrop::new(report);

@@ -4,11 +4,12 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::folder_rules::{FileSettings, FolderRules, file_settings};
+use super::file_settings::FileSettings;
+use super::folder_rules::FolderRules;
 use super::git::Repository;
 use super::ignore_files::IgnoreFiles;
 use crate::project::Memo;
-use crate::project::settings::{PYPROJECT, Settings};
+use crate::project::settings::{Layer, PYPROJECT, Settings};
 use crate::project::tree::{Folder, Tree, path};
 use crate::project::{CodeSettings, GitMode, Outside, Scope, Tracking};
 use crate::report::Diagnostic;
@@ -16,7 +17,7 @@ use crate::report::Diagnostic;
 pub struct Project<'a> {
     pub tree: &'a Tree,
     pub cwd: &'a Path,
-    flags: &'a Settings,
+    flags: Layer<'a>,
     /// What holds above the top of the file system.
     outermost: Arc<FolderRules>,
     rules: Memo<OsString, Arc<FolderRules>>,
@@ -31,8 +32,10 @@ impl<'a> Project<'a> {
         cwd: &'a Path,
         flags: &'a Settings,
     ) -> Result<Self, Box<Diagnostic>> {
-        let settings = file_settings(flags, cwd, &Settings::default(), cwd)
-            .map_err(|problem| problem.in_file("."))?;
+        let flags = Layer { values: flags, folder: cwd };
+        let no_table = Layer { values: &Settings::default(), folder: cwd };
+        let settings =
+            FileSettings::new(flags.over(no_table), cwd).map_err(|problem| problem.in_file("."))?;
         let outermost = Arc::new(FolderRules {
             code: settings.code(None, cwd),
             settings,
@@ -134,7 +137,8 @@ impl<'a> Project<'a> {
 
     fn own_settings(&self, folder: &Folder) -> Result<Option<Arc<FileSettings>>, Box<Diagnostic>> {
         let Some(table) = Settings::read(&folder.path, self.cwd)? else { return Ok(None) };
-        let settings = file_settings(self.flags, self.cwd, &table, &folder.path);
+        let table = Layer { values: &table, folder: &folder.path };
+        let settings = FileSettings::new(self.flags.over(table), self.cwd);
         Ok(Some(settings.map_err(|problem| problem.in_file(self.show(&folder.join(PYPROJECT))))?))
     }
 }

@@ -3,6 +3,7 @@
 mod choice;
 mod choose;
 mod disk_project;
+mod file_settings;
 mod folder_rules;
 mod git;
 mod globs;

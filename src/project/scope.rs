@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::project::settings::LoaderForm;
+use crate::project::settings::{LoaderForm, Settings};
 use crate::project::tree::Folder;
 
 /// Why a file is not in the project.
@@ -157,4 +157,18 @@ pub struct CodeSettings {
     pub top: Option<PathBuf>,
     /// In a wheel, the name of its distribution.
     pub distribution: Option<String>,
+}
+
+impl CodeSettings {
+    /// The folders are left for the caller, who knows the tree in which they must exist.
+    pub fn without_folders(values: &Settings) -> Self {
+        Self {
+            allow_missing: values.allow_missing,
+            loader: values.loader,
+            plain: values.plain || values.force_plain,
+            force_plain: values.force_plain,
+            typed: values.typed,
+            ..Self::default()
+        }
+    }
 }

@@ -28,7 +28,7 @@ use crate::report::{Report, clashes};
 pub fn run(options: &Options, observer: &dyn Observer) -> Report {
     // The process ends with the run, and freeing a large tree piece by piece takes a while.
     let tree = ManuallyDrop::new(Tree::new(Arc::new(Disk)));
-    let project = Project::new(&tree, &options.cwd, &options.settings);
+    let project = Project::new(&tree, &options.cwd, &options.flags);
     let mut report = match (&options.input, project) {
         (Input::Stdin(name), project) => stdin::run(project, options, name),
         (Input::Paths(_), Err(diagnostic)) => Report::from(*diagnostic),

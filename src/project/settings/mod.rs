@@ -1,10 +1,12 @@
 //! Settings: the `[tool.foofreeze]` table of a `pyproject.toml`.
 
+mod layers;
 mod options;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+pub use layers::{Layer, Layered};
 pub use options::{Direction, Input, Options};
 use serde::Deserialize;
 

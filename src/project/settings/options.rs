@@ -23,7 +23,8 @@ pub struct Options {
     pub input: Input,
     /// The real working folder.
     pub cwd: PathBuf,
-    /// The flags, with the settings that hold for the whole run filled in.
+    pub flags: Settings,
+    /// The flags over the first PATH's table. Only the keys that hold for a whole run count.
     pub settings: Settings,
     /// A `[tool.foofreeze]` table governs the first PATH.
     pub has_table: bool,

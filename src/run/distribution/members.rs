@@ -40,7 +40,7 @@ pub fn rewrite(
     let contents = Arc::new(MemberTree::new(repack, scheme.place)?);
     let tree = Tree::new(contents.clone());
     let shown = repack.shown.clone();
-    let (disk, flags) = (outer.resolver.tree(), &outer.options.settings);
+    let (disk, flags) = (outer.resolver.tree(), &outer.options.flags);
     let built_from =
         flags.for_backend.then(|| BuiltFrom::new(&outer.resolver.layout, &outer.options.cwd));
     let names = ShownPaths { contents: &contents, scheme, archive: shown.clone(), built_from };

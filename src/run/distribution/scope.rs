@@ -34,10 +34,12 @@ impl Scope for DistributionScope<'_> {
     }
 
     fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool {
+        if let Some(own) = &self.settings.hide {
+            return own.cover(file, false, &from.path, None);
+        }
         let way =
             file.strip_prefix(&self.scheme.top).unwrap_or(file.strip_prefix("/").unwrap_or(file));
-        self.settings.hide.cover(file, false, &from.path, None)
-            || self.outer.hides(self.settings_from, &self.settings_from.path.join(way))
+        self.outer.hides(self.settings_from, &self.settings_from.path.join(way))
     }
 
     fn outside(&self, _: &Arc<Folder>, _: &Path) -> Option<Outside> {
