@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use rustpython_parser::ast::{Alias, Expr, Stmt};
+use rustpython_parser::ast::Expr;
 
-use crate::format::{HOOK, Request};
+use crate::format::Request;
 use crate::report::Kind;
+use crate::source::find::OrdinaryImport;
 use crate::syntax::walk::{last_name, string_value};
 
 /// A spot in a file: the number of its notebook cell, and an offset in that text.
@@ -33,10 +34,7 @@ pub struct Import {
 }
 
 pub enum Source {
-    /// `import a.b`. Without `as`, the variable is bound to `a`.
-    Module { dotted: Box<str>, has_alias: bool },
-    /// `from ..a.b import name`. `dotted` is `a.b`, and may be empty.
-    From { level: usize, dotted: Box<str>, name: Box<str> },
+    Ordinary(OrdinaryImport),
     /// A FooFinder import, or the load that stands for one.
     Search(Box<Search>),
 }
@@ -69,55 +67,46 @@ pub enum Timing {
     Never,
 }
 
-/// What is imported, and the variable that it is bound to.
-pub(super) type Imported = (Source, Option<Box<str>>);
-
 impl Import {
     pub fn can_run(&self) -> bool {
         self.timing != Timing::Never
     }
 
-    /// The steps of the dotted name, with the name after `import` if it has one.
+    pub fn ordinary(&self) -> Option<&OrdinaryImport> {
+        match &self.source {
+            Source::Ordinary(import) => Some(import),
+            Source::Search(_) => None,
+        }
+    }
+
+    /// The steps of an ordinary import. A load has none.
     pub fn steps(&self) -> Vec<&str> {
-        let (dotted, name) = match &self.source {
-            Source::Module { dotted, .. } => (dotted, None),
-            Source::From { dotted, name, .. } => (dotted, Some(&**name)),
-            Source::Search(_) => return Vec::new(),
-        };
-        dotted.split('.').chain(name).filter(|step| !matches!(*step, "" | "*")).collect()
+        self.ordinary().map(OrdinaryImport::steps).unwrap_or_default()
     }
 
     /// The name that an absolute import looks for on `sys.path`.
     pub fn top_name(&self) -> Option<&str> {
-        match &self.source {
-            Source::Module { dotted, .. } | Source::From { level: 0, dotted, .. } => {
-                dotted.split('.').next()
-            }
-            Source::From { .. } | Source::Search(_) => None,
-        }
+        self.ordinary()?.top_name()
     }
 
     /// The `b` of `from a import b`.
     pub fn imported_name(&self) -> Option<&str> {
         match &self.source {
-            Source::Module { .. } => None,
-            Source::From { name, .. } => Some(name),
+            Source::Ordinary(OrdinaryImport::Module { .. }) => None,
+            Source::Ordinary(OrdinaryImport::From { name, .. }) => Some(name),
             Source::Search(search) => Some(&search.request.name),
         }
     }
 
     /// The number of dots in a relative import, and 0 for any other.
     pub fn level(&self) -> usize {
-        match self.source {
-            Source::From { level, .. } => level,
-            Source::Module { .. } | Source::Search(_) => 0,
-        }
+        self.ordinary().map_or(0, OrdinaryImport::level)
     }
 
     pub fn search(&self) -> Option<&Search> {
         match &self.source {
             Source::Search(search) => Some(search),
-            Source::Module { .. } | Source::From { .. } => None,
+            Source::Ordinary(_) => None,
         }
     }
 
@@ -126,31 +115,8 @@ impl Import {
     }
 }
 
-/// The names of an ordinary `import` statement.
-pub(super) fn of_statement(statement: &Stmt) -> Vec<Imported> {
-    let variable = |alias: &Alias| {
-        alias.asname.as_ref().unwrap_or(&alias.name).split('.').next().map(Box::from)
-    };
-    let mut imported = Vec::new();
-    if let Stmt::Import(import) = statement {
-        for alias in import.names.iter().filter(|alias| &alias.name != HOOK) {
-            let (dotted, has_alias) = (alias.name.as_str().into(), alias.asname.is_some());
-            imported.push((Source::Module { dotted, has_alias }, variable(alias)));
-        }
-    }
-    if let Stmt::ImportFrom(import) = statement {
-        let level = import.level.map_or(0, |level| level.to_usize());
-        let dotted = import.module.as_deref().unwrap_or_default();
-        for alias in &import.names {
-            let name = alias.name.as_str().into();
-            imported.push((Source::From { level, dotted: dotted.into(), name }, variable(alias)));
-        }
-    }
-    imported
-}
-
 /// The module that `import_module("a")`, `__import__("a")` or `sys.modules["a"]` asks for.
-pub(super) fn of_expression(text: &str, expression: &Expr) -> Option<Imported> {
+pub(super) fn of_expression(text: &str, expression: &Expr) -> Option<OrdinaryImport> {
     let argument = match expression {
         Expr::Call(it) if matches!(last_name(&it.func)?, "import_module" | "__import__") => {
             it.args.first()?
@@ -159,5 +125,5 @@ pub(super) fn of_expression(text: &str, expression: &Expr) -> Option<Imported> {
         _ => return None,
     };
     let dotted = string_value(text, argument).filter(|name| !name.split('.').any(str::is_empty))?;
-    Some((Source::Module { dotted: dotted.into(), has_alias: true }, None))
+    Some(OrdinaryImport::Module { dotted: dotted.into(), has_alias: true })
 }

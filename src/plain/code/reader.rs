@@ -8,13 +8,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use rustpython_parser::ast::{Expr, Ranged, Stmt, StmtIf};
 
 use super::definitions;
-use super::import::{self, Import, Imported, Position, Search, Source, Timing};
+use super::import::{self, Import, Position, Search, Source, Timing};
 use super::module_code::{All, ModuleCode};
 use super::name_uses::{self, NameUse};
 use super::path_changes::{PathChange, PathReader};
+use crate::format::HOOK;
 use crate::report::Problem;
 use crate::source::decode::Unit;
-use crate::source::find::{AskedName, Inventory};
+use crate::source::find::{AskedName, Inventory, OrdinaryImport};
 use crate::syntax::walk::{each_expression, last_name, push_blocks, source_of, string_value};
 use crate::syntax::{Outline, read_tree};
 use crate::text::Places;
@@ -146,8 +147,11 @@ impl<'r> Reader<'r> {
         let asked = text.found.asked_at(at.offset);
         if !asked.is_empty() {
             self.code.has_effects |= context.timing == Timing::AtImport;
-            let searches = Vec::from_iter(asked.iter().map(|asked| self.search(text, asked)));
-            return self.add_imports(searches, at, context);
+            for asked in &asked {
+                let search = Source::Search(self.search(text, asked).into());
+                self.add_import(search, Some(asked.name.variable(source)), at, context);
+            }
+            return;
         }
         if let Some(change) = self.paths.read_change(source, statement) {
             return self.add_path_change(text, change, context);
@@ -180,10 +184,9 @@ impl<'r> Reader<'r> {
         self.read_inner_blocks(text, statement, context);
     }
 
-    fn search(&self, text: &mut Text, asked: &AskedName) -> Imported {
+    fn search(&self, text: &mut Text, asked: &AskedName) -> Search {
         let line = text.unit.locate(text.places.of(asked.name.span.clone())).line;
-        let search = (self.searcher)(asked, text.number, text.outline, line);
-        (Source::Search(search.into()), Some(asked.name.variable(text.outline.text).into()))
+        (self.searcher)(asked, text.number, text.outline, line)
     }
 
     fn add_path_change(&mut self, text: &Text, mut change: PathChange, context: Context) {
@@ -219,8 +222,14 @@ impl<'r> Reader<'r> {
         match statement {
             Stmt::Import(_) | Stmt::ImportFrom(_) => {
                 let hash = self.hasher.hash_one((source_of(source, statement), context));
-                if self.seen_imports.insert(hash) {
-                    self.add_imports(import::of_statement(statement), at, context);
+                if !self.seen_imports.insert(hash) {
+                    return;
+                }
+                for (import, variable) in OrdinaryImport::all_in(statement) {
+                    // The run removes `import FooFinder`.
+                    if import.level() > 0 || import.steps() != [HOOK] {
+                        self.add_import(Source::Ordinary(import), Some(variable), at, context);
+                    }
                 }
             }
             Stmt::Raise(_) | Stmt::Assert(_) => self.note(context, |body| body.may_raise = true),
@@ -259,7 +268,9 @@ impl<'r> Reader<'r> {
             },
             _ => {}
         }
-        self.add_imports(import::of_expression(source, expression), at, context);
+        if let Some(import) = import::of_expression(source, expression) {
+            self.add_import(Source::Ordinary(import), None, at, context);
+        }
         if let Some((name_use, part)) = name_uses::read(source, expression) {
             text.name_uses.push((name_use, part.range().into()));
         }
@@ -299,26 +310,25 @@ impl<'r> Reader<'r> {
         }
     }
 
-    fn add_imports(
+    fn add_import(
         &mut self,
-        imported: impl IntoIterator<Item = Imported>,
+        source: Source,
+        variable: Option<&str>,
         at: Position,
         context: Context,
     ) {
-        for (source, variable) in imported {
-            let index = self.code.imports.len();
-            self.note(context, |body| body.imports.push(index));
-            self.code.imports.push(Import {
-                source,
-                variable,
-                at,
-                timing: context.timing,
-                is_global: context.is_global,
-                is_unconditional: context.is_unconditional,
-                is_guarded: context.is_guarded,
-                expects_not_found: context.expects_not_found,
-            });
-        }
+        let index = self.code.imports.len();
+        self.note(context, |body| body.imports.push(index));
+        self.code.imports.push(Import {
+            source,
+            variable: variable.map(Box::from),
+            at,
+            timing: context.timing,
+            is_global: context.is_global,
+            is_unconditional: context.is_unconditional,
+            is_guarded: context.is_guarded,
+            expects_not_found: context.expects_not_found,
+        });
     }
 
     fn add_attribute(&mut self, owner: &Expr, name: &str) {

@@ -7,7 +7,8 @@ use super::model::Program;
 use super::module::{Link, ModuleId, Value};
 use super::namespace::Namespaces;
 use super::starts::strongly_connected;
-use crate::plain::code::{Import, Source, Timing};
+use crate::plain::code::{Import, Timing};
+use crate::source::find::OrdinaryImport;
 
 pub struct Graph {
     /// For each module, those that import it while they are themselves imported.
@@ -35,8 +36,8 @@ impl Graph {
                     if is_needed && import.timing == Timing::AtImport {
                         at_import[id].push(other);
                         // `import pkg.sub` in `pkg/__init__.py` is no cycle.
-                        let is_prefix = matches!(import.source, Source::Module { .. })
-                            && link.runs.last() != Some(&id);
+                        let is_prefix =
+                            import.imported_name().is_none() && link.runs.last() != Some(&id);
                         needs_itself[id] |= id == other && !is_prefix;
                     }
                 }
@@ -81,8 +82,8 @@ fn reads(
     link: &Link,
     package: ModuleId,
 ) -> bool {
-    match (link.value, &import.source) {
-        (_, Source::Module { has_alias: false, .. }) => true,
+    match (link.value, import.ordinary()) {
+        (_, Some(OrdinaryImport::Module { has_alias: false, .. })) => true,
         (Value::Attribute { otherwise: Some(file), .. }, _) if file == package => true,
         (Value::Attribute { of, otherwise: Some(file) }, _) if of == package => {
             let name = import.imported_name().unwrap_or_default();

@@ -17,6 +17,7 @@ use crate::project::layout::FolderKind;
 use crate::project::tree::{Folder, INIT};
 use crate::report::Kind;
 use crate::resolve::{Resolver, stdlib};
+use crate::source::find::OrdinaryImport;
 
 pub struct Linker<'a> {
     resolver: &'a Resolver<'a>,
@@ -177,12 +178,8 @@ impl<'a> Linker<'a> {
         for import in &module.code.imports {
             links.push(match &import.source {
                 Source::Search(search) => self.link_search(search),
-                Source::From { level: level @ 1.., .. } => {
-                    self.link_relative(module, import, *level)
-                }
-                Source::From { .. } | Source::Module { .. } => {
-                    self.link_absolute(module, import, &near)
-                }
+                Source::Ordinary(_) if import.level() > 0 => self.link_relative(module, import),
+                Source::Ordinary(_) => self.link_absolute(module, import, &near),
             });
         }
         module.links = links;
@@ -227,11 +224,11 @@ impl<'a> Linker<'a> {
         }
     }
 
-    fn link_relative(&mut self, module: &Module, import: &Import, level: usize) -> Link {
+    fn link_relative(&mut self, module: &Module, import: &Import) -> Link {
         if module.kind == FileKind::ZipMember {
             return Link::default();
         }
-        let Some(package) = module.folder.upward().nth(level - 1) else {
+        let Some(package) = module.folder.upward().nth(import.level() - 1) else {
             return Link { is_broken: true, ..Link::default() };
         };
         let steps = import.steps();
@@ -359,18 +356,23 @@ impl<'a> Linker<'a> {
         let id = |step: &Step| Some(self.id_of_real(step.file.as_ref().filter(is_source)?));
         let ids: Vec<Option<ModuleId>> = found.iter().map(id).collect();
         let at = |index: usize| ids.get(index).copied().flatten();
-        let (value, needed) = match &import.source {
-            Source::From { name, .. } if &**name == "*" => (at(count - 1).map(Value::Star), count),
-            Source::From { .. } => {
+        let (value, needed) = match import.ordinary() {
+            Some(OrdinaryImport::From { name, .. }) if &**name == "*" => {
+                (at(count - 1).map(Value::Star), count)
+            }
+            Some(OrdinaryImport::From { .. }) => {
                 let (of, otherwise) = (at(count - 2), at(count - 1));
                 // A compiled submodule has no id, and is no attribute of its package either.
-                let of = of.filter(|_| otherwise.is_some() || found.len() < count);
+                let is_compiled = otherwise.is_none() && found.len() >= count;
+                let of = if is_compiled { None } else { of };
                 let attribute = of.map(|of| Value::Attribute { of, otherwise });
                 let is_namespace = found.get(count - 2).is_some_and(|step| step.file.is_none());
                 let needed = if is_namespace { count } else { count - 1 };
                 (attribute.or(otherwise.map(Value::Module)), needed)
             }
-            Source::Module { has_alias: false, .. } => (at(0).map(Value::Module), count),
+            Some(OrdinaryImport::Module { has_alias: false, .. }) => {
+                (at(0).map(Value::Module), count)
+            }
             _ => (at(count - 1).map(Value::Module), count),
         };
         Link {

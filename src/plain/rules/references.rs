@@ -3,12 +3,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::plain::code::{Position, Source, Timing};
+use crate::plain::code::{Position, Timing};
 use crate::plain::conversion::{Conversion, Route, attribute_or_file};
 use crate::plain::dotted_name::bare_name;
 use crate::plain::obstacle::Obstacle;
 use crate::plain::path_finder::{Holding, holding};
 use crate::plain::program::{Graph, Load, ModuleId, Occurrences, Program, Value};
+use crate::source::find::OrdinaryImport;
 
 pub struct References<'p> {
     program: &'p Program<'p>,
@@ -29,12 +30,13 @@ impl<'p> References<'p> {
             };
             let code = &program[id].code;
             for (import, link) in program[id].imports() {
-                match (&import.source, link.value) {
-                    (Source::From { name, .. }, Value::Attribute { of, .. } | Value::Star(of)) => {
-                        add(of, &**name)
-                    }
+                match (import.ordinary(), link.value) {
+                    (
+                        Some(OrdinaryImport::From { name, .. }),
+                        Value::Attribute { of, .. } | Value::Star(of),
+                    ) => add(of, &**name),
                     // `import a.Ref`, and then `a.Ref.X`.
-                    (Source::Module { .. }, _) => {
+                    (Some(OrdinaryImport::Module { .. }), _) => {
                         for &owner in &link.runs {
                             let names = code.attributes_of(&bare_name(&program[owner].path));
                             names.for_each(|name| add(owner, name));

@@ -1,10 +1,14 @@
 //! The bindings of a module: the attributes that running its source can give it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use rustpython_parser::ast::{Alias, Expr, Ranged, Stmt};
+use rustpython_parser::ast::{Expr, Ranged, Stmt};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::format::{HOOK, Loader, PREFIX, twin};
+use super::inventory::Inventory;
+use super::ordinary_imports::OrdinaryImport;
+use crate::format::Loader;
 use crate::report::Problem;
+use crate::source::decode::mentions;
 use crate::syntax::{Dialect, Kind, Outline, Token, Tokens, each_target, visit_module_scope};
 
 /// What every module has without asking.
@@ -62,8 +66,27 @@ impl Bindings {
 
     fn read_text(&mut self, text: &str, dialect: Dialect) -> Result<(), Problem> {
         let outline = Outline::new(text, dialect)?;
-        visit_module_scope(&outline, |statement, top| self.read_statement(statement, top))?;
-        self.read_other_ways(&outline)
+        let mut found = Inventory::default();
+        if mentions(text.as_bytes()) {
+            found = Inventory::in_text(text, dialect)?.1;
+        }
+        visit_module_scope(&outline, |statement, top| {
+            let at = statement.start().into();
+            let asked = found.asked_at(at);
+            for name in &asked {
+                // The loads in a block of twins always run.
+                let twin = name.load.and_then(|load| load.twin.as_ref());
+                let top = top || twin.is_some_and(|twin| outline.lines[twin.line].depth == 0);
+                if let Some(variable) = name.name.bound.clone() {
+                    let variable = String::from_iter(text[variable].nfkc());
+                    self.read_import(&[&name.name.request.name], &variable, top);
+                }
+            }
+            if asked.is_empty() && !found.is_loader_code(at) {
+                self.read_statement(statement, top);
+            }
+        })?;
+        self.read_other_ways(&outline, &found.loader)
     }
 
     pub fn bound(&self, name: &str) -> Bound {
@@ -125,19 +148,6 @@ impl Bindings {
     }
 
     fn read_statement(&mut self, statement: &Stmt, top: bool) {
-        if let Some(variable) = loaded_variable(statement) {
-            return self.bind(variable, top);
-        }
-        // The loads in a block of twins always run.
-        if let Stmt::If(block) = statement
-            && block.test.as_name_expr().is_some_and(|name| name.id.as_str() == twin::FLAG)
-        {
-            block
-                .orelse
-                .iter()
-                .filter_map(loaded_variable)
-                .for_each(|variable| self.bind(variable, top));
-        }
         let at = statement.start().into();
         match statement {
             Stmt::FunctionDef(it) => self.assign(&it.name, at, top),
@@ -146,13 +156,15 @@ impl Bindings {
             Stmt::TypeAlias(it) => {
                 it.name.as_name_expr().into_iter().for_each(|name| self.assign(&name.id, at, top))
             }
-            Stmt::Import(it) => it.names.iter().for_each(|alias| self.read_import("", alias, top)),
-            Stmt::ImportFrom(it) => {
-                let own =
-                    it.level.filter(|level| level.to_u32() == 1).map(|_| self.selves[0].clone());
-                let steps: Vec<&str> =
-                    own.as_deref().into_iter().chain(it.module.as_deref()).collect();
-                it.names.iter().for_each(|alias| self.read_import(&steps.join("."), alias, top));
+            Stmt::Import(_) | Stmt::ImportFrom(_) => {
+                let own_name = self.selves[0].clone();
+                for (import, variable) in OrdinaryImport::all_in(statement) {
+                    let mut steps = import.steps();
+                    if import.level() == 1 {
+                        steps.insert(0, &own_name);
+                    }
+                    self.read_import(&steps, variable, top);
+                }
             }
             Stmt::AnnAssign(it) if it.value.is_none() => {}
             _ => each_target(statement, &mut |target| match (target, statement) {
@@ -163,16 +175,14 @@ impl Bindings {
         }
     }
 
-    fn read_import(&mut self, from: &str, alias: &Alias, top: bool) {
-        let variable =
-            alias.asname.as_ref().unwrap_or(&alias.name).split('.').next().unwrap_or_default();
+    /// `steps` are those of the imported name. One that is relative to this package starts with it.
+    fn read_import(&mut self, steps: &[&str], variable: &str, top: bool) {
         self.bind(variable, top);
-        let steps: Vec<&str> = from.split('.').chain(alias.name.split('.')).collect();
-        if steps.last() == Some(&self.selves[0].as_str()) {
+        if steps.last() == Some(&self.selves[0].as_str()) && variable != "*" {
             self.selves.push(variable.into());
         }
         // Importing `package.sub` also sets `sub` on the package.
-        for pair in steps.windows(2).filter(|_| steps[0] != HOOK) {
+        for pair in steps.windows(2) {
             if self.is_package && pair[0] == self.selves[0] {
                 self.bind(pair[1], false);
             }
@@ -180,8 +190,7 @@ impl Bindings {
     }
 
     /// `global`, `:=`, patterns, `module.name = ...` and the likes of `globals()`, at any depth.
-    fn read_other_ways(&mut self, outline: &Outline) -> Result<(), Problem> {
-        let loader = Loader::find(outline)?;
+    fn read_other_ways(&mut self, outline: &Outline, loader: &Loader) -> Result<(), Problem> {
         let words = NAMESPACE_WORDS
             .into_iter()
             .chain(["global", ":=", "case"])
@@ -249,19 +258,6 @@ impl Bindings {
     }
 }
 
-/// The variable of a generated load. It is bound as its import bound it.
-fn loaded_variable(statement: &Stmt) -> Option<&str> {
-    let (target, value) = match statement {
-        Stmt::Assign(it) if it.targets.len() == 1 => (&it.targets[0], &*it.value),
-        Stmt::AnnAssign(it) => (&*it.target, it.value.as_deref()?),
-        _ => return None,
-    };
-    let callee = &*value.as_call_expr()?.func;
-    let first_name = callee.as_attribute_expr().map_or(callee, |attribute| &attribute.value);
-    let variable = target.as_name_expr()?.id.as_str();
-    first_name.as_name_expr()?.id.starts_with(PREFIX).then_some(variable)
-}
-
 #[test]
 fn a_name_is_bound_surely_only_at_the_top_level() {
     for (text, bound) in [
@@ -272,7 +268,10 @@ fn a_name_is_bound_surely_only_at_the_top_level() {
         ("def f():\n X = locals()", Bound::Never),
         ("X: int", Bound::Never),
         ("from .globals import v\nenv.globals['a'] = globals.v", Bound::Never),
-        ("if TYPE_CHECKING:\n import X\nelse:\n X = _foofreeze.load('X', 'X.py')", Bound::Surely),
+        (
+            "if TYPE_CHECKING: # foofreeze: typed\n import X\nelse:\n X = _foofreeze.load('X', 'X.py')",
+            Bound::Surely,
+        ),
     ] {
         let bindings = Bindings::of([(text, Dialect::Python)], "m", false);
         assert_eq!(bindings.bound("X"), bound, "{text}");

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rustpython_parser::ast::{Alias, Stmt, StmtImport, StmtImportFrom};
 
-use super::{Bare, Import, ListItem, Name, Site, unsupported};
+use super::skip::unsupported;
+use super::statements::{Bare, Import, ListItem, Name, Site};
 use crate::format::{HOOK, Request};
 use crate::report::Problem;
 use crate::syntax::{Outline, Token, parse_statement};

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::Scanned;
+use super::skip::{has_skip_comment, unsupported};
 use super::uses::WAY_OUT;
-use super::{Scanned, has_skip_comment, unsupported};
 use crate::format::Loader;
 use crate::syntax::{self, Outline, Statements, Token, Tokens};
 

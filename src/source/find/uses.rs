@@ -1,6 +1,6 @@
 //! A use of the hook that is no import statement, and so has no frozen form.
 
-use super::unsupported;
+use super::skip::unsupported;
 use crate::format::HOOK;
 use crate::report::Problem;
 use crate::syntax::{Kind, Outline, Token, Tokens, literal};
