@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::Position;
 use super::decide::{Converted, decide};
 use super::obstacle::Obstacle;
 use super::path_line::{LineSetting, PathNeed};
-use super::program::{Module, ModuleId, Program, ProgramFile, Value};
+use super::program::{Load, Module, ModuleId, Program, ProgramFile, Value};
 use super::warnings;
 use crate::format::path_line::PathLine;
 use crate::format::{PlainImport, Request};
@@ -22,6 +22,9 @@ pub struct Decisions {
     pub warnings: Vec<Diagnostic>,
     /// The program needs the hook before this run, and not after it.
     pub ends_need_for_hook: bool,
+    /// If it still needs the hook: each target that an ordinary import runs too, with the file of
+    /// that import. Both are as reports show them.
+    pub ordinary_importers: Vec<(String, String)>,
 }
 
 #[derive(Default)]
@@ -73,9 +76,17 @@ impl Decisions {
         let by_file = by_module.into_iter().map(|(id, file)| (program[id].path.clone(), file));
         let will_need_hook =
             |it: &Module| it.keeps_hook || (it.needs_hook && !(it.is_in_run && it.is_rewritable));
-        let ends_need_for_hook = program.modules.iter().any(|module| module.needs_hook)
-            && !program.modules.iter().any(will_need_hook);
-        Self { by_file: by_file.collect(), warnings, ends_need_for_hook }
+        let keeps_hook = program.modules.iter().any(will_need_hook);
+        Self {
+            by_file: by_file.collect(),
+            warnings,
+            ends_need_for_hook: !keeps_hook && program.modules.iter().any(|it| it.needs_hook),
+            ordinary_importers: if keeps_hook {
+                ordinary_importers(program, &loads)
+            } else {
+                Vec::new()
+            },
+        }
     }
 
     /// The ordinary import for one name of a file, or the warning that says why it stays a load.
@@ -120,6 +131,21 @@ fn star_importers(program: &Program) -> FxHashMap<ModuleId, Vec<ModuleId>> {
         for (_, link) in program[id].imports() {
             if let Value::Star(source) = link.value {
                 importers.entry(source).or_default().push(id);
+            }
+        }
+    }
+    importers
+}
+
+fn ordinary_importers(program: &Program, loads: &[Load]) -> Vec<(String, String)> {
+    let mut targets = FxHashSet::from_iter(loads.iter().flat_map(Load::targets));
+    let mut importers = Vec::new();
+    for id in program.ids() {
+        for (_, link) in program[id].imports().filter(|(it, _)| it.ordinary().is_some()) {
+            for &target in link.runs.iter().filter(|&&target| target != id) {
+                if targets.remove(&target) {
+                    importers.push((program.show(target), program.show(id)));
+                }
             }
         }
     }

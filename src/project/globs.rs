@@ -32,6 +32,10 @@ impl Globs {
         Ok(Self { matcher, anchor: anchor.into() })
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.matcher.is_none()
+    }
+
     /// For a path that is not below the anchor, the project's `root` stands in.
     pub fn matches(&self, path: &Path, is_folder: bool, root: Option<&Path>) -> bool {
         let Some(matcher) = &self.matcher else { return false };

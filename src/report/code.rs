@@ -39,6 +39,7 @@ pub enum Code {
     UnusedRequirement,
     Retargeted,
     Git,
+    HalfFrozen,
     MentionsHook,
     VendoredHook,
     LeftOut,
@@ -162,6 +163,12 @@ impl Code {
                 Warning,
                 "Git cannot read the repository, so foofreeze reads the ignore files itself.",
                 "Install git, or mend what it reports.",
+            ),
+            Self::HalfFrozen => (
+                "half-frozen",
+                Warning,
+                "A module can run twice, because only some of its importers are rewritten.",
+                "Rewrite the whole project in one run.",
             ),
             Self::MentionsHook => (
                 "mentions-hook",

@@ -10,6 +10,7 @@ mod missing;
 mod reference;
 mod search;
 pub mod stdlib;
+mod untouched;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::edits::Plan;
-use super::{FilePass, Origin};
+use super::input::Origin;
+use super::rewriter::Rewriter;
 use crate::format::{Anchor, Answer, Form};
 use crate::project::settings::LoaderForm;
 use crate::project::tree::path;
 use crate::source::find::Inventory;
 
-impl FilePass<'_> {
+impl Rewriter<'_> {
     pub(super) fn form<'a>(
         &self,
         found: &Inventory,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::report::{Additions, Diagnostic, Report};
+use crate::report::{Additions, Diagnostic, Import, Report};
 use crate::shared_loader::Needs;
 
 #[derive(Default)]
@@ -13,6 +13,8 @@ pub struct Outcome {
     /// A use of the hook is left in place on purpose, so the requirement on it must stay.
     pub keeps_hook: bool,
     pub loaders: Needs,
+    /// The imports and loads that stay as they are: by a skip comment, an error, or `--refresh`.
+    pub untouched: Vec<Import>,
 }
 
 impl Outcome {
@@ -21,6 +23,7 @@ impl Outcome {
         self.imported_archives.extend(other.imported_archives);
         self.keeps_hook |= other.keeps_hook;
         self.loaders.absorb(other.loaders);
+        self.untouched.extend(other.untouched);
     }
 
     /// For a file that stays as it was after all.

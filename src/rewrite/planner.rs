@@ -1,7 +1,7 @@
 //! Resolves each imported name of a script or a notebook cell, and decides what it becomes.
 
-use super::FilePass;
 use super::edits::{self, Call, PathPlan, Plan, Replacement};
+use super::rewriter::Rewriter;
 use super::typed::TwinPlan;
 use crate::format::path_line::{OwnFolder, PathLine};
 use crate::format::{Answer, Loader, Root};
@@ -14,7 +14,7 @@ use crate::source::find::{Load, Name, Scanned, Site, TypeUses, is_guarded};
 use crate::text::Places;
 
 pub struct Planner<'p, 'a> {
-    pass: &'p mut FilePass<'a>,
+    rewriter: &'p mut Rewriter<'a>,
     /// The unit, and its number in the file.
     unit: &'p Unit<'p>,
     number: usize,
@@ -27,11 +27,11 @@ pub struct Planner<'p, 'a> {
 }
 
 impl<'p, 'a> Planner<'p, 'a> {
-    pub fn new(pass: &'p mut FilePass<'a>, number: usize, scanned: &'p Scanned<'p>) -> Self {
-        let type_uses = TypeUses::new(scanned, pass.source.path.ends_with(INIT));
-        let unit = &pass.document.units[number];
+    pub fn new(rewriter: &'p mut Rewriter<'a>, number: usize, scanned: &'p Scanned<'p>) -> Self {
+        let type_uses = TypeUses::new(scanned, rewriter.source.path.ends_with(INIT));
+        let unit = &rewriter.document.units[number];
         Self {
-            pass,
+            rewriter,
             unit,
             number,
             scanned,
@@ -59,16 +59,16 @@ impl<'p, 'a> Planner<'p, 'a> {
             });
         }
         let calls = imports.iter().flatten().chain(&loads).filter_map(Replacement::call);
-        let form = self.pass.form(found, calls.map(|call| &call.answer));
-        let base = self.pass.source.importer.base;
-        let top = self.pass.settings.top.as_deref();
+        let form = self.rewriter.form(found, calls.map(|call| &call.answer));
+        let base = self.rewriter.source.importer.base;
+        let top = self.rewriter.settings.top.as_deref();
         let root =
             Root::at(top.map(|top| base.ancestors().position(|folder| folder == top).unwrap_or(0)));
         (Plan { imports, loads, form, root, path_lines: self.path_plan() }, self.problems)
     }
 
     fn path_plan(&mut self) -> Option<PathPlan> {
-        let FilePass { context, source, document, .. } = &*self.pass;
+        let Rewriter { context, source, document, .. } = &*self.rewriter;
         let setting = context.plain.line_setting(source.path, self.number)?.clone();
         let own_folder = match (source.format, document.is_notebook) {
             (Format::Notebook, _) => OwnFolder::Working,
@@ -81,19 +81,19 @@ impl<'p, 'a> Planner<'p, 'a> {
 
     /// `old` is the load that the name has now, if it is frozen already.
     fn replace(&mut self, name: &Name, site: &Site, old: Option<&Load>) -> Replacement {
-        let (resolver, importer) = (self.pass.context.resolver, &self.pass.source.importer);
+        let (resolver, importer) = (self.rewriter.context.resolver, &self.rewriter.source.importer);
         let old_answer = old.map(|load| &load.answer);
         let guarded = || is_guarded(&self.scanned.outline, site.line);
         let mut resolution = resolver.resolve(importer, name, old_answer, guarded);
         let mut words = name.request.reference.iter().chain([&name.request.name]);
-        if words.any(|word| self.pass.document.is_illegible(word)) {
+        if words.any(|word| self.rewriter.document.is_illegible(word)) {
             resolution.problems = vec![illegible(name)];
         }
         if let Some(plain) = self.plain(name, &mut resolution) {
             let listed = self.report(name, &mut resolution);
             listed.module = Some(plain.module.as_str().into());
             let renamed = if plain.module.contains('.') { listed.target.clone() } else { None };
-            let added = &mut self.pass.outcome.report.added;
+            let added = &mut self.rewriter.outcome.report.added;
             added.ordinary_imports += 1;
             added.renamed_modules.extend(renamed);
             self.path_lines.extend(plain.path_line.clone().map(|line| (site.clone(), line)));
@@ -111,7 +111,7 @@ impl<'p, 'a> Planner<'p, 'a> {
         }
         let listed = self.report(name, &mut resolution);
         (listed.path_change, listed.is_settled) = (path_change, is_settled);
-        let twin = self.pass.plan_twin(name, site, old, &resolution);
+        let twin = self.rewriter.plan_twin(name, site, old, &resolution);
         let annotated = twin == TwinPlan::Absent
             && name.bound.is_some()
             && (old.is_some_and(|load| load.style.annotated)
@@ -123,7 +123,8 @@ impl<'p, 'a> Planner<'p, 'a> {
 
     /// Whether a target lies in a package, or a linked folder nearby could give it a second name.
     fn needs_package_section(&self, resolution: &Resolution) -> bool {
-        let (tree, top) = (self.pass.context.resolver.tree(), self.pass.settings.top.as_deref());
+        let (tree, top) =
+            (self.rewriter.context.resolver.tree(), self.rewriter.settings.top.as_deref());
         let mut files = resolution.reference.iter().chain(&resolution.file);
         files.any(|found| {
             let holder = tree.holder(&found.file);
@@ -146,11 +147,11 @@ impl<'p, 'a> Planner<'p, 'a> {
 
     /// Under `--plain`, the ordinary import, or else a warning among the resolution's problems.
     fn plain(&self, name: &Name, resolution: &mut Resolution) -> Option<&'a Plain> {
-        if !self.pass.settings.plain || resolution.problems.iter().any(Problem::is_error) {
+        if !self.rewriter.settings.plain || resolution.problems.iter().any(Problem::is_error) {
             return None;
         }
         let key = Position { unit: self.number, offset: name.span.start };
-        match self.pass.context.plain.get(self.pass.source.path, key, &name.request) {
+        match self.rewriter.context.plain.get(self.rewriter.source.path, key, &name.request) {
             Ok(plain) => {
                 // Its dotted name is not that of the standard library's module.
                 resolution.problems.retain(|problem| problem.code != Code::NameClash);
@@ -172,18 +173,18 @@ impl<'p, 'a> Planner<'p, 'a> {
         let show = |way: &[u8]| match way {
             [] => "nothing".into(),
             _ => self
-                .pass
+                .rewriter
                 .context
                 .resolver
                 .scope
-                .show(&path::follow(self.pass.source.importer.base, way)),
+                .show(&path::follow(self.rewriter.source.importer.base, way)),
         };
         Some(format!("{} to {}", show(old), show(new)).into())
     }
 
     /// Adds the name and its problems to the report.
     fn report(&mut self, name: &Name, resolution: &mut Resolution) -> &mut Import {
-        let FilePass { source, context, outcome, .. } = &mut *self.pass;
+        let Rewriter { source, context, outcome, .. } = &mut *self.rewriter;
         let archive = resolution.reference.iter().filter(|found| found.kind == MatchKind::Archive);
         outcome.imported_archives.extend(archive.map(|found| context.resolver.real(found)));
         self.problems.append(&mut resolution.problems);

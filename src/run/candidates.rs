@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::format;
 use crate::project::{Choice, GitMode, Role, Scope};
-use crate::source::decode::{self, Format, has_python_shebang};
+use crate::source::decode::{self, has_python_shebang};
 use crate::source::find::is_frozen_script;
 
 /// Whether a run would take the file as Python source. One that cannot be read would be an error.
@@ -19,13 +19,20 @@ pub fn is_source(scope: &dyn Scope, choice: &Choice) -> bool {
             is_executable(scope, &choice.path()) && starts_as_script().unwrap_or(false)
         }
         Role::AnyScript => starts_as_script().unwrap_or(false),
-        Role::PerhapsFrozen => fs::File::open(choice.path()).is_ok_and(|mut file| {
-            let mut bytes = Vec::new();
-            decode::read(&mut file, Format::Script, &mut bytes)
-                .is_ok_and(|mentions| mentions && was_frozen(&bytes, choice.role))
-        }),
+        Role::PerhapsFrozen => is_frozen(choice),
         _ => false,
     }
+}
+
+/// Whether a file on the disk holds generated code.
+pub fn is_frozen(choice: &Choice) -> bool {
+    read_if_mentions(choice).is_some_and(|bytes| was_frozen(&bytes, choice.role))
+}
+
+/// `None` also if the file cannot be read.
+pub fn read_if_mentions(choice: &Choice) -> Option<Vec<u8>> {
+    let (mut file, mut bytes) = (File::open(choice.path()).ok()?, Vec::new());
+    decode::read(&mut file, choice.role.format(), &mut bytes).ok()?.then_some(bytes)
 }
 
 /// Where neither git nor the disk has a mode, any file counts as executable.

@@ -8,9 +8,11 @@ use crate::plain::Decisions;
 use crate::project::settings::{Input, Options};
 use crate::project::tree::{Tree, path};
 use crate::project::{Choice, Scope};
-use crate::report::{Problem, Report};
+use crate::report::{Import, Problem, Report};
 use crate::resolve::{Importer, Resolver};
-use crate::rewrite::{Context, Origin, Outcome, SourceFile, Transformed, transform};
+use crate::rewrite::{
+    Context, Origin, Outcome, SourceFile, Transformed, transform, untouched_file,
+};
 use crate::shared_loader::Upkeep;
 use crate::source::decode;
 use crate::source::find::is_hook;
@@ -44,18 +46,29 @@ impl<'a> Job<'a> {
 
     /// [`Self::rewrite`] for a file on the disk, whose text is `bytes`.
     pub fn rewrite_choice(&self, choice: &Choice, bytes: &[u8]) -> Transformed {
+        let file = choice.path();
+        self.rewrite(bytes, &self.source(choice, &file), || {
+            path::relative(&file, &self.options.cwd)
+        })
+    }
+
+    /// The imports and loads of a file on the disk that the run does not rewrite.
+    pub fn untouched(&self, choice: &Choice, bytes: &[u8]) -> Vec<Import> {
+        untouched_file(bytes, &self.source(choice, &choice.path()), &self.resolver)
+    }
+
+    fn source<'c>(&self, choice: &'c Choice, path: &'c Path) -> SourceFile<'c> {
         let Choice { folder, links, .. } = choice;
-        let source = SourceFile {
+        SourceFile {
             file: choice.shown.clone(),
-            path: &choice.path(),
+            path,
             format: choice.role.format(),
             importer: Importer { folder, base: &folder.path, searches_down: true, links },
             origin: match self.options.input {
                 Input::Paths(_) => Origin::File,
                 Input::Stdin(_) => Origin::StandardInput,
             },
-        };
-        self.rewrite(bytes, &source, || path::relative(source.path, &self.options.cwd))
+        }
     }
 
     /// The transform, with a diff under the name `label` if one is wanted.

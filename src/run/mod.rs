@@ -5,6 +5,7 @@ mod candidates;
 mod commit;
 mod copy;
 mod distribution;
+mod half_frozen;
 mod job;
 mod parallel;
 mod pass;

@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::half_frozen;
 use super::job::Job;
 use crate::plain::{Decisions, ProgramFile};
+use crate::report::Import;
 use crate::rewrite::Outcome;
 
 /// What differs between the sets.
@@ -19,6 +21,11 @@ pub trait FileSet {
 
     /// Repacks or checks a zip that the files import, and that holds imports or loads.
     fn visit_zip(&mut self, job: &Job, zip: &Path) -> Outcome;
+
+    /// The imports and loads of the project's other files, where those run beside the set.
+    fn outside(&self, _job: &Job) -> Vec<Import> {
+        Vec::new()
+    }
 }
 
 pub fn run<F: FileSet>(job: &mut Job, files: &mut F) -> Result<Outcome, F::Failure> {
@@ -37,5 +44,9 @@ pub fn run<F: FileSet>(job: &mut Job, files: &mut F) -> Result<Outcome, F::Failu
     }
     job.loaders.finish(&outcome.loaders, &mut outcome.report);
     outcome.report.diagnostics.extend_from_slice(&job.plain.warnings);
+    let untouched = std::mem::take(&mut outcome.untouched);
+    let takes_any = !(outcome.report.imports.is_empty() && untouched.is_empty());
+    let outside = if takes_any { files.outside(job) } else { Vec::new() };
+    half_frozen::report(&mut outcome.report, &untouched, &outside, &job.plain);
     Ok(outcome)
 }

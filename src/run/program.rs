@@ -1,41 +1,67 @@
-//! The files from which `--plain` builds its model of the program.
+//! The files of the whole program, which `--plain` and `half-frozen` look at beyond those of the run.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use super::candidates::is_source;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::candidates::{is_frozen, is_source};
 use super::job::Job;
 use super::requirements::{self, Rewritten};
 use crate::plain::ProgramFile;
-use crate::project::tree::Type;
-use crate::project::{Choice, Item, Project, Purpose, Scope, walk};
+use crate::project::tree::{Folder, Type};
+use crate::project::{self, Choice, Item, Project, Purpose, Scope, walk};
 use crate::report::Diagnostic;
 
 /// Whether any of the files is to get ordinary imports.
 pub fn is_wanted(job: &Job, files: &[Choice]) -> bool {
-    let one_for_each_folder = files.chunk_by(|a, b| std::sync::Arc::ptr_eq(&a.folder, &b.folder));
-    !job.options.settings.revert
-        && one_for_each_folder
-            .into_iter()
-            .any(|files| job.resolver.scope.settings(&files[0].folder).plain)
+    let is_plain = |folder| job.resolver.scope.settings(folder).plain;
+    !job.options.settings.revert && folders(files).any(is_plain)
 }
 
-/// The Python sources among the files of a run.
+/// The folders of sorted files, with few repeats.
+fn folders(files: &[Choice]) -> impl Iterator<Item = &Arc<Folder>> {
+    files.chunk_by(|a, b| Arc::ptr_eq(&a.folder, &b.folder)).map(|files| &files[0].folder)
+}
+
+/// The Python sources that a run rewrites. `--refresh` takes only frozen ones, unless they are named.
 pub fn in_run<'a>(job: &Job, files: &[Choice]) -> Vec<ProgramFile<'a>> {
-    let sources = files.iter().filter(|file| is_source(job.resolver.scope, file));
+    let is_taken = |file: &&Choice| {
+        is_source(job.resolver.scope, file) && (!file.only_frozen || is_frozen(file))
+    };
+    let sources = files.par_iter().filter(is_taken);
     sources.map(|file| ProgramFile::in_run(file.path(), file.role.format())).collect()
 }
 
 /// The Python sources of the projects that hold these files, whether a run takes them or not.
 pub fn around<'a>(project: &Project, files: &[Choice]) -> Vec<ProgramFile<'a>> {
-    let choices =
-        items_around(project, files).into_iter().filter_map(|it| Choice::walked(it, project));
     let program_file = |choice: Choice| {
         let (path, format) = (choice.path(), choice.role.format());
         let is_excluded = project.excludes(&path, false);
         ProgramFile { path, format, is_in_run: false, is_excluded, piped: None }
     };
-    choices.filter(|choice| is_source(project, choice)).map(program_file).collect()
+    sources_around(project, files).map(program_file).collect()
+}
+
+/// Those of them that are not among the `files`, which a walk of the folders `walked` has chosen.
+pub fn others(project: &Project, files: &[Choice], walked: &[PathBuf]) -> Vec<Choice> {
+    let is_walked = |top: &PathBuf| walked.iter().any(|folder| top.starts_with(folder));
+    let has_excludes = |folder: &Arc<Folder>| !project.rules(folder).settings.exclude.is_empty();
+    if tops(project, files).iter().all(is_walked) && !folders(files).any(has_excludes) {
+        return Vec::new();
+    }
+    let taken = FxHashSet::from_iter(files.iter().map(|file| &file.shown));
+    let mut others =
+        Vec::from_iter(sources_around(project, files).filter(|it| !taken.contains(&it.shown)));
+    project::sort(&mut others);
+    others
+}
+
+fn sources_around(project: &Project, files: &[Choice]) -> impl Iterator<Item = Choice> {
+    let items = items_around(project, files).into_iter();
+    items.filter_map(|it| Choice::walked(it, project)).filter(|it| is_source(project, it))
 }
 
 /// A warning for each file of those projects that lists the hook as a requirement.
@@ -58,7 +84,7 @@ pub fn unused_requirements(project: &Project, files: &[Choice]) -> Vec<Diagnosti
 }
 
 fn tops(project: &Project, files: &[Choice]) -> BTreeSet<PathBuf> {
-    files.iter().map(|file| project.program_top(&file.folder)).collect()
+    folders(files).map(|folder| project.program_top(folder)).collect()
 }
 
 fn items_around(project: &Project, files: &[Choice]) -> Vec<Item> {

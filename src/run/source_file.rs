@@ -3,21 +3,24 @@
 use std::fs::File;
 use std::io::{ErrorKind, Write};
 
-use super::candidates::{is_executable, starts_as_python, was_frozen};
+use super::candidates::{is_executable, read_if_mentions, starts_as_python, was_frozen};
 use super::job::Job;
 use crate::format::loader_file;
 use crate::project::{Choice, Role};
-use crate::report::{Code, Problem};
+use crate::report::{Code, Import, Problem};
 use crate::rewrite::{Outcome, Transformed};
-use crate::source::decode;
+use crate::source::decode::{self, has_python_shebang};
 use crate::source::find::is_hook;
 use crate::write::Original;
 
 /// What a file outside the run would become. `None` if it mentions nothing or cannot be read.
 pub fn preview(job: &Job, choice: &Choice) -> Option<Transformed> {
-    let (mut file, mut bytes) = (File::open(choice.path()).ok()?, Vec::new());
-    let mentions = decode::read(&mut file, choice.role.format(), &mut bytes).ok()?;
-    mentions.then(|| job.rewrite_choice(choice, &bytes))
+    Some(job.rewrite_choice(choice, &read_if_mentions(choice)?))
+}
+
+/// The imports and loads of a file outside the run.
+pub fn untouched(job: &Job, choice: &Choice) -> Vec<Import> {
+    read_if_mentions(choice).map(|bytes| job.untouched(choice, &bytes)).unwrap_or_default()
 }
 
 /// Reads one source file, transforms it, and delivers the result.
@@ -45,7 +48,10 @@ pub fn process(job: &Job, choice: &Choice, buffer: &mut Vec<u8>) -> Result<Outco
     let mentions = if read.as_ref().is_err_and(is_data) { false } else { read? };
     let mentions = mentions && !job.resolver.scope.is_link_as_text(&path, buffer);
     if choice.only_frozen && !(mentions && was_frozen(buffer, choice.role)) {
-        return Ok(Outcome::default());
+        let is_python = matches!(choice.role, Role::Source(_)) || has_python_shebang(buffer);
+        let untouched =
+            if mentions && is_python { job.untouched(choice, buffer) } else { Vec::new() };
+        return Ok(Outcome { untouched, ..Outcome::default() });
     }
     let Transformed { new, mut outcome } = if mentions || is_hook(&path) {
         job.rewrite_choice(choice, buffer)

@@ -4,6 +4,8 @@ use std::convert::Infallible;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::job::Job;
 use super::parallel::{Observer, process_all};
 use super::pass::{self, FileSet};
@@ -12,8 +14,7 @@ use crate::plain::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, Role, choose};
-use crate::report::Report;
-use crate::report::{Code, Diagnostic, Problem};
+use crate::report::{Code, Diagnostic, Import, Problem, Report};
 use crate::rewrite::Outcome;
 use crate::write::Destination;
 
@@ -74,6 +75,20 @@ impl FileSet for InPlace<'_> {
     /// A zip that was named has been repacked with the other files.
     fn visit_zip(&mut self, job: &Job, file: &Path) -> Outcome {
         if self.project.repacks(file) { Outcome::default() } else { zip::check_archive(job, file) }
+    }
+
+    /// A run on named files alone reads no others, so that it stays quick.
+    fn outside(&self, job: &Job) -> Vec<Import> {
+        let mut walked =
+            Vec::from_iter(job.options.given_paths().into_iter().filter(|it| it.is_dir()));
+        if job.options.settings.refresh {
+            walked.push(job.options.cwd.clone());
+        }
+        if walked.is_empty() && !program::is_wanted(job, self.files) {
+            return Vec::new();
+        }
+        let others = program::others(self.project, self.files, &walked);
+        others.par_iter().flat_map_iter(|file| source_file::untouched(job, file)).collect()
     }
 }
 

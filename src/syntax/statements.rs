@@ -15,6 +15,22 @@ impl<'t, 'a> Statements<'t, 'a> {
         let simple = rest.split(|token| token.is(";")).filter(|tokens| !tokens.is_empty());
         Self { header, simple: simple.collect() }
     }
+
+    /// How many of them must stay first in their text: a docstring and `__future__` imports.
+    pub fn preamble_len(&self, is_first_line: bool) -> usize {
+        let is_docstring = |tokens: &[Token]| {
+            let is_part = |token: &Token| token.nesting() != 0 || starts_as_text(&[*token]);
+            starts_as_text(tokens) && tokens.iter().all(is_part)
+        };
+        let is_future = |tokens: &[Token]| match tokens {
+            [from, module, ..] => from.is("from") && module.is_name("__future__"),
+            _ => false,
+        };
+        let stays_first = |&(index, tokens): &(usize, &&[Token])| {
+            (is_first_line && index == 0 && is_docstring(tokens)) || is_future(tokens)
+        };
+        self.simple.iter().enumerate().take_while(stays_first).count()
+    }
 }
 
 /// Whether a statement starts as a docstring does.

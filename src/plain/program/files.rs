@@ -4,12 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::module::{FileKind, Module};
 use crate::archive::{Archive, Zip};
-use crate::format::Answer;
 use crate::plain::code::{ModuleCode, Position, Reader, Search};
 use crate::plain::dotted_name::bare_name;
-use crate::project::tree::path;
-use crate::report::{Code, Kind, Problem, Rule};
-use crate::resolve::{Importer, Match, MatchKind, Resolution, Resolver};
+use crate::report::{Code, Problem};
+use crate::resolve::{Importer, Match, Resolver};
 use crate::source::decode::{Document, Format, mentions};
 use crate::source::find::{AskedName, Scanned, is_guarded, settle_module_uses};
 use crate::syntax::{Outline, comments};
@@ -144,10 +142,12 @@ fn search(
     line: u32,
 ) -> Search {
     let AskedName { site, name, load, is_skipped } = *asked;
-    let old = load.map(|load| &load.answer);
-    let resolution = match old {
-        Some(answer) if is_skipped => pinned(importer, answer),
-        _ => resolver.resolve(importer, name, old, || is_skipped || is_guarded(outline, site.line)),
+    let resolution = match is_skipped {
+        true => resolver.resolve_untouched(importer, asked),
+        false => {
+            let old = load.map(|load| &load.answer);
+            resolver.resolve(importer, name, old, || is_guarded(outline, site.line))
+        }
     };
     let mut matches = resolution.reference.iter().chain(&resolution.file);
     let renames = |found: &&Match| bare_name(&found.file) != bare_name(&resolver.real(found));
@@ -164,20 +164,5 @@ fn search(
         file: resolution.file.as_ref().map(|found| resolver.real(found)),
         renaming_link: matches.find(renames).map(|found| resolver.scope.show(&found.file)),
         has_error: !is_skipped && resolution.problems.iter().any(is_error),
-    }
-}
-
-/// A load with a skip comment keeps its paths, which the search may no longer find.
-fn pinned(importer: &Importer, answer: &Answer) -> Resolution {
-    let found = |way: &[u8]| {
-        let file = path::follow(importer.base, way);
-        let kind = MatchKind::of_source(&file);
-        (!way.is_empty()).then_some(Match { file, kind, rule: Rule::Kept, linked: true })
-    };
-    Resolution {
-        kind: if answer.reference_path.ends_with(b".zip") { Kind::Archive } else { Kind::Module },
-        reference: found(&answer.reference_path),
-        file: found(&answer.path),
-        ..Resolution::default()
     }
 }

@@ -35,7 +35,7 @@ pub fn warnings(
             bare_name(&program[target].path),
             program.show(importer)
         );
-        let problem = Problem::new(Code::NameClash, message)
+        let problem = Problem::new(Code::HalfFrozen, message)
             .help("until this file is converted too, a module may run twice, or not be found; run --plain on the whole project");
         Some(problem.in_file(program.show(load.importer)))
     };

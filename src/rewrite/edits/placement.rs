@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::layout::Layout;
 use crate::format::Loader;
 use crate::report::Problem;
-use crate::syntax::{Dialect, Statements, Token, Tokens, starts_as_text};
+use crate::syntax::{Dialect, Statements, Tokens};
 use crate::text::edit::Edit;
 
 pub struct Spot<'a> {
@@ -117,25 +117,13 @@ impl Gap {
 /// The semicolon in `"""Doc."""; from FooFinder import X`, since the docstring must stay first.
 pub fn end_of_preamble(layout: &Layout, line: usize) -> Result<Option<Range<usize>>, Problem> {
     let tokens = Tokens::of_line(layout.outline, line)?;
-    let Statements { header, simple } = Statements::of(&tokens);
-    let count = preamble_len(line, &simple);
+    let statements = Statements::of(&tokens);
+    let count = statements.preamble_len(line == 0);
+    let Statements { header, simple } = statements;
     if !header.is_empty() || count == 0 || count == simple.len() {
         return Ok(None);
     }
     Ok(simple[count - 1].last().map(|last| last.range().end..simple[count][0].range().start))
-}
-
-/// How many of a line's statements must stay first: a docstring and `__future__` imports.
-fn preamble_len(line: usize, statements: &[&[Token]]) -> usize {
-    let is_docstring = |tokens: &[Token]| {
-        let is_part = |token: &Token| token.nesting() != 0 || starts_as_text(&[*token]);
-        starts_as_text(tokens) && tokens.iter().all(is_part)
-    };
-    let is_future = |tokens: &[Token]| matches!(tokens, [from, module, ..] if from.is("from") && module.is_name("__future__"));
-    let stays_first = |&(index, tokens): &(usize, &&[Token])| {
-        (line == 0 && index == 0 && is_docstring(tokens)) || is_future(tokens)
-    };
-    statements.iter().enumerate().take_while(stays_first).count()
 }
 
 #[cfg(test)]

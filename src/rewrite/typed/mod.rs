@@ -3,12 +3,14 @@
 //! This folder decides which twins a text has. `format/twin.rs` spells their block, and
 //! `source/find/twins.rs` finds it again.
 
+mod freed_lines;
 mod imports;
 mod name;
 
+pub use freed_lines::mark_freed_lines;
 pub use imports::{TwinImport, statements};
 
-use super::FilePass;
+use super::rewriter::Rewriter;
 use crate::format::{Loader, PlainImport, twin};
 use crate::report::{Problem, Rule};
 use crate::resolve::Resolution;
@@ -23,7 +25,7 @@ pub enum TwinPlan {
     Import(PlainImport),
 }
 
-impl FilePass<'_> {
+impl Rewriter<'_> {
     /// What becomes of the twin of one imported name. `old` is the load that the name has now.
     pub(super) fn plan_twin(
         &self,
