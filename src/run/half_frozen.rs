@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::plain::Decisions;
 use crate::report::{Code, Diagnostic, Import, Problem, Report};
 
-const HELP: &str = "the hook runs a file even if a load or an ordinary import has run it; rewrite \
-    this import too, by running on the whole project and removing any skip comment";
+const HELP: &str = "the hook does not know what has run without it; run foofreeze on the whole \
+    project, with no error, skip comment or exclusion that keeps this import";
 
 /// For each file that is taken without the hook, the first importer that does so.
 type Takers<'a> = FxHashMap<&'a str, &'a str>;
