@@ -146,6 +146,15 @@ impl<'p> FixedNames<'p> {
         if link.found_in.is_empty() && !stdlib::has(name) {
             self.meanings.add(Way::Library, name, claim(Path::new("")));
         }
+        // `import a` alone can get a mere folder, if it runs before the load that provides `a`.
+        if let [found, ..] = &link.found_in[..]
+            && import.steps().len() == 1
+            && !found.is_sure
+            && let Some(folders) = self.meanings.get(Way::Namespace, name)
+            && let Some(rival) = folders.rival(&found.folder.path, processes)
+        {
+            self.meanings.add(Way::Imported, name, claim(rival.folder));
+        }
         for found in &link.found_in {
             let folder = found.folder.path.as_path();
             self.meanings.add(Way::Imported, name, claim(folder));

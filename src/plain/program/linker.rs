@@ -9,9 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::files::{ProgramFile, read_zip};
 use super::guess::may_mean;
 use super::module::{FileKind, FoundIn, Link, Module, ModuleId, Value};
-use super::processes::Processes;
+use super::providers::Providers;
 use crate::plain::code::{Import, Search, Source};
-use crate::plain::dotted_name::{bare_name, stem};
 use crate::plain::path_finder::{self, Step};
 use crate::project::layout::FolderKind;
 use crate::project::tree::{Folder, INIT};
@@ -66,73 +65,22 @@ impl<'a> Linker<'a> {
         }
     }
 
-    /// An import that no folder is sure to serve may be served by one that another file of its
-    /// process puts on `sys.path`, or by a load that has registered the name. Returns whether this
-    /// gave any import a new link.
+    /// Adds the files that an import may get through other files of its process. Returns whether
+    /// this gave any import a new link.
     pub fn link_within_processes(&mut self, modules: &mut [Module]) -> bool {
-        let providers = self.providers(modules);
+        let providers = Providers::new(self.resolver, modules);
         let mut has_changed = false;
         for module in modules {
             let mut links = std::mem::take(&mut module.links);
             for (import, link) in module.code.imports.iter().zip(&mut links) {
-                let Some(name) = import.top_name() else { continue };
-                let is_own_package =
-                    !link.found_in.is_empty() && module.imports_own_package(import);
-                let is_served = !link.is_broken && link.found_in.iter().any(|found| found.is_sure);
-                if is_own_package || is_served {
-                    continue;
-                }
-                for (folder, processes) in providers.get(name).into_iter().flatten() {
-                    let is_known = link.found_in.iter().any(|it| Arc::ptr_eq(&it.folder, folder));
-                    if !is_known && processes.meets(&module.processes) {
-                        let candidate = Candidate { folder: folder.clone(), is_sure: false };
-                        has_changed |= self.add_candidate(link, module, import, candidate);
-                    }
+                for folder in providers.of(module, import, link) {
+                    let candidate = Candidate { folder, is_sure: false };
+                    has_changed |= self.add_candidate(link, module, import, candidate);
                 }
             }
             module.links = links;
         }
         has_changed
-    }
-
-    /// For each name, the folders that can provide it, each with the processes in which it can.
-    fn providers(&self, modules: &[Module]) -> FxHashMap<String, Vec<(Arc<Folder>, Processes)>> {
-        let tree = self.resolver.tree();
-        let mut on_path = FxHashMap::<&Path, Processes>::default();
-        let mut loaded = FxHashMap::<ModuleId, Processes>::default();
-        for module in modules {
-            let starts = &module.starts;
-            if starts.by_path {
-                on_path.entry(&module.folder.path).or_default().add(&starts.own_process);
-            }
-            if let Some(folder) = &starts.test_folder {
-                on_path.entry(&folder.path).or_default().add(&starts.shared_process);
-            }
-            for folder in module.code.path_changes.iter().filter_map(|it| it.folder.as_ref()) {
-                on_path.entry(folder).or_default().add(&module.processes);
-            }
-            let loads = module.imports().filter(|(import, _)| import.search().is_some());
-            for &target in loads.flat_map(|(_, link)| &link.runs) {
-                loaded.entry(target).or_default().add(&module.processes);
-            }
-        }
-        let mut providers = FxHashMap::<String, Vec<_>>::default();
-        for (folder, processes) in on_path {
-            for name in path_finder::names_in(self.resolver, folder) {
-                providers.entry(name).or_default().push((tree.folder(folder), processes.clone()));
-            }
-        }
-        for (target, processes) in loaded {
-            let path = &modules[target].path;
-            providers
-                .entry(bare_name(path))
-                .or_default()
-                .push((tree.holder(&stem(path)), processes));
-        }
-        for folders in providers.values_mut() {
-            folders.sort_by(|(a, _), (b, _)| a.path.cmp(&b.path));
-        }
-        providers
     }
 
     fn id(&mut self, file: &Path) -> ModuleId {

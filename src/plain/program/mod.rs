@@ -10,6 +10,7 @@ mod module;
 mod namespace;
 mod packages;
 mod processes;
+mod providers;
 mod starts;
 
 pub use files::ProgramFile;
