@@ -13,7 +13,7 @@ pub struct Outcome {
     /// A use of the hook is left in place on purpose, so the requirement on it must stay.
     pub keeps_hook: bool,
     pub loaders: Needs,
-    /// The imports and loads that stay as they are: by a skip comment, an error, or `--refresh`.
+    /// The imports and loads that stay as they are: by a skip comment, or under `--refresh`.
     pub untouched: Vec<Import>,
 }
 

@@ -48,9 +48,8 @@ impl Rewriter<'_> {
             edits.push(result.unwrap_or_default());
         }
         if self.context.direction == Direction::Freeze {
-            let is_rewritten = !self.outcome.report.has_errors();
             for (unit, Scanned { found, .. }) in units.iter().zip(&scanned) {
-                let asked = found.asked().filter(|asked| asked.is_skipped || !is_rewritten);
+                let asked = found.asked().filter(|asked| asked.is_skipped);
                 let imports = untouched::list(self.source, self.context.resolver, unit, asked);
                 self.outcome.untouched.extend(imports);
             }

@@ -7,7 +7,7 @@ use crate::plain::Decisions;
 use crate::report::{Code, Diagnostic, Import, Problem, Report};
 
 const HELP: &str = "the hook does not know what has run without it; run foofreeze on the whole \
-    project, with no error, skip comment or exclusion that keeps this import";
+    project, with no skip comment or exclusion that keeps this import";
 
 /// For each file that is taken without the hook, the first importer that does so.
 type Takers<'a> = FxHashMap<&'a str, &'a str>;
@@ -19,6 +19,7 @@ pub fn report(report: &mut Report, untouched: &[Import], outside: &[Import], pla
     if !untouched.iter().chain(outside).any(|import| is_left(&import)) {
         return;
     }
+    // A file with an error is not rewritten, which that error says already.
     let errors = report.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
     let failed = FxHashSet::from_iter(errors.map(|error| error.file.as_str()));
     let rewritten = report.imports.iter().filter(|import| !failed.contains(&*import.file));
