@@ -6,7 +6,7 @@ use super::advice;
 use crate::project::settings::Options;
 use crate::project::tree::path;
 use crate::report::Report;
-use crate::report::{Code, Diagnostic, Import, Severity};
+use crate::report::{Code, Diagnostic, ListedImport, Severity};
 use crate::text::Place;
 
 #[derive(PartialEq)]
@@ -42,7 +42,7 @@ pub fn annotations(report: &Report, options: &Options) -> Vec<Annotation> {
         let imports = report.imports_of(file);
         let stale = imports.iter().find(|import| import.path_change.is_some());
         let line = stale.or(imports.first()).map_or(1, |import| import.place.file_line);
-        let staleness = stale.and_then(Import::staleness);
+        let staleness = stale.and_then(ListedImport::staleness);
         Annotation {
             code: Code::WouldRewrite,
             severity,

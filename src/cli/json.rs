@@ -10,11 +10,11 @@ use crate::project::settings::Settings;
 use crate::report::{self, Report, Severity};
 
 #[derive(Serialize)]
-struct Document<'a> {
+struct JsonReport<'a> {
     version: u32,
     changed: &'a [String],
-    imports: Vec<Import<'a>>,
-    diagnostics: Vec<Diagnostic<'a>>,
+    imports: Vec<JsonImport<'a>>,
+    diagnostics: Vec<JsonDiagnostic<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     diff: Option<Cow<'a, str>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -22,7 +22,7 @@ struct Document<'a> {
 }
 
 #[derive(Serialize)]
-struct Import<'a> {
+struct JsonImport<'a> {
     file: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     cell: Option<u32>,
@@ -40,7 +40,7 @@ struct Import<'a> {
 }
 
 #[derive(Serialize)]
-struct Diagnostic<'a> {
+struct JsonDiagnostic<'a> {
     code: &'static str,
     severity: Severity,
     file: &'a str,
@@ -57,7 +57,7 @@ pub fn write(
     settings: &Settings,
     diff: &[u8],
 ) -> io::Result<()> {
-    let document = Document {
+    let document = JsonReport {
         version: 1,
         changed: &report.changed,
         imports: report.imports.iter().map(|found| import(found, settings.list)).collect(),
@@ -69,8 +69,8 @@ pub fn write(
     writeln!(out)
 }
 
-fn import(import: &report::Import, explained: bool) -> Import<'_> {
-    Import {
+fn import(import: &report::ListedImport, explained: bool) -> JsonImport<'_> {
+    JsonImport {
         file: &import.file,
         cell: import.place.cell,
         line: import.place.line,
@@ -84,9 +84,9 @@ fn import(import: &report::Import, explained: bool) -> Import<'_> {
     }
 }
 
-fn diagnostic(diagnostic: &report::Diagnostic) -> Diagnostic<'_> {
+fn diagnostic(diagnostic: &report::Diagnostic) -> JsonDiagnostic<'_> {
     let (place, problem) = (diagnostic.place.as_ref(), &diagnostic.problem);
-    Diagnostic {
+    JsonDiagnostic {
         code: problem.code.name(),
         severity: problem.severity,
         file: &diagnostic.file,

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use super::printable::{file_and_cell, printable};
-use crate::report::{Import, Kind, Rule};
+use crate::report::{ListedImport, SearchRule, TargetKind};
 
-pub fn write(out: &mut dyn Write, imports: &[Import]) -> io::Result<()> {
+pub fn write(out: &mut dyn Write, imports: &[ListedImport]) -> io::Result<()> {
     for import in imports {
-        let Import { file, place, name, .. } = import;
+        let ListedImport { file, place, name, .. } = import;
         let reference =
             import.reference.as_ref().map(|reference| format!("{reference}.")).unwrap_or_default();
         write!(out, "{}:{}: {reference}{} -> ", file_and_cell(file, place), place.line, name)?;
@@ -31,28 +31,28 @@ pub fn write(out: &mut dyn Write, imports: &[Import]) -> io::Result<()> {
     Ok(())
 }
 
-pub fn kind(import: &Import) -> &'static str {
+pub fn kind(import: &ListedImport) -> &'static str {
     match import.kind {
-        Kind::Module => "module",
-        Kind::Package => "package",
-        Kind::Attribute => "attribute",
-        Kind::Archive => "archive",
-        Kind::Missing => "missing",
+        TargetKind::Module => "module",
+        TargetKind::Package => "package",
+        TargetKind::Attribute => "attribute",
+        TargetKind::Archive => "archive",
+        TargetKind::Missing => "missing",
     }
 }
 
 /// The rule that chose the target, in words.
-pub fn rule(import: &Import) -> Option<String> {
-    let found = match import.rule.filter(|_| import.kind != Kind::Missing)? {
-        Rule::Up(0) => "in the importer's folder".into(),
-        Rule::Up(1) => "1 folder up".into(),
-        Rule::Up(height) => format!("{height} folders up"),
-        Rule::Kept => "in git, though not checked out".into(),
-        Rule::Down => "going down".into(),
+pub fn rule(import: &ListedImport) -> Option<String> {
+    let found = match import.rule.filter(|_| import.kind != TargetKind::Missing)? {
+        SearchRule::Up(0) => "in the importer's folder".into(),
+        SearchRule::Up(1) => "1 folder up".into(),
+        SearchRule::Up(height) => format!("{height} folders up"),
+        SearchRule::Kept => "in git, though not checked out".into(),
+        SearchRule::Down => "going down".into(),
     };
     Some(match (import.kind, &import.via) {
-        (Kind::Attribute, _) => format!("attribute of the reference, which is found {found}"),
-        (Kind::Archive, _) => format!("top level of the archive, which is found {found}"),
+        (TargetKind::Attribute, _) => format!("attribute of the reference, which is found {found}"),
+        (TargetKind::Archive, _) => format!("top level of the archive, which is found {found}"),
         (_, Some(via)) => {
             format!("{}, going down from {via}, which is found {found}", kind(import))
         }

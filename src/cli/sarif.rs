@@ -25,13 +25,13 @@ pub fn write(out: &mut dyn Write, annotations: &[Annotation]) -> io::Result<()> 
 }
 
 fn rule(code: Code) -> Value {
-    let rule = code.rule();
+    let facts = code.facts();
     json!({
-        "id": rule.name,
-        "shortDescription": { "text": rule.summary },
-        "fullDescription": { "text": format!("{} {}", rule.summary, rule.way_out) },
-        "help": { "text": rule.way_out },
-        "defaultConfiguration": { "level": rule.severity },
+        "id": facts.name,
+        "shortDescription": { "text": facts.summary },
+        "fullDescription": { "text": format!("{} {}", facts.summary, facts.way_out) },
+        "help": { "text": facts.way_out },
+        "defaultConfiguration": { "level": facts.severity },
     })
 }
 

@@ -7,7 +7,7 @@ use super::names::{PREFIX, is_handle};
 use super::request::{Answer, Function, Request};
 use super::statement::{Brackets, StatementText};
 use crate::report::{Code, Problem};
-use crate::syntax::{Kind, Token, is_identifier, literal};
+use crate::syntax::{Token, TokenKind, is_identifier, literal};
 
 /// A call as it was read. The ranges are in the text.
 pub struct Call {
@@ -62,7 +62,7 @@ struct Callee<'a> {
 impl<'a> Callee<'a> {
     fn at_start(tokens: &[Token<'a>]) -> Option<Self> {
         match tokens {
-            [first, ..] if first.kind != Kind::Name => None,
+            [first, ..] if first.kind != TokenKind::Name => None,
             [handle, dot, name, ..] if is_handle(handle.text) && dot.is(".") => Some(Self {
                 handle: Some(handle.text),
                 function: Function::named(name.text)?,
@@ -99,7 +99,7 @@ fn assignment(tokens: &[Token]) -> Option<Call> {
     let is_annotation = |tokens: &[Token]| matches!(unwrapped(tokens), [handle, _, any] if is_handle(handle.text) && any.is_name("Any"));
     let variable = match target {
         [] => None,
-        [variable, ..] if variable.kind != Kind::Name => return None,
+        [variable, ..] if variable.kind != TokenKind::Name => return None,
         [variable] => Some(variable.range()),
         [variable, colon, rest @ ..] if colon.is(":") && is_annotation(rest) => {
             Some(variable.range())
@@ -142,7 +142,7 @@ fn string(tokens: &[Token]) -> Option<(Vec<u8>, Range<usize>)> {
     let tokens = unwrapped(tokens);
     let mut value = Vec::new();
     for token in tokens {
-        value.extend(literal::read(token.text).filter(|_| token.kind == Kind::String)?);
+        value.extend(literal::read(token.text).filter(|_| token.kind == TokenKind::String)?);
     }
     Some((value, tokens.first()?.range().start..tokens.last()?.range().end))
 }

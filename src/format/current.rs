@@ -20,7 +20,7 @@ use super::paths::{Anchor, Root};
 use super::sections::Sections;
 use super::{fetch, inline, top_level, twin};
 use crate::report::Problem;
-use crate::syntax::{Kind, Outline, Token, Tokens};
+use crate::syntax::{Outline, Token, TokenKind, Tokens};
 
 /// Follows `handle = value`. `...` is no type, so checkers take the handle, and the annotation
 /// `handle.Any`, for `Any`. As a comment it needs no import, and Python itself never sees it.
@@ -90,7 +90,7 @@ fn read_function(outline: &Outline, first: usize) -> Result<Option<Part>, Proble
     } else {
         let before = Tokens::of_line(outline, first.max(last.saturating_sub(1)))?;
         let is_mark = |token: &Token| {
-            token.kind == Kind::String && is_handle(token.text.trim_matches(['"', '\'']))
+            token.kind == TokenKind::String && is_handle(token.text.trim_matches(['"', '\'']))
         };
         if before.iter().any(is_mark) {
             Form::Notebook(Anchor::read(&before))

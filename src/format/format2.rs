@@ -5,7 +5,7 @@ use super::part::Part;
 use super::paths::{Anchor, Home};
 use super::top_level;
 use crate::report::Problem;
-use crate::syntax::{Kind, Outline, Token};
+use crate::syntax::{Outline, Token, TokenKind};
 
 /// The key in `sys.modules` under which a shared loader is published.
 pub(super) const KEY: &str = "_foofreeze_2";
@@ -23,7 +23,7 @@ pub(super) fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, 
         return Ok(None);
     }
     let tokens = top_level::block_tokens(outline, line)?;
-    if !tokens.iter().find(|token| token.kind == Kind::String).is_some_and(names_key) {
+    if !tokens.iter().find(|token| token.kind == TokenKind::String).is_some_and(names_key) {
         return Ok(None);
     }
     if tokens.iter().any(|token| token.is_name("_foofreeze_module")) {
@@ -39,6 +39,7 @@ pub(super) fn names_key(token: &Token) -> bool {
 
 /// A fetch finds its folder with `rsplit(os.sep, count)`, and has no other number before that.
 pub(super) fn home(tokens: &[Token]) -> Option<Home> {
-    let count: usize = tokens.iter().find(|token| token.kind == Kind::Number)?.text.parse().ok()?;
+    let count: usize =
+        tokens.iter().find(|token| token.kind == TokenKind::Number)?.text.parse().ok()?;
     Home::read(count.checked_sub(1)?, tokens)
 }

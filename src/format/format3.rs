@@ -5,7 +5,7 @@ use super::part::Part;
 use super::paths::Home;
 use super::{format2, top_level};
 use crate::report::Problem;
-use crate::syntax::{Kind, Outline, Token};
+use crate::syntax::{Outline, Token, TokenKind};
 
 /// The keys in `sys.modules` under which their shared loaders are published.
 pub(super) const KEYS: [&str; 2] = ["_foofreeze_3", "_foofreeze_4"];
@@ -22,7 +22,7 @@ pub(super) fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, 
         return Ok(None);
     }
     let tokens = top_level::block_tokens(outline, line)?;
-    if !tokens.iter().find(|token| token.kind == Kind::String).is_some_and(names_key) {
+    if !tokens.iter().find(|token| token.kind == TokenKind::String).is_some_and(names_key) {
         return Ok(None);
     }
     Ok(Home::read_with_way_up(&tokens, 1).map(Part::FetchBlock))

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::names::PREFIX;
-use crate::syntax::{Kind, Token, literal};
+use crate::syntax::{Token, TokenKind, literal};
 
 /// The way from an importer's folder up to the root, such as `../..`. A load with no path looks no
 /// higher. The loader gets it as its last argument, in files that have such a load.
@@ -45,7 +45,7 @@ impl Anchor {
     /// The anchor is the first argument of the call in `tokens`.
     pub(super) fn read(tokens: &[Token]) -> Self {
         let first_argument = tokens.split(|token| token.is(",")).next().unwrap_or_default();
-        let strings = first_argument.iter().filter(|token| token.kind == Kind::String);
+        let strings = first_argument.iter().filter(|token| token.kind == TokenKind::String);
         Self(strings.filter_map(|token| literal::read(token.text)).flatten().collect())
     }
 }
@@ -74,7 +74,7 @@ impl Home {
     /// In every format, the module is the first string after `find_spec`.
     pub(super) fn read(height: usize, tokens: &[Token]) -> Option<Self> {
         let mut rest = tokens.iter().skip_while(|token| !token.is_name("find_spec"));
-        let module = literal::read(rest.find(|token| token.kind == Kind::String)?.text)?;
+        let module = literal::read(rest.find(|token| token.kind == TokenKind::String)?.text)?;
         let module = String::from_utf8(module).ok().filter(|module| is_loader_module(module))?;
         Some(Self { height, module })
     }
@@ -87,7 +87,7 @@ pub(super) fn way_up(height: usize) -> String {
 
 /// The value of a string that holds only dots and slashes.
 pub(super) fn read_way_up(token: &Token) -> Option<String> {
-    if token.kind != Kind::String {
+    if token.kind != TokenKind::String {
         return None;
     }
     let way = String::from_utf8(literal::read(token.text)?).ok()?;

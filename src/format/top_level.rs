@@ -2,7 +2,7 @@
 
 use super::names::is_handle;
 use crate::report::Problem;
-use crate::syntax::{Kind, Outline, Statements, Token, Tokens};
+use crate::syntax::{Outline, Statements, Token, TokenKind, Tokens};
 
 /// The name of a top-level function, unless someone has put a decorator on it.
 pub(super) fn defined_function<'a>(outline: &Outline<'a>, line: usize) -> Option<&'a str> {
@@ -44,5 +44,5 @@ pub(super) fn block_tokens<'a>(
 
 /// Whether a token is a string with this value, which needs no escapes.
 pub(super) fn is_string(token: &Token, value: &str) -> bool {
-    token.kind == Kind::String && token.text.trim_matches(['"', '\'']) == value
+    token.kind == TokenKind::String && token.text.trim_matches(['"', '\'']) == value
 }

@@ -8,7 +8,7 @@ use super::obstacle::Obstacle;
 use super::path_finder;
 use super::program::{FileKind, Load, Module, ModuleId, Namespaces, Program};
 use crate::format::PlainImport;
-use crate::report::Kind;
+use crate::report::TargetKind;
 
 pub struct Conversion<'p> {
     pub load: Load<'p>,
@@ -159,7 +159,7 @@ fn route(
             check_absent_attribute(program, namespaces, load, reference)?;
             Ok((reference, Route::Attribute))
         }
-        (Some(reference), Some(_)) if load.search.kind == Kind::Attribute => {
+        (Some(reference), Some(_)) if load.search.kind == TargetKind::Attribute => {
             Ok((reference, Route::Attribute))
         }
         (Some(reference), Some(file)) => match namespaces.of(reference).get(name) {
@@ -202,7 +202,7 @@ fn check_absent_attribute(
     }
     let folder = module.folder.path.as_path();
     let is_there = || !path_finder::follow(program.tree(), &[folder], &[name]).is_empty();
-    if load.search.kind == Kind::Missing && module.is_package() && is_there() {
+    if load.search.kind == TargetKind::Missing && module.is_package() && is_there() {
         let other = program.resolver.scope.show(&folder.join(name));
         let cause = format!("an ordinary import would take {other}, which the search does not");
         return Err(Obstacle::new(cause, "write the import by hand if you mean that"));

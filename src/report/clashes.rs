@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Import;
+use super::ListedImport;
 use crate::report::{Code, Diagnostic, Problem, Weight};
 
 /// One warning for each of the files that share a name, at the first import of that file.
-pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {
+pub fn clashes(imports: &[ListedImport]) -> Vec<Diagnostic> {
     let modules = || {
         imports.iter().filter(|import| import.module.is_none()).flat_map(|import| {
             import.modules.iter().map(move |(name, file)| {
@@ -21,7 +21,7 @@ pub fn clashes(imports: &[Import]) -> Vec<Diagnostic> {
         *second = second.or((*first != file).then_some(file));
     }
     let mut warned = FxHashSet::default();
-    let warning = |(import, key, file): (&Import, (_, _), _)| {
+    let warning = |(import, key, file): (&ListedImport, (_, _), _)| {
         let (first, second) = files[&key];
         let other = second
             .map(|second| if file == first { second } else { first })

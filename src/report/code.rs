@@ -52,7 +52,7 @@ pub enum Code {
 }
 
 /// What holds for every diagnostic with one code.
-pub struct Rule {
+pub struct CodeFacts {
     pub name: &'static str,
     /// A single diagnostic may differ.
     pub severity: Severity,
@@ -62,10 +62,10 @@ pub struct Rule {
 
 impl Code {
     pub fn name(self) -> &'static str {
-        self.rule().name
+        self.facts().name
     }
 
-    pub fn rule(self) -> Rule {
+    pub fn facts(self) -> CodeFacts {
         let (name, severity, summary, way_out) = match self {
             Self::NotFound => (
                 "not-found",
@@ -225,6 +225,6 @@ impl Code {
                 "Run foofreeze, and commit the result.",
             ),
         };
-        Rule { name, severity, summary, way_out }
+        CodeFacts { name, severity, summary, way_out }
     }
 }

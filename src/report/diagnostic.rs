@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::code::{Code, Severity};
-use crate::text::{Place, Places};
+use crate::text::{Place, PlaceFinder};
 
 /// A diagnostic that does not know its file yet.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,7 +31,7 @@ impl Problem {
     pub fn new(code: Code, message: impl Into<String>) -> Self {
         Self {
             code,
-            severity: code.rule().severity,
+            severity: code.facts().severity,
             message: message.into(),
             help: None,
             span: None,
@@ -85,7 +85,7 @@ impl Problem {
 
     /// The problem at its span in `text`, which is all of `file`.
     pub fn in_text(self, file: impl Into<String>, text: &str) -> Diagnostic {
-        let place = self.span.clone().map(|span| Places::new(text).of(span));
+        let place = self.span.clone().map(|span| PlaceFinder::new(text).of(span));
         Diagnostic { place, ..self.in_file(file) }
     }
 

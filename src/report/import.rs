@@ -7,7 +7,7 @@ use crate::text::Place;
 
 /// What an imported name turned out to be.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub enum Kind {
+pub enum TargetKind {
     Module,
     Package,
     Attribute,
@@ -18,7 +18,7 @@ pub enum Kind {
 
 /// The rule of the search that found a file.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Rule {
+pub enum SearchRule {
     /// Found this many folders above the importer's.
     Up(usize),
     Down,
@@ -27,16 +27,16 @@ pub enum Rule {
 }
 
 /// One imported name and what it resolves to. Paths are as reports show them.
-pub struct Import {
+pub struct ListedImport {
     pub file: Arc<str>,
     pub place: Place,
     /// The `a.Ref` of `from FooFinder.a.Ref import X`.
     pub reference: Option<String>,
     pub name: String,
-    pub kind: Kind,
+    pub kind: TargetKind,
     pub target: Option<Box<str>>,
     /// How the reference, or else the name, was found.
-    pub rule: Option<Rule>,
+    pub rule: Option<SearchRule>,
     /// The reference's file.
     pub via: Option<Box<str>>,
     pub shadows: Box<[String]>,
@@ -52,7 +52,7 @@ pub struct Import {
     pub distribution: Option<Arc<str>>,
 }
 
-impl Import {
+impl ListedImport {
     /// For a load whose path is out of date, a sentence that says how.
     pub fn staleness(&self) -> Option<String> {
         let change = self.path_change.as_ref()?;

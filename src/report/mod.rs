@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 pub use clashes::clashes;
 pub use code::{Code, Severity};
 pub use diagnostic::{Diagnostic, Problem, Weight};
-pub use import::{Import, Kind, Rule};
+pub use import::{ListedImport, SearchRule, TargetKind};
 
 #[derive(Default)]
 pub struct Report {
@@ -22,7 +22,7 @@ pub struct Report {
     pub created: Vec<String>,
     pub removed: Vec<String>,
     pub added: Additions,
-    pub imports: Vec<Import>,
+    pub imports: Vec<ListedImport>,
     pub diagnostics: Vec<Diagnostic>,
     /// A unified diff of the changes, if one was asked for and has not been handed on yet.
     pub diff: Vec<u8>,
@@ -47,7 +47,7 @@ impl Report {
     }
 
     /// The imports of one file. The report must be sorted.
-    pub fn imports_of(&self, file: &str) -> &[Import] {
+    pub fn imports_of(&self, file: &str) -> &[ListedImport] {
         let from = &self.imports[self.imports.partition_point(|import| *import.file < *file)..];
         &from[..from.partition_point(|import| *import.file == *file)]
     }

@@ -14,7 +14,7 @@ use crate::source::find;
 const SUFFIXES: [&str; 4] = ["/__init__.pyc", "/__init__.py", ".pyc", ".py"];
 
 #[derive(Default)]
-pub struct Contents {
+pub struct ZipContents {
     /// The modules and packages at the top level.
     modules: Vec<String>,
     /// For a top-level name, why a member that belongs to it cannot be read.
@@ -27,7 +27,7 @@ pub struct Contents {
     pub frozen: bool,
 }
 
-impl Contents {
+impl ZipContents {
     pub fn read(storage: &dyn Storage, file: &Path) -> Result<Self, Problem> {
         let mut archive = Zip::open(|| storage.open(file))?;
         let mut contents = Self::default();

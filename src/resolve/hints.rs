@@ -14,11 +14,11 @@ const NEIGHBOURS: usize = 12;
 /// Every importable name in and above a folder. A typo leaves a name's start or its end intact,
 /// so near names are neighbours in one of two orders, and no lookup reads the whole catalog.
 pub struct Catalog {
-    by_start: Vec<Item>,
+    by_start: Vec<KnownName>,
     by_end: Vec<u32>,
 }
 
-pub struct Item {
+pub struct KnownName {
     pub name: Box<str>,
     lower: Box<str>,
     pub folder: Arc<Folder>,
@@ -26,7 +26,7 @@ pub struct Item {
     pub suffix: &'static str,
 }
 
-impl Item {
+impl KnownName {
     pub fn path(&self) -> PathBuf {
         self.folder.join(format!("{}{}", self.name, self.suffix))
     }
@@ -51,7 +51,7 @@ impl Catalog {
                     continue;
                 };
                 let name = &file[..file.len() - suffix.len()];
-                by_start.push(Item {
+                by_start.push(KnownName {
                     name: name.into(),
                     lower: name.to_lowercase().into(),
                     folder: folder.clone(),
@@ -67,7 +67,7 @@ impl Catalog {
     }
 
     /// The items with this name in any letter case, then those with a near name, nearest first.
-    pub fn like(&self, name: &str) -> Vec<&Item> {
+    pub fn like(&self, name: &str) -> Vec<&KnownName> {
         let lower = name.to_lowercase();
         let item = |&index: &u32| &self.by_start[index as usize];
         let around =

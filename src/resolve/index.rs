@@ -15,7 +15,7 @@ use crate::project::tree::{Folder, Tree, folders_below};
 const WALKS_BEFORE_INDEXING: usize = 4;
 
 #[derive(Default)]
-pub struct Index {
+pub struct NameIndex {
     asked: AtomicUsize,
     table: OnceLock<Table>,
 }
@@ -27,7 +27,7 @@ struct Table {
     rows: Vec<(u32, u32)>,
 }
 
-impl Index {
+impl NameIndex {
     /// The folders worth probing for `name`, in search order; `None` while walking is cheaper.
     pub fn holders(&self, tree: &Tree, top: &Arc<Folder>, name: &str) -> Option<Vec<Arc<Folder>>> {
         if self.asked.fetch_add(1, Ordering::Relaxed) < WALKS_BEFORE_INDEXING {

@@ -3,7 +3,7 @@
 
 use super::{Importer, MatchKind, Resolution, Resolver};
 use crate::project::Outside;
-use crate::report::{Code, Kind, Problem, Rule, Severity};
+use crate::report::{Code, Problem, SearchRule, Severity, TargetKind};
 use crate::source::find::Name;
 
 impl Resolver<'_> {
@@ -11,15 +11,15 @@ impl Resolver<'_> {
     pub(super) fn is_local_option(&self, importer: &Importer, resolution: &Resolution) -> bool {
         let found = match (resolution.kind, &resolution.reference) {
             // Whether an ignored reference has a name differs between checkouts too.
-            (Kind::Attribute | Kind::Missing, Some(reference)) => reference,
-            (Kind::Module | Kind::Package, None) => match &resolution.file {
+            (TargetKind::Attribute | TargetKind::Missing, Some(reference)) => reference,
+            (TargetKind::Module | TargetKind::Package, None) => match &resolution.file {
                 Some(file) => file,
                 None => return false,
             },
             _ => return false,
         };
         let has_code = |code| resolution.problems.iter().any(|problem| problem.code == code);
-        matches!(found.rule, Rule::Up(_))
+        matches!(found.rule, SearchRule::Up(_))
             && found.kind != MatchKind::Archive
             && has_code(Code::NotInProject)
             && self.outside(importer, found) == Some(Outside::Ignored)

@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Importer, Kind, Match, MatchKind, Resolution, Resolver, Rule};
+use super::{Importer, Match, MatchKind, Resolution, Resolver, SearchRule, TargetKind};
 use crate::format::{Answer, Function};
 use crate::project::Tracking;
 use crate::project::tree::path;
@@ -25,11 +25,11 @@ impl Resolver<'_> {
         let kept = |way: &[u8], is_archive: bool| {
             let file = follow(importer, way)?;
             let kind = if is_archive { MatchKind::Archive } else { MatchKind::of_source(&file) };
-            Some(Match { file, kind, rule: Rule::Kept, linked: false })
+            Some(Match { file, kind, rule: SearchRule::Kept, linked: false })
         };
         let is_archive = old.function == Function::Unzip;
         let mut resolution = Resolution {
-            kind: if is_archive { Kind::Archive } else { Kind::Attribute },
+            kind: if is_archive { TargetKind::Archive } else { TargetKind::Attribute },
             reference: kept(&old.reference_path, is_archive),
             ..Resolution::default()
         };

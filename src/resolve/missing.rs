@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::hints::{Catalog, Item};
+use super::hints::{Catalog, KnownName};
 use super::search::Query;
 use super::{Importer, Resolver};
 use crate::project::tree::Folder;
@@ -63,7 +63,7 @@ impl Resolver<'_> {
         let (tree, top) = (self.search.tree, self.scope.hint_folder(from));
         let catalog =
             self.catalogs.get(top.path.as_os_str(), || Arc::new(Catalog::new(tree, top.clone())));
-        let explain = |item: &Item| {
+        let explain = |item: &KnownName| {
             let (path, same) = (self.scope.show(&item.path()), *item.name == *query.name);
             let importable =
                 !item.is_plain_folder(tree) && (item.suffix != ".zip" || query.takes_archives());

@@ -25,7 +25,7 @@ use crate::project::Scope;
 use crate::project::layout::Layout;
 use crate::project::settings::Settings;
 use crate::project::tree::{Folder, Tree};
-use crate::report::{Code, Kind, Problem, Rule, Severity};
+use crate::report::{Code, Problem, SearchRule, Severity, TargetKind};
 use crate::source::find::{Bindings, Name};
 
 /// The file that asks.
@@ -54,7 +54,7 @@ impl<'a> Importer<'a> {
 
 #[derive(Default)]
 pub struct Resolution {
-    pub kind: Kind,
+    pub kind: TargetKind,
     pub reference: Option<Match>,
     /// The name's own file. For an attribute, the one that is loaded if the attribute is absent.
     pub file: Option<Match>,
@@ -68,14 +68,15 @@ pub struct Resolution {
 impl Resolution {
     pub fn target(&self) -> Option<&Match> {
         match self.kind {
-            Kind::Module | Kind::Package => self.file.as_ref(),
-            Kind::Attribute | Kind::Archive => self.reference.as_ref(),
-            Kind::Missing => None,
+            TargetKind::Module | TargetKind::Package => self.file.as_ref(),
+            TargetKind::Attribute | TargetKind::Archive => self.reference.as_ref(),
+            TargetKind::Missing => None,
         }
     }
 
     fn take_file(&mut self, file: Match) {
-        self.kind = if file.kind == MatchKind::Package { Kind::Package } else { Kind::Module };
+        self.kind =
+            if file.kind == MatchKind::Package { TargetKind::Package } else { TargetKind::Module };
         self.file = Some(file);
     }
 }
@@ -89,7 +90,7 @@ pub struct Resolver<'a> {
     /// The run is part of a commit, in which untracked files have no part.
     prefers_tracked: bool,
     bindings: Memo<OsString, Arc<Bindings>>,
-    archives: Memo<OsString, Arc<Result<archive::Contents, Problem>>>,
+    archives: Memo<OsString, Arc<Result<archive::ZipContents, Problem>>>,
     catalogs: Memo<OsString, Arc<hints::Catalog>>,
 }
 
@@ -161,7 +162,7 @@ impl<'a> Resolver<'a> {
             }
         }
         let by_hand = match old {
-            Some(old) if resolution.kind == Kind::Missing => {
+            Some(old) if resolution.kind == TargetKind::Missing => {
                 self.named_by_hand(importer, old, &resolution)
             }
             _ => None,

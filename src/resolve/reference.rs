@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::archive::Contents;
+use super::archive::ZipContents;
 use super::missing::not_found;
 use super::search::Query;
-use super::{Importer, Kind, Match, MatchKind, Resolution, Resolver, hints, stdlib};
+use super::{Importer, Match, MatchKind, Resolution, Resolver, TargetKind, hints, stdlib};
 use crate::project::tree::INIT;
 use crate::report::{Code, Problem};
 use crate::source::decode::{Document, Format};
@@ -24,7 +24,7 @@ impl Resolver<'_> {
         if reference.kind == MatchKind::Archive {
             match self.member(&reference.file, name) {
                 Ok(()) => {
-                    resolution.kind = Kind::Archive;
+                    resolution.kind = TargetKind::Archive;
                     resolution.problems.extend(self.needs_hook(reference));
                     resolution.problems.extend(stdlib::clash(name));
                 }
@@ -51,12 +51,12 @@ impl Resolver<'_> {
                     .filter(|_| self.lists_shadows)
                     .map(|found| found.file.clone()),
             );
-            resolution.kind = Kind::Attribute;
+            resolution.kind = TargetKind::Attribute;
         } else if let Some(file) = self.choose(importer, below, resolution) {
             resolution.problems.extend(stdlib::clash(name));
             resolution.take_file(file);
         } else if bound == Bound::Perhaps {
-            resolution.kind = Kind::Attribute;
+            resolution.kind = TargetKind::Attribute;
         } else {
             let (file, place) = (self.scope.show(&reference.file), self.scope.show(&folder.path));
             let message = format!(
@@ -101,12 +101,13 @@ impl Resolver<'_> {
 
     /// The modules and packages at the top level of a zip. One that cannot be read has none.
     pub fn modules_in_zip(&self, archive: &Path) -> Vec<String> {
-        self.contents_of(archive).iter().flat_map(Contents::modules).map(str::to_owned).collect()
+        self.contents_of(archive).iter().flat_map(ZipContents::modules).map(str::to_owned).collect()
     }
 
-    fn contents_of(&self, archive: &Path) -> Arc<Result<Contents, Problem>> {
-        self.archives
-            .get(archive.as_os_str(), || Arc::new(Contents::read(&*self.tree().storage, archive)))
+    fn contents_of(&self, archive: &Path) -> Arc<Result<ZipContents, Problem>> {
+        self.archives.get(archive.as_os_str(), || {
+            Arc::new(ZipContents::read(&*self.tree().storage, archive))
+        })
     }
 
     /// Whether an archive holds anything for foofreeze to rewrite or to refresh.

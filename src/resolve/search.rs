@@ -5,10 +5,10 @@ use std::iter::successors;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::index::Index;
+use super::index::NameIndex;
 use crate::project::Memo;
-use crate::project::tree::{Folder, INIT, Route, Tree, Type, folders_below};
-use crate::report::Rule;
+use crate::project::tree::{Folder, INIT, Reach, Tree, Type, folders_below};
+use crate::report::SearchRule;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum MatchKind {
@@ -28,7 +28,7 @@ pub struct Match {
     /// For a package, its `__init__.py`.
     pub file: PathBuf,
     pub kind: MatchKind,
-    pub rule: Rule,
+    pub rule: SearchRule,
     /// There may be a link on the way to the file.
     pub linked: bool,
 }
@@ -57,7 +57,7 @@ impl<'a> Query<'a> {
 
 pub struct Search<'t> {
     pub tree: &'t Tree,
-    indexes: Memo<OsString, Arc<Index>>,
+    indexes: Memo<OsString, Arc<NameIndex>>,
 }
 
 impl<'t> Search<'t> {
@@ -72,9 +72,9 @@ impl<'t> Search<'t> {
         query: &'s Query,
     ) -> impl Iterator<Item = Match> + 's {
         let folders = successors(Some(from), |folder| folder.parent.as_deref());
-        folders
-            .enumerate()
-            .flat_map(move |(height, folder)| self.in_one_folder(folder, query, Rule::Up(height)))
+        folders.enumerate().flat_map(move |(height, folder)| {
+            self.in_one_folder(folder, query, SearchRule::Up(height))
+        })
     }
 
     /// The folder itself, then those below it, depth first. Nothing is listed until it is needed.
@@ -91,7 +91,7 @@ impl<'t> Search<'t> {
                     None => Box::new(folders_below(self.tree, from.clone())),
                 }
             });
-        folders.flat_map(move |folder| self.in_one_folder(&folder, query, Rule::Down))
+        folders.flat_map(move |folder| self.in_one_folder(&folder, query, SearchRule::Down))
     }
 
     /// The folder itself as a package, a package in it, a module, an archive.
@@ -99,17 +99,17 @@ impl<'t> Search<'t> {
         &self,
         folder: &Folder,
         query: &Query,
-        rule: Rule,
+        rule: SearchRule,
     ) -> impl Iterator<Item = Match> + use<> {
         let file = |folder: &Folder, name: &str, kind| {
-            let linked = folder.leads_to(name, Type::File)? == Route::ThroughLink;
+            let linked = folder.leads_to(name, Type::File)? == Reach::ThroughLink;
             Some(Match { file: folder.join(name), kind, rule, linked })
         };
         let is_named = folder.path.file_name().is_some_and(|name| name == query.name);
         let itself = if is_named { file(folder, INIT, MatchKind::Package) } else { None };
         let package = folder.leads_to(query.name, Type::Folder).and_then(|route| {
             let found = file(&self.tree.child(folder, query.name), INIT, MatchKind::Package)?;
-            Some(Match { linked: route == Route::ThroughLink || found.linked, ..found })
+            Some(Match { linked: route == Reach::ThroughLink || found.linked, ..found })
         });
         let module = file(folder, &query.module, MatchKind::Module);
         let archive =

@@ -3,7 +3,7 @@
 use super::{Importer, Match, MatchKind, Resolution, Resolver};
 use crate::format::{Answer, Function};
 use crate::project::tree::path;
-use crate::report::{Kind, Rule};
+use crate::report::{SearchRule, TargetKind};
 use crate::source::find::AskedName;
 
 impl Resolver<'_> {
@@ -21,10 +21,14 @@ fn as_written(importer: &Importer, answer: &Answer) -> Resolution {
         let file = path::follow(importer.base, way);
         let is_zip = way.ends_with(b".zip");
         let kind = if is_zip { MatchKind::Archive } else { MatchKind::of_source(&file) };
-        (!way.is_empty()).then_some(Match { file, kind, rule: Rule::Kept, linked: true })
+        (!way.is_empty()).then_some(Match { file, kind, rule: SearchRule::Kept, linked: true })
     };
     Resolution {
-        kind: if answer.function == Function::Unzip { Kind::Archive } else { Kind::Module },
+        kind: if answer.function == Function::Unzip {
+            TargetKind::Archive
+        } else {
+            TargetKind::Module
+        },
         reference: found(&answer.reference_path),
         file: found(&answer.path),
         ..Resolution::default()

@@ -10,7 +10,7 @@ use crate::project::settings::{Direction, LoaderForm, Settings};
 use crate::project::tree::{Disk, Tree};
 use crate::resolve::{Importer, Resolver};
 use crate::rewrite::{Context, Origin, SourceFile, Transformed, transform};
-use crate::shared_loader::Places;
+use crate::shared_loader::LoaderPlaces;
 use crate::source::decode::{Document, Format};
 use crate::source::find::Bindings;
 use crate::syntax::{self, Outline};
@@ -58,7 +58,7 @@ fn exercise(bytes: &[u8], format: Format, form: usize) {
         importer,
         origin: Origin::File,
     };
-    let places = Places::new(resolver.layout.clone());
+    let places = LoaderPlaces::new(resolver.layout.clone());
     let rewrite = |bytes: &[u8], direction| {
         let file =
             ProgramFile { piped: Some(bytes), ..ProgramFile::in_run(source.path.into(), format) };

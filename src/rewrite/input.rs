@@ -33,6 +33,6 @@ pub enum Origin {
 pub struct Context<'a> {
     pub direction: Direction,
     pub resolver: &'a Resolver<'a>,
-    pub places: &'a shared_loader::Places<'a>,
+    pub places: &'a shared_loader::LoaderPlaces<'a>,
     pub plain: &'a Decisions,
 }

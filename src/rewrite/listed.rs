@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crate::format::Request;
-use crate::report::{Import, Kind};
+use crate::report::{ListedImport, TargetKind};
 use crate::resolve::{Match, MatchKind, Resolution, Resolver};
 use crate::text::Place;
 
-impl Import {
+impl ListedImport {
     pub fn new(
         file: &Arc<str>,
         place: Place,
@@ -25,8 +25,8 @@ impl Import {
             modules.push((name.into(), real(module).into()));
         }
         let own = resolution.target().and_then(|target| match resolution.kind {
-            Kind::Attribute => None,
-            Kind::Archive => Some(format!("{}/{}", real(target), request.name)),
+            TargetKind::Attribute => None,
+            TargetKind::Archive => Some(format!("{}/{}", real(target), request.name)),
             _ => Some(real(target)),
         });
         modules.extend(own.map(|file| (request.name.as_str().into(), file.into())));

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::report::{Additions, Diagnostic, Import, Report};
-use crate::shared_loader::Needs;
+use crate::report::{Additions, Diagnostic, ListedImport, Report};
+use crate::shared_loader::LoaderNeeds;
 
 #[derive(Default)]
 pub struct Outcome {
@@ -12,9 +12,9 @@ pub struct Outcome {
     pub imported_archives: Vec<PathBuf>,
     /// A use of the hook is left in place on purpose, so the requirement on it must stay.
     pub keeps_hook: bool,
-    pub loaders: Needs,
+    pub loaders: LoaderNeeds,
     /// The imports and loads that stay as they are: by a skip comment, or under `--refresh`.
-    pub untouched: Vec<Import>,
+    pub untouched: Vec<ListedImport>,
 }
 
 impl Outcome {
@@ -28,7 +28,7 @@ impl Outcome {
 
     /// For a file that stays as it was after all.
     pub fn forget_loaders(&mut self) {
-        self.loaders = Needs::default();
+        self.loaders = LoaderNeeds::default();
         self.report.added = Additions::default();
     }
 }

@@ -1,17 +1,17 @@
 //! Resolves each imported name of a script or a notebook cell, and decides what it becomes.
 
-use super::edits::{self, Call, PathPlan, Plan, Replacement};
+use super::edits::{self, PathPlan, Plan, PlannedCall, Replacement};
 use super::rewriter::Rewriter;
 use super::typed::TwinPlan;
 use crate::format::path_line::{OwnFolder, PathLine};
 use crate::format::{Answer, Loader, Root};
 use crate::plain::{Plain, Position};
 use crate::project::tree::{INIT, path};
-use crate::report::{Code, Import, Problem, Weight};
+use crate::report::{Code, ListedImport, Problem, Weight};
 use crate::resolve::{MatchKind, Resolution};
 use crate::source::decode::{Format, Unit};
-use crate::source::find::{Load, Name, Scanned, Site, TypeUses, is_guarded};
-use crate::text::Places;
+use crate::source::find::{LoadStatement, Name, Scanned, Site, TypeUses, is_guarded};
+use crate::text::PlaceFinder;
 
 pub struct Planner<'p, 'a> {
     rewriter: &'p mut Rewriter<'a>,
@@ -20,7 +20,7 @@ pub struct Planner<'p, 'a> {
     number: usize,
     scanned: &'p Scanned<'p>,
     type_uses: TypeUses<'p>,
-    places: Places<'p>,
+    places: PlaceFinder<'p>,
     problems: Vec<Problem>,
     /// Each new ordinary import that needs a path line, with that line.
     path_lines: Vec<(Site, PathLine)>,
@@ -36,7 +36,7 @@ impl<'p, 'a> Planner<'p, 'a> {
             number,
             scanned,
             type_uses,
-            places: Places::new(&unit.text),
+            places: PlaceFinder::new(&unit.text),
             problems: Vec::new(),
             path_lines: Vec::new(),
         }
@@ -80,7 +80,7 @@ impl<'p, 'a> Planner<'p, 'a> {
     }
 
     /// `old` is the load that the name has now, if it is frozen already.
-    fn replace(&mut self, name: &Name, site: &Site, old: Option<&Load>) -> Replacement {
+    fn replace(&mut self, name: &Name, site: &Site, old: Option<&LoadStatement>) -> Replacement {
         let (resolver, importer) = (self.rewriter.context.resolver, &self.rewriter.source.importer);
         let old_answer = old.map(|load| &load.answer);
         let guarded = || is_guarded(&self.scanned.outline, site.line);
@@ -118,7 +118,7 @@ impl<'p, 'a> Planner<'p, 'a> {
                 || self.type_uses.want_annotation(name.variable(&self.unit.text), site));
         let may_find_member = answer.needs_search() && importer.folder.get(INIT).is_some();
         let in_package = self.needs_package_section(&resolution) || may_find_member;
-        Replacement::Call(Call { answer, annotated, in_package, twin })
+        Replacement::Call(PlannedCall { answer, annotated, in_package, twin })
     }
 
     /// Whether a target lies in a package, or a linked folder nearby could give it a second name.
@@ -183,23 +183,24 @@ impl<'p, 'a> Planner<'p, 'a> {
     }
 
     /// Adds the name and its problems to the report.
-    fn report(&mut self, name: &Name, resolution: &mut Resolution) -> &mut Import {
+    fn report(&mut self, name: &Name, resolution: &mut Resolution) -> &mut ListedImport {
         let Rewriter { source, context, outcome, .. } = &mut *self.rewriter;
         let archive = resolution.reference.iter().filter(|found| found.kind == MatchKind::Archive);
         outcome.imported_archives.extend(archive.map(|found| context.resolver.real(found)));
         self.problems.append(&mut resolution.problems);
         let place = self.unit.locate(self.places.of(name.span.clone()));
-        let import = Import::new(&source.file, place, &name.request, resolution, context.resolver);
+        let import =
+            ListedImport::new(&source.file, place, &name.request, resolution, context.resolver);
         outcome.report.imports.push_mut(import)
     }
 }
 
-fn unchanged(load: &Load, loader: &Loader) -> Replacement {
+fn unchanged(load: &LoadStatement, loader: &Loader) -> Replacement {
     let twin = if load.twin.is_some() { TwinPlan::Kept } else { TwinPlan::Absent };
     let (answer, annotated) = (load.answer.clone(), load.style.annotated);
     // Its target is not looked at, so a new inline loader must allow for a package.
     let in_package = loader.is_outdated() || !loader.is_inline();
-    Replacement::Call(Call { answer, annotated, in_package, twin })
+    Replacement::Call(PlannedCall { answer, annotated, in_package, twin })
 }
 
 fn illegible(name: &Name) -> Problem {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::edits::{self, Layout, Rewrite};
+use super::edits::{self, Rewrite, TextLayout};
 use super::input::{Context, Origin, SourceFile};
 use super::outcome::Outcome;
 use super::planner::Planner;
@@ -15,7 +15,7 @@ use crate::resolve::Importer;
 use crate::source::decode::{Document, Unit};
 use crate::source::find::{Scanned, is_marimo, keep_needed_flag_imports, settle_module_uses};
 use crate::syntax::{self, Outline};
-use crate::text::Places;
+use crate::text::PlaceFinder;
 use crate::text::edit::{self, Edit};
 
 pub struct Rewriter<'a> {
@@ -70,7 +70,7 @@ impl Rewriter<'_> {
         }
         self.note(unit, found.unreadable.clone());
         let layout =
-            Layout { outline, dialect, ascii: !self.document.is_unicode(), keeps_lines: false };
+            TextLayout { outline, dialect, ascii: !self.document.is_unicode(), keeps_lines: false };
         let edits = if freezes {
             self.freeze(number, scanned, layout)?
         } else {
@@ -96,7 +96,7 @@ impl Rewriter<'_> {
         &mut self,
         number: usize,
         scanned: &Scanned,
-        layout: Layout,
+        layout: TextLayout,
     ) -> Result<Vec<Edit>, Problem> {
         let (unit, found) = (&self.document.units[number], &scanned.found);
         self.outcome.keeps_hook |= found.skips;
@@ -111,7 +111,7 @@ impl Rewriter<'_> {
         }
         self.note(unit, [problems, found.unsupported.clone(), found.mentions.clone()].concat());
         let Rewrite { edits, writes_loader } =
-            edits::freeze(&Layout { keeps_lines, ..layout }, found, &plan)?;
+            edits::freeze(&TextLayout { keeps_lines, ..layout }, found, &plan)?;
         let base = self.source.importer.base;
         let home = if has_calls { plan.form.home() } else { None };
         self.note_fetches(home.into_iter());
@@ -125,7 +125,7 @@ impl Rewriter<'_> {
         Ok(edits)
     }
 
-    fn revert(&mut self, scanned: &Scanned, layout: &Layout) -> Result<Vec<Edit>, Problem> {
+    fn revert(&mut self, scanned: &Scanned, layout: &TextLayout) -> Result<Vec<Edit>, Problem> {
         let found = &scanned.found;
         if found.loads.iter().any(|load| load.pinned) {
             self.note_fetches(found.homes());
@@ -144,7 +144,7 @@ impl Rewriter<'_> {
     fn note(&mut self, unit: &Unit, problems: impl IntoIterator<Item = Problem>) {
         let mut problems: Vec<Problem> = problems.into_iter().collect();
         problems.sort_by_key(|problem| problem.span.as_ref().map(|span| span.start));
-        let mut places = Places::new(&unit.text);
+        let mut places = PlaceFinder::new(&unit.text);
         self.outcome.report.diagnostics.extend(problems.into_iter().map(|problem| {
             let place = problem.span.clone().map(|span| unit.locate(places.of(span)));
             Diagnostic { place, ..problem.in_file(&*self.source.file) }

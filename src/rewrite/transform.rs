@@ -6,7 +6,7 @@ use super::rewriter::Rewriter;
 use crate::format::loader_file::{self, FileState};
 use crate::project::settings::Direction;
 use crate::report::{Code, Problem};
-use crate::shared_loader::Needs;
+use crate::shared_loader::LoaderNeeds;
 use crate::source::decode::Document;
 use crate::source::find::is_hook;
 
@@ -66,7 +66,8 @@ fn left_alone(bytes: &[u8], source: &SourceFile) -> Option<Outcome> {
         FileState::Foreign => None,
         FileState::Newer(problem) => Some(problem.in_file(&*source.file).into()),
         FileState::Current { .. } | FileState::Stale { .. } => {
-            let loaders = Needs { perhaps_unused: vec![source.path.into()], ..Needs::default() };
+            let loaders =
+                LoaderNeeds { perhaps_unused: vec![source.path.into()], ..LoaderNeeds::default() };
             Some(Outcome { loaders, ..Outcome::default() })
         }
     }

@@ -5,12 +5,12 @@ use std::path::Path;
 use crate::project::settings::Options;
 use crate::project::tree::path;
 use crate::project::{Memo, Project, Scope, Tracking};
-use crate::report::{Code, Diagnostic, Import, Problem, Severity};
+use crate::report::{Code, Diagnostic, ListedImport, Problem, Severity};
 
 /// An error for each target that the commit would lack. One that git ignores has its own warning.
 pub fn lacking_targets(
     project: &Project,
-    imports: &[Import],
+    imports: &[ListedImport],
     options: &Options,
 ) -> Vec<Diagnostic> {
     let on_disk = |shown: &str| path::follow(project.cwd, shown.as_bytes());
@@ -25,7 +25,7 @@ pub fn lacking_targets(
     let is_lacking = |target: &Path| {
         project.is_missing_from_commit(target) && project.tracking(target) != Tracking::Ignored
     };
-    let error = |import: &Import| {
+    let error = |import: &ListedImport| {
         let mut targets = [&import.via, &import.target].into_iter().flatten();
         let target = targets.find(|it| is_lacking(&on_disk(it)))?;
         let message = format!("the target {target} is not staged, so this commit would lack it");

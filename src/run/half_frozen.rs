@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::plain::Decisions;
-use crate::report::{Code, Diagnostic, Import, Problem, Report};
+use crate::report::{Code, Diagnostic, ListedImport, Problem, Report};
 
 const HELP: &str = "the hook does not know what has run without it; run foofreeze on the whole \
     project, with no skip comment or exclusion that keeps this import";
@@ -14,8 +14,13 @@ type Takers<'a> = FxHashMap<&'a str, &'a str>;
 
 /// `untouched` are the imports and loads that stay in the run's own files, and `outside` are those
 /// of the project's other files. A pair that lies wholly outside is no concern of this run.
-pub fn report(report: &mut Report, untouched: &[Import], outside: &[Import], plain: &Decisions) {
-    let is_left = |import: &&Import| !import.is_settled;
+pub fn report(
+    report: &mut Report,
+    untouched: &[ListedImport],
+    outside: &[ListedImport],
+    plain: &Decisions,
+) {
+    let is_left = |import: &&ListedImport| !import.is_settled;
     if !untouched.iter().chain(outside).any(|import| is_left(&import)) {
         return;
     }
@@ -40,7 +45,7 @@ pub fn report(report: &mut Report, untouched: &[Import], outside: &[Import], pla
     report.diagnostics.extend(found);
 }
 
-fn add_takers<'a>(takers: &mut Takers<'a>, imports: impl Iterator<Item = &'a Import>) {
+fn add_takers<'a>(takers: &mut Takers<'a>, imports: impl Iterator<Item = &'a ListedImport>) {
     for import in imports {
         for (_, target) in &import.modules {
             takers.entry(target).or_insert(&import.file);
@@ -48,8 +53,8 @@ fn add_takers<'a>(takers: &mut Takers<'a>, imports: impl Iterator<Item = &'a Imp
     }
 }
 
-fn warnings<'a>(left: impl Iterator<Item = &'a Import>, takers: &Takers) -> Vec<Diagnostic> {
-    let warning = |import: &Import| {
+fn warnings<'a>(left: impl Iterator<Item = &'a ListedImport>, takers: &Takers) -> Vec<Diagnostic> {
+    let warning = |import: &ListedImport| {
         let mut targets = import.modules.iter().map(|(_, target)| &**target);
         let (target, taker) = targets.find_map(|target| Some((target, takers.get(target)?)))?;
         let message = format!(

@@ -8,7 +8,7 @@ use crate::plain::Decisions;
 use crate::project::settings::{Input, Options};
 use crate::project::tree::{Tree, path};
 use crate::project::{Choice, Scope};
-use crate::report::{Import, Problem, Report};
+use crate::report::{ListedImport, Problem, Report};
 use crate::resolve::{Importer, Resolver};
 use crate::rewrite::{
     Context, Origin, Outcome, SourceFile, Transformed, transform, untouched_file,
@@ -53,7 +53,7 @@ impl<'a> Job<'a> {
     }
 
     /// The imports and loads of a file on the disk that the run does not rewrite.
-    pub fn untouched(&self, choice: &Choice, bytes: &[u8]) -> Vec<Import> {
+    pub fn untouched(&self, choice: &Choice, bytes: &[u8]) -> Vec<ListedImport> {
         untouched_file(bytes, &self.source(choice, &choice.path()), &self.resolver)
     }
 

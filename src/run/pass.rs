@@ -6,7 +6,7 @@ use std::path::Path;
 use super::half_frozen;
 use super::job::Job;
 use crate::plain::{Decisions, ProgramFile};
-use crate::report::Import;
+use crate::report::ListedImport;
 use crate::rewrite::Outcome;
 
 /// What differs between the sets.
@@ -23,7 +23,7 @@ pub trait FileSet {
     fn visit_zip(&mut self, job: &Job, zip: &Path) -> Outcome;
 
     /// The imports and loads of the project's other files, where those run beside the set.
-    fn outside(&self, _job: &Job) -> Vec<Import> {
+    fn outside(&self, _job: &Job) -> Vec<ListedImport> {
         Vec::new()
     }
 }

@@ -7,7 +7,7 @@ use super::candidates::{is_executable, read_if_mentions, starts_as_python, was_f
 use super::job::Job;
 use crate::format::loader_file;
 use crate::project::{Choice, Role};
-use crate::report::{Code, Import, Problem};
+use crate::report::{Code, ListedImport, Problem};
 use crate::rewrite::{Outcome, Transformed};
 use crate::source::decode::{self, has_python_shebang};
 use crate::source::find::is_hook;
@@ -19,7 +19,7 @@ pub fn preview(job: &Job, choice: &Choice) -> Option<Transformed> {
 }
 
 /// The imports and loads of a file outside the run.
-pub fn untouched(job: &Job, choice: &Choice) -> Vec<Import> {
+pub fn untouched(job: &Job, choice: &Choice) -> Vec<ListedImport> {
     read_if_mentions(choice).map(|bytes| job.untouched(choice, &bytes)).unwrap_or_default()
 }
 

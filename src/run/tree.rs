@@ -14,7 +14,7 @@ use crate::plain::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, Role, choose};
-use crate::report::{Code, Diagnostic, Import, Problem, Report};
+use crate::report::{Code, Diagnostic, ListedImport, Problem, Report};
 use crate::rewrite::Outcome;
 use crate::write::Destination;
 
@@ -78,7 +78,7 @@ impl FileSet for InPlace<'_> {
     }
 
     /// A run on named files alone reads no others, so that it stays quick.
-    fn outside(&self, job: &Job) -> Vec<Import> {
+    fn outside(&self, job: &Job) -> Vec<ListedImport> {
         let mut walked =
             Vec::from_iter(job.options.given_paths().into_iter().filter(|it| it.is_dir()));
         if job.options.settings.refresh {

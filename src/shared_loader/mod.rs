@@ -6,5 +6,5 @@ mod place;
 mod upkeep;
 mod users;
 
-pub use place::Places;
-pub use upkeep::{Needs, Upkeep};
+pub use place::LoaderPlaces;
+pub use upkeep::{LoaderNeeds, Upkeep};

@@ -15,13 +15,13 @@ use crate::syntax::{Dialect, Outline};
 
 /// It goes by the folders as they were listed before the run's first write, so the order of the
 /// files does not matter.
-pub struct Places<'a> {
+pub struct LoaderPlaces<'a> {
     pub(super) layout: Arc<Layout<'a>>,
     loaders: Memo<OsString, FileState>,
     namespaces: Memo<OsString, bool>,
 }
 
-impl<'a> Places<'a> {
+impl<'a> LoaderPlaces<'a> {
     pub fn new(layout: Arc<Layout<'a>>) -> Self {
         Self { layout, loaders: Memo::default(), namespaces: Memo::default() }
     }
@@ -142,7 +142,7 @@ mod tests {
         let mut settings = Rooted::at("/p").0;
         let place = |settings: &CodeSettings, base: &str, target: &str| {
             let scope = Rooted(settings.clone());
-            let places = Places::new(Arc::new(Layout::new(&tree, &scope)));
+            let places = LoaderPlaces::new(Arc::new(Layout::new(&tree, &scope)));
             let home = places.home(settings, base.as_ref(), [target.into()].into_iter());
             home.file(base.as_ref()).parent().unwrap().to_owned()
         };

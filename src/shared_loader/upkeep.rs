@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::harm::{self, Changes};
-use super::place::Places;
+use super::harm::{self, LoaderChanges};
+use super::place::LoaderPlaces;
 use super::users::may_be_used;
 use crate::format::loader_file::{self, FileState};
 use crate::project::layout::Layout;
@@ -22,14 +22,14 @@ use crate::write::{self, Destination};
 
 /// What the rewritten files say about shared loaders. A loader may be listed many times.
 #[derive(Default)]
-pub struct Needs {
+pub struct LoaderNeeds {
     /// The loaders that the files fetch, once they are rewritten, each with the folder of that file.
     pub fetched: Vec<(PathBuf, Arc<Folder>)>,
     /// The loaders that were met, or that some file no longer fetches.
     pub perhaps_unused: Vec<PathBuf>,
 }
 
-impl Needs {
+impl LoaderNeeds {
     pub fn absorb(&mut self, other: Self) {
         self.fetched.extend(other.fetched);
         self.perhaps_unused.extend(other.perhaps_unused);
@@ -59,7 +59,7 @@ enum Action {
 }
 
 pub struct Upkeep<'a> {
-    pub places: Places<'a>,
+    pub places: LoaderPlaces<'a>,
     tree: &'a Tree,
     scope: &'a dyn Scope,
     options: &'a Options,
@@ -76,7 +76,7 @@ impl<'a> Upkeep<'a> {
         Self {
             tree: layout.tree,
             scope: layout.scope,
-            places: Places::new(layout),
+            places: LoaderPlaces::new(layout),
             options,
             destination,
             provided: Memo::default(),
@@ -84,7 +84,7 @@ impl<'a> Upkeep<'a> {
     }
 
     /// Makes the loaders current that a file is about to fetch.
-    pub fn provide(&self, needs: &Needs) -> Result<(), Box<Diagnostic>> {
+    pub fn provide(&self, needs: &LoaderNeeds) -> Result<(), Box<Diagnostic>> {
         for (loader, _) in &needs.fetched {
             self.provide_once(loader)
                 .map_err(|problem| problem.in_file(self.scope.show(loader)))?;
@@ -93,7 +93,7 @@ impl<'a> Upkeep<'a> {
     }
 
     /// Once all files are rewritten: reports on the loaders, and removes those that nothing uses.
-    pub fn finish(&self, needs: &Needs, report: &mut Report) {
+    pub fn finish(&self, needs: &LoaderNeeds, report: &mut Report) {
         // Outside a run in place, a rewritten file still has its old text.
         let rewritten: FxHashSet<String> = match self.destination {
             Destination::InPlace => FxHashSet::default(),
@@ -119,7 +119,7 @@ impl<'a> Upkeep<'a> {
                 .diagnostics
                 .extend(problem.map(|problem| problem.in_file(self.scope.show(loader))));
         }
-        let changes = Changes { created, removed, fetched: &needs.fetched };
+        let changes = LoaderChanges { created, removed, fetched: &needs.fetched };
         for (loader, problem) in harm::warnings(&self.places, &changes) {
             report.diagnostics.push(problem.in_file(self.scope.show(loader)));
         }

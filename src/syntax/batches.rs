@@ -3,7 +3,7 @@
 use super::line_cache::LineCache;
 use super::outline::Outline;
 use super::statements::header_len;
-use super::token::{Kind, Token};
+use super::token::{Token, TokenKind};
 use super::tokens::Tokens;
 use super::{MAX_TOKENS, too_long};
 use crate::report::Problem;
@@ -21,7 +21,7 @@ pub enum Skip<'c> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Block {
+enum OpenBlock {
     Match,
     /// Its header is known to parse, so the parser sees only its body, between two `pass` lines.
     Flattened,
@@ -32,9 +32,9 @@ pub struct Batches<'a, 'c> {
     outline: &'a Outline<'a>,
     skip: Skip<'c>,
     next_line: usize,
-    open_blocks: Vec<Block>,
+    open_blocks: Vec<OpenBlock>,
     /// The block that the last line opens, if the next one is indented.
-    next_block: Block,
+    next_block: OpenBlock,
     line: Tokens<'a>,
     /// Where the current top-level statement starts, and how many tokens it has had so far.
     statement: (usize, usize),
@@ -48,7 +48,7 @@ impl<'a, 'c> Batches<'a, 'c> {
             skip,
             next_line: 0,
             open_blocks: Vec::new(),
-            next_block: Block::Other,
+            next_block: OpenBlock::Other,
             line: Tokens::default(),
             statement: (0, 0),
             batch: Vec::new(),
@@ -73,29 +73,29 @@ impl<'a, 'c> Batches<'a, 'c> {
     fn add_line(&mut self, end: usize) {
         if !self.repeats_pass() {
             self.batch.extend_from_slice(&self.line);
-            self.batch.push(Token::added(Kind::Newline, "", end));
+            self.batch.push(Token::added(TokenKind::Newline, "", end));
         }
     }
 
     fn replace_line_with_pass(&mut self, at: usize) {
         self.line.0.clear();
-        self.line.0.push(Token::added(Kind::Keyword, "pass", at));
+        self.line.0.push(Token::added(TokenKind::Keyword, "pass", at));
     }
 
     fn move_to_depth(&mut self, depth: usize, at: usize) {
         if depth > self.open_blocks.len() {
             self.open_blocks.push(self.next_block);
-            if self.next_block != Block::Flattened {
-                self.batch.push(Token::added(Kind::Indent, "", at));
+            if self.next_block != OpenBlock::Flattened {
+                self.batch.push(Token::added(TokenKind::Indent, "", at));
             }
         }
         while depth < self.open_blocks.len() {
-            if self.open_blocks.pop() == Some(Block::Flattened) {
+            if self.open_blocks.pop() == Some(OpenBlock::Flattened) {
                 // This keeps a later `else` or `def` from joining the end of the body.
                 self.replace_line_with_pass(at);
                 self.add_line(at);
             } else {
-                self.batch.push(Token::added(Kind::Dedent, "", at));
+                self.batch.push(Token::added(TokenKind::Dedent, "", at));
             }
         }
     }
@@ -122,16 +122,16 @@ impl<'a, 'c> Batches<'a, 'c> {
         let starts = |word| self.line.first().is_some_and(|first| first.is(word));
         let defines =
             starts("def") || starts("class") || (starts("async") && self.line[1].is("def"));
-        self.next_block = if starts("match") { Block::Match } else { Block::Other };
+        self.next_block = if starts("match") { OpenBlock::Match } else { OpenBlock::Other };
         // Outside a `match`, `case [x]: y` annotates an item of a variable.
-        if starts("case") && self.open_blocks.last() != Some(&Block::Match) {
-            self.line.0[0].kind = Kind::Name;
+        if starts("case") && self.open_blocks.last() != Some(&OpenBlock::Match) {
+            self.line.0[0].kind = TokenKind::Name;
         }
         match &mut self.skip {
             Skip::Bodies if defines => {
                 self.line.0.truncate(header_len(&self.line));
                 self.line.0.push(Token::added(
-                    Kind::Keyword,
+                    TokenKind::Keyword,
                     "pass",
                     self.outline.lines[index].end(),
                 ));
@@ -140,7 +140,7 @@ impl<'a, 'c> Batches<'a, 'c> {
             Skip::Repeats(cache) => {
                 if cache.abridge(&mut self.line) && self.is_lone_header(index) {
                     self.replace_line_with_pass(self.outline.lines[index].code());
-                    self.next_block = Block::Flattened;
+                    self.next_block = OpenBlock::Flattened;
                 }
             }
             Skip::Bodies | Skip::Nothing => {}
@@ -165,7 +165,7 @@ impl<'a, 'c> Batches<'a, 'c> {
         };
         word.is("pass")
             && last.is("pass")
-            && end.kind == Kind::Newline
-            && matches!(before.kind, Kind::Newline | Kind::Indent | Kind::Dedent)
+            && end.kind == TokenKind::Newline
+            && matches!(before.kind, TokenKind::Newline | TokenKind::Indent | TokenKind::Dedent)
     }
 }

@@ -3,22 +3,22 @@
 use rustpython_parser::ast::bigint::BigInt;
 use rustpython_parser::{StringKind, Tok};
 
-use super::token::{Kind, Token};
+use super::token::{Token, TokenKind};
 
 /// Strings and numbers lose their values; nothing reads them from the tree.
 /// `None` is a keyword or an operator that is missing from the tables here.
 pub fn convert(token: &Token) -> Option<Tok> {
     let string = |kind| Tok::String { value: String::new(), kind, triple_quoted: false };
     Some(match token.kind {
-        Kind::Name => Tok::Name { name: token.identifier().into_owned() },
-        Kind::Number => Tok::Int { value: BigInt::default() },
-        Kind::String => string(StringKind::String),
-        Kind::Bytes => string(StringKind::Bytes),
-        Kind::Newline => Tok::Newline,
-        Kind::Indent => Tok::Indent,
-        Kind::Dedent => Tok::Dedent,
-        Kind::Operator => operator(token.text)?,
-        Kind::Keyword => keyword(token.text)?,
+        TokenKind::Name => Tok::Name { name: token.identifier().into_owned() },
+        TokenKind::Number => Tok::Int { value: BigInt::default() },
+        TokenKind::String => string(StringKind::String),
+        TokenKind::Bytes => string(StringKind::Bytes),
+        TokenKind::Newline => Tok::Newline,
+        TokenKind::Indent => Tok::Indent,
+        TokenKind::Dedent => Tok::Dedent,
+        TokenKind::Operator => operator(token.text)?,
+        TokenKind::Keyword => keyword(token.text)?,
     })
 }
 

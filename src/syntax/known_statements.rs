@@ -8,18 +8,18 @@ use super::line::Line;
 const MAX_STATEMENTS: usize = 16;
 const MAX_BYTES: usize = 64 << 10;
 
-struct Statement {
+struct KnownStatement {
     /// All that stands before the next top-level line.
     text: String,
     /// The lines after the first, with offsets in `text`.
     block: Vec<Line>,
 }
 
-thread_local!(static KNOWN: RefCell<Vec<Statement>> = RefCell::default());
+thread_local!(static KNOWN: RefCell<Vec<KnownStatement>> = RefCell::default());
 
 /// If a known statement starts at `start`, adds the lines of its block, and returns its end.
 pub(super) fn recall(text: &str, start: usize, lines: &mut Vec<Line>) -> Option<usize> {
-    let stands_here = |known: &&Statement| {
+    let stands_here = |known: &&KnownStatement| {
         // A letter in the first column shows that the block does not go on.
         let rest = text[start..].strip_prefix(&known.text);
         rest.is_some_and(|rest| rest.starts_with(|next: char| next == '_' || next.is_alphabetic()))
@@ -39,7 +39,7 @@ pub(super) fn remember(text: &str, lines: &[Line]) {
     KNOWN.with_borrow_mut(|known| {
         if known.len() < MAX_STATEMENTS && text.len() <= MAX_BYTES {
             let block = rest[..len].iter().map(|line| line.moved(first.start(), 0)).collect();
-            known.push(Statement { text: text.into(), block });
+            known.push(KnownStatement { text: text.into(), block });
         }
     });
 }

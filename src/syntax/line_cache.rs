@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashSet;
 
 use super::statements::header_len;
-use super::token::{Kind, Token};
+use super::token::{Token, TokenKind};
 use super::tokens::Tokens;
 
 /// Longer lines rarely repeat.
@@ -72,12 +72,14 @@ impl LineCache {
 /// A number parses wherever a string does, and adjacent strings of one kind wherever one does.
 fn write_shape(line: &[Token], shape: &mut Vec<u8>) {
     shape.clear();
-    let mut previous = Kind::Newline;
+    let mut previous = TokenKind::Newline;
     for token in line {
         match token.kind {
-            Kind::String | Kind::Bytes if token.kind == previous => {}
-            Kind::String | Kind::Bytes | Kind::Number => shape.push(Kind::Number as u8),
-            Kind::Keyword | Kind::Operator => {
+            TokenKind::String | TokenKind::Bytes if token.kind == previous => {}
+            TokenKind::String | TokenKind::Bytes | TokenKind::Number => {
+                shape.push(TokenKind::Number as u8)
+            }
+            TokenKind::Keyword | TokenKind::Operator => {
                 shape.push(token.kind as u8);
                 shape.extend(token.text.bytes());
             }
@@ -87,21 +89,23 @@ fn write_shape(line: &[Token], shape: &mut Vec<u8>) {
     }
 }
 
-const PASS: (Kind, &str) = (Kind::Keyword, "pass");
+const PASS: (TokenKind, &str) = (TokenKind::Keyword, "pass");
 
 /// The cheapest line that can stand wherever this one can.
-fn skeleton(line: &[Token]) -> Option<&'static [(Kind, &'static str)]> {
-    const NAME: (Kind, &str) = (Kind::Name, "");
-    const COLON: (Kind, &str) = (Kind::Operator, ":");
+fn skeleton(line: &[Token]) -> Option<&'static [(TokenKind, &'static str)]> {
+    const NAME: (TokenKind, &str) = (TokenKind::Name, "");
+    const COLON: (TokenKind, &str) = (TokenKind::Operator, ":");
     let lead = line.get(usize::from(line.first()?.is("async")))?;
     Some(match (lead.kind, lead.text) {
-        (Kind::Operator, "@") => &[(Kind::Operator, "@"), NAME],
-        (Kind::Keyword, "if") => &[(Kind::Keyword, "if"), NAME, COLON],
-        (Kind::Keyword, "elif") => &[(Kind::Keyword, "elif"), NAME, COLON],
-        (Kind::Keyword, "while" | "for") => &[(Kind::Keyword, "while"), NAME, COLON],
-        (Kind::Keyword, "with") => &[(Kind::Keyword, "with"), NAME, COLON],
-        (Kind::Keyword, "def" | "class") => &[(Kind::Keyword, "class"), NAME, COLON],
-        (Kind::Keyword, "else" | "try" | "except" | "finally" | "match" | "case") => return None,
+        (TokenKind::Operator, "@") => &[(TokenKind::Operator, "@"), NAME],
+        (TokenKind::Keyword, "if") => &[(TokenKind::Keyword, "if"), NAME, COLON],
+        (TokenKind::Keyword, "elif") => &[(TokenKind::Keyword, "elif"), NAME, COLON],
+        (TokenKind::Keyword, "while" | "for") => &[(TokenKind::Keyword, "while"), NAME, COLON],
+        (TokenKind::Keyword, "with") => &[(TokenKind::Keyword, "with"), NAME, COLON],
+        (TokenKind::Keyword, "def" | "class") => &[(TokenKind::Keyword, "class"), NAME, COLON],
+        (TokenKind::Keyword, "else" | "try" | "except" | "finally" | "match" | "case") => {
+            return None;
+        }
         _ => &[PASS],
     })
 }
@@ -111,8 +115,8 @@ fn may_repeat_a_name(line: &[Token]) -> bool {
     let (mut declares, mut names) = (false, Vec::new());
     for window in line.windows(3) {
         let [before, name, after] = window else { continue };
-        declares |= before.kind == Kind::Keyword && matches!(before.text, "def" | "lambda");
-        if name.kind == Kind::Name
+        declares |= before.kind == TokenKind::Keyword && matches!(before.text, "def" | "lambda");
+        if name.kind == TokenKind::Name
             && (declares || after.is("="))
             && matches!(before.text, "(" | "," | "*" | "**" | "lambda")
         {

@@ -4,21 +4,23 @@
 //! original, but need not mean the same.
 
 use super::statements::{block_colon, header_len, outermost};
-use super::token::{Kind, Token};
+use super::token::{Token, TokenKind};
 
 pub fn lower(tokens: &mut Vec<Token>) {
     let (mut starred, mut has_old_form) = (false, false);
     for index in 0..tokens.len() {
         match (tokens[index].kind, tokens[index].text) {
-            (Kind::Keyword, "async" | "await") if is_old_name(tokens, index) => {
-                tokens[index].kind = Kind::Name
+            (TokenKind::Keyword, "async" | "await") if is_old_name(tokens, index) => {
+                tokens[index].kind = TokenKind::Name
             }
-            (Kind::Operator, "*" | "**") => {
+            (TokenKind::Operator, "*" | "**") => {
                 starred |=
                     index > 0 && (tokens[index - 1].nesting() > 0 || tokens[index - 1].is(","))
             }
-            (Kind::Keyword, "lambda") => has_old_form |= index > 1 && tokens[index - 1].is("if"),
-            (Kind::Operator, "=") => has_old_form |= index > 3 && tokens[index - 1].is(")"),
+            (TokenKind::Keyword, "lambda") => {
+                has_old_form |= index > 1 && tokens[index - 1].is("if")
+            }
+            (TokenKind::Operator, "=") => has_old_form |= index > 3 && tokens[index - 1].is(")"),
             _ => {}
         }
     }
@@ -43,7 +45,7 @@ pub fn lower(tokens: &mut Vec<Token>) {
 }
 
 fn operator(text: &'static str, beside: Token) -> Token<'static> {
-    Token::added(Kind::Operator, text, beside.range().start)
+    Token::added(TokenKind::Operator, text, beside.range().start)
 }
 
 /// In 3.6, `async` and `await` can still be names, as in `f(async=True)` and `await = 1`.
@@ -55,7 +57,7 @@ fn is_old_name(tokens: &[Token], index: usize) -> bool {
     if tokens[index].text == "async" {
         // `[async for async in x]` starts with a name; an asynchronous `for` follows a value.
         let first = index > 0
-            && tokens[index - 1].kind == Kind::Operator
+            && tokens[index - 1].kind == TokenKind::Operator
             && tokens[index - 1].nesting() >= 0
             && !tokens[index - 1].is("...");
         return first || !["def", "for", "with"].iter().any(|word| next.is(word));
@@ -70,8 +72,8 @@ fn is_old_name(tokens: &[Token], index: usize) -> bool {
         return true;
     }
     let operand = match next.kind {
-        Kind::Operator => next.nesting() > 0 || next.is("..."),
-        Kind::Keyword => matches!(next.text, "None" | "True" | "False" | "await"),
+        TokenKind::Operator => next.nesting() > 0 || next.is("..."),
+        TokenKind::Keyword => matches!(next.text, "None" | "True" | "False" | "await"),
         _ => true,
     };
     !operand
@@ -97,8 +99,8 @@ fn unpacking_comprehensions(tokens: &mut Vec<Token>) {
 /// 3.11: `x[*a or b]` becomes `x[a or b]`. In a list the same star would be an error.
 fn starred_subscripts(tokens: &mut Vec<Token>) {
     let ends_value = |token: &Token| match token.kind {
-        Kind::Operator => token.nesting() < 0 || token.is("..."),
-        Kind::Keyword => matches!(token.text, "None" | "True" | "False"),
+        TokenKind::Operator => token.nesting() < 0 || token.is("..."),
+        TokenKind::Keyword => matches!(token.text, "None" | "True" | "False"),
         _ => true,
     };
     let (mut is_subscript, mut stars) = (Vec::new(), Vec::new());
@@ -160,7 +162,7 @@ fn bracketed_keywords(tokens: &mut Vec<Token>) {
         let name = start + count;
         let starts_argument = tokens[start - 1].is("(") || tokens[start - 1].is(",");
         if starts_argument
-            && tokens[name].kind == Kind::Name
+            && tokens[name].kind == TokenKind::Name
             && tokens[start..name].iter().all(|token| token.is("("))
         {
             brackets.extend((start..sign).filter(|&index| index != name));
@@ -189,16 +191,17 @@ fn match_or_case(tokens: &mut Vec<Token>) {
     if assigns || tokens[1].is(".") {
         return;
     }
-    tokens[0].kind = Kind::Keyword;
+    tokens[0].kind = TokenKind::Keyword;
     if tokens[0].text == "case" {
         let unary = |&index: &usize| {
-            let after_value = tokens[index - 1].kind == Kind::Number
+            let after_value = tokens[index - 1].kind == TokenKind::Number
                 || tokens[index - 1].is("+")
                 || tokens[index - 1].is("-");
             let starts = index == 1
-                || (tokens[index - 1].kind == Kind::Operator && tokens[index - 1].nesting() >= 0);
+                || (tokens[index - 1].kind == TokenKind::Operator
+                    && tokens[index - 1].nesting() >= 0);
             tokens[index].is("+")
-                && tokens[index + 1].kind == Kind::Number
+                && tokens[index + 1].kind == TokenKind::Number
                 && starts
                 && !after_value
         };
@@ -236,7 +239,7 @@ fn type_defaults(tokens: &mut Vec<Token>, open: usize) {
     for equals in defaults.into_iter().rev().map(|index| open + 1 + index) {
         let sign = tokens[equals];
         let star = usize::from(tokens[equals + 1].is("*"));
-        let name = Token::added(Kind::Name, "_", sign.range().start);
+        let name = Token::added(TokenKind::Name, "_", sign.range().start);
         tokens.splice(equals..=equals + star, [operator(",", sign), name, operator(":", sign)]);
     }
 }
@@ -249,8 +252,8 @@ fn soft_statements(tokens: &mut Vec<Token>) {
         if first.is_name("lazy") && (second.is("import") || second.is("from")) {
             tokens[start + 1].start = first.start;
             lazy.push(start);
-        } else if first.is_name("type") && second.kind == Kind::Name {
-            tokens[start].kind = Kind::Keyword;
+        } else if first.is_name("type") && second.kind == TokenKind::Name {
+            tokens[start].kind = TokenKind::Keyword;
             type_defaults(tokens, start + 2);
         }
         let Some(len) = tokens[start..].iter().position(|token| token.is(";")) else { break };
@@ -268,7 +271,7 @@ mod tests {
     fn lowered(line: &str) -> String {
         let outline = Outline::new(line, Dialect::Python).unwrap();
         let spell = |token: &Token| match token.kind {
-            Kind::Keyword => token.text.to_uppercase(),
+            TokenKind::Keyword => token.text.to_uppercase(),
             _ => token.text.into(),
         };
         Tokens::of_line(&outline, 0).unwrap().iter().map(spell).collect::<Vec<_>>().join(" ")

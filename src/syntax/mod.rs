@@ -26,7 +26,7 @@ pub use outline::{Dialect, Outline};
 pub use parse::{check, parse_statement, read_tree, visit_module_scope};
 pub use statements::{Statements, starts_as_text};
 pub use targets::each_target;
-pub use token::{Kind, Token};
+pub use token::{Token, TokenKind};
 pub use tokens::{Tokens, comments, is_identifier};
 
 use crate::report::{Code, Problem};

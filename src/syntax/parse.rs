@@ -12,7 +12,7 @@ use super::batches::{Batches, Skip};
 use super::convert::convert;
 use super::line_cache::{LineCache, SharedShapes};
 use super::outline::Outline;
-use super::token::{Kind, Token};
+use super::token::{Token, TokenKind};
 use super::walk::each_statement;
 use super::{syntax_error, targets};
 use crate::report::Problem;
@@ -69,7 +69,7 @@ pub fn visit_module_scope(
 /// Parses one simple statement, and hands its tree to `read`.
 pub fn parse_statement<T>(tokens: &[Token], read: impl FnOnce(&Stmt) -> T) -> Result<T, Problem> {
     let end = tokens.last().map_or(0, |last| last.range().end);
-    let line = [tokens, &[Token::added(Kind::Newline, "", end)]].concat();
+    let line = [tokens, &[Token::added(TokenKind::Newline, "", end)]].concat();
     with_tree(&line, |tree| {
         tree.first().map(read).ok_or_else(|| syntax_error(end, "expected a statement"))
     })
@@ -101,7 +101,7 @@ fn with_tree<T>(
     static HUGE_TREE: Mutex<()> = Mutex::new(());
     let _turn = (tokens.len() > HUGE).then(|| HUGE_TREE.lock());
     let nests = |token: &&Token| {
-        matches!(token.kind, Kind::Operator | Kind::Keyword)
+        matches!(token.kind, TokenKind::Operator | TokenKind::Keyword)
             && !matches!(token.text, "," | ")" | "]" | "}" | ":" | "=")
     };
     let stack = BASE + BYTES_PER_LEVEL * tokens.iter().filter(nests).count();
@@ -134,7 +134,7 @@ fn describe(error: &ParseError, tokens: &[Token]) -> Problem {
         ParseErrorType::UnrecognizedToken(..) | ParseErrorType::ExtraToken(_) => {
             let here = |token: &&Token| token.range().start == at && !token.range().is_empty();
             match tokens.iter().find(here) {
-                Some(token) if matches!(token.kind, Kind::String | Kind::Bytes) => {
+                Some(token) if matches!(token.kind, TokenKind::String | TokenKind::Bytes) => {
                     "unexpected string".into()
                 }
                 Some(token) => format!("unexpected `{:.40}`", token.text),

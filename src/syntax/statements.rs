@@ -1,6 +1,6 @@
 //! The statements of one logical line.
 
-use super::token::{Kind, Token};
+use super::token::{Token, TokenKind};
 
 /// A line split into a header such as `if x:`, and the simple statements after it.
 pub struct Statements<'t, 'a> {
@@ -35,12 +35,12 @@ impl<'t, 'a> Statements<'t, 'a> {
 
 /// Whether a statement starts as a docstring does.
 pub fn starts_as_text(tokens: &[Token]) -> bool {
-    tokens.iter().find(|token| !token.is("(")).is_some_and(|token| token.kind == Kind::String)
+    tokens.iter().find(|token| !token.is("(")).is_some_and(|token| token.kind == TokenKind::String)
 }
 
 pub(super) fn header_len(tokens: &[Token]) -> usize {
     let compound = tokens.first().is_some_and(|first| {
-        first.kind == Kind::Keyword
+        first.kind == TokenKind::Keyword
             && matches!(
                 first.text,
                 "if" | "elif"

@@ -43,7 +43,7 @@ pub fn is_word(byte: u8) -> bool {
 }
 
 /// A piece of an f-string.
-pub enum Part {
+pub enum FStringPart {
     Text(Range<usize>),
     Expression(Range<usize>),
 }
@@ -58,7 +58,7 @@ pub fn end_with_parts(
     text: &[u8],
     quote: usize,
     depth: usize,
-    part: &mut dyn FnMut(Part),
+    part: &mut dyn FnMut(FStringPart),
 ) -> Result<usize, Problem> {
     let closer = quotes_at(text, quote);
     let prefix = Prefix::before(text, quote);
@@ -115,7 +115,7 @@ impl Quoted<'_> {
         mut at: usize,
         depth: usize,
         spec: bool,
-        part: &mut dyn FnMut(Part),
+        part: &mut dyn FnMut(FStringPart),
     ) -> Result<usize, Problem> {
         let text = self.text;
         let mut from = at;
@@ -132,7 +132,7 @@ impl Quoted<'_> {
                 b'\n' | b'\r' if self.closer.len() == 1 && !spec => break,
                 b'{' | b'}' if !spec && next == Some(byte) => at += 2,
                 b'{' => {
-                    part(Part::Text(from..at));
+                    part(FStringPart::Text(from..at));
                     at = self.field(at, depth + 1, part)?;
                     from = at;
                 }
@@ -145,7 +145,7 @@ impl Quoted<'_> {
                             "expected `}` before the end of the f-string",
                         ));
                     }
-                    part(Part::Text(from..at));
+                    part(FStringPart::Text(from..at));
                     return Ok(at + self.closer.len());
                 }
                 _ => at += 1,
@@ -159,11 +159,11 @@ impl Quoted<'_> {
         &self,
         brace: usize,
         depth: usize,
-        part: &mut dyn FnMut(Part),
+        part: &mut dyn FnMut(FStringPart),
     ) -> Result<usize, Problem> {
         let text = self.text;
         let mut at = self.expression_end(brace, depth)?;
-        part(Part::Expression(brace + 1..at));
+        part(FStringPart::Expression(brace + 1..at));
         if text[at] == b'=' {
             at = skip_space(text, at + 1);
         }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use unicode_normalization::UnicodeNormalization;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Kind {
+pub enum TokenKind {
     Name,
     Keyword,
     Number,
@@ -20,7 +20,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'a> {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub text: &'a str,
     pub(super) start: u32,
     pub(super) end: u32,
@@ -28,19 +28,19 @@ pub struct Token<'a> {
 
 impl<'a> Token<'a> {
     /// A token that is not in the source, placed at `at`.
-    pub(super) fn added(kind: Kind, text: &'a str, at: usize) -> Self {
+    pub(super) fn added(kind: TokenKind, text: &'a str, at: usize) -> Self {
         Self { kind, text, start: at as u32, end: at as u32 }
     }
 
     /// Whether this is the given keyword or operator.
     #[inline]
     pub fn is(&self, text: &str) -> bool {
-        self.text == text && self.kind != Kind::Name
+        self.text == text && self.kind != TokenKind::Name
     }
 
     #[inline]
     pub fn is_name(&self, name: &str) -> bool {
-        self.text == name && self.kind == Kind::Name
+        self.text == name && self.kind == TokenKind::Name
     }
 
     pub fn range(&self) -> Range<usize> {

@@ -5,8 +5,8 @@ use std::ops::{Deref, Range};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::outline::Outline;
-use super::strings::{self, Part, Prefix, is_word};
-use super::token::{Kind, Token};
+use super::strings::{self, FStringPart, Prefix, is_word};
+use super::token::{Token, TokenKind};
 use super::{MAX_TOKENS, escapes, lower, syntax_error, too_long};
 use crate::report::Problem;
 use crate::text::{line_end, newline_len};
@@ -27,7 +27,7 @@ impl<'a> Tokens<'a> {
         let line = &outline.lines[index];
         self.0.clear();
         if line.magic {
-            self.0.push(Token::added(Kind::Keyword, "pass", line.code()));
+            self.0.push(Token::added(TokenKind::Keyword, "pass", line.code()));
             return Ok(());
         }
         self.read(outline.text, line.code()..line.end())?;
@@ -58,17 +58,17 @@ impl<'a> Tokens<'a> {
                     continue;
                 }
                 b'"' | b'\'' => string(bytes, at, &mut fields)?,
-                b'0'..=b'9' => (Kind::Number, number_end(bytes, at)?),
+                b'0'..=b'9' => (TokenKind::Number, number_end(bytes, at)?),
                 b'.' if bytes.get(at + 1).is_some_and(u8::is_ascii_digit) => {
-                    (Kind::Number, number_end(bytes, at)?)
+                    (TokenKind::Number, number_end(bytes, at)?)
                 }
                 _ if is_word(byte) => word(&text[..range.end], at, &mut fields)?,
                 _ => (
-                    Kind::Operator,
+                    TokenKind::Operator,
                     at + operator_len(&bytes[at..]).ok_or_else(|| stray(text, at))?,
                 ),
             };
-            if !fields.is_empty() && !matches!(kind, Kind::String | Kind::Bytes) {
+            if !fields.is_empty() && !matches!(kind, TokenKind::String | TokenKind::Bytes) {
                 self.read_fields(text, &mut fields)?;
             }
             self.0.push(Token { kind, text: &text[at..end], start: at as u32, end: end as u32 });
@@ -88,7 +88,7 @@ impl<'a> Tokens<'a> {
     ) -> Result<(), Problem> {
         let Some(last) = self.0.last().filter(|_| !fields.is_empty()) else { return Ok(()) };
         let end = last.range().end;
-        let mark = |text, at| Token::added(Kind::Operator, text, at);
+        let mark = |text, at| Token::added(TokenKind::Operator, text, at);
         self.0.push(mark("(", end));
         for field in fields.drain(..) {
             self.0.push(mark("(", field.start));
@@ -133,7 +133,11 @@ fn stray(text: &str, at: usize) -> Problem {
     syntax_error(at, format!("the character {character:?} is not allowed here"))
 }
 
-fn word(text: &str, at: usize, fields: &mut Vec<Range<usize>>) -> Result<(Kind, usize), Problem> {
+fn word(
+    text: &str,
+    at: usize,
+    fields: &mut Vec<Range<usize>>,
+) -> Result<(TokenKind, usize), Problem> {
     let bytes = text.as_bytes();
     let end = at + bytes[at..].iter().take_while(|&&byte| is_word(byte)).count();
     if matches!(bytes.get(end), Some(b'"' | b'\'')) && Prefix::before(bytes, end).len == end - at {
@@ -154,13 +158,13 @@ fn word(text: &str, at: usize, fields: &mut Vec<Range<usize>>) -> Result<(Kind, 
             return Err(stray(text, at + offset));
         }
     }
-    Ok((if is_keyword(word) { Kind::Keyword } else { Kind::Name }, end))
+    Ok((if is_keyword(word) { TokenKind::Keyword } else { TokenKind::Name }, end))
 }
 
 /// Whether `text` can stand as a name in an import. In 3.6, `async` and `await` can.
 pub fn is_identifier(text: &str) -> bool {
     let sound = |(kind, end)| {
-        end == text.len() && (kind == Kind::Name || matches!(text, "async" | "await"))
+        end == text.len() && (kind == TokenKind::Name || matches!(text, "async" | "await"))
     };
     text.starts_with(|first: char| !first.is_ascii_digit())
         && word(text, 0, &mut Vec::new()).is_ok_and(sound)
@@ -181,19 +185,19 @@ fn string(
     bytes: &[u8],
     quote: usize,
     fields: &mut Vec<Range<usize>>,
-) -> Result<(Kind, usize), Problem> {
+) -> Result<(TokenKind, usize), Problem> {
     let prefix = Prefix::before(bytes, quote);
     let mut fault = Ok(());
     let end = strings::end_with_parts(bytes, quote, 0, &mut |part| match part {
-        Part::Expression(range) => fields.push(range),
-        Part::Text(range) if fault.is_ok() => fault = escapes::check(bytes, range, prefix),
-        Part::Text(_) => {}
+        FStringPart::Expression(range) => fields.push(range),
+        FStringPart::Text(range) if fault.is_ok() => fault = escapes::check(bytes, range, prefix),
+        FStringPart::Text(_) => {}
     })?;
     fault?;
     if !prefix.fields {
         escapes::check(bytes, quote..end, prefix)?;
     }
-    Ok((if prefix.bytes { Kind::Bytes } else { Kind::String }, end))
+    Ok((if prefix.bytes { TokenKind::Bytes } else { TokenKind::String }, end))
 }
 
 fn number_end(bytes: &[u8], start: usize) -> Result<usize, Problem> {

@@ -64,13 +64,13 @@ impl Place {
 }
 
 /// Turns offsets into places. It counts on from the last one, so rising offsets cost one pass.
-pub struct Places<'a> {
+pub struct PlaceFinder<'a> {
     text: &'a str,
     offset: usize,
     line: usize,
 }
 
-impl<'a> Places<'a> {
+impl<'a> PlaceFinder<'a> {
     pub fn new(text: &'a str) -> Self {
         Self { text, offset: 0, line: 1 }
     }
@@ -111,7 +111,7 @@ mod tests {
     #[test]
     fn every_kind_of_line_end_counts_once_and_columns_count_characters() {
         let text = "a\r\nb\rc\né = x";
-        let place = Places::new(text).of(text.len() - 1..text.len());
+        let place = PlaceFinder::new(text).of(text.len() - 1..text.len());
         assert_eq!((place.line, place.column, &*place.excerpt), (4, 5, "é = x"));
     }
 

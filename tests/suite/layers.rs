@@ -1,6 +1,7 @@
 //! The modules form layers, as `docs/architecture.md` says: each uses only those below it.
+//! And one name means one type, in the whole crate.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
 use walkdir::WalkDir;
@@ -43,4 +44,29 @@ fn no_module_uses_one_above_it() {
         }
     }
     assert!(uses > 100 && upward.is_empty(), "{upward:#?}");
+}
+
+#[test]
+fn no_type_name_is_defined_twice() {
+    let mut files_by_name = BTreeMap::<String, Vec<String>>::new();
+    for entry in WalkDir::new(repository("src")).into_iter().map(Result::unwrap) {
+        if entry.path().extension().is_none_or(|ending| ending != "rs") {
+            continue;
+        }
+        for line in fs::read_to_string(entry.path()).unwrap().lines() {
+            let line = line.trim_start_matches("pub ").trim_start_matches("pub(super) ");
+            let mut words = line.split(|letter: char| !letter.is_alphanumeric());
+            if let (Some("struct" | "enum" | "trait" | "type"), Some(name)) =
+                (words.next(), words.next())
+            {
+                files_by_name
+                    .entry(name.into())
+                    .or_default()
+                    .push(entry.path().display().to_string());
+            }
+        }
+    }
+    assert!(files_by_name.len() > 100);
+    files_by_name.retain(|_, files| files.len() > 1);
+    assert!(files_by_name.is_empty(), "{files_by_name:#?}");
 }

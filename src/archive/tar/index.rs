@@ -22,7 +22,7 @@ pub const BLOCK: u64 = 512;
 const MAX_HEADERS_LEN: u64 = 1 << 20;
 
 #[derive(Default)]
-pub struct Index {
+pub struct TarIndex {
     pub members: Vec<Member>,
     /// One for each member.
     pub records: Vec<Record>,
@@ -37,13 +37,13 @@ pub struct Record {
     pub start: u64,
     /// Its bytes, with the padding after them.
     pub content: Range<u64>,
-    /// Where its first bytes, or all of them, lie in [`Index::kept`].
+    /// Where its first bytes, or all of them, lie in [`TarIndex::kept`].
     pub kept: Range<u64>,
     /// The index of the member that has its bytes: its own, unless it is a hard link.
     pub content_from: usize,
 }
 
-impl Index {
+impl TarIndex {
     pub fn read(mut stream: impl Read) -> Result<Self, Problem> {
         let mut first = Header::new_old();
         stream.read_exact(first.as_mut_bytes()).map_err(damaged)?;

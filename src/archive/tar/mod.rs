@@ -9,13 +9,13 @@ mod write;
 use std::io::{self, BufReader, Read, Seek, Write};
 
 use self::gzip::Inflated;
-use self::index::Index;
+use self::index::TarIndex;
 use super::member::{Archive, Changes, Member, Sink, Stream, bad_archive};
 use crate::report::Problem;
 
 pub struct Tar {
     file: Box<dyn Stream>,
-    index: Index,
+    index: TarIndex,
 }
 
 fn inflate(file: &mut Box<dyn Stream>) -> io::Result<Inflated<BufReader<&mut Box<dyn Stream>>>> {
@@ -29,7 +29,7 @@ fn damaged(error: io::Error) -> Problem {
 
 impl Tar {
     pub fn open(mut file: Box<dyn Stream>) -> Result<Self, Problem> {
-        let index = Index::read(inflate(&mut file).map_err(damaged)?)?;
+        let index = TarIndex::read(inflate(&mut file).map_err(damaged)?)?;
         Ok(Self { file, index })
     }
 

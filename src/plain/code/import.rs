@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use rustpython_parser::ast::Expr;
 
 use crate::format::Request;
-use crate::report::Kind;
+use crate::report::TargetKind;
 use crate::source::find::OrdinaryImport;
 use crate::syntax::walk::{last_name, string_value};
 
@@ -36,18 +36,18 @@ pub struct Import {
 pub enum Source {
     Ordinary(OrdinaryImport),
     /// A FooFinder import, or the load that stands for one.
-    Search(Box<Search>),
+    Search(Box<SearchResult>),
 }
 
 /// A request to FooFinder's search, and the real files that it finds.
-pub struct Search {
+pub struct SearchResult {
     pub request: Request,
     /// Where the name stands. `None` if a skip comment keeps it as it is.
     pub key: Option<Position>,
     pub line: u32,
     /// It shares its line and holds comments, for which `import X` has no brackets.
     pub needs_brackets: bool,
-    pub kind: Kind,
+    pub kind: TargetKind,
     /// The reference's file, which may be a zip.
     pub reference: Option<PathBuf>,
     pub file: Option<PathBuf>,
@@ -103,7 +103,7 @@ impl Import {
         self.ordinary().map_or(0, OrdinaryImport::level)
     }
 
-    pub fn search(&self) -> Option<&Search> {
+    pub fn search(&self) -> Option<&SearchResult> {
         match &self.source {
             Source::Search(search) => Some(search),
             Source::Ordinary(_) => None,

@@ -9,7 +9,7 @@ mod name_uses;
 mod path_changes;
 mod reader;
 
-pub use import::{Import, Position, Search, Source, Timing};
+pub use import::{Import, Position, SearchResult, Source, Timing};
 pub use module_code::{All, ModuleCode};
 pub use name_uses::NameUse;
 pub use path_changes::PathOrder;

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use rustpython_parser::ast::{Expr, Ranged, Stmt, StmtIf};
 
 use super::definitions;
-use super::import::{self, Import, Position, Search, Source, Timing};
+use super::import::{self, Import, Position, SearchResult, Source, Timing};
 use super::module_code::{All, ModuleCode};
 use super::name_uses::{self, NameUse};
 use super::path_changes::{PathChange, PathReader};
@@ -18,14 +18,14 @@ use crate::source::decode::Unit;
 use crate::source::find::{AskedName, Inventory, OrdinaryImport};
 use crate::syntax::walk::{each_expression, last_name, push_blocks, source_of, string_value};
 use crate::syntax::{Outline, read_tree};
-use crate::text::Places;
+use crate::text::PlaceFinder;
 
 /// Does the search for a name of the unit with this number and outline, on this line of the file.
-pub type Searcher<'a> = &'a dyn Fn(&AskedName, usize, &Outline, u32) -> Search;
+pub type Searcher<'a> = &'a dyn Fn(&AskedName, usize, &Outline, u32) -> SearchResult;
 
 /// What the blocks around a statement mean for it.
 #[derive(Clone, Copy, Hash)]
-struct Context {
+struct BlockContext {
     timing: Timing,
     is_global: bool,
     is_unconditional: bool,
@@ -35,7 +35,7 @@ struct Context {
     body: Option<usize>,
 }
 
-const TOP_LEVEL: Context = Context {
+const TOP_LEVEL: BlockContext = BlockContext {
     timing: Timing::AtImport,
     is_global: true,
     is_unconditional: true,
@@ -60,7 +60,7 @@ struct Text<'a> {
     unit: &'a Unit<'a>,
     outline: &'a Outline<'a>,
     found: &'a Inventory,
-    places: Places<'a>,
+    places: PlaceFinder<'a>,
     name_uses: Vec<(NameUse, Range<usize>)>,
     /// The end of the top-level statement that is being read.
     top_statement_end: usize,
@@ -94,7 +94,7 @@ impl<'r> Reader<'r> {
         found: &Inventory,
     ) -> Result<(), Problem> {
         let outline = &Outline::new(&unit.text, unit.dialect())?;
-        let (places, name_uses) = (Places::new(&unit.text), Vec::new());
+        let (places, name_uses) = (PlaceFinder::new(&unit.text), Vec::new());
         let mut text =
             Text { number, unit, outline, found, places, name_uses, top_statement_end: 0 };
         self.code.has_shebang |= number == 0 && unit.text.starts_with("#!");
@@ -131,14 +131,14 @@ impl<'r> Reader<'r> {
         ModuleCode { words: sorted(self.words), used_at_import: sorted(used), ..self.code }
     }
 
-    fn read_block(&mut self, text: &mut Text, block: &[Stmt], context: Context) {
+    fn read_block(&mut self, text: &mut Text, block: &[Stmt], context: BlockContext) {
         // An `elif` chain is as deep as it is long.
         stacker::maybe_grow(64 << 10, 1 << 20, || {
             block.iter().for_each(|statement| self.read_statement(text, statement, context))
         });
     }
 
-    fn read_statement(&mut self, text: &mut Text, statement: &Stmt, context: Context) {
+    fn read_statement(&mut self, text: &mut Text, statement: &Stmt, context: BlockContext) {
         let source = text.outline.text;
         let at = Position { unit: text.number, offset: statement.start().into() };
         if text.found.is_loader_code(at.offset) {
@@ -165,7 +165,11 @@ impl<'r> Reader<'r> {
             self.read_block(text, &branch.body, skipped);
             // The `else` of `if TYPE_CHECKING:` always runs. That of a main guard runs on import.
             let is_unconditional = context.is_unconditional && skipped.timing == Timing::Never;
-            return self.read_block(text, &branch.orelse, Context { is_unconditional, ..context });
+            return self.read_block(
+                text,
+                &branch.orelse,
+                BlockContext { is_unconditional, ..context },
+            );
         }
         if context.timing == Timing::AtImport && !self.code.has_effects {
             self.code.has_effects = !definitions::only_defines(statement);
@@ -184,12 +188,12 @@ impl<'r> Reader<'r> {
         self.read_inner_blocks(text, statement, context);
     }
 
-    fn search(&self, text: &mut Text, asked: &AskedName) -> Search {
+    fn search(&self, text: &mut Text, asked: &AskedName) -> SearchResult {
         let line = text.unit.locate(text.places.of(asked.name.span.clone())).line;
         (self.searcher)(asked, text.number, text.outline, line)
     }
 
-    fn add_path_change(&mut self, text: &Text, mut change: PathChange, context: Context) {
+    fn add_path_change(&mut self, text: &Text, mut change: PathChange, context: BlockContext) {
         change.is_sure &= context.is_unconditional;
         if context.is_global {
             change.done_at = Some(Position { unit: text.number, offset: text.top_statement_end });
@@ -205,8 +209,8 @@ impl<'r> Reader<'r> {
         &mut self,
         text: &str,
         branch: &StmtIf,
-        context: Context,
-    ) -> Option<Context> {
+        context: BlockContext,
+    ) -> Option<BlockContext> {
         let is_main_guard = definitions::is_main_guard(text, &branch.test);
         self.code.has_main_guard |= is_main_guard;
         let timing = match context.timing {
@@ -214,10 +218,16 @@ impl<'r> Reader<'r> {
             _ if definitions::is_type_checking(&branch.test) => Timing::Never,
             _ => return None,
         };
-        Some(Context { timing, is_unconditional: false, body: None, ..context })
+        Some(BlockContext { timing, is_unconditional: false, body: None, ..context })
     }
 
-    fn read_kind(&mut self, text: &mut Text, statement: &Stmt, at: Position, context: Context) {
+    fn read_kind(
+        &mut self,
+        text: &mut Text,
+        statement: &Stmt,
+        at: Position,
+        context: BlockContext,
+    ) {
         let source = text.outline.text;
         match statement {
             Stmt::Import(_) | Stmt::ImportFrom(_) => {
@@ -246,7 +256,7 @@ impl<'r> Reader<'r> {
         text: &mut Text,
         expression: &Expr,
         at: Position,
-        context: Context,
+        context: BlockContext,
     ) {
         let source = text.outline.text;
         match expression {
@@ -276,8 +286,8 @@ impl<'r> Reader<'r> {
         }
     }
 
-    fn read_inner_blocks(&mut self, text: &mut Text, statement: &Stmt, context: Context) {
-        let mut inner = Context { is_unconditional: false, ..context };
+    fn read_inner_blocks(&mut self, text: &mut Text, statement: &Stmt, context: BlockContext) {
+        let mut inner = BlockContext { is_unconditional: false, ..context };
         let definition = match statement {
             Stmt::FunctionDef(it) => Some((&it.name, &it.decorator_list)),
             Stmt::AsyncFunctionDef(it) => Some((&it.name, &it.decorator_list)),
@@ -293,7 +303,8 @@ impl<'r> Reader<'r> {
                 let index = context
                     .is_global
                     .then(|| *self.functions.entry(name.to_string()).or_insert(next));
-                inner = Context { timing: Timing::Later, is_guarded: false, body: index, ..inner };
+                inner =
+                    BlockContext { timing: Timing::Later, is_guarded: false, body: index, ..inner };
             }
         }
         let mut blocks = Vec::new();
@@ -315,7 +326,7 @@ impl<'r> Reader<'r> {
         source: Source,
         variable: Option<&str>,
         at: Position,
-        context: Context,
+        context: BlockContext,
     ) {
         let index = self.code.imports.len();
         self.note(context, |body| body.imports.push(index));
@@ -337,7 +348,7 @@ impl<'r> Reader<'r> {
         }
     }
 
-    fn add_use(&mut self, variable: &Expr, context: Context) {
+    fn add_use(&mut self, variable: &Expr, context: BlockContext) {
         if let Expr::Name(name) = variable {
             self.note(context, |body| _ = body.uses.insert(name.id.to_string()));
         }
@@ -351,14 +362,14 @@ impl<'r> Reader<'r> {
     }
 
     /// Records something in the body that a statement runs with.
-    fn note(&mut self, context: Context, change: impl FnOnce(&mut Body)) {
+    fn note(&mut self, context: BlockContext, change: impl FnOnce(&mut Body)) {
         if let Some(index) = context.body {
             change(self.bodies.entry(index).or_default());
         }
     }
 }
 
-impl Context {
+impl BlockContext {
     /// Whether a statement runs in the module's own scope when the file does.
     fn is_at_top(&self) -> bool {
         self.is_global && self.timing == Timing::AtImport

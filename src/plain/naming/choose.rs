@@ -43,7 +43,7 @@ struct Attempts<'p> {
 }
 
 /// What the chosen names mean, and for each load what `--force-plain` has set aside for its name.
-pub struct Chosen<'p> {
+pub struct ChosenNames<'p> {
     pub meanings: Meanings<'p>,
     pub set_aside: Vec<Option<Obstacle>>,
 }
@@ -55,7 +55,7 @@ pub fn choose<'p>(
     fixed: &FixedNames<'p>,
     second_names: &SecondNames,
     conversions: &mut Conversions<'p>,
-) -> Chosen<'p> {
+) -> ChosenNames<'p> {
     let mut all = all_attempts(program, loads, fixed, second_names, conversions);
     loop {
         conversions.iter_mut().zip(&mut all).for_each(|(conversion, it)| it.apply(conversion));
@@ -76,7 +76,7 @@ pub fn choose<'p>(
             }
         }
         if losers.is_empty() {
-            return Chosen { meanings: clashes.chosen, set_aside };
+            return ChosenNames { meanings: clashes.chosen, set_aside };
         }
         move_on(losers, conversions, &mut all);
     }

@@ -9,7 +9,7 @@ use crate::plain::naming::{SecondNames, host_folder};
 use crate::plain::program::{Load, ModuleId, Program};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-enum Origin<'p> {
+enum ImportOrigin<'p> {
     Nowhere,
     /// Only a host imports it, and is likely to do so from this folder.
     Guessed(&'p Path),
@@ -18,9 +18,9 @@ enum Origin<'p> {
     Unknown,
 }
 
-impl Origin<'_> {
+impl ImportOrigin<'_> {
     fn and(self, other: Self) -> Self {
-        use Origin::{Folder, Guessed, Nowhere, Unknown};
+        use ImportOrigin::{Folder, Guessed, Nowhere, Unknown};
         match (self, other) {
             (Nowhere, origin) | (origin, Nowhere) => origin,
             (Guessed(a), Guessed(b)) if a == b => self,
@@ -30,7 +30,7 @@ impl Origin<'_> {
     }
 }
 
-pub struct ImportedFrom<'p>(Vec<Origin<'p>>);
+pub struct ImportedFrom<'p>(Vec<ImportOrigin<'p>>);
 
 impl<'p> ImportedFrom<'p> {
     pub fn new(
@@ -46,7 +46,7 @@ impl<'p> ImportedFrom<'p> {
             let module = &program[id];
             for (import, link) in module.imports() {
                 for found in &link.found_in {
-                    let origin = Origin::Folder(&found.folder.path);
+                    let origin = ImportOrigin::Folder(&found.folder.path);
                     pending.extend(found.modules.iter().map(|&other| (other, origin)));
                 }
                 if import.level() > 0 {
@@ -54,7 +54,7 @@ impl<'p> ImportedFrom<'p> {
                 }
             }
             if module.starts.by_host || (module.is_test() && module.outermost.is_package) {
-                let origin = Origin::Guessed(host_folder(module));
+                let origin = ImportOrigin::Guessed(host_folder(module));
                 pending.extend(program.with_packages(id).map(|other| (other, origin)));
             }
         }
@@ -65,7 +65,7 @@ impl<'p> ImportedFrom<'p> {
                 // Until a later run converts it, this is still a load.
                 Ok(it) if !it.importer.is_in_run => loaded.extend(load.targets()),
                 Ok(it) if it.is_relative => relatives[load.importer].extend(it.runs()),
-                Ok(it) => pending.extend(it.runs().map(|id| (id, Origin::Folder(it.folder)))),
+                Ok(it) => pending.extend(it.runs().map(|id| (id, ImportOrigin::Folder(it.folder)))),
                 Err(_) => {
                     for target in load.targets() {
                         match second_names.finds_by_dotted_name(load, target) {
@@ -80,11 +80,13 @@ impl<'p> ImportedFrom<'p> {
         loaded.dedup();
         for target in loaded {
             pending.extend(
-                program.at_or_below(&stem(&program[target].path)).map(|id| (id, Origin::Unknown)),
+                program
+                    .at_or_below(&stem(&program[target].path))
+                    .map(|id| (id, ImportOrigin::Unknown)),
             );
         }
 
-        let mut origins = vec![Origin::Nowhere; program.ids().len()];
+        let mut origins = vec![ImportOrigin::Nowhere; program.ids().len()];
         while let Some((id, origin)) = pending.pop() {
             let new = origins[id].and(origin);
             if std::mem::replace(&mut origins[id], new) != new {
@@ -96,19 +98,19 @@ impl<'p> ImportedFrom<'p> {
 
     /// Whether some import names the module from `folder`, and nothing runs it in another way.
     pub fn is_only(&self, module: ModuleId, folder: &Path) -> bool {
-        self.0[module] == Origin::Folder(folder)
+        self.0[module] == ImportOrigin::Folder(folder)
     }
 
     /// Like [`Self::is_only`], and also if nothing imports the module.
     pub fn is_no_other(&self, module: ModuleId, folder: &Path) -> bool {
-        self.0[module].and(Origin::Folder(folder)) == Origin::Folder(folder)
+        self.0[module].and(ImportOrigin::Folder(folder)) == ImportOrigin::Folder(folder)
     }
 }
 
 #[test]
 fn a_guess_alone_is_not_sure_and_two_folders_are_unknown() {
     let (a, b) = (Path::new("a"), Path::new("b"));
-    assert_eq!(Origin::Guessed(a).and(Origin::Guessed(a)), Origin::Guessed(a));
-    assert_eq!(Origin::Guessed(a).and(Origin::Folder(a)), Origin::Folder(a));
-    assert_eq!(Origin::Guessed(a).and(Origin::Folder(b)), Origin::Unknown);
+    assert_eq!(ImportOrigin::Guessed(a).and(ImportOrigin::Guessed(a)), ImportOrigin::Guessed(a));
+    assert_eq!(ImportOrigin::Guessed(a).and(ImportOrigin::Folder(a)), ImportOrigin::Folder(a));
+    assert_eq!(ImportOrigin::Guessed(a).and(ImportOrigin::Folder(b)), ImportOrigin::Unknown);
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::module::{FileKind, Module};
 use crate::archive::{Archive, Zip};
-use crate::plain::code::{ModuleCode, Position, Reader, Search};
+use crate::plain::code::{ModuleCode, Position, Reader, SearchResult};
 use crate::plain::dotted_name::bare_name;
 use crate::report::{Code, Problem};
 use crate::resolve::{Importer, Match, Resolver};
@@ -140,7 +140,7 @@ fn search(
     unit: usize,
     outline: &Outline,
     line: u32,
-) -> Search {
+) -> SearchResult {
     let AskedName { site, name, load, is_skipped } = *asked;
     let resolution = match is_skipped {
         true => resolver.resolve_untouched(importer, asked),
@@ -154,7 +154,7 @@ fn search(
     // Whether a zip is repacked depends on the paths that were named, and the decisions must not.
     let is_error = |problem: &Problem| problem.is_error() && problem.code != Code::NeedsHook;
     let up_to_its_end = outline.lines[site.line].code()..site.range.end;
-    Search {
+    SearchResult {
         request: name.request.clone(),
         key: (!is_skipped).then_some(Position { unit, offset: name.span.start }),
         line,

@@ -10,11 +10,11 @@ use super::files::{ProgramFile, read_zip};
 use super::guess::may_mean;
 use super::module::{FileKind, FoundIn, Link, Module, ModuleId, Value};
 use super::providers::Providers;
-use crate::plain::code::{Import, Search, Source};
+use crate::plain::code::{Import, SearchResult, Source};
 use crate::plain::path_finder::{self, Step};
 use crate::project::layout::FolderKind;
 use crate::project::tree::{Folder, INIT};
-use crate::report::Kind;
+use crate::report::TargetKind;
 use crate::resolve::{Resolver, stdlib};
 use crate::source::find::OrdinaryImport;
 
@@ -133,20 +133,20 @@ impl<'a> Linker<'a> {
         module.links = links;
     }
 
-    fn link_search(&mut self, search: &Search) -> Link {
-        if let (Kind::Archive, Some(zip)) = (search.kind, &search.reference) {
+    fn link_search(&mut self, search: &SearchResult) -> Link {
+        if let (TargetKind::Archive, Some(zip)) = (search.kind, &search.reference) {
             return self.link_in_zip(zip, &search.request.name);
         }
         let reference = search.reference.as_ref().map(|file| self.id(file));
         let file = search.file.as_ref().map(|file| self.id(file));
-        let taken_file = if search.kind == Kind::Attribute { None } else { file };
+        let taken_file = if search.kind == TargetKind::Attribute { None } else { file };
         Link {
             runs: reference.into_iter().chain(taken_file).collect(),
             value: match reference {
                 Some(of) => Value::Attribute { of, otherwise: file },
                 None => file.map_or(Value::Unknown, Value::Module),
             },
-            is_broken: search.kind == Kind::Missing,
+            is_broken: search.kind == TargetKind::Missing,
             ..Link::default()
         }
     }

@@ -9,7 +9,7 @@ use super::files::ProgramFile;
 use super::linker::Linker;
 use super::module::{Link, Module, ModuleId, Value};
 use super::{packages, starts};
-use crate::plain::code::{Import, Search};
+use crate::plain::code::{Import, SearchResult};
 use crate::plain::dotted_name::stem;
 use crate::plain::path_finder;
 use crate::project::tree::Tree;
@@ -32,7 +32,7 @@ pub struct Load<'p> {
     pub id: LoadId,
     pub importer: ModuleId,
     pub import: &'p Import,
-    pub search: &'p Search,
+    pub search: &'p SearchResult,
     pub link: &'p Link,
 }
 

@@ -15,12 +15,12 @@ const EMPTY_BLOBS: [&[u8]; 2] = [b"e69de29bb2d1d643", b"473a0f4c3be8a936"];
 pub struct Listing {
     pub(super) below: PathBuf,
     /// Sorted by path. A repository within this one is a single entry.
-    entries: Vec<Entry>,
+    entries: Vec<ListedFile>,
     /// Git had something to say, such as that it could not open a folder.
     pub has_warnings: bool,
 }
 
-struct Entry {
+struct ListedFile {
     /// Absolute, as [`key`] writes it.
     path: Box<[u8]>,
     tracking: Tracking,
@@ -65,13 +65,13 @@ impl Listing {
         entries.map(move |entry| (path::follow(folder, &entry.path[start..]), entry.tracking))
     }
 
-    fn entry(&self, path: &Path) -> Option<&Entry> {
+    fn entry(&self, path: &Path) -> Option<&ListedFile> {
         let wanted = &*key(path);
         let index = self.entries.binary_search_by(|entry| (*entry.path).cmp(wanted)).ok()?;
         Some(&self.entries[index])
     }
 
-    fn inside(&self, folder: &Path) -> &[Entry] {
+    fn inside(&self, folder: &Path) -> &[ListedFile] {
         let prefix = folder_key(folder);
         let from = &self.entries[self.entries.partition_point(|entry| *entry.path < *prefix)..];
         &from[..from.partition_point(|entry| entry.path.starts_with(&prefix))]
@@ -93,7 +93,7 @@ fn folder_key(folder: &Path) -> Vec<u8> {
 }
 
 /// A record is `? PATH` for an untracked file, and else `STATUS MODE BLOB STAGE<tab>PATH`.
-fn read_entries(top: &Path, records: &[u8], mut speller: Option<Speller>) -> Vec<Entry> {
+fn read_entries(top: &Path, records: &[u8], mut speller: Option<Speller>) -> Vec<ListedFile> {
     let top = folder_key(top);
     let mut entries = Vec::new();
     for record in records.split(|&byte| byte == 0) {
@@ -116,7 +116,7 @@ fn read_entries(top: &Path, records: &[u8], mut speller: Option<Speller>) -> Vec
         let name = name.strip_suffix(b"/").unwrap_or(name);
         let on_disk = speller.as_mut().and_then(|it| Some(it.on_disk(str::from_utf8(name).ok()?)));
         let path = [&top[..], on_disk.as_ref().map_or(name, String::as_bytes)].concat().into();
-        entries.push(Entry { path, tracking, mode });
+        entries.push(ListedFile { path, tracking, mode });
     }
     // Git gives two sorted runs, which a stable sort only has to merge.
     entries.sort_by(|a, b| a.path.cmp(&b.path));

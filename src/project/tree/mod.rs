@@ -30,7 +30,7 @@ pub enum Type {
 
 /// How a name in a folder reaches what it stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Route {
+pub enum Reach {
     Direct,
     ThroughLink,
 }
@@ -149,12 +149,12 @@ impl Folder {
     }
 
     /// How the name leads to a `wanted`, if it does.
-    pub fn leads_to(&self, name: &str, wanted: Type) -> Option<Route> {
+    pub fn leads_to(&self, name: &str, wanted: Type) -> Option<Reach> {
         match self.get(name)? {
             Type::Link => {
-                (self.storage.follow(&self.join(name))? == wanted).then_some(Route::ThroughLink)
+                (self.storage.follow(&self.join(name))? == wanted).then_some(Reach::ThroughLink)
             }
-            kind => (kind == wanted).then_some(Route::Direct),
+            kind => (kind == wanted).then_some(Reach::Direct),
         }
     }
 

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::layout::Layout;
+use super::layout::TextLayout;
 use crate::report::Problem;
 use crate::source::find::{Bare, ListItem};
 use crate::syntax::{Statements, Token, Tokens, starts_as_text};
 use crate::text::edit::Edit;
 
-pub fn remove(layout: &Layout, imports: &[Bare]) -> Result<Vec<Edit>, Problem> {
+pub fn remove(layout: &TextLayout, imports: &[Bare]) -> Result<Vec<Edit>, Problem> {
     let is_whole = |bare: &&Bare| bare.modules.iter().all(|module| module.is_hook);
     let (whole, partial): (Vec<&Bare>, Vec<&Bare>) = imports.iter().partition(is_whole);
     // `import os, FooFinder`
@@ -25,7 +25,7 @@ pub fn remove(layout: &Layout, imports: &[Bare]) -> Result<Vec<Edit>, Problem> {
 
 /// Removes statements that share a line. `emptied` holds the earlier lines that are gone wholly.
 fn remove_statements(
-    layout: &Layout,
+    layout: &TextLayout,
     gone: &[&Bare],
     emptied: &mut FxHashSet<usize>,
 ) -> Result<Vec<Edit>, Problem> {
@@ -62,7 +62,7 @@ fn span(tokens: &[Token]) -> Range<usize> {
 
 /// Whether removing this line, after those that are `emptied`, would change what is around it.
 fn needs_statement(
-    layout: &Layout,
+    layout: &TextLayout,
     line: usize,
     emptied: &FxHashSet<usize>,
 ) -> Result<bool, Problem> {
@@ -85,7 +85,7 @@ fn needs_statement(
 }
 
 /// A comment on the line stays: `import FooFinder  # why` leaves `# why`.
-fn remove_line(layout: &Layout, line: usize, code: Range<usize>) -> Edit {
+fn remove_line(layout: &TextLayout, line: usize, code: Range<usize>) -> Edit {
     let line = &layout.outline.lines[line];
     match layout.text()[code.end..line.end()].find('#') {
         Some(comment) => Edit::delete(code.start..code.end + comment),

@@ -1,14 +1,14 @@
 //! What stands for an import or a load: a call or an ordinary import for each name.
 
 use super::directives;
-use super::layout::Layout;
+use super::layout::TextLayout;
 use super::plan::{Plan, Replacement};
 use super::revert::spelling_above;
 use super::statements::{InBlock, Statement, lay_out};
 use crate::format::call::{self, CallStyle};
 use crate::format::{PlainImport, SPELLING, WIDTH};
 use crate::rewrite::typed::{self, TwinImport, TwinPlan};
-use crate::source::find::{Import, Inventory, Load, Name, Site};
+use crate::source::find::{HookImport, Inventory, LoadStatement, Name, Site};
 use crate::syntax::literal;
 use crate::text::edit::Edit;
 
@@ -25,8 +25,8 @@ struct Slot<'a> {
 /// The statement that holds a name now.
 #[derive(Clone, Copy)]
 enum Old<'a> {
-    Import(&'a Import),
-    Load(&'a Load),
+    Import(&'a HookImport),
+    Load(&'a LoadStatement),
 }
 
 impl<'a> Slot<'a> {
@@ -37,7 +37,7 @@ impl<'a> Slot<'a> {
         }
     }
 
-    fn load(&self) -> Option<&'a Load> {
+    fn load(&self) -> Option<&'a LoadStatement> {
         match self.old {
             Old::Import(_) => None,
             Old::Load(load) => Some(load),
@@ -55,7 +55,7 @@ impl<'a> Slot<'a> {
 }
 
 /// The edits of all the imports and loads in a text.
-pub fn replace_all(layout: &Layout, found: &Inventory, plan: &Plan) -> Vec<Edit> {
+pub fn replace_all(layout: &TextLayout, found: &Inventory, plan: &Plan) -> Vec<Edit> {
     let slot = |old, name, new| Slot { old, name, new, block: InBlock::No, keeps_block: false };
     let mut slots = Vec::new();
     for (import, replacements) in found.imports.iter().zip(&plan.imports) {
@@ -89,7 +89,7 @@ pub fn replace_all(layout: &Layout, found: &Inventory, plan: &Plan) -> Vec<Edit>
 }
 
 /// Neighbouring loads with twins share a block, unless two bind one variable.
-fn form_blocks(layout: &Layout, mut slots: &mut [Slot]) {
+fn form_blocks(layout: &TextLayout, mut slots: &mut [Slot]) {
     while let Some(start) = slots.iter().position(|slot| *slot.twin_plan() != TwinPlan::Absent) {
         let rest = &mut slots[start..];
         let variable = |slot: &Slot<'_>| slot.name.variable(layout.text()).to_owned();
@@ -117,7 +117,7 @@ fn form_blocks(layout: &Layout, mut slots: &mut [Slot]) {
     }
 }
 
-fn are_neighbours(layout: &Layout, one: &Slot, next: &Slot) -> bool {
+fn are_neighbours(layout: &TextLayout, one: &Slot, next: &Slot) -> bool {
     if one.site().line == next.site().line
         || (one.old_block().is_some() && one.old_block() == next.old_block())
     {
@@ -133,7 +133,7 @@ fn are_neighbours(layout: &Layout, one: &Slot, next: &Slot) -> bool {
         && !layout.keeps_lines
 }
 
-fn twin_import(layout: &Layout, slot: &Slot) -> Option<TwinImport> {
+fn twin_import(layout: &TextLayout, slot: &Slot) -> Option<TwinImport> {
     let old = slot.load().and_then(|load| load.twin.as_ref());
     let import = match slot.twin_plan() {
         TwinPlan::Import(import) => import.clone(),
@@ -148,13 +148,13 @@ fn twin_import(layout: &Layout, slot: &Slot) -> Option<TwinImport> {
 }
 
 /// As they are written on an import.
-fn covering_directives(layout: &Layout, slot: &Slot) -> String {
+fn covering_directives(layout: &TextLayout, slot: &Slot) -> String {
     let directives = directives::covering(layout, slot.site(), slot.name);
     if slot.load().is_some() { directives::for_import(&directives) } else { directives }
 }
 
 /// A `# noqa` at the end of the line is written for what will stand before it.
-fn change_noqa(layout: &Layout, slots: &[Slot], has_unchanged_noqa: bool) -> Option<Edit> {
+fn change_noqa(layout: &TextLayout, slots: &[Slot], has_unchanged_noqa: bool) -> Option<Edit> {
     let line = slots[0].site().line;
     let had_load = slots.iter().any(|slot| slot.load().is_some());
     let covered = if slots[0].site().alone { &slots[slots.len() - 1..] } else { slots };
@@ -171,7 +171,12 @@ fn change_noqa(layout: &Layout, slots: &[Slot], has_unchanged_noqa: bool) -> Opt
     }
 }
 
-fn replace_import(layout: &Layout, import: &Import, slots: &mut [Slot], handle: &str) -> Edit {
+fn replace_import(
+    layout: &TextLayout,
+    import: &HookImport,
+    slots: &mut [Slot],
+    handle: &str,
+) -> Edit {
     if let Some(edit) = replace_module(layout, import, slots) {
         return edit;
     }
@@ -182,7 +187,7 @@ fn replace_import(layout: &Layout, import: &Import, slots: &mut [Slot], handle: 
 }
 
 /// If all names come from one module, only the module's name changes, and the layout stays.
-fn replace_module(layout: &Layout, import: &Import, slots: &[Slot]) -> Option<Edit> {
+fn replace_module(layout: &TextLayout, import: &HookImport, slots: &[Slot]) -> Option<Edit> {
     let mut modules = slots.iter().map(|slot| slot.new.plain()?.from.as_ref());
     let module = modules.next()??;
     let old = &layout.text()[import.site.range.clone()];
@@ -195,7 +200,12 @@ fn replace_module(layout: &Layout, import: &Import, slots: &[Slot]) -> Option<Ed
 }
 
 /// `slots` are the `first` load, and any that [`were_one_import`] with it. `None` if nothing changes.
-fn replace_loads(layout: &Layout, first: &Load, slots: &mut [Slot], handle: &str) -> Option<Edit> {
+fn replace_loads(
+    layout: &TextLayout,
+    first: &LoadStatement,
+    slots: &mut [Slot],
+    handle: &str,
+) -> Option<Edit> {
     let Slot { new, keeps_block, .. } = slots[0];
     let stays_in_place =
         keeps_block || (first.twin.is_none() && *slots[0].twin_plan() == TwinPlan::Absent);
@@ -227,13 +237,13 @@ fn replace_loads(layout: &Layout, first: &Load, slots: &mut [Slot], handle: &str
 
 /// Freezing `from FooFinder.Ref import a, b` gives two loads. As ordinary imports they are one
 /// statement again, unless a comment or an empty line would lose its place.
-fn were_one_import(layout: &Layout, one: &Slot, next: &Slot) -> bool {
+fn were_one_import(layout: &TextLayout, one: &Slot, next: &Slot) -> bool {
     let (Some(a), Some(b), Old::Load(one), Old::Load(next)) =
         (one.new.plain(), next.new.plain(), one.old, next.old)
     else {
         return false;
     };
-    let is_bare = |load: &Load| {
+    let is_bare = |load: &LoadStatement| {
         load.site.alone
             && load.twin.is_none()
             && spelling_above(layout, load).is_none()
@@ -252,7 +262,7 @@ fn were_one_import(layout: &Layout, one: &Slot, next: &Slot) -> bool {
 }
 
 /// One for each name, but one for neighbouring names that are imported from the same module.
-fn statements(layout: &Layout, slots: &mut [Slot], handle: &str) -> Vec<Statement> {
+fn statements(layout: &TextLayout, slots: &mut [Slot], handle: &str) -> Vec<Statement> {
     let mut statements: Vec<Statement> = Vec::new();
     for slot in slots {
         let next = statement(layout, slot, handle);
@@ -267,7 +277,7 @@ fn statements(layout: &Layout, slots: &mut [Slot], handle: &str) -> Vec<Statemen
     statements
 }
 
-fn statement(layout: &Layout, slot: &mut Slot, handle: &str) -> Statement {
+fn statement(layout: &TextLayout, slot: &mut Slot, handle: &str) -> Statement {
     let (name, directives) = (slot.name, covering_directives(layout, slot));
     let text = match slot.new {
         Replacement::Plain(import) => import.write(item(layout, name, import)),
@@ -282,7 +292,7 @@ fn statement(layout: &Layout, slot: &mut Slot, handle: &str) -> Statement {
 }
 
 /// `X` or `X as Y`.
-fn item(layout: &Layout, name: &Name, import: &PlainImport) -> String {
+fn item(layout: &TextLayout, name: &Name, import: &PlainImport) -> String {
     let variable = name.variable(layout.text());
     // `import X as X` tells type checkers that the name is exported.
     let had_alias = name.bound.as_ref().is_some_and(|bound| bound.start > name.span.start);
@@ -294,7 +304,10 @@ fn item(layout: &Layout, name: &Name, import: &PlainImport) -> String {
 }
 
 /// `--revert` rebuilds the usual spelling. Any other, such as `import(X)`, has to be written down.
-fn spelling_comment(layout: &Layout, Import { site, names, .. }: &Import) -> Option<String> {
+fn spelling_comment(
+    layout: &TextLayout,
+    HookImport { site, names, .. }: &HookImport,
+) -> Option<String> {
     let [name] = &names[..] else { return None };
     let written = &layout.text()[site.range.clone()];
     let (head, tail) = name.request.spelling(name.variable(layout.text()));

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::layout::Layout;
+use super::layout::TextLayout;
 use crate::source::find::{Name, Site};
 use crate::syntax::comments;
 use crate::text::edit::Edit;
@@ -98,7 +98,7 @@ pub fn unless_copied(twin_comment: &str, load_comment: &str) -> String {
 }
 
 /// The directives that cover one name: those on its own line, then on its statement's first and last.
-pub fn covering(layout: &Layout, site: &Site, name: &Name) -> String {
+pub fn covering(layout: &TextLayout, site: &Site, name: &Name) -> String {
     let (text, line) = (layout.text(), &layout.outline.lines[site.line]);
     let all = comments(text, site.range.start..line.end());
     let on_line_of = |at: usize| {
@@ -112,7 +112,7 @@ pub fn covering(layout: &Layout, site: &Site, name: &Name) -> String {
 
 /// The edit that passes the comment at the end of a logical line through `change`.
 pub fn change_trailing(
-    layout: &Layout,
+    layout: &TextLayout,
     line: usize,
     change: impl Fn(&str) -> String,
 ) -> Option<Edit> {

@@ -3,7 +3,7 @@
 use crate::syntax::{Dialect, Outline};
 use crate::text::{line_after, line_before, line_end, line_start, newline_len};
 
-pub struct Layout<'a> {
+pub struct TextLayout<'a> {
     pub outline: &'a Outline<'a>,
     pub dialect: Dialect,
     /// Literals must escape all but ASCII, since the file's encoding cannot spell everything.
@@ -12,7 +12,7 @@ pub struct Layout<'a> {
     pub keeps_lines: bool,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> TextLayout<'a> {
     pub(super) fn text(&self) -> &'a str {
         self.outline.text
     }
@@ -72,9 +72,9 @@ pub(super) mod tests {
     use crate::text::edit::{self, Edit};
 
     /// The text after the edits that `make` gives for it.
-    pub fn edited(text: &str, make: impl FnOnce(&Layout, &Inventory) -> Vec<Edit>) -> String {
+    pub fn edited(text: &str, make: impl FnOnce(&TextLayout, &Inventory) -> Vec<Edit>) -> String {
         let (outline, found) = Inventory::in_text(text, Dialect::Python).unwrap();
-        let layout = Layout {
+        let layout = TextLayout {
             outline: &outline,
             dialect: Dialect::Python,
             ascii: false,

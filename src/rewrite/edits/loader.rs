@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::layout::Layout;
+use super::layout::TextLayout;
 use super::one_line;
 use super::placement::{Spot, spot_for_loader};
-use super::plan::{Need, Plan};
+use super::plan::{CallSite, Plan};
 use crate::format::{Features, Function, Home, Loader, Part, Root, Sections, fetch, twin};
 use crate::report::Problem;
 use crate::rewrite::typed::{self, TwinPlan};
@@ -17,10 +17,10 @@ use crate::text::edit::Edit;
 
 /// Leaves a current loader ahead of the `needs`. `edits` are the text's other edits, in order.
 pub fn provide(
-    layout: &Layout,
+    layout: &TextLayout,
     found: &Inventory,
     plan: &Plan,
-    needs: &[Need],
+    needs: &[CallSite],
     edits: &[Edit],
 ) -> Result<Vec<Edit>, Problem> {
     let (old, form, first) = (&found.loader, &plan.form, needs[0].site.line);
@@ -68,10 +68,10 @@ pub fn provide(
 }
 
 fn features(
-    layout: &Layout,
+    layout: &TextLayout,
     old: &Loader,
     plan: &Plan,
-    needs: &[Need],
+    needs: &[CallSite],
 ) -> Result<Features, Problem> {
     let is_called = |function| needs.iter().any(|need| need.call.answer.function == function);
     let sections = Sections {
@@ -91,11 +91,11 @@ fn features(
 
 /// `top` is the first piece of an old loader, which is as good a place for a fetch as any.
 fn without_new_lines(
-    layout: &Layout,
+    layout: &TextLayout,
     found: &Inventory,
     home: &Home,
     root: Option<&Root>,
-    needs: &[Need],
+    needs: &[CallSite],
     top: Option<&Range<usize>>,
 ) -> Result<Vec<Edit>, Problem> {
     let pieces = found.loader.pieces.iter().filter(|piece| piece.part != Part::FlagImport);
@@ -114,14 +114,14 @@ fn without_new_lines(
 }
 
 /// The loader's pieces come first, in their order.
-fn removals(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+fn removals(layout: &TextLayout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
     let pieces = found.loader.pieces.iter();
     let pieces = pieces.map(|piece| Ok(Edit::delete(with_space_before(layout, &piece.range))));
     pieces.chain(found.fetches.iter().map(|fetch| one_line::remove(layout, fetch))).collect()
 }
 
 /// Like [`removals`], with the empty lines below a loader that opens the text.
-fn with_space_after(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+fn with_space_after(layout: &TextLayout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
     let mut edits = removals(layout, found)?;
     let pieces = &mut edits[..found.loader.pieces.len()];
     let at_top = pieces.first().is_some_and(|first| first.range.start == 0)
@@ -136,7 +136,7 @@ fn with_space_after(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Pro
     Ok(edits)
 }
 
-pub fn remove(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+pub fn remove(layout: &TextLayout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
     let mut edits = with_space_after(layout, found)?;
     // An import that stays for the user's sake is no longer marked as generated.
     if let Some(import) = &found.adopted_flag_import {
@@ -150,14 +150,14 @@ pub fn remove(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> 
 }
 
 /// Whether the next statement is the loader's own. A stray header marks no safe spot.
-fn leads_loader(layout: &Layout, old: &Loader, at: usize) -> bool {
+fn leads_loader(layout: &TextLayout, old: &Loader, at: usize) -> bool {
     let lines = &layout.outline.lines;
     let next = lines.get(lines.partition_point(|line| line.start() < at));
     next.is_some_and(|next| old.covers(next.code()))
 }
 
 /// A piece with up to two empty lines above it.
-fn with_space_before(layout: &Layout, piece: &Range<usize>) -> Range<usize> {
+fn with_space_before(layout: &TextLayout, piece: &Range<usize>) -> Range<usize> {
     let is_empty = |&line: &usize| layout.rest_of_line(line).is_empty() && layout.is_blank(line);
     let mut start = piece.start;
     for _ in 0..2 {
@@ -167,7 +167,7 @@ fn with_space_before(layout: &Layout, piece: &Range<usize>) -> Range<usize> {
 }
 
 /// The loader with the text's line ends, and the indentation of a cell that is indented as a whole.
-fn fitted(layout: &Layout, source: &str, newline: &str) -> String {
+fn fitted(layout: &TextLayout, source: &str, newline: &str) -> String {
     let indent = layout.top_indent();
     let mut text = String::with_capacity(source.len() + 256);
     for line in source.lines() {

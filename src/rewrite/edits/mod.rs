@@ -17,8 +17,8 @@ mod statements;
 use std::ops::Range;
 
 pub use answer::answer;
-pub use layout::Layout;
-pub use plan::{Call, PathPlan, Plan, Replacement};
+pub use layout::TextLayout;
+pub use plan::{PathPlan, Plan, PlannedCall, Replacement};
 
 use crate::report::{Code, Problem};
 use crate::source::find::Inventory;
@@ -31,7 +31,7 @@ pub struct Rewrite {
     pub writes_loader: bool,
 }
 
-pub fn freeze(layout: &Layout, found: &Inventory, plan: &Plan) -> Result<Rewrite, Problem> {
+pub fn freeze(layout: &TextLayout, found: &Inventory, plan: &Plan) -> Result<Rewrite, Problem> {
     let mut edits = bare::remove(layout, &found.bare)?;
     edits.extend(calls::replace_all(layout, found, plan));
     sort(&mut edits);
@@ -55,7 +55,7 @@ pub fn freeze(layout: &Layout, found: &Inventory, plan: &Plan) -> Result<Rewrite
 }
 
 /// A pinned load stays, and so does the loader with it.
-pub fn revert(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
+pub fn revert(layout: &TextLayout, found: &Inventory) -> Result<Vec<Edit>, Problem> {
     let mut edits = revert::restore_imports(layout, &found.loads);
     if !found.loads.iter().any(|load| load.pinned) {
         check_loader_is_not_used(layout, found, None)?;
@@ -66,7 +66,7 @@ pub fn revert(layout: &Layout, found: &Inventory) -> Result<Vec<Edit>, Problem> 
 
 /// Of the names that the text's loader binds, only `handle` will be there after the run.
 fn check_loader_is_not_used(
-    layout: &Layout,
+    layout: &TextLayout,
     found: &Inventory,
     handle: Option<String>,
 ) -> Result<(), Problem> {

@@ -1,8 +1,8 @@
 //! The edits that reach the shared loader without adding a line, so that line numbers stay.
 
-use super::layout::Layout;
+use super::layout::TextLayout;
 use super::placement::first_change_of_folder;
-use super::plan::Need;
+use super::plan::CallSite;
 use crate::format::{HOOK, Home, PREFIX, Root, fetch, twin};
 use crate::report::Problem;
 use crate::source::find::{Fetch, Inventory, Site};
@@ -11,13 +11,13 @@ use crate::text::edit::Edit;
 
 /// Whether each call follows a fetch from `home`: at the top level, or just before it.
 pub fn is_current(
-    layout: &Layout,
+    layout: &TextLayout,
     found: &Inventory,
     home: &Home,
     root: Option<&Root>,
-    needs: &[Need],
+    needs: &[CallSite],
 ) -> bool {
-    let serves = |fetch: &Fetch, need: &Need| {
+    let serves = |fetch: &Fetch, need: &CallSite| {
         let lines = fetch.site.line..need.site.line;
         let are_calls = lines.skip(1).all(|line| needs.iter().any(|other| other.site.line == line));
         fetch.site.range.start < need.site.range.start && (are_calls || is_top(layout, &fetch.site))
@@ -30,10 +30,10 @@ pub fn is_current(
 /// One fetch follows the text's first import. If no import comes before the first call, each
 /// statement gets a fetch before it, up to the first at the top level, which serves the rest.
 pub fn insert(
-    layout: &Layout,
+    layout: &TextLayout,
     home: &Home,
     root: Option<&Root>,
-    needs: &[Need],
+    needs: &[CallSite],
 ) -> Result<Vec<Edit>, Problem> {
     if let Some(end) = end_of_first_import(layout, needs[0].site.line)? {
         return Ok(vec![Edit::replace(
@@ -55,7 +55,7 @@ pub fn insert(
 }
 
 /// Whether a statement is in no block, and so runs before all that follows it.
-fn is_top(layout: &Layout, site: &Site) -> bool {
+fn is_top(layout: &TextLayout, site: &Site) -> bool {
     let has_no_header = |tokens: Tokens| Statements::of(&tokens).header.is_empty();
     layout.outline.lines[site.line].depth == 0
         && Tokens::of_line(layout.outline, site.line).is_ok_and(has_no_header)
@@ -63,7 +63,7 @@ fn is_top(layout: &Layout, site: &Site) -> bool {
 
 /// Where the first top-level import above the line `first` ends. A fetch there reads `__file__`
 /// before the script can say `os.chdir(...)`, and stays out of the traceback of a load.
-fn end_of_first_import(layout: &Layout, first: usize) -> Result<Option<usize>, Problem> {
+fn end_of_first_import(layout: &TextLayout, first: usize) -> Result<Option<usize>, Problem> {
     let outline = layout.outline;
     let limit = first_change_of_folder(layout, first)?.unwrap_or(first);
     for line in (0..limit).filter(|&line| outline.lines[line].depth == 0) {
@@ -78,7 +78,7 @@ fn end_of_first_import(layout: &Layout, first: usize) -> Result<Option<usize>, P
 }
 
 /// A fetch goes with one semicolon, or with its line.
-pub fn remove(layout: &Layout, Fetch { site, .. }: &Fetch) -> Result<Edit, Problem> {
+pub fn remove(layout: &TextLayout, Fetch { site, .. }: &Fetch) -> Result<Edit, Problem> {
     if site.alone {
         let line = &layout.outline.lines[site.line];
         return Ok(Edit::delete(line.start()..layout.line_after(line.end())));

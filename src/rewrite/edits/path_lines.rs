@@ -6,7 +6,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::layout::Layout;
+use super::layout::TextLayout;
 use super::placement::{end_of_preamble, start_of_comments};
 use super::plan::PathPlan;
 use super::statements::step;
@@ -21,7 +21,7 @@ use crate::text::edit::Edit;
 
 /// What a top-level line is to the imports that open a text.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum LineKind {
     /// A docstring, a `__future__` import, a magic, or generated code: nothing is put next to it.
     Passed,
     StandardImport,
@@ -35,7 +35,7 @@ enum Kind {
 
 /// `others` are the text's other edits.
 pub fn add(
-    layout: &Layout,
+    layout: &TextLayout,
     found: &Inventory,
     plan: &PathPlan,
     others: &[Edit],
@@ -47,7 +47,9 @@ pub fn add(
     let mut header = Vec::new();
     while header.len() < limit {
         match kind(header.len())? {
-            kind @ (Kind::Passed | Kind::StandardImport | Kind::Import) => header.push(kind),
+            kind @ (LineKind::Passed | LineKind::StandardImport | LineKind::Import) => {
+                header.push(kind)
+            }
             _ => break,
         }
     }
@@ -88,8 +90,8 @@ pub fn add(
         ));
     }
     let above_statement = start_of_comments(layout, &found.loader, below);
-    let follows_imports = matches!(kind(below)?, Kind::Import | Kind::StarImport);
-    let at = match header.iter().rposition(|kind| *kind != Kind::Passed) {
+    let follows_imports = matches!(kind(below)?, LineKind::Import | LineKind::StarImport);
+    let at = match header.iter().rposition(|kind| *kind != LineKind::Passed) {
         Some(last) => {
             edits.extend(add_imports(layout, found, &header, &imports)?);
             let after_last = layout.line_after(outline.lines[own_change.unwrap_or(last)].end());
@@ -120,39 +122,39 @@ pub fn add(
     Ok(edits)
 }
 
-fn kind(layout: &Layout, found: &Inventory, line: usize) -> Result<Kind, Problem> {
+fn kind(layout: &TextLayout, found: &Inventory, line: usize) -> Result<LineKind, Problem> {
     let outline = layout.outline;
     if outline.lines[line].magic || found.loader.covers(outline.lines[line].code()) {
-        return Ok(Kind::Passed);
+        return Ok(LineKind::Passed);
     }
     let tokens = Tokens::of_line(outline, line)?;
     let Statements { header, simple } = Statements::of(&tokens);
     if !header.is_empty() || outline.lines[line].depth > 0 || outline.code(line).starts_with('@') {
-        return Ok(Kind::Compound);
+        return Ok(LineKind::Compound);
     }
-    let [statement] = simple[..] else { return Ok(Kind::Simple) };
+    let [statement] = simple[..] else { return Ok(LineKind::Simple) };
     let is_load = found.loads.binary_search_by_key(&line, |load| load.site.line).is_ok();
     Ok(match statement {
-        _ if is_load => Kind::Import,
+        _ if is_load => LineKind::Import,
         _ if line == 0
             && statement.iter().all(|it| it.nesting() != 0 || starts_as_text(&[*it])) =>
         {
-            Kind::Passed
+            LineKind::Passed
         }
-        [first, ..] if !(first.is("import") || first.is("from")) => Kind::Simple,
-        [_, module, ..] if module.is_name("__future__") => Kind::Passed,
+        [first, ..] if !(first.is("import") || first.is("from")) => LineKind::Simple,
+        [_, module, ..] if module.is_name("__future__") => LineKind::Passed,
         // The run removes this line.
-        [_, module] if module.is_name(HOOK) => Kind::Passed,
-        [.., last] if last.is("*") => Kind::StarImport,
-        [_, module, ..] if stdlib::has(module.text) => Kind::StandardImport,
-        _ => Kind::Import,
+        [_, module] if module.is_name(HOOK) => LineKind::Passed,
+        [.., last] if last.is("*") => LineKind::StarImport,
+        [_, module, ..] if stdlib::has(module.text) => LineKind::StandardImport,
+        _ => LineKind::Import,
     })
 }
 
 /// The import that must be added above the line `below`. If the text has it among the imports
 /// that follow, on a line of its own, it is taken from there.
 fn missing_import(
-    layout: &Layout,
+    layout: &TextLayout,
     found: &Inventory,
     unit: usize,
     name: &LineName,
@@ -166,7 +168,10 @@ fn missing_import(
     }
     let Some(own_line) = outline.line_at(own.offset) else { return Ok(name.import) };
     for line in below..own_line {
-        if matches!(kind(layout, found, line)?, Kind::Simple | Kind::Compound | Kind::StarImport) {
+        if matches!(
+            kind(layout, found, line)?,
+            LineKind::Simple | LineKind::Compound | LineKind::StarImport
+        ) {
             return Ok(name.import);
         }
     }
@@ -179,13 +184,14 @@ fn missing_import(
 
 /// Puts each import where isort would, among the standard imports that open the `header`.
 fn add_imports(
-    layout: &Layout,
+    layout: &TextLayout,
     found: &Inventory,
-    header: &[Kind],
+    header: &[LineKind],
     imports: &[&str],
 ) -> Result<Vec<Edit>, Problem> {
-    let first = header.iter().position(|kind| *kind != Kind::Passed).unwrap_or(0);
-    let count = header[first..].iter().take_while(|kind| **kind == Kind::StandardImport).count();
+    let first = header.iter().position(|kind| *kind != LineKind::Passed).unwrap_or(0);
+    let count =
+        header[first..].iter().take_while(|kind| **kind == LineKind::StandardImport).count();
     let above = |line| start_of_comments(layout, &found.loader, line);
     if count == 0 {
         let gap = (!imports.is_empty()).then_some("");
@@ -210,7 +216,7 @@ fn sort_key<'w>(mut words: impl Iterator<Item = &'w str>) -> (bool, String) {
     (words.next() == Some("from"), words.next().unwrap_or_default().to_lowercase())
 }
 
-fn insert_lines(layout: &Layout, at: usize, lines: &[String]) -> Edit {
+fn insert_lines(layout: &TextLayout, at: usize, lines: &[String]) -> Edit {
     let mut text = String::new();
     for line in lines {
         let indent = if line.is_empty() { "" } else { layout.top_indent() };
@@ -222,7 +228,7 @@ fn insert_lines(layout: &Layout, at: usize, lines: &[String]) -> Edit {
 /// In a copy, the lines share that of the first simple top-level statement among `lines`. If there
 /// is none, each import gets its own. `None` if a block of twins leaves no room for that.
 fn without_new_lines(
-    layout: &Layout,
+    layout: &TextLayout,
     found: &Inventory,
     plan: &PathPlan,
     lines: RangeInclusive<usize>,
@@ -233,7 +239,7 @@ fn without_new_lines(
         others.iter().find(|edit| edit.range.contains(&at)).map_or(at, |edit| edit.range.start)
     };
     for line in lines {
-        if !matches!(kind(layout, found, line)?, Kind::Passed | Kind::Compound) {
+        if !matches!(kind(layout, found, line)?, LineKind::Passed | LineKind::Compound) {
             let at = start_of_edit(layout.outline.lines[line].code());
             return Ok(Some(in_one_line(layout, plan, at, plan.lines())));
         }
@@ -250,7 +256,12 @@ fn without_new_lines(
 }
 
 /// Puts the lines in front of the statement that starts `at` an offset, on its line.
-fn in_one_line(layout: &Layout, plan: &PathPlan, at: usize, lines: Vec<&PathLine>) -> Vec<Edit> {
+fn in_one_line(
+    layout: &TextLayout,
+    plan: &PathPlan,
+    at: usize,
+    lines: Vec<&PathLine>,
+) -> Vec<Edit> {
     let text = |line: &PathLine| line.one_line(plan.own_folder, layout.ascii);
     lines.into_iter().map(|line| Edit::replace(at..at, text(line) + "; ")).collect()
 }

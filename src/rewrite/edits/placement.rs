@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::layout::Layout;
+use super::layout::TextLayout;
 use crate::format::Loader;
 use crate::report::Problem;
 use crate::syntax::{Dialect, Statements, Tokens};
@@ -19,7 +19,7 @@ pub struct Spot<'a> {
 
 /// `first` is the first line that needs the loader. `edits` are the text's other edits, in order.
 pub fn spot_for_loader<'a>(
-    layout: &Layout<'a>,
+    layout: &TextLayout<'a>,
     old: &Loader,
     first: usize,
     edits: &[Edit],
@@ -45,14 +45,17 @@ pub fn spot_for_loader<'a>(
 }
 
 /// The first line of the top-level statement that holds `first`, or an earlier `chdir`.
-fn statement_to_precede(layout: &Layout, first: usize) -> Result<usize, Problem> {
+fn statement_to_precede(layout: &TextLayout, first: usize) -> Result<usize, Problem> {
     let first = first_change_of_folder(layout, first)?.unwrap_or(first);
     Ok((0..=first).rfind(|&line| layout.outline.starts_top_statement(line)).unwrap_or(0))
 }
 
 /// Before Python 3.9 a script's `__file__` is relative, so the loader must read it before the
 /// script says `os.chdir(...)`.
-pub fn first_change_of_folder(layout: &Layout, before: usize) -> Result<Option<usize>, Problem> {
+pub fn first_change_of_folder(
+    layout: &TextLayout,
+    before: usize,
+) -> Result<Option<usize>, Problem> {
     if layout.dialect == Dialect::IPython {
         return Ok(None);
     }
@@ -66,7 +69,7 @@ pub fn first_change_of_folder(layout: &Layout, before: usize) -> Result<Option<u
 
 /// The comments just above a statement stay with it, as in `# About f.` over `def f():`. Those that
 /// open the file do not: they may be a shebang, an encoding line or a licence.
-pub fn start_of_comments(layout: &Layout, old: &Loader, line: usize) -> usize {
+pub fn start_of_comments(layout: &TextLayout, old: &Loader, line: usize) -> usize {
     let lines = &layout.outline.lines;
     let floor = line.checked_sub(1).map_or(0, |above| layout.line_after(lines[above].end()));
     let is_comment = |&start: &usize| {
@@ -92,7 +95,7 @@ struct Gap {
 }
 
 impl Gap {
-    fn above(layout: &Layout, end: usize, edits: &[Edit]) -> Self {
+    fn above(layout: &TextLayout, end: usize, edits: &[Edit]) -> Self {
         let deletion_of = |line: usize| {
             let edit = edits.get(edits.partition_point(|edit| edit.range.end <= line))?;
             let covers = edit.range.start <= line && edit.range.end >= layout.line_after(line);
@@ -115,7 +118,7 @@ impl Gap {
 }
 
 /// The semicolon in `"""Doc."""; from FooFinder import X`, since the docstring must stay first.
-pub fn end_of_preamble(layout: &Layout, line: usize) -> Result<Option<Range<usize>>, Problem> {
+pub fn end_of_preamble(layout: &TextLayout, line: usize) -> Result<Option<Range<usize>>, Problem> {
     let tokens = Tokens::of_line(layout.outline, line)?;
     let statements = Statements::of(&tokens);
     let count = statements.preamble_len(line == 0);

@@ -1,6 +1,6 @@
 //! A plan: what each imported name of a text becomes, and the form of its loader.
 
-use super::layout::Layout;
+use super::layout::TextLayout;
 use crate::format::path_line::{OwnFolder, PathLine};
 use crate::format::{Answer, Form, PlainImport, Root};
 use crate::plain::LineSetting;
@@ -42,11 +42,11 @@ impl PathPlan {
 }
 
 pub enum Replacement {
-    Call(Call),
+    Call(PlannedCall),
     Plain(PlainImport),
 }
 
-pub struct Call {
+pub struct PlannedCall {
     pub answer: Answer,
     pub annotated: bool,
     /// It needs the inline loader's section for packages.
@@ -55,7 +55,7 @@ pub struct Call {
 }
 
 impl Replacement {
-    pub fn call(&self) -> Option<&Call> {
+    pub fn call(&self) -> Option<&PlannedCall> {
         match self {
             Self::Call(call) => Some(call),
             Self::Plain(_) => None,
@@ -71,13 +71,13 @@ impl Replacement {
 }
 
 /// A statement that calls the loader.
-pub(super) struct Need<'a> {
+pub(super) struct CallSite<'a> {
     pub site: Site,
-    pub call: &'a Call,
+    pub call: &'a PlannedCall,
 }
 
 impl Plan {
-    pub fn calls(&self) -> impl Iterator<Item = &Call> {
+    pub fn calls(&self) -> impl Iterator<Item = &PlannedCall> {
         self.imports.iter().flatten().chain(&self.loads).filter_map(Replacement::call)
     }
 
@@ -94,15 +94,15 @@ impl Plan {
     }
 
     /// In the order of the text.
-    pub(super) fn needs(&self, layout: &Layout, found: &Inventory) -> Vec<Need<'_>> {
+    pub(super) fn needs(&self, layout: &TextLayout, found: &Inventory) -> Vec<CallSite<'_>> {
         let mut needs = Vec::new();
         for (import, replacements) in found.imports.iter().zip(&self.imports) {
             let calls = replacements.iter().filter_map(Replacement::call);
-            needs.extend(calls.map(|call| Need { site: import.site.clone(), call }));
+            needs.extend(calls.map(|call| CallSite { site: import.site.clone(), call }));
         }
         for (load, replacement) in found.loads.iter().zip(&self.loads) {
             let site = load.whole_site(layout.outline);
-            needs.extend(replacement.call().map(|call| Need { site, call }));
+            needs.extend(replacement.call().map(|call| CallSite { site, call }));
         }
         needs.sort_by_key(|need| need.site.range.start);
         needs

@@ -1,16 +1,16 @@
 //! A generated load, turned back into the import that it stands for.
 
 use super::directives;
-use super::layout::Layout;
+use super::layout::TextLayout;
 use super::statements::comments_in_brackets;
 use crate::format::SPELLING;
-use crate::source::find::{Inventory, Load};
+use crate::source::find::{Inventory, LoadStatement};
 use crate::syntax::{Dialect, literal};
 use crate::text::edit::Edit;
 
-pub fn restore_imports(layout: &Layout, loads: &[Load]) -> Vec<Edit> {
+pub fn restore_imports(layout: &TextLayout, loads: &[LoadStatement]) -> Vec<Edit> {
     let mut edits = Vec::new();
-    let block = |load: &Load| load.twin.as_ref().map(|twin| twin.line);
+    let block = |load: &LoadStatement| load.twin.as_ref().map(|twin| twin.line);
     for together in loads
         .chunk_by(|a, b| a.site.line == b.site.line || (block(a).is_some() && block(a) == block(b)))
     {
@@ -19,7 +19,7 @@ pub fn restore_imports(layout: &Layout, loads: &[Load]) -> Vec<Edit> {
         }
         for on_one_line in together.chunk_by(|a, b| a.site.line == b.site.line) {
             edits.extend(on_one_line.iter().map(|load| restore_import(layout, load)));
-            let Load { site, pinned, .. } = &on_one_line[0];
+            let LoadStatement { site, pinned, .. } = &on_one_line[0];
             edits.extend(
                 directives::change_trailing(layout, site.line, directives::for_import)
                     .filter(|_| !pinned),
@@ -30,7 +30,7 @@ pub fn restore_imports(layout: &Layout, loads: &[Load]) -> Vec<Edit> {
 }
 
 /// A pinned load only leaves the block of twins that it shared with others.
-fn restore_import(layout: &Layout, load: &Load) -> Edit {
+fn restore_import(layout: &TextLayout, load: &LoadStatement) -> Edit {
     let site = load.whole_site(layout.outline);
     let indent = if load.is_later_in_block() { layout.indent(site.line) } else { "" };
     let (head, tail) = load.name.request.spelling(load.name.variable(layout.text()));
@@ -60,7 +60,7 @@ pub struct Spelling {
 }
 
 /// The comment above a load, if it still spells the same import.
-pub fn spelling_above(layout: &Layout, load: &Load) -> Option<Spelling> {
+pub fn spelling_above(layout: &TextLayout, load: &LoadStatement) -> Option<Spelling> {
     let site = load.whole_site(layout.outline);
     let above = layout
         .line_before(layout.outline.lines[site.line].start())

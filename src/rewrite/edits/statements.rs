@@ -5,7 +5,7 @@ use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 use super::directives;
-use super::layout::Layout;
+use super::layout::TextLayout;
 use crate::format::{Brackets, StatementText, WIDTH, twin};
 use crate::source::find::Site;
 use crate::syntax::comments;
@@ -42,7 +42,7 @@ impl Statement {
 }
 
 /// The text for a site.
-pub fn lay_out(layout: &Layout, site: &Site, statements: &[Statement]) -> String {
+pub fn lay_out(layout: &TextLayout, site: &Site, statements: &[Statement]) -> String {
     match (site.alone, layout.keeps_lines) {
         (true, false) => on_their_own_lines(layout, site, statements),
         (true, true) => on_the_first_line(layout, site, statements),
@@ -52,14 +52,14 @@ pub fn lay_out(layout: &Layout, site: &Site, statements: &[Statement]) -> String
 
 /// `if a: X = load(  # why` and so on: among other statements a comment can only stand inside
 /// brackets, and those of the first statement take them all.
-fn among_others(layout: &Layout, site: &Site, statements: &[Statement]) -> String {
+fn among_others(layout: &TextLayout, site: &Site, statements: &[Statement]) -> String {
     let mut comments = comments_in_brackets(layout, site);
     let texts = statements.iter().map(|next| flat(&next.text, &std::mem::take(&mut comments)));
     texts.collect::<Vec<_>>().join("; ")
 }
 
 /// `a; b  # one`, with each further comment on a line below. That never takes more lines than before.
-fn on_the_first_line(layout: &Layout, site: &Site, statements: &[Statement]) -> String {
+fn on_the_first_line(layout: &TextLayout, site: &Site, statements: &[Statement]) -> String {
     let texts: Vec<String> = statements.iter().map(|next| flat(&next.text, "")).collect();
     let comments = own_comments(layout, site).map(|comment| &layout.text()[comment]);
     let separator = [layout.newline(site.range.end), layout.indent(site.line)].concat();
@@ -76,7 +76,10 @@ fn flat(StatementText { head, items, brackets }: &StatementText, comments: &str)
 }
 
 /// The comments in a site, without the mark of a block of twins and the comments on its imports.
-fn own_comments<'a>(layout: &'a Layout, site: &Site) -> impl Iterator<Item = Range<usize>> + 'a {
+fn own_comments<'a>(
+    layout: &'a TextLayout,
+    site: &Site,
+) -> impl Iterator<Item = Range<usize>> + 'a {
     let is_block = site.alone && layout.outline.first_word(site.line) == "if";
     comments(layout.text(), site.range.clone()).into_iter().filter_map(move |comment| {
         let rest = twin::after_mark(&layout.text()[comment.clone()]);
@@ -88,7 +91,7 @@ fn own_comments<'a>(layout: &'a Layout, site: &Site) -> impl Iterator<Item = Ran
 }
 
 /// A site's comments, laid out to follow an opening bracket.
-pub fn comments_in_brackets(layout: &Layout, site: &Site) -> String {
+pub fn comments_in_brackets(layout: &TextLayout, site: &Site) -> String {
     let newline = layout.newline(site.range.end);
     let indent = layout.indent(site.line).rsplit(['\n', '\r']).next().unwrap_or_default();
     let mut text = String::new();
@@ -106,7 +109,7 @@ struct Comments {
     beside: String,
 }
 
-fn on_their_own_lines(layout: &Layout, site: &Site, statements: &[Statement]) -> String {
+fn on_their_own_lines(layout: &TextLayout, site: &Site, statements: &[Statement]) -> String {
     let indent = layout.indent(site.line);
     let mut lines = Vec::new();
     for (index, Comments { above, beside }) in
@@ -130,7 +133,7 @@ fn on_their_own_lines(layout: &Layout, site: &Site, statements: &[Statement]) ->
 }
 
 /// A comment after a name goes with that name, and one on a line of its own with the next name.
-fn share_comments(layout: &Layout, site: &Site, statements: &[Statement]) -> Vec<Comments> {
+fn share_comments(layout: &TextLayout, site: &Site, statements: &[Statement]) -> Vec<Comments> {
     let text = layout.text();
     let follows_code = |comment: &Range<usize>| {
         !text[line_start(text.as_bytes(), comment.start)..comment.start].trim().is_empty()

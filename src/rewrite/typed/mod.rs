@@ -12,9 +12,9 @@ pub use imports::{TwinImport, statements};
 
 use super::rewriter::Rewriter;
 use crate::format::{Loader, PlainImport, twin};
-use crate::report::{Problem, Rule};
+use crate::report::{Problem, SearchRule};
 use crate::resolve::Resolution;
-use crate::source::find::{Load, Name, Site};
+use crate::source::find::{LoadStatement, Name, Site};
 use crate::syntax::{Outline, Statements, Token, Tokens};
 
 #[derive(PartialEq, Eq)]
@@ -31,7 +31,7 @@ impl Rewriter<'_> {
         &self,
         name: &Name,
         site: &Site,
-        old: Option<&Load>,
+        old: Option<&LoadStatement>,
         resolution: &Resolution,
     ) -> TwinPlan {
         let old = old.and_then(|load| load.twin.as_ref());
@@ -39,7 +39,7 @@ impl Rewriter<'_> {
             return TwinPlan::Absent;
         }
         // Checkouts that lack an optional target agree with those that have it.
-        let is_away = resolution.target().is_none_or(|target| target.rule == Rule::Kept);
+        let is_away = resolution.target().is_none_or(|target| target.rule == SearchRule::Kept);
         if is_away && old.is_some() {
             return TwinPlan::Kept;
         }

@@ -8,7 +8,7 @@ use crate::plain::path_finder::wrong_turn;
 use crate::project::CodeSettings;
 use crate::project::layout::Layout;
 use crate::project::tree::Tree;
-use crate::report::Kind;
+use crate::report::TargetKind;
 use crate::resolve::{Resolution, Resolver};
 use crate::syntax::is_identifier;
 
@@ -22,10 +22,11 @@ pub fn import_of(
 ) -> Option<PlainImport> {
     let (tree, target) = (resolver.tree(), resolution.target()?);
     let file = resolver.real(target);
-    if resolution.kind == Kind::Archive || bare_name(&file) != bare_name(&target.file) {
+    if resolution.kind == TargetKind::Archive || bare_name(&file) != bare_name(&target.file) {
         return None;
     }
-    let takes = if resolution.kind == Kind::Attribute { Takes::Attribute } else { Takes::Module };
+    let takes =
+        if resolution.kind == TargetKind::Attribute { Takes::Attribute } else { Takes::Module };
     let dotted = match DottedName::from_nearest(&settings.src, &file) {
         Some(dotted) => dotted,
         None => name_for_mypy(tree, &file, settings.top.as_deref())?,

@@ -1,7 +1,7 @@
 //! A wheel's two libraries, `purelib` and `platlib`. Most installations have one folder for both.
 
 use crate::archive::Repack;
-use crate::report::Import;
+use crate::report::ListedImport;
 use crate::report::{Code, Diagnostic, Problem, Severity};
 use crate::source::decode::Format;
 
@@ -9,7 +9,7 @@ use crate::source::decode::Format;
 pub fn crossings(
     wheel: &Repack,
     info: &str,
-    imports: &[Import],
+    imports: &[ListedImport],
 ) -> Result<Vec<Diagnostic>, Problem> {
     let facts = match wheel.find(&format!("{info}/WHEEL")) {
         Some(member) => wheel.read(&member, Format::Script)?.to_ascii_lowercase(),
@@ -18,7 +18,7 @@ pub fn crossings(
     let top_is_pure = memchr::memmem::find(&facts, b"root-is-purelib: false").is_none();
     let library_of =
         |shown: &str| library(shown.strip_prefix(&wheel.shown)?.strip_prefix('/')?, top_is_pure);
-    let crossing = |import: &Import| {
+    let crossing = |import: &ListedImport| {
         let own = library_of(&import.file)?;
         let mut files = import.target.iter().chain(&import.via);
         let (file, other) =

@@ -6,7 +6,7 @@ use std::sync::{Arc, PoisonError};
 
 use super::loaders;
 use super::member_tree::MemberTree;
-use super::scheme::Scheme;
+use super::scheme::MemberScheme;
 use super::scope::DistributionScope;
 use super::settings::InnerSettings;
 use super::shown_paths::{BuiltFrom, ShownPaths};
@@ -30,7 +30,7 @@ pub fn rewrite(
     outer: &Job,
     file: &Path,
     repack: &mut Repack,
-    scheme: &Scheme,
+    scheme: &MemberScheme,
 ) -> Result<Outcome, Problem> {
     if outer.options.direction() == Direction::Revert {
         let message =

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-pub struct Scheme {
+pub struct MemberScheme {
     /// Where a member lies in the made-up tree.
     pub place: fn(&str) -> PathBuf,
     /// The folder that holds the code. Any other is installed at an unknown distance from it.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::scheme::Scheme;
+use super::scheme::MemberScheme;
 use super::settings::InnerSettings;
 use super::shown_paths::ShownPaths;
 use crate::project::tree::{Folder, Tree};
@@ -11,7 +11,7 @@ use crate::project::{CodeSettings, Outside, Scope};
 
 pub struct DistributionScope<'a> {
     pub tree: &'a Tree,
-    pub scheme: &'a Scheme,
+    pub scheme: &'a MemberScheme,
     pub names: ShownPaths<'a>,
     pub settings: InnerSettings,
     /// The scope of the archive as a file.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::scheme::Scheme;
+use super::scheme::MemberScheme;
 use super::{members, metadata};
 use crate::archive::{Member, Repack, Tar, Zip};
 use crate::project::Role;
@@ -20,7 +20,7 @@ pub fn rewrite(job: &Job, file: &Path, role: Role) -> Result<(Repack, Outcome), 
             Repack::new(Tar::open(opened)?, shown)?
         }
     };
-    let scheme = Scheme { place, top: top(&repack.members), installed_as: None };
+    let scheme = MemberScheme { place, top: top(&repack.members), installed_as: None };
     let mut outcome = members::rewrite(job, file, &mut repack, &scheme)?;
     let metadata = scheme.top.join("PKG-INFO");
     let is_metadata = |member: &&Member| member.is_file() && place(&member.name) == metadata;

@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::scheme::Scheme;
+use super::scheme::MemberScheme;
 use crate::project::settings::{Layer, PYPROJECT, Settings};
 use crate::project::tree::{Tree, Type, path};
 use crate::project::{CodeSettings, Globs};
@@ -18,12 +18,12 @@ pub struct InnerSettings {
 impl InnerSettings {
     pub fn new(
         tree: &Tree,
-        scheme: &Scheme,
+        scheme: &MemberScheme,
         flags: &Settings,
         outer: &CodeSettings,
         show: impl Fn(&Path) -> String,
     ) -> Result<Self, Box<Diagnostic>> {
-        let Scheme { top, installed_as, .. } = scheme;
+        let MemberScheme { top, installed_as, .. } = scheme;
         let file = top.join(PYPROJECT);
         let mut own = None;
         if installed_as.is_none() && tree.storage.follow(&file).is_some() {

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::member_tree::MemberTree;
-use super::scheme::Scheme;
+use super::scheme::MemberScheme;
 use crate::project::layout::Layout;
 use crate::project::tree::{Tree, path};
 
 pub struct ShownPaths<'a> {
     pub contents: &'a MemberTree,
-    pub scheme: &'a Scheme,
+    pub scheme: &'a MemberScheme,
     /// The archive's path as reports show it.
     pub archive: String,
     pub built_from: Option<BuiltFrom<'a>>,
@@ -41,7 +41,7 @@ impl<'a> BuiltFrom<'a> {
 
 impl ShownPaths<'_> {
     pub fn show(&self, path: &Path) -> String {
-        let Scheme { top, installed_as, .. } = self.scheme;
+        let MemberScheme { top, installed_as, .. } = self.scheme;
         let source = || self.built_from.as_ref()?.show(path.strip_prefix(top).ok()?);
         if let Some(source) = source() {
             return source;

@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::scheme::Scheme;
+use super::scheme::MemberScheme;
 use super::{libraries, members, metadata, record};
 use crate::archive::{Member, Repack, Zip, bad_archive};
 use crate::report::{Code, Problem};
@@ -27,7 +27,7 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
         let name = format!("{info}/{name}");
         repack.find(&name).ok_or_else(|| not_a_wheel(format!("the wheel has no {name}")))
     };
-    let scheme = Scheme { place, top: place(""), installed_as: Some(distribution(&info)) };
+    let scheme = MemberScheme { place, top: place(""), installed_as: Some(distribution(&info)) };
     let mut outcome = members::rewrite(job, file, &mut repack, &scheme)?;
     let crossings = libraries::crossings(&repack, &info, &outcome.report.imports)?;
     outcome.report.diagnostics.extend(crossings);

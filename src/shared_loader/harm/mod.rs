@@ -8,13 +8,13 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::place::Places;
+use super::place::LoaderPlaces;
 use crate::project::layout::Layout;
 use crate::project::tree::{Folder, INIT, Tree};
 use crate::report::Problem;
 
 /// What a run has done with the shared loaders.
-pub struct Changes<'a> {
+pub struct LoaderChanges<'a> {
     pub created: BTreeSet<&'a Path>,
     pub removed: BTreeSet<&'a Path>,
     /// Each loader with the folder of a file that fetches it.
@@ -23,7 +23,7 @@ pub struct Changes<'a> {
 
 type Warning<'a> = (&'a Path, Problem);
 
-pub fn warnings<'a>(places: &Places, changes: &Changes<'a>) -> Vec<Warning<'a>> {
+pub fn warnings<'a>(places: &LoaderPlaces, changes: &LoaderChanges<'a>) -> Vec<Warning<'a>> {
     let Layout { tree, scope, .. } = *places.layout;
     let (in_packages, outside): (BTreeSet<&Path>, BTreeSet<&Path>) =
         changes.created.iter().partition(|loader| tree.holder(loader).get(INIT).is_some());

@@ -8,10 +8,10 @@ use crate::format::PREFIX;
 use crate::project::layout::Layout;
 use crate::project::tree::{INIT, folders_below};
 use crate::report::{Code, Problem};
-use crate::shared_loader::place::Places;
+use crate::shared_loader::place::LoaderPlaces;
 
 pub fn warnings<'a>(
-    places: &Places,
+    places: &LoaderPlaces,
     created: &BTreeSet<&'a Path>,
     removed: &BTreeSet<&Path>,
 ) -> Vec<Warning<'a>> {

@@ -93,7 +93,7 @@ impl Codec {
         Ok(Some(Self { name, scheme, moved }))
     }
 
-    pub fn decode<'a>(&self, bytes: &'a [u8]) -> Result<(String, Spellings<'a>), Problem> {
+    pub fn decode<'a>(&self, bytes: &'a [u8]) -> Result<(String, CharBytes<'a>), Problem> {
         let (text, spellings) = self.decode_with(bytes, Runs::AsWords)?;
         // Two words that touch cannot be told from one, and stand-ins always can.
         if spellings.words.is_empty() || spellings.encode(&text).is_ok_and(|again| again == bytes) {
@@ -106,7 +106,7 @@ impl Codec {
         &self,
         bytes: &'a [u8],
         runs: Runs,
-    ) -> Result<(String, Spellings<'a>), Problem> {
+    ) -> Result<(String, CharBytes<'a>), Problem> {
         let (mut words, mut unknown) = (FxHashMap::default(), Vec::new());
         let mut text = String::with_capacity(bytes.len());
         let (mut letters, mut spelled) = (FxHashMap::default(), FxHashMap::default());
@@ -159,7 +159,7 @@ impl Codec {
             text.push(letters[sequence]);
             at += len;
         }
-        Ok((text, Spellings { codec: self.clone(), spelled, words, stand_ins: unknown }))
+        Ok((text, CharBytes { codec: self.clone(), spelled, words, stand_ins: unknown }))
     }
 
     /// The letters of a sequence that runs from a shift out of ASCII to the shift back.
@@ -194,7 +194,7 @@ impl Codec {
 }
 
 /// The bytes behind each character of one decoded file.
-pub struct Spellings<'a> {
+pub struct CharBytes<'a> {
     codec: Codec,
     spelled: FxHashMap<char, &'a [u8]>,
     /// In a shifting encoding, each run of letters.
@@ -202,7 +202,7 @@ pub struct Spellings<'a> {
     pub stand_ins: Vec<char>,
 }
 
-impl Spellings<'_> {
+impl CharBytes<'_> {
     pub fn encode(&self, text: &str) -> Result<Vec<u8>, Problem> {
         let mut bytes = Vec::with_capacity(text.len());
         let mut rest = text;

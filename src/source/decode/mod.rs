@@ -17,7 +17,7 @@ pub use read::{Format, has_python_shebang, mentions, read};
 use crate::report::Diagnostic;
 use crate::syntax::Dialect;
 use crate::text::edit::{self, Edit};
-use crate::text::{Place, Places};
+use crate::text::{Place, PlaceFinder};
 
 /// A stretch of Python that is parsed by itself: a whole script, or one cell of a notebook.
 pub struct Unit<'a> {
@@ -49,10 +49,10 @@ pub struct Document<'a> {
     /// It is run cell by cell, though it may be kept as a script.
     pub is_notebook: bool,
     file: &'a str,
-    form: Form<'a>,
+    form: Container<'a>,
 }
 
-enum Form<'a> {
+enum Container<'a> {
     Script(script::Script<'a>),
     Notebook(notebook::Notebook<'a>),
 }
@@ -69,12 +69,12 @@ impl<'a> Document<'a> {
                     Some(starts) => split(&text, starts),
                     None => vec![Unit { text, cell: None, lines_before: 0 }],
                 };
-                (Form::Script(script), units, starts.is_some())
+                (Container::Script(script), units, starts.is_some())
             }
             Format::Notebook => {
                 let (notebook, cells) = notebook::Notebook::decode(bytes)
                     .map_err(|problem| problem.in_bytes(file, bytes))?;
-                (Form::Notebook(notebook), cells, true)
+                (Container::Notebook(notebook), cells, true)
             }
         };
         Ok(Self { units, is_notebook, file, form })
@@ -83,25 +83,25 @@ impl<'a> Document<'a> {
     /// Whether the file's encoding can spell every character.
     pub fn is_unicode(&self) -> bool {
         match &self.form {
-            Form::Script(script) => script.is_unicode(),
-            Form::Notebook(_) => true,
+            Container::Script(script) => script.is_unicode(),
+            Container::Notebook(_) => true,
         }
     }
 
     /// Whether a name holds a letter that only stands in for bytes of an unknown meaning.
     pub fn is_illegible(&self, name: &str) -> bool {
-        matches!(&self.form, Form::Script(script) if script.has_stand_in(name))
+        matches!(&self.form, Container::Script(script) if script.has_stand_in(name))
     }
 
     /// The file's new bytes. `edits` holds one list for each unit.
     pub fn encode(&self, edits: &[Vec<Edit>]) -> Result<Vec<u8>, Box<Diagnostic>> {
         match &self.form {
-            Form::Script(script) => {
+            Container::Script(script) => {
                 let units = self.units.iter().zip(edits);
                 let text = units.map(|(unit, edits)| edit::apply(&unit.text, edits)).collect();
                 script.encode(text).map_err(|problem| problem.in_file(self.file).into())
             }
-            Form::Notebook(notebook) => Ok(notebook.encode(&self.units, edits)),
+            Container::Notebook(notebook) => Ok(notebook.encode(&self.units, edits)),
         }
     }
 }
@@ -113,7 +113,7 @@ pub fn script_text(bytes: &[u8]) -> Option<Cow<'_, str>> {
 
 fn split(text: &str, starts: &[usize]) -> Vec<Unit<'static>> {
     let bounds = [&[0], starts, &[text.len()]].concat();
-    let mut places = Places::new(text);
+    let mut places = PlaceFinder::new(text);
     let unit = |bounds: &[usize]| Unit {
         text: text[bounds[0]..bounds[1]].to_owned().into(),
         cell: None,

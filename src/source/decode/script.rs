@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::codec::{Codec, Spellings};
+use super::codec::{CharBytes, Codec};
 use super::read::is_wide;
 use crate::report::{Code, Problem};
 use crate::text::{line_end, newline_len};
@@ -16,7 +16,7 @@ pub struct Script<'a> {
     bom: &'a [u8],
     declared: Option<&'a str>,
     /// `None` for UTF-8.
-    spellings: Option<Spellings<'a>>,
+    spellings: Option<CharBytes<'a>>,
 }
 
 impl<'a> Script<'a> {

@@ -9,7 +9,7 @@ use super::ordinary_imports::OrdinaryImport;
 use crate::format::Loader;
 use crate::report::Problem;
 use crate::source::decode::mentions;
-use crate::syntax::{Dialect, Kind, Outline, Token, Tokens, each_target, visit_module_scope};
+use crate::syntax::{Dialect, Outline, Token, TokenKind, Tokens, each_target, visit_module_scope};
 
 /// What every module has without asking.
 #[rustfmt::skip]
@@ -211,7 +211,7 @@ impl Bindings {
                 tokens.first().is_some_and(|first| first.is("case")) && at_module_level();
             for (index, token) in tokens.iter().enumerate() {
                 listing = (listing && !token.is(";")) || token.is("global");
-                if token.kind != Kind::Name {
+                if token.kind != TokenKind::Name {
                     continue;
                 }
                 let owner = match &tokens[..index] {

@@ -23,19 +23,19 @@ pub fn is_hook(file: &Path) -> bool {
 }
 
 /// What a script asks of foofreeze.
-pub struct Needs {
+pub struct ScriptFacts {
     pub has_loads: bool,
     pub needs_hook: bool,
 }
 
 /// `None` if the script cannot be read.
-pub fn needs(bytes: &[u8]) -> Option<Needs> {
+pub fn needs(bytes: &[u8]) -> Option<ScriptFacts> {
     let document = Document::decode(bytes, Format::Script, "").ok()?;
     let scan = |unit| Scanned::of(unit).ok();
     let mut units: Vec<Scanned> = document.units.iter().map(scan).collect::<Option<_>>()?;
     settle_module_uses(&mut units);
     let any = |test: fn(&Inventory) -> bool| units.iter().any(|unit| test(&unit.found));
-    Some(Needs {
+    Some(ScriptFacts {
         has_loads: any(|found| !found.loads.is_empty()),
         needs_hook: any(Inventory::needs_hook),
     })

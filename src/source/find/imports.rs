@@ -5,13 +5,13 @@ use std::ops::Range;
 use rustpython_parser::ast::{Alias, Stmt, StmtImport, StmtImportFrom};
 
 use super::skip::unsupported;
-use super::statements::{Bare, Import, ListItem, Name, Site};
+use super::statements::{Bare, HookImport, ListItem, Name, Site};
 use crate::format::{HOOK, Request};
 use crate::report::Problem;
 use crate::syntax::{Outline, Token, parse_statement};
 
 pub enum Read {
-    From(Import),
+    From(HookImport),
     Bare(Bare),
     Unsupported(Problem),
     /// Something else of that name, as in `from vendor import FooFinder`.
@@ -85,7 +85,7 @@ fn from(import: &StmtImportFrom, tokens: &[Token], site: Site) -> Read {
         }
     };
     let module_span = tokens[1].range().start..tokens[keyword - 1].range().end;
-    Read::From(Import { site, module_span, names: import.names.iter().map(name).collect() })
+    Read::From(HookImport { site, module_span, names: import.names.iter().map(name).collect() })
 }
 
 fn bare(import: &StmtImport, site: Site) -> Read {

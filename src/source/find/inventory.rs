@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use memchr::memmem::Finder;
 
 use super::skip::has_skip_comment;
-use super::statements::{AskedName, Bare, Fetch, Import, Load, Site};
+use super::statements::{AskedName, Bare, Fetch, HookImport, LoadStatement, Site};
 use super::{imports, loader_uses, mentions, twins, uses};
 use crate::format::{HOOK, Home, Loader, PREFIX, call, fetch, twin};
 use crate::report::Problem;
@@ -14,8 +14,8 @@ use crate::syntax::{Dialect, Outline, Statements, Token, Tokens};
 
 #[derive(Default)]
 pub struct Inventory {
-    pub imports: Vec<Import>,
-    pub loads: Vec<Load>,
+    pub imports: Vec<HookImport>,
+    pub loads: Vec<LoadStatement>,
     pub bare: Vec<Bare>,
     pub loader: Loader,
     pub fetches: Vec<Fetch>,
@@ -30,7 +30,7 @@ pub struct Inventory {
     /// The generated import of `TYPE_CHECKING`, if the user's own code has come to need it.
     pub adopted_flag_import: Option<Range<usize>>,
     /// Each `from FooFinder import ...` that a skip comment keeps.
-    pub skipped_imports: Vec<Import>,
+    pub skipped_imports: Vec<HookImport>,
     /// Each `import FooFinder` that a skip comment keeps.
     pub(super) skipped_bare: Vec<Bare>,
     /// A skip comment leaves a use of the hook in place.
@@ -78,7 +78,7 @@ impl Inventory {
     pub fn asked(&self) -> impl Iterator<Item = AskedName<'_>> {
         let imports = self.imports.iter().flat_map(|import| import.asked(false));
         let skipped = self.skipped_imports.iter().flat_map(|import| import.asked(true));
-        imports.chain(skipped).chain(self.loads.iter().map(Load::asked))
+        imports.chain(skipped).chain(self.loads.iter().map(LoadStatement::asked))
     }
 
     /// Those of the statement at an offset. Most statements have none.
@@ -89,7 +89,7 @@ impl Inventory {
                 asked.extend(import.asked(is_skipped));
             }
         }
-        asked.extend(holding(&self.loads, offset, |it| &it.site).map(Load::asked));
+        asked.extend(holding(&self.loads, offset, |it| &it.site).map(LoadStatement::asked));
         asked
     }
 
@@ -167,7 +167,7 @@ impl Inventory {
             dynamic_import => self.refuse(dynamic_import, skipped),
         }
         match call::read(tokens) {
-            Ok(Some(call)) => self.loads.push(Load::new(call, site, skipped)),
+            Ok(Some(call)) => self.loads.push(LoadStatement::new(call, site, skipped)),
             Ok(None) => self.loader_uses.extend(loader_uses::in_statement(tokens)),
             Err(problem) => self.unreadable.push(problem),
         }

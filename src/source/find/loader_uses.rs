@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::format::is_generated_name;
-use crate::syntax::{Kind, Token};
+use crate::syntax::{Token, TokenKind};
 
 /// Where a statement that is no generated call uses a variable of a loader.
 pub fn in_statement(tokens: &[Token]) -> Vec<Range<usize>> {
@@ -14,7 +14,7 @@ pub fn in_statement(tokens: &[Token]) -> Vec<Range<usize>> {
 /// The names in `tokens` that are no attributes.
 pub fn variables<'t, 'a>(tokens: &'t [Token<'a>]) -> impl Iterator<Item = &'t Token<'a>> {
     let is_variable = |&index: &usize| {
-        tokens[index].kind == Kind::Name && (index == 0 || !tokens[index - 1].is("."))
+        tokens[index].kind == TokenKind::Name && (index == 0 || !tokens[index - 1].is("."))
     };
     (0..tokens.len()).filter(is_variable).map(|index| &tokens[index])
 }

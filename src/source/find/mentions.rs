@@ -2,13 +2,13 @@
 
 use crate::format::HOOK;
 use crate::report::{Code, Problem};
-use crate::syntax::{Kind, Token, is_identifier, literal};
+use crate::syntax::{Token, TokenKind, is_identifier, literal};
 
 /// A warning for each string of a statement that is the hook's name, or holds a doctest that imports it.
 pub fn in_strings(tokens: &[Token]) -> Vec<Problem> {
     let mut warnings = Vec::new();
     for token in
-        tokens.iter().filter(|token| token.kind == Kind::String && token.text.contains(HOOK))
+        tokens.iter().filter(|token| token.kind == TokenKind::String && token.text.contains(HOOK))
     {
         let value = literal::read(token.text).and_then(|value| String::from_utf8(value).ok());
         if value.is_some_and(|value| is_at_or_below_hook(&value)) {

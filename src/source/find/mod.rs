@@ -25,5 +25,5 @@ pub use inventory::Inventory;
 pub use module_object::settle_module_uses;
 pub use ordinary_imports::OrdinaryImport;
 pub use scanned::Scanned;
-pub use statements::{AskedName, Bare, Fetch, Import, ListItem, Load, Name, Site};
+pub use statements::{AskedName, Bare, Fetch, HookImport, ListItem, LoadStatement, Name, Site};
 pub use type_uses::TypeUses;

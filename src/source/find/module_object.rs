@@ -10,7 +10,7 @@ use crate::syntax::{self, Outline, Statements, Token, Tokens};
 
 /// Where a variable lives.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Home {
+enum VariableScope {
     /// The cells of a notebook share it.
     Module,
     Definition {
@@ -24,7 +24,7 @@ struct Use {
     span: std::ops::Range<usize>,
     skipped: bool,
     /// Where Python looks for the variable, in order.
-    homes: Vec<Home>,
+    scopes: Vec<VariableScope>,
 }
 
 /// A skip comment on a use keeps the import that it needs. Any use whose import would go is refused.
@@ -34,12 +34,13 @@ pub fn settle_module_uses(units: &mut [Scanned]) {
     for variable in &variables {
         let uses: Vec<Use> =
             (0..units.len()).flat_map(|unit| uses_in(unit, &units[unit], variable)).collect();
-        let going = homes_of_imports(units, variable, false);
-        let needed = |found: &Use| found.homes.iter().copied().find(|home| going.contains(home));
-        let mut kept = homes_of_imports(units, variable, true);
-        let is_served =
-            |found: &Use, kept: &BTreeSet<Home>| found.homes.iter().any(|home| kept.contains(home));
-        let rescued: BTreeSet<Home> = uses
+        let going = scopes_of_imports(units, variable, false);
+        let needed = |found: &Use| found.scopes.iter().copied().find(|scope| going.contains(scope));
+        let mut kept = scopes_of_imports(units, variable, true);
+        let is_served = |found: &Use, kept: &BTreeSet<VariableScope>| {
+            found.scopes.iter().any(|scope| kept.contains(scope))
+        };
+        let rescued: BTreeSet<VariableScope> = uses
             .iter()
             .filter(|found| found.skipped && !is_served(found, &kept))
             .filter_map(needed)
@@ -58,21 +59,25 @@ pub fn settle_module_uses(units: &mut [Scanned]) {
     }
 }
 
-fn homes_of_imports(units: &[Scanned], variable: &String, skipped: bool) -> BTreeSet<Home> {
-    let mut homes = BTreeSet::new();
+fn scopes_of_imports(
+    units: &[Scanned],
+    variable: &String,
+    skipped: bool,
+) -> BTreeSet<VariableScope> {
+    let mut scopes = BTreeSet::new();
     for (unit, Scanned { outline, found, .. }) in units.iter().enumerate() {
         let imports = if skipped { &found.skipped_bare } else { &found.bare };
         let binding = imports.iter().filter(|bare| bare.variables.contains(variable));
-        homes.extend(binding.map(|bare| homes_from(unit, outline, bare.site.line, variable)[0]));
+        scopes.extend(binding.map(|bare| scopes_from(unit, outline, bare.site.line, variable)[0]));
     }
-    homes
+    scopes
 }
 
-fn keep_imports(units: &mut [Scanned], variable: &String, homes: &BTreeSet<Home>) {
+fn keep_imports(units: &mut [Scanned], variable: &String, scopes: &BTreeSet<VariableScope>) {
     for (unit, Scanned { outline, found, .. }) in units.iter_mut().enumerate() {
         let kept = found.bare.extract_if(.., |bare| {
             bare.variables.contains(variable)
-                && homes.contains(&homes_from(unit, outline, bare.site.line, variable)[0])
+                && scopes.contains(&scopes_from(unit, outline, bare.site.line, variable)[0])
         });
         found.skipped_bare.extend(kept);
         found.skips |= !found.skipped_bare.is_empty();
@@ -80,8 +85,8 @@ fn keep_imports(units: &mut [Scanned], variable: &String, homes: &BTreeSet<Home>
 }
 
 /// The definitions around a line, innermost first, and then the module. One that declares the
-/// variable `global` or `nonlocal` is no home for it.
-fn homes_from(unit: usize, outline: &Outline, line: usize, variable: &str) -> Vec<Home> {
+/// variable `global` or `nonlocal` is no scope for it.
+fn scopes_from(unit: usize, outline: &Outline, line: usize, variable: &str) -> Vec<VariableScope> {
     let declarations: Vec<usize> = ["global", "nonlocal"]
         .iter()
         .flat_map(|word| {
@@ -94,7 +99,10 @@ fn homes_from(unit: usize, outline: &Outline, line: usize, variable: &str) -> Ve
         .filter_map(|line| outline.definitions_around(line).next())
         .collect();
     let definitions = outline.definitions_around(line).filter(|line| !declarations.contains(line));
-    definitions.map(|line| Home::Definition { unit, line }).chain([Home::Module]).collect()
+    definitions
+        .map(|line| VariableScope::Definition { unit, line })
+        .chain([VariableScope::Module])
+        .collect()
 }
 
 /// A cell that is not Python, such as `pip install FooFinder`, uses nothing.
@@ -113,12 +121,12 @@ fn uses_in(unit: usize, scanned: &Scanned, variable: &str) -> Vec<Use> {
             for token in
                 [header].into_iter().chain(simple).flat_map(|tokens| reads(tokens, variable))
             {
-                let homes = homes_from(unit, outline, line, variable);
+                let scopes = scopes_from(unit, outline, line, variable);
                 uses.push(Use {
                     unit,
                     span: token.range(),
                     skipped: has_skip_comment(outline, line),
-                    homes,
+                    scopes,
                 });
             }
         }

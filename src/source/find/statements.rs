@@ -34,14 +34,14 @@ impl Name {
 }
 
 /// `from FooFinder import ...`
-pub struct Import {
+pub struct HookImport {
     pub site: Site,
     pub names: Vec<Name>,
     /// `FooFinder.Ref` in the source.
     pub module_span: Range<usize>,
 }
 
-impl Import {
+impl HookImport {
     pub(super) fn asked(&self, is_skipped: bool) -> impl Iterator<Item = AskedName<'_>> {
         let site = &self.site;
         self.names.iter().map(move |name| AskedName { site, name, load: None, is_skipped })
@@ -49,7 +49,7 @@ impl Import {
 }
 
 /// `X = _foofreeze.load(...)`
-pub struct Load {
+pub struct LoadStatement {
     pub site: Site,
     pub name: Name,
     pub answer: Answer,
@@ -59,7 +59,7 @@ pub struct Load {
     pub pinned: bool,
 }
 
-impl Load {
+impl LoadStatement {
     pub(super) fn new(call: call::Call, site: Site, pinned: bool) -> Self {
         let call::Call { request, answer, style, variable, name_span, reference_span } = call;
         let name = Name { request, span: name_span, reference_span, bound: variable };
@@ -103,7 +103,7 @@ pub struct AskedName<'a> {
     pub site: &'a Site,
     pub name: &'a Name,
     /// The load that stands for it, if it is frozen already.
-    pub load: Option<&'a Load>,
+    pub load: Option<&'a LoadStatement>,
     /// A skip comment keeps the statement as it is.
     pub is_skipped: bool,
 }

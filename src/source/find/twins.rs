@@ -1,15 +1,15 @@
 //! The twins that a text's loads have: their imports in an `if TYPE_CHECKING:` block.
 
-use super::statements::{Load, Twin};
+use super::statements::{LoadStatement, Twin};
 use crate::format::twin;
 use crate::syntax::Outline;
 
 /// A block to which a person has added anything is that person's, and holds no twins.
-pub fn attach(loads: &mut [Load], outline: &Outline, block: &twin::Block) {
+pub fn attach(loads: &mut [LoadStatement], outline: &Outline, block: &twin::Block) {
     let first = loads.partition_point(|load| load.site.line < block.loads.start);
     let Some(loads) = loads.get_mut(first..first + block.loads.len()) else { return };
     let depth = outline.lines[block.line].depth + 1;
-    let fills_line = |(load, line): (&Load, usize)| {
+    let fills_line = |(load, line): (&LoadStatement, usize)| {
         load.site.line == line && load.site.alone && outline.lines[line].depth == depth
     };
     let has_load = |import: &twin::BlockImport| {

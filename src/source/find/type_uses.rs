@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 
 use super::Site;
 use crate::format::Loader;
-use crate::syntax::{Dialect, Kind, Outline, Statements, Token, Tokens};
+use crate::syntax::{Dialect, Outline, Statements, Token, TokenKind, Tokens};
 
 const TAKE_TYPES: [&str; 5] = ["cast", "TypeVar", "NewType", "NamedTuple", "__all__"];
 const GENERIC_BUILTINS: [&str; 6] = ["list", "dict", "set", "frozenset", "tuple", "type"];
@@ -98,7 +98,7 @@ fn is_type_use(tokens: &[Token], variable: &str) -> bool {
     let mentions = |tokens: &[Token]| {
         tokens.iter().any(|token| {
             token.is_name(variable)
-                || (token.kind == Kind::String && words(token.text, variable).next().is_some())
+                || (token.kind == TokenKind::String && words(token.text, variable).next().is_some())
         })
     };
     let defines = header.iter().take(2).any(|token| token.is("def") || token.is("class"));
@@ -108,13 +108,13 @@ fn is_type_use(tokens: &[Token], variable: &str) -> bool {
 
 /// The stretch of a simple statement in which a type can stand.
 fn types_in<'t, 'a>(tokens: &'t [Token<'a>]) -> &'t [Token<'a>] {
-    let is_dotted = |token: &Token| token.kind == Kind::Name || token.is(".");
+    let is_dotted = |token: &Token| token.kind == TokenKind::Name || token.is(".");
     let target = tokens.iter().take_while(|token| is_dotted(token)).count();
     let is_generic = |pair: &[Token]| {
         let name = pair[0].text;
         let is_class = name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase);
         pair[1].is("[")
-            && pair[0].kind == Kind::Name
+            && pair[0].kind == TokenKind::Name
             && (is_class || GENERIC_BUILTINS.contains(&name))
     };
     let is_alias = matches!(tokens, [name, sign, value @ ..]
@@ -122,7 +122,7 @@ fn types_in<'t, 'a>(tokens: &'t [Token<'a>]) -> &'t [Token<'a>] {
             && sign.is("=") && value.iter().all(|token| is_dotted(token) || token.is("|") || token.is("None")));
     let takes_types = |token: &Token| TAKE_TYPES.iter().any(|name| token.is_name(name));
     if is_alias
-        || matches!(tokens, [first, name, ..] if first.is_name("type") && name.kind == Kind::Name)
+        || matches!(tokens, [first, name, ..] if first.is_name("type") && name.kind == TokenKind::Name)
         || tokens.iter().any(|token| token.is_name("TypeAlias") || takes_types(token))
     {
         // `Alias = Box | None`, `type Alias = Box`, `cast(Box, a)`

@@ -3,14 +3,14 @@
 use super::skip::unsupported;
 use crate::format::HOOK;
 use crate::report::Problem;
-use crate::syntax::{Kind, Outline, Token, Tokens, literal};
+use crate::syntax::{Outline, Token, TokenKind, Tokens, literal};
 
 pub(super) const WAY_OUT: &str = "write `from FooFinder import NAME` as a statement";
 
 /// `__import__("FooFinder")`, `import_module("FooFinder")` or `sys.modules["FooFinder"]`.
 pub fn dynamic_import(outline: &Outline, tokens: &[Token]) -> Option<Problem> {
     let names_hook = |token: &Token| {
-        token.kind == Kind::String
+        token.kind == TokenKind::String
             && token.text.contains(HOOK)
             && literal::read(token.text).is_some_and(|value| {
                 value.split(|&byte| byte == b'.').next() == Some(HOOK.as_bytes())
