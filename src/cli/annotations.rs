@@ -38,7 +38,8 @@ pub fn annotations(report: &Report, options: &Options) -> Vec<Annotation> {
         false => "this file is not frozen, or its loads are out of date",
     };
     let command = advice::command(&options.flags);
-    let pending = report.changed.iter().filter(|_| !options.writes()).map(|file| {
+    let unwritten = if options.writes() { &[][..] } else { &report.changed };
+    let pending = unwritten.iter().map(|file| {
         let imports = report.imports_of(file);
         let stale = imports.iter().find(|import| import.path_change.is_some());
         let line = stale.or(imports.first()).map_or(1, |import| import.place.file_line);
@@ -68,7 +69,7 @@ pub fn annotations(report: &Report, options: &Options) -> Vec<Annotation> {
 fn annotation(diagnostic: &Diagnostic) -> Annotation {
     let (place, problem) = (diagnostic.place.as_ref(), &diagnostic.problem);
     let cell = place.and_then(|place| Some(format!("cell {}, line {}: ", place.cell?, place.line)));
-    let in_line = place.filter(|_| cell.is_none());
+    let in_line = place.filter(|place| place.cell.is_none());
     Annotation {
         code: problem.code,
         severity: problem.severity,
@@ -98,5 +99,8 @@ fn name_on_disk(folder: &Path, shown: &str) -> Option<PathBuf> {
     }
     let entries = folder.read_dir().ok()?.flatten();
     let mut alike = entries.filter(|entry| entry.file_name().to_string_lossy() == shown);
-    alike.next().filter(|_| alike.next().is_none()).map(|entry| entry.path())
+    match (alike.next(), alike.next()) {
+        (Some(only), None) => Some(only.path()),
+        _ => None,
+    }
 }

@@ -43,7 +43,8 @@ pub fn kind(import: &ListedImport) -> &'static str {
 
 /// The rule that chose the target, in words.
 pub fn rule(import: &ListedImport) -> Option<String> {
-    let found = match import.rule.filter(|_| import.kind != TargetKind::Missing)? {
+    let found = match import.rule? {
+        _ if import.kind == TargetKind::Missing => return None,
         SearchRule::Up(0) => "in the importer's folder".into(),
         SearchRule::Up(1) => "1 folder up".into(),
         SearchRule::Up(height) => format!("{height} folders up"),

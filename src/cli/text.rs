@@ -26,16 +26,8 @@ pub fn write(
     if settings.quiet {
         return Ok(());
     }
-    let names_files =
-        !(settings.diff || settings.list || settings.out.is_some()) || settings.verbose;
-    for file in report.changed.iter().filter(|_| names_files) {
-        writeln!(out, "{} {}", verb(file, report, options), printable(file))?;
-        for import in report.imports_of(file).iter().filter(|_| !options.writes()) {
-            if let Some(staleness) = import.staleness() {
-                let (file, line) = (file_and_cell(file, &import.place), import.place.line);
-                writeln!(out, "  {file}:{line}: {}", printable(&staleness))?;
-            }
-        }
+    if settings.verbose || !(settings.diff || settings.list || settings.out.is_some()) {
+        report.changed.iter().try_for_each(|file| write_change(out, file, report, options))?;
     }
     let bold = if colors { Style::new().bold() } else { Style::new() };
     writeln!(out, "{bold}{}{bold:#}", summary(report, options))?;
@@ -44,6 +36,25 @@ pub fn write(
         lines.extend(advice::after_writing(report, options));
     }
     lines.iter().try_for_each(|line| writeln!(out, "{line}"))
+}
+
+/// A changed file, and in a run that writes nothing, its stale loads.
+fn write_change(
+    out: &mut dyn Write,
+    file: &String,
+    report: &Report,
+    options: &Options,
+) -> io::Result<()> {
+    writeln!(out, "{} {}", verb(file, report, options), printable(file))?;
+    for import in report.imports_of(file) {
+        if !options.writes()
+            && let Some(staleness) = import.staleness()
+        {
+            let (file, line) = (file_and_cell(file, &import.place), import.place.line);
+            writeln!(out, "  {file}:{line}: {}", printable(&staleness))?;
+        }
+    }
+    Ok(())
 }
 
 fn is_shown(diagnostic: &Diagnostic, options: &Options) -> bool {
@@ -107,13 +118,13 @@ fn summary(report: &Report, options: &Options) -> String {
     }];
     parts.extend((errors > 0).then(|| count(errors, "error")));
     parts.extend((warnings > 0).then(|| count(warnings, "warning")));
-    let copy = options.settings.out.as_ref().filter(|_| options.writes()).map(|out| {
+    let mut line = parts.join(", ");
+    if options.writes()
+        && let Some(out) = &options.settings.out
+    {
         let out = printable(&out.strip_prefix(&options.cwd).unwrap_or(out).to_string_lossy());
-        if errors == 0 {
-            format!("; the copy is in {out}")
-        } else {
-            format!("; nothing was written to {out}")
-        }
-    });
-    parts.join(", ") + &copy.unwrap_or_default()
+        let outcome = if errors == 0 { "the copy is in" } else { "nothing was written to" };
+        line += &format!("; {outcome} {out}");
+    }
+    line
 }

@@ -142,7 +142,10 @@ fn string(tokens: &[Token]) -> Option<(Vec<u8>, Range<usize>)> {
     let tokens = unwrapped(tokens);
     let mut value = Vec::new();
     for token in tokens {
-        value.extend(literal::read(token.text).filter(|_| token.kind == TokenKind::String)?);
+        if token.kind != TokenKind::String {
+            return None;
+        }
+        value.extend(literal::read(token.text)?);
     }
     Some((value, tokens.first()?.range().start..tokens.last()?.range().end))
 }

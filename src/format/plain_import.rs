@@ -26,8 +26,8 @@ impl PlainImport {
 
     /// Each import of a statement, with the variable that it binds. `None` for any other statement.
     pub fn read(tokens: &[Token]) -> Option<Vec<(Self, String)>> {
-        let starts = tokens.first().is_some_and(|first| first.is("from") || first.is("import"));
-        let keyword = tokens.iter().position(|token| token.is("import")).filter(|_| starts)?;
+        tokens.first().filter(|first| first.is("from") || first.is("import"))?;
+        let keyword = tokens.iter().position(|token| token.is("import"))?;
         let module = tokens[..keyword].iter().skip(1).map(Token::identifier);
         let from: Option<String> = (keyword > 0).then(|| module.collect());
         let mut imports = Vec::new();

@@ -107,7 +107,8 @@ pub fn distributions_in(project: &Project, folder: &Path) -> Vec<PathBuf> {
     let mut found = Vec::new();
     // The walk of the same folder reports what cannot be listed.
     for entry in WalkDir::new(folder).into_iter().filter_entry(enters).flatten() {
-        match Role::of_name(entry.path()).filter(|_| !entry.file_type().is_dir()) {
+        match Role::of_name(entry.path()) {
+            _ if entry.file_type().is_dir() => {}
             Some(Role::Source(_)) => return Vec::new(),
             Some(role) if role.is_distribution() => found.push(entry.into_path()),
             _ => {}

@@ -94,9 +94,10 @@ impl<'a> Project<'a> {
     /// repository, or else its root. `--root` has the last word.
     pub fn program_top(&self, folder: &Folder) -> PathBuf {
         let rules = self.rules(folder);
-        let repository = rules.repository.as_ref().filter(|_| rules.settings.root.is_none());
-        repository
-            .map_or_else(|| rules.code.import_root.clone(), |repository| repository.top.clone())
+        match (&rules.settings.root, &rules.repository) {
+            (None, Some(repository)) => repository.top.clone(),
+            _ => rules.code.import_root.clone(),
+        }
     }
 
     /// Whether `exclude` or `hide` matches a path, or a folder on the way to it.
@@ -172,7 +173,9 @@ impl Scope for Project<'_> {
 
     fn expect_questions(&self, from: &Arc<Folder>) {
         let rules = self.rules(from);
-        if let Some(repository) = rules.repository.as_ref().filter(|_| rules.heeds_ignore_rules()) {
+        if rules.heeds_ignore_rules()
+            && let Some(repository) = &rules.repository
+        {
             repository.expect_questions();
         }
     }

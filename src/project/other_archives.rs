@@ -33,7 +33,7 @@ pub fn is_other_archive(file: &Path) -> bool {
 
 fn starts_as_archive(start: &[u8]) -> bool {
     // A zipapp has a shebang line before the zip.
-    let line_end = memchr::memchr(b'\n', start).filter(|_| start.starts_with(b"#!"));
+    let line_end = if start.starts_with(b"#!") { memchr::memchr(b'\n', start) } else { None };
     let content = &start[line_end.map_or(0, |end| end + 1)..];
     let is_tar = start.get(257..262) == Some(b"ustar") && start.contains(&0);
     is_tar || SIGNATURES.iter().any(|signature| content.starts_with(signature))

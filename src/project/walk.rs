@@ -117,7 +117,8 @@ fn list_folders_while_git_runs(project: &Project, top: &Arc<Folder>) {
     };
     let list_folders = || {
         let mut queue = VecDeque::from([top.clone()]);
-        while let Some(folder) = queue.pop_front().filter(|_| !git_is_done.load(Ordering::Relaxed))
+        while !git_is_done.load(Ordering::Relaxed)
+            && let Some(folder) = queue.pop_front()
         {
             let is_entered =
                 |entry: &&Entry| entry.kind == Type::Folder && !is_skipped(&entry.name);

@@ -23,9 +23,10 @@ pub fn clashes(imports: &[ListedImport]) -> Vec<Diagnostic> {
     let mut warned = FxHashSet::default();
     let warning = |(import, key, file): (&ListedImport, (_, _), _)| {
         let (first, second) = files[&key];
-        let other = second
-            .map(|second| if file == first { second } else { first })
-            .filter(|_| warned.insert((key, file)))?;
+        let other = second.map(|second| if file == first { second } else { first })?;
+        if !warned.insert((key, file)) {
+            return None;
+        }
         let problem = Problem::new(Code::NameClash, format!("`{}` is {file} here, but {other} elsewhere", key.0))
             .help("each importer gets its own file, where the hook served the first one loaded to both; rename one");
         let weight = if import.is_settled { Weight::Detail } else { Weight::Normal };

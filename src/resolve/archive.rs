@@ -62,7 +62,10 @@ impl ZipContents {
     /// Whether `name` is a module or package at the top level; an error if it cannot be imported.
     pub fn holds(&self, name: &str) -> Result<bool, Problem> {
         let holds = self.modules().any(|module| module == name);
-        self.faults.get(name).filter(|_| holds).map_or(Ok(holds), |fault| Err(fault.clone()))
+        match self.faults.get(name) {
+            Some(fault) if holds => Err(fault.clone()),
+            _ => Ok(holds),
+        }
     }
 
     pub fn modules(&self) -> impl Iterator<Item = &str> {

@@ -22,7 +22,7 @@ impl Resolver<'_> {
         }
         let mut seen = rustc_hash::FxHashSet::from_iter([self.real(&winner)]);
         let losers: Vec<Match> = matches.filter(|found| seen.insert(self.real(found))).collect();
-        if let Some(tracked) = self.tracked_rival(&losers).filter(|_| yields) {
+        if yields && let Some(tracked) = self.tracked_rival(&losers) {
             resolution.problems.push(self.passed_over(&winner, tracked));
             return Some(tracked.clone());
         }

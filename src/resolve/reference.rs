@@ -44,13 +44,11 @@ impl Resolver<'_> {
         if bound == Bound::Surely {
             // The file serves only if the attribute is absent after all, as in a circular import.
             resolution.file = below.find(|found| self.outside(importer, found).is_none());
-            resolution.shadows.extend(
-                resolution
-                    .file
-                    .iter()
-                    .filter(|_| self.lists_shadows)
-                    .map(|found| found.file.clone()),
-            );
+            if self.lists_shadows
+                && let Some(found) = &resolution.file
+            {
+                resolution.shadows.push(found.file.clone());
+            }
             resolution.kind = TargetKind::Attribute;
         } else if let Some(file) = self.choose(importer, below, resolution) {
             resolution.problems.extend(stdlib::clash(name));

@@ -103,9 +103,11 @@ impl<'p, 'a> Planner<'p, 'a> {
         let answer = edits::answer(&name.request, &resolution, importer.base, old_answer, storage);
         let path_change = old_answer.and_then(|old| self.path_change(old, &answer));
         let is_settled = old_answer == Some(&answer);
-        for problem in resolution.problems.iter_mut().filter(|_| is_settled) {
+        for problem in &mut resolution.problems {
             // The run that wrote this load has said so already.
-            if matches!(problem.code, Code::NotFound | Code::NameClash | Code::IgnoredPrefix) {
+            if is_settled
+                && matches!(problem.code, Code::NotFound | Code::NameClash | Code::IgnoredPrefix)
+            {
                 problem.weight = Weight::Detail;
             }
         }

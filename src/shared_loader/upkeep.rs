@@ -242,7 +242,8 @@ impl<'a> Upkeep<'a> {
     /// `None` if the file is not there, or will not be shipped.
     fn read(&self, loader: &Path) -> Result<Option<Vec<u8>>, Problem> {
         match self.tree.read_source(loader) {
-            Ok(bytes) => Ok(Some(bytes).filter(|_| !self.is_left_out(loader))),
+            Ok(_) if self.is_left_out(loader) => Ok(None),
+            Ok(bytes) => Ok(Some(bytes)),
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
             Err(error) => Err(Problem::io("read the shared loader", &error)),
         }

@@ -88,7 +88,7 @@ fn code_uses(file: &Path, bytes: &[u8], loader: &Path) -> bool {
         return false;
     }
     // Compiled code, and text that is no valid Python, do not show which loader they fetch.
-    let homes = shared_homes(bytes).filter(|_| !bytes.contains(&0));
+    let homes = if bytes.contains(&0) { None } else { shared_homes(bytes) };
     homes.is_none_or(|homes| {
         homes.iter().any(|home| home.file(file.parent().unwrap_or(file)) == loader)
     })

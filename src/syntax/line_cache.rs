@@ -44,11 +44,10 @@ impl LineCache {
 
     /// Replaces a line with its skeleton if its shape has been seen, and says whether it did.
     pub fn abridge(&mut self, line: &mut Tokens) -> bool {
-        let Some(skeleton) =
-            skeleton(line).filter(|_| line.len() <= MAX_TOKENS && !may_repeat_a_name(line))
-        else {
+        let Some(skeleton) = skeleton(line) else { return false };
+        if line.len() > MAX_TOKENS || may_repeat_a_name(line) {
             return false;
-        };
+        }
         write_shape(line, &mut self.shape);
         if self.seen.contains(&self.shape[..]) {
             let (at, has_body) =

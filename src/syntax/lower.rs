@@ -90,7 +90,9 @@ fn unpacking_comprehensions(tokens: &mut Vec<Token>) {
             open.pop();
         } else if token.is(",") || token.is("for") {
             let star = open.last_mut().and_then(Option::take);
-            stars.extend(star.filter(|_| token.is("for")));
+            if token.is("for") {
+                stars.extend(star);
+            }
         }
     }
     remove(tokens, stars);

@@ -86,8 +86,10 @@ impl<'a> Tokens<'a> {
         text: &'a str,
         fields: &mut Vec<Range<usize>>,
     ) -> Result<(), Problem> {
-        let Some(last) = self.0.last().filter(|_| !fields.is_empty()) else { return Ok(()) };
-        let end = last.range().end;
+        let end = match self.0.last() {
+            Some(last) if !fields.is_empty() => last.range().end,
+            _ => return Ok(()),
+        };
         let mark = |text, at| Token::added(TokenKind::Operator, text, at);
         self.0.push(mark("(", end));
         for field in fields.drain(..) {

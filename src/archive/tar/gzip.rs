@@ -29,8 +29,11 @@ impl<R: BufRead> Read for Inflated<R> {
                 return Ok(len);
             }
             let has_more = skip_zeros(stream.get_mut())?;
-            let ended = self.stream.take().filter(|_| has_more);
-            self.stream = ended.map(|ended| GzDecoder::new(ended.into_inner()));
+            if let Some(ended) = self.stream.take()
+                && has_more
+            {
+                self.stream = Some(GzDecoder::new(ended.into_inner()));
+            }
         }
         Ok(0)
     }

@@ -132,7 +132,7 @@ fn describe(entry: &mut Entry<impl Read>, index: usize) -> Result<Member, Proble
     let fault = std::str::from_utf8(&entry.path_bytes())
         .is_err()
         .then(|| bad_archive(format!("the member {name:?} has a name that is not UTF-8")));
-    let link = entry.link_name_bytes().filter(|_| kind.is_symlink());
+    let link = if kind.is_symlink() { entry.link_name_bytes() } else { None };
     Ok(Member {
         index,
         size: entry.size(),

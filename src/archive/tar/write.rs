@@ -64,7 +64,10 @@ pub fn settle_hard_links(tar: &mut Tar, changes: &mut Changes) -> Result<(), Pro
     let Changes { members, spool, .. } = changes;
     for index in 0..tar.index.records.len() {
         let target = tar.index.records[index].content_from;
-        let Some(of_target) = members.get(&target).filter(|_| target != index) else { continue };
+        if target == index {
+            continue;
+        }
+        let Some(of_target) = members.get(&target) else { continue };
         match (members.get(&index), of_target) {
             (None, _) => {
                 let link = tar.index.members[index].clone();

@@ -107,12 +107,12 @@ impl Namespaces {
                 }
                 _ => None,
             };
-            for &module in link.runs.iter().filter(|_| import.is_unconditional) {
-                if Some(module) != passed_over {
+            for &module in &link.runs {
+                if import.is_unconditional && Some(module) != passed_over {
                     own.runs_from.entry(module).or_insert(offset);
                 }
             }
-            let Some(variable) = import.variable.as_deref().filter(|_| import.is_global) else {
+            let (true, Some(variable)) = (import.is_global, import.variable.as_deref()) else {
                 continue;
             };
             let module = match link.value {
@@ -171,11 +171,13 @@ impl Namespaces {
             }
         }
         // A submodule is an attribute of its package, once anything has imported it.
-        for entry in
-            program[source].folder.entries().iter().filter(|_| program[source].is_package())
-        {
+        let entries =
+            if program[source].is_package() { program[source].folder.entries() } else { &[] };
+        for entry in entries {
             let name = str::from_utf8(entry.stem()).unwrap_or_default();
-            if let Some(submodule) = program.submodule(source, name).filter(|_| is_exported(name)) {
+            if is_exported(name)
+                && let Some(submodule) = program.submodule(source, name)
+            {
                 bind(name, Some(submodule), false);
             }
         }

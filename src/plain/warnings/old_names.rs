@@ -70,7 +70,10 @@ fn string_changes(
         let bindings = program.resolver.bindings_of(&program[id].path);
         bindings.spells_out(second) || program.submodule(id, second).is_some()
     };
-    let mut modules = by_name.get(bare).filter(|_| !stdlib::has(bare))?.iter();
+    if stdlib::has(bare) {
+        return None;
+    }
+    let mut modules = by_name.get(bare)?.iter();
     let (_, dotted) = modules.find(|(id, _)| is_module_name || has_second(**id))?;
     // For `app/app.py`, "app.x" may well start with the package.
     if dotted.split('.').next() == Some(bare) {

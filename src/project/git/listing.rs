@@ -98,7 +98,7 @@ fn read_entries(top: &Path, records: &[u8], mut speller: Option<Speller>) -> Vec
     let mut entries = Vec::new();
     for record in records.split(|&byte| byte == 0) {
         let [status, b' ', rest @ ..] = record else { continue };
-        let tab = memchr::memchr(b'\t', rest).filter(|_| *status != b'?');
+        let tab = if *status == b'?' { None } else { memchr::memchr(b'\t', rest) };
         let (details, name) = rest.split_at(tab.map_or(0, |tab| tab + 1));
         let (mode, blob) = details.split_at_checked("100644 ".len()).unwrap_or_default();
         let tracking = match status {

@@ -130,25 +130,24 @@ impl Settings {
 
 fn explain(error: &toml::de::Error) -> Problem {
     let quoted: Vec<&str> = error.message().split('`').skip(1).step_by(2).collect();
-    let problem =
-        match quoted.split_first().filter(|_| error.message().starts_with("unknown field")) {
-            Some((key, known)) => {
-                let near = known
-                    .iter()
-                    .min_by_key(|name| strsim::osa_distance(name, key))
-                    .filter(|name| strsim::osa_distance(name, key) <= 2);
-                let help = near.map_or_else(
-                    || format!("the settings are {}", known.join(", ")),
-                    |name| format!("did you mean `{name}`?"),
-                );
-                Problem::new(Code::Config, format!("[tool.foofreeze] has no setting `{key}`"))
-                    .help(help)
-            }
-            None => Problem::new(
-                Code::Config,
-                format!("the settings cannot be read: {}", error.message().trim()),
-            )
-            .help("mend the file; each setting takes what its flag takes"),
-        };
+    let problem = match quoted.split_first() {
+        Some((key, known)) if error.message().starts_with("unknown field") => {
+            let near = known
+                .iter()
+                .min_by_key(|name| strsim::osa_distance(name, key))
+                .filter(|name| strsim::osa_distance(name, key) <= 2);
+            let help = near.map_or_else(
+                || format!("the settings are {}", known.join(", ")),
+                |name| format!("did you mean `{name}`?"),
+            );
+            Problem::new(Code::Config, format!("[tool.foofreeze] has no setting `{key}`"))
+                .help(help)
+        }
+        _ => Problem::new(
+            Code::Config,
+            format!("the settings cannot be read: {}", error.message().trim()),
+        )
+        .help("mend the file; each setting takes what its flag takes"),
+    };
     Problem { span: error.span(), ..problem }
 }

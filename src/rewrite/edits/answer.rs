@@ -14,7 +14,9 @@ pub fn answer(
     old: Option<&Answer>,
     storage: &dyn Storage,
 ) -> Answer {
-    if let Some(old) = old.filter(|_| resolution.is_local) {
+    if resolution.is_local
+        && let Some(old) = old
+    {
         return old.clone();
     }
     let way_to = |found: &Match| path::relative(&found.file, base);

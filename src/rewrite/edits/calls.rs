@@ -165,9 +165,8 @@ fn change_noqa(layout: &TextLayout, slots: &[Slot], has_unchanged_noqa: bool) ->
         true => directives::change_trailing(layout, line, |comment| {
             directives::for_load(comment, in_block)
         }),
-        false => {
-            directives::change_trailing(layout, line, directives::for_import).filter(|_| had_load)
-        }
+        false if had_load => directives::change_trailing(layout, line, directives::for_import),
+        false => None,
     }
 }
 
@@ -181,7 +180,7 @@ fn replace_import(
         return edit;
     }
     let can_be_reverted = slots[0].new.call().is_some() && !layout.keeps_lines;
-    let comment = spelling_comment(layout, import).filter(|_| can_be_reverted);
+    let comment = if can_be_reverted { spelling_comment(layout, import) } else { None };
     let text = lay_out(layout, &import.site, &statements(layout, slots, handle));
     Edit::replace(import.site.range.clone(), comment.unwrap_or_default() + &text)
 }
@@ -222,17 +221,16 @@ fn replace_loads(
     site.range.end = slots[slots.len() - 1].site().range.end;
     let indent =
         if first.is_later_in_block() && !stays_in_place { layout.indent(site.line) } else { "" };
-    let text = indent.to_owned() + &lay_out(layout, &site, &statements(layout, slots, handle));
-    // A comment that a person has put on the twin goes to the ordinary import.
-    let twin = first.twin.as_ref().filter(|_| new.plain().is_some());
-    let own = twin
-        .map(|twin| directives::unless_copied(&twin.comment, layout.rest_of_line(site.range.end)));
-    let text = text + &own.unwrap_or_default();
-    let spelling = spelling_above(layout, first).filter(|_| new.plain().is_some());
-    Some(Edit::replace(
-        spelling.map_or(site.range.start, |comment| comment.start)..site.range.end,
-        text,
-    ))
+    let mut text = indent.to_owned() + &lay_out(layout, &site, &statements(layout, slots, handle));
+    let mut range = site.range;
+    if new.plain().is_some() {
+        // A comment that a person has put on the twin goes to the ordinary import.
+        if let Some(twin) = &first.twin {
+            text += &directives::unless_copied(&twin.comment, layout.rest_of_line(range.end));
+        }
+        range.start = spelling_above(layout, first).map_or(range.start, |comment| comment.start);
+    }
+    Some(Edit::replace(range, text))
 }
 
 /// Freezing `from FooFinder.Ref import a, b` gives two loads. As ordinary imports they are one

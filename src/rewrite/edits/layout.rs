@@ -25,9 +25,12 @@ impl<'a> TextLayout<'a> {
 
     /// The indentation of the top level. A cell, or the body of `%%time`, may have one.
     pub(super) fn top_indent(&self) -> &'a str {
+        if self.dialect != Dialect::IPython {
+            return "";
+        }
         let first =
             (0..self.outline.lines.len()).find(|&line| !self.outline.code(line).starts_with("%%"));
-        first.filter(|_| self.dialect == Dialect::IPython).map_or("", |line| self.indent(line))
+        first.map_or("", |line| self.indent(line))
     }
 
     /// The line break that ends the physical line at `at`, or else the one before it.

@@ -34,7 +34,9 @@ pub fn provide(
     }
     let top = old.pieces.first().map(|piece| &piece.range);
     let top = top.filter(|top| is_ahead(top) && leads_loader(layout, old, top.start));
-    if let Some(home) = form.home().filter(|_| layout.keeps_lines) {
+    if layout.keeps_lines
+        && let Some(home) = form.home()
+    {
         return without_new_lines(layout, found, home, features.root.as_ref(), needs, top);
     }
     let source = form.text(&features, layout.ascii);
@@ -126,7 +128,7 @@ fn with_space_after(layout: &TextLayout, found: &Inventory) -> Result<Vec<Edit>,
     let pieces = &mut edits[..found.loader.pieces.len()];
     let at_top = pieces.first().is_some_and(|first| first.range.start == 0)
         && pieces.windows(2).all(|pair| pair[0].range.end == pair[1].range.start);
-    if let Some(Edit { range, .. }) = pieces.last_mut().filter(|_| at_top) {
+    if at_top && let Some(Edit { range, .. }) = pieces.last_mut() {
         for _ in 0..2 {
             if layout.rest_of_line(range.end).is_empty() {
                 range.end = layout.line_after(range.end);

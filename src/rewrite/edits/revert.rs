@@ -20,10 +20,13 @@ pub fn restore_imports(layout: &TextLayout, loads: &[LoadStatement]) -> Vec<Edit
         for on_one_line in together.chunk_by(|a, b| a.site.line == b.site.line) {
             edits.extend(on_one_line.iter().map(|load| restore_import(layout, load)));
             let LoadStatement { site, pinned, .. } = &on_one_line[0];
-            edits.extend(
-                directives::change_trailing(layout, site.line, directives::for_import)
-                    .filter(|_| !pinned),
-            );
+            if !pinned {
+                edits.extend(directives::change_trailing(
+                    layout,
+                    site.line,
+                    directives::for_import,
+                ));
+            }
         }
     }
     edits
@@ -62,9 +65,10 @@ pub struct Spelling {
 /// The comment above a load, if it still spells the same import.
 pub fn spelling_above(layout: &TextLayout, load: &LoadStatement) -> Option<Spelling> {
     let site = load.whole_site(layout.outline);
-    let above = layout
-        .line_before(layout.outline.lines[site.line].start())
-        .filter(|_| site.alone && !load.is_later_in_block())?;
+    if !site.alone || load.is_later_in_block() {
+        return None;
+    }
+    let above = layout.line_before(layout.outline.lines[site.line].start())?;
     let indent = layout.indent(site.line);
     let quoted = layout.rest_of_line(above).strip_prefix(indent)?.strip_prefix(SPELLING)?;
     let written = String::from_utf8(literal::read(quoted.trim_end())?).ok()?;

@@ -26,9 +26,9 @@ pub fn statements(mut twins: Vec<TwinImport>) -> Vec<(StatementText, String)> {
                 && comment.is_empty()
                 && !old.items[0].contains(' ')
         };
-        match statements.iter_mut().find(joins).filter(|_| !stands_alone) {
-            Some((old, _)) => old.items.extend(new.items),
-            None => statements.push((new, comment)),
+        match statements.iter_mut().find(joins) {
+            Some((old, _)) if !stands_alone => old.items.extend(new.items),
+            _ => statements.push((new, comment)),
         }
     }
     statements

@@ -49,7 +49,7 @@ impl FolderCopy<'_> {
         report.diagnostics.extend(left_out::modules(scope, source, items));
         let mut items = without_stale_bytecode(scope, items, report);
         items.retain(|item| !report.removed.contains(&scope.show(&item.path())));
-        let staging = staging.filter(|_| !report.has_errors());
+        let staging = if report.has_errors() { None } else { staging };
         let failures = items.par_iter().filter_map(|item| {
             self.copy_item(item, staging)
                 .err()
@@ -151,7 +151,7 @@ fn without_stale_bytecode<'i>(
     let mut kept = Vec::new();
     for item in items {
         let file = item.path();
-        let Some(compiled) = bytecode::compiled(&file).filter(|_| item.kind == Type::File) else {
+        let (Type::File, Some(compiled)) = (item.kind, bytecode::compiled(&file)) else {
             kept.push(item);
             continue;
         };

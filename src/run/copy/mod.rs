@@ -75,7 +75,9 @@ pub fn run(
                 archives::process(&job, &file.path(), file.role)
             });
             report.absorb(outcome.report);
-            if let Some(staging) = staging.as_ref().filter(|_| !report.has_errors()) {
+            if !report.has_errors()
+                && let Some(staging) = &staging
+            {
                 let copy = |file: &Choice| {
                     Some(
                         staging

@@ -68,11 +68,11 @@ pub fn check(
     };
     let within_source = sources.iter().any(|source| out.starts_with(source));
     let mut tracked = listing.files(out).filter(|(_, tracking)| tracking.is_tracked());
-    match tracked.next().filter(|_| within_source).map(|(file, _)| file) {
-        Some(file) => refuse(
+    match tracked.next() {
+        Some((file, _)) if within_source => refuse(
             format!("--clean would remove {}, a tracked file of the source", shown(&file, cwd)),
             ELSEWHERE,
         ),
-        None => Ok(()),
+        _ => Ok(()),
     }
 }

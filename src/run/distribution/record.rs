@@ -51,7 +51,7 @@ pub fn updated(old: &[u8], repack: &mut Repack) -> Result<Vec<u8>, Problem> {
     }
     let mut new = edit::splice(old, edits);
     let newline: &[u8] = if old.windows(2).any(|pair| pair == b"\r\n") { b"\r\n" } else { b"\n" };
-    for row in rows.into_values().filter_map(|(row, listed)| row.filter(|_| !listed)) {
+    for row in rows.into_values().filter(|(_, listed)| !listed).filter_map(|(row, _)| row) {
         if !new.is_empty() && !new.ends_with(b"\n") {
             new.extend(newline);
         }

@@ -19,8 +19,10 @@ const PACKAGES: &str = "/site-packages";
 pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
     let zip = Zip::open(|| job.resolver.tree().storage.open(file))?.without_duplicates()?;
     // The build backend's wheel lies in a temporary folder, which would tell the reader nothing.
-    let name = file.file_name().filter(|_| job.options.settings.for_backend);
-    let shown = name.map_or_else(|| job.resolver.scope.show(file), |it| it.display().to_string());
+    let shown = match file.file_name() {
+        Some(name) if job.options.settings.for_backend => name.display().to_string(),
+        _ => job.resolver.scope.show(file),
+    };
     let mut repack = Repack::new(zip, shown)?;
     let info = dist_info(&repack.members, file)?;
     let own_file = |repack: &Repack, name: &str| {

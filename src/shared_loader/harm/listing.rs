@@ -47,7 +47,8 @@ fn listers_in(tree: &Tree, folder: &Folder) -> FxHashMap<String, PathBuf> {
     for file in files.filter(|file| file.extension().is_some_and(|ending| ending == "py")) {
         let own_package = folder.path.file_name().and_then(|name| name.to_str());
         let text = text(tree, &file);
-        for name in listed_packages(&text, own_package.filter(|_| file.ends_with(INIT))) {
+        let own_package = if file.ends_with(INIT) { own_package } else { None };
+        for name in listed_packages(&text, own_package) {
             listers.entry(name.to_owned()).or_insert_with(|| file.clone());
         }
     }
@@ -63,7 +64,8 @@ fn listed_packages<'t>(text: &'t str, own_package: Option<&'t str>) -> Vec<&'t s
     let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '_';
     let name_before = |(at, _)| &text[text[..at].trim_end_matches(is_in_name).len()..at];
     let named = text.match_indices(".__path__").map(name_before);
-    named.chain(own_package.filter(|_| holds(&["__path__", "__file__"]))).collect()
+    let own = if holds(&["__path__", "__file__"]) { own_package } else { None };
+    named.chain(own).collect()
 }
 
 #[test]

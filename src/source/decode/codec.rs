@@ -133,7 +133,8 @@ impl Codec {
                 .get(at..at + len)
                 .filter(|sequence| !sequence.contains(&b'\n'))
                 .ok_or_else(invalid)?;
-            if let Some(word) = self.shifted_word(sequence).filter(|_| runs == Runs::AsWords)
+            if runs == Runs::AsWords
+                && let Some(word) = self.shifted_word(sequence)
                 && *words.entry(word.clone()).or_insert(sequence) == sequence
             {
                 text += &word;

@@ -132,8 +132,9 @@ fn cells(json: &str, skip: usize) -> Result<Vec<Unit<'static>>, Problem> {
     let newlines = |text: &str| memchr::memchr_iter(b'\n', text.as_bytes()).count() as u32;
     let (mut units, mut line, mut counted) = (Vec::new(), 1, 0);
     for (number, cell) in (1..).zip(&notebook.cells) {
-        let Some(raw) = cell.source.filter(|_| cell.cell_type == "code").map(RawValue::get) else {
-            continue;
+        let raw = match cell.source {
+            Some(source) if cell.cell_type == "code" => source.get(),
+            _ => continue,
         };
         let start = offset(raw, json);
         let text: String = match pieces(raw) {

@@ -20,9 +20,9 @@ pub fn starts(text: &str) -> Option<Vec<usize>> {
     if !is_notebook && HINTS.iter().all(|hint| hint.find(bytes).is_none()) {
         return None;
     }
-    let markers = MARKERS.iter().chain(LIGHT_MARKERS.iter().filter(|_| is_jupytext));
+    let light_markers = if is_jupytext { &LIGHT_MARKERS[..] } else { &[] };
     let mut found = Vec::new();
-    for marker in markers {
+    for marker in MARKERS.iter().chain(light_markers) {
         let ends_word =
             |at: usize| bytes.get(at + marker.len()).is_none_or(u8::is_ascii_whitespace);
         found.extend(

@@ -21,7 +21,9 @@ pub fn in_strings(tokens: &[Token]) -> Vec<Problem> {
         }
         let mut start = token.range().start;
         for line in token.text.split_inclusive(['\n', '\r']) {
-            if let Some(column) = line.find(HOOK).filter(|_| is_doctest_import(line)) {
+            if let Some(column) = line.find(HOOK)
+                && is_doctest_import(line)
+            {
                 let help = "it will fail once the hook is gone; write an ordinary import there, or add `# foofreeze: skip` after the string";
                 let problem = Problem::new(Code::MentionsHook, "this doctest imports FooFinder");
                 warnings.push(problem.at(start + column..start + column + HOOK.len()).help(help));

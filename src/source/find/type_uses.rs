@@ -50,10 +50,8 @@ impl<'a> TypeUses<'a> {
         // a redefinition after any other binding.
         let in_class = scope.is_some_and(|line| outline.first_word(line) == "class");
         let is_earlier = |&at: &usize| {
-            let Some(line) = outline.line_at(at).filter(|_| at < site.range.start) else {
-                return false;
-            };
-            scope_of(line) == scope && names(outline, line, variable)
+            let Some(line) = outline.line_at(at) else { return false };
+            at < site.range.start && scope_of(line) == scope && names(outline, line, variable)
         };
         let declares = |&line: &usize| {
             scope_of(line) == scope
