@@ -142,7 +142,9 @@ fn recall_or_read_part(outline: &Outline, line: usize) -> Result<Option<Part>, P
             return Ok(Some(part.clone()));
         }
         let part = read_part(outline, line)?;
-        if let Some(part) = part.as_ref().filter(|_| known.len() < MAX_PARTS) {
+        if known.len() < MAX_PARTS
+            && let Some(part) = &part
+        {
             known.push((text.into(), part.clone()));
         }
         Ok(part)

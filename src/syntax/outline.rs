@@ -96,7 +96,9 @@ impl<'a> Outline<'a> {
             };
             start = end + newline_len(bytes, end).max(1);
         }
-        if let Some(index) = to_remember.filter(|_| outline.misindented.is_none()) {
+        if outline.misindented.is_none()
+            && let Some(index) = to_remember
+        {
             known_statements::remember(text, &outline.lines[index..]);
         }
         Ok(outline)
