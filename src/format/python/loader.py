@@ -205,7 +205,10 @@ def _spec(key: str, file: str) -> "machinery.ModuleSpec | None":  # pragma: no c
 def _names_in_package(name: str, file: str) -> "list[str]":  # pragma: no cover
     """Return the dotted names of `file`, if the package around it is imported."""
     folder = _holder(name, file)
-    package = _find([_path.basename(folder)], f"{folder}{_path.sep}__init__.py")
+    init = f"{folder}{_path.sep}__init__.py"
+    if not _path.isfile(init) and _path.isfile(file):
+        return []  # Only compiled or zipped code has a package without that file.
+    package = _find([_path.basename(folder)], init)
     if not package:
         return []
     own_name = sys.modules[package].__name__  # A load may have given it a bare one.
