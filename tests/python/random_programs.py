@@ -141,6 +141,8 @@ def random_import(rng, file, files, scripts):
     if file.stem in ("host", name):
         # That would mean a library with the name of the file or of its neighbour.
         del choices[f"import {name} as bare; got = bare"]
+    if file.stem == dotted:
+        del choices[f"import {dotted} as dotted; got = dotted"]
     if target.parent == file.parent != Path() and file not in scripts:
         choices[f"from . import {name} as got"] = 2
         choices[f"from .{name} import *; got = None"] = 2
