@@ -1,6 +1,7 @@
 //! Finds the file that a FooFinder import means, with any errors and warnings about it.
 
 mod archive;
+mod attributes;
 mod hints;
 mod index;
 mod local;
@@ -11,6 +12,7 @@ mod reference;
 mod search;
 pub mod stdlib;
 mod untouched;
+mod zip_members;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};

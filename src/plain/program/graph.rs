@@ -3,10 +3,10 @@
 //! A load counts as the ordinary import that it may become, with the packages on its way. So the
 //! graph is the same before and after a conversion.
 
+use super::components::strongly_connected;
 use super::model::Program;
 use super::module::{Link, ModuleId, Value};
 use super::namespace::Namespaces;
-use super::starts::strongly_connected;
 use crate::plain::code::{Import, Timing};
 use crate::source::find::OrdinaryImport;
 

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::files::{ProgramFile, read_zip};
 use super::guess::may_mean;
+use super::likely_folders::{Candidate, LikelyFolders};
 use super::module::{FileKind, FoundIn, Link, Module, ModuleId, Value};
 use super::providers::Providers;
 use crate::plain::code::{Import, SearchResult, Source};
@@ -26,23 +27,14 @@ pub struct Linker<'a> {
     /// The members of each zip that was met, which are read together.
     zips: FxHashMap<PathBuf, Vec<ModuleId>>,
     unlinked_members: FxHashMap<ModuleId, Module>,
-    /// The folders that Python puts on `sys.path` for some script.
-    script_folders: FxHashSet<PathBuf>,
-    /// For a name, the first source folder of a built project that holds it.
-    installed: FxHashMap<Box<[u8]>, Arc<Folder>>,
-}
-
-/// A folder in which an import may find its first step.
-struct Candidate {
-    folder: Arc<Folder>,
-    is_sure: bool,
+    folders: LikelyFolders<'a>,
 }
 
 impl<'a> Linker<'a> {
     pub fn new(resolver: &'a Resolver<'a>, files: &[ProgramFile]) -> Self {
-        let (ids, paths, zips, unlinked_members, script_folders, installed) = Default::default();
-        let mut linker =
-            Self { resolver, ids, paths, zips, unlinked_members, script_folders, installed };
+        let (ids, paths, zips, unlinked_members) = Default::default();
+        let folders = LikelyFolders::new(resolver);
+        let mut linker = Self { resolver, ids, paths, zips, unlinked_members, folders };
         files.iter().for_each(|file| _ = linker.id(&file.path));
         linker
     }
@@ -60,7 +52,7 @@ impl<'a> Linker<'a> {
             for (id, module) in ids.zip(all) {
                 modules.extend(module.or_else(|| self.unlinked_members.remove(&id)));
             }
-            modules[first..].iter().for_each(|module| self.note_folders(module));
+            modules[first..].iter().for_each(|module| self.folders.note(module));
             modules[first..].iter_mut().for_each(|module| self.link(module));
         }
     }
@@ -95,22 +87,6 @@ impl<'a> Linker<'a> {
         self.ids.get(file).copied().unwrap_or_else(|| self.id(&self.resolver.tree().real(file)))
     }
 
-    fn note_folders(&mut self, module: &Module) {
-        let layout = self.resolver.layout.of(&module.folder);
-        match &layout.installed_from {
-            Some(source) => {
-                let below = module.path.strip_prefix(source).ok().and_then(|it| it.iter().next());
-                let name = below.map(Path::new).and_then(Path::file_stem).unwrap_or_default();
-                let source = || self.resolver.tree().folder(source);
-                self.installed.entry(name.as_encoded_bytes().into()).or_insert_with(source);
-            }
-            None if module.is_script() && !module.code.needs_package() => {
-                self.script_folders.insert(module.folder.path.clone());
-            }
-            None => {}
-        }
-    }
-
     fn link(&mut self, module: &mut Module) {
         // Any of these may turn out to be a package that an import of the module runs.
         let root = &module.settings.import_root;
@@ -121,7 +97,7 @@ impl<'a> Linker<'a> {
                 self.id(&folder.join(INIT));
             }
         }
-        let near = self.near_folders(module);
+        let near = self.folders.near(module);
         let mut links = Vec::new();
         for import in &module.code.imports {
             links.push(match &import.source {
@@ -186,46 +162,6 @@ impl<'a> Linker<'a> {
         self.link_steps(import, &found, steps.len() + 1)
     }
 
-    /// The folders that are likely to be on `sys.path` when a module runs, whatever it imports.
-    fn near_folders(&self, module: &Module) -> Vec<Candidate> {
-        let (tree, layout) = (self.resolver.tree(), &self.resolver.layout);
-        let sure = |folder: Arc<Folder>| Candidate { folder, is_sure: true };
-        let mut folders = Vec::new();
-        if module.kind == FileKind::Module || module.kind == FileKind::Unimportable {
-            match layout.outermost_package(&module.folder, |folder| layout.of(folder).kind) {
-                None => folders.push(sure(module.folder.clone())),
-                Some(package) => {
-                    let has_script = self.script_folders.contains(&module.folder.path);
-                    let own = has_script.then_some(&module.folder);
-                    let guesses = own.into_iter().chain(&package.parent).cloned();
-                    folders.extend(guesses.map(|folder| Candidate { folder, is_sure: false }));
-                }
-            }
-        }
-        let added = module.code.path_changes.iter().filter_map(|change| change.folder.as_ref());
-        folders.extend(added.chain(&module.settings.src).map(|folder| sure(tree.folder(folder))));
-        folders
-    }
-
-    /// Where else an import may find `name`: a script further up may lead to the module, tests may
-    /// be run from the project's top, and a project may be installed.
-    fn far_folders(&self, module: &Module, name: &str) -> Vec<Arc<Folder>> {
-        let (tree, layout) = (self.resolver.tree(), &self.resolver.layout);
-        let mut folders = Vec::new();
-        let root = &module.settings.import_root;
-        for folder in module.folder.upward().take_while(|it| it.path.starts_with(root)) {
-            let facts = layout.of(folder);
-            if facts.kind != FolderKind::Package || self.script_folders.contains(&folder.path) {
-                folders.push(folder.clone());
-            }
-            for project in facts.project.iter().filter(|project| project.top == folder.path) {
-                folders.extend(project.source_folders.iter().map(|source| tree.folder(source)));
-            }
-        }
-        folders.extend(self.installed.get(name.as_bytes()).cloned());
-        folders
-    }
-
     fn link_absolute(&mut self, module: &Module, import: &Import, near: &[Candidate]) -> Link {
         let mut link = Link::default();
         let Some(name) = import.top_name().filter(|name| !stdlib::has(name)) else { return link };
@@ -234,7 +170,7 @@ impl<'a> Linker<'a> {
             self.add_candidate(&mut link, module, import, candidate);
         }
         if link.found_in.is_empty() || link.is_broken {
-            for folder in self.far_folders(module, name) {
+            for folder in self.folders.far(module, name) {
                 let candidate = Candidate { folder, is_sure: false };
                 if self.add_candidate(&mut link, module, import, candidate) {
                     break;

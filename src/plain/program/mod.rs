@@ -1,9 +1,11 @@
 //! The model of the whole program: each Python file of the project, where its imports lead, and
 //! the processes in which it runs.
 
+mod components;
 mod files;
 mod graph;
 mod guess;
+mod likely_folders;
 mod linker;
 mod model;
 mod module;

@@ -6,10 +6,9 @@
 
 use std::path::{Path, PathBuf};
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
+use super::components::strongly_connected;
 use super::module::{Module, ModuleId, Starts, Value};
 use super::processes::Processes;
 use crate::project::layout::has_identifier_name;
@@ -138,15 +137,4 @@ fn leads_to(modules: &[Module], id: ModuleId) -> Vec<ModuleId> {
     others.sort_unstable();
     others.dedup();
     others
-}
-
-/// The strongly connected components of a graph. Each comes after all that it leads to.
-pub fn strongly_connected(edges: &[Vec<ModuleId>]) -> Vec<Vec<ModuleId>> {
-    let mut graph = DiGraph::<(), (), usize>::with_capacity(edges.len(), 0);
-    edges.iter().for_each(|_| _ = graph.add_node(()));
-    for (from, others) in edges.iter().enumerate() {
-        graph.extend_with_edges(others.iter().map(|&to| (from, to)));
-    }
-    let ids = |nodes: Vec<NodeIndex<usize>>| nodes.into_iter().map(NodeIndex::index).collect();
-    kosaraju_scc(&graph).into_iter().map(ids).collect()
 }

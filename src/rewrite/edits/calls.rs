@@ -3,56 +3,15 @@
 use super::directives;
 use super::layout::TextLayout;
 use super::plan::{Plan, Replacement};
-use super::revert::spelling_above;
+use super::revert::{spelling_above, spelling_comment};
+use super::slot::{Old, Slot, covering_directives, item};
 use super::statements::{InBlock, Statement, lay_out};
+use super::twin_blocks::form_blocks;
+use crate::format::WIDTH;
 use crate::format::call::{self, CallStyle};
-use crate::format::{PlainImport, SPELLING, WIDTH};
-use crate::rewrite::typed::{self, TwinImport, TwinPlan};
-use crate::source::find::{HookImport, Inventory, LoadStatement, Name, Site};
-use crate::syntax::literal;
+use crate::rewrite::typed::TwinPlan;
+use crate::source::find::{HookImport, Inventory, LoadStatement};
 use crate::text::edit::Edit;
-
-/// One imported name, and what it becomes.
-struct Slot<'a> {
-    old: Old<'a>,
-    name: &'a Name,
-    new: &'a Replacement,
-    block: InBlock,
-    /// It is in a block of twins that stays as it is.
-    keeps_block: bool,
-}
-
-/// The statement that holds a name now.
-#[derive(Clone, Copy)]
-enum Old<'a> {
-    Import(&'a HookImport),
-    Load(&'a LoadStatement),
-}
-
-impl<'a> Slot<'a> {
-    fn site(&self) -> &'a Site {
-        match self.old {
-            Old::Import(import) => &import.site,
-            Old::Load(load) => &load.site,
-        }
-    }
-
-    fn load(&self) -> Option<&'a LoadStatement> {
-        match self.old {
-            Old::Import(_) => None,
-            Old::Load(load) => Some(load),
-        }
-    }
-
-    /// The line of the `if` of the block that holds it now.
-    fn old_block(&self) -> Option<usize> {
-        Some(self.load()?.twin.as_ref()?.line)
-    }
-
-    fn twin_plan(&self) -> &'a TwinPlan {
-        self.new.call().map_or(&TwinPlan::Absent, |call| &call.twin)
-    }
-}
 
 /// The edits of all the imports and loads in a text.
 pub fn replace_all(layout: &TextLayout, found: &Inventory, plan: &Plan) -> Vec<Edit> {
@@ -86,71 +45,6 @@ pub fn replace_all(layout: &TextLayout, found: &Inventory, plan: &Plan) -> Vec<E
         });
     }
     edits
-}
-
-/// Neighbouring loads with twins share a block, unless two bind one variable.
-fn form_blocks(layout: &TextLayout, mut slots: &mut [Slot]) {
-    while let Some(start) = slots.iter().position(|slot| *slot.twin_plan() != TwinPlan::Absent) {
-        let rest = &mut slots[start..];
-        let variable = |slot: &Slot<'_>| slot.name.variable(layout.text()).to_owned();
-        let mut variables = rustc_hash::FxHashSet::from_iter([variable(&rest[0])]);
-        let continues = |pair: &&[Slot]| {
-            *pair[1].twin_plan() != TwinPlan::Absent
-                && are_neighbours(layout, &pair[0], &pair[1])
-                && variables.insert(variable(&pair[1]))
-        };
-        let (block, rest) = rest.split_at_mut(1 + rest.windows(2).take_while(continues).count());
-        let old = block[0].load().and_then(|load| load.twin.as_ref());
-        let is_kept = |slot: &Slot| {
-            *slot.twin_plan() == TwinPlan::Kept && slot.old_block() == block[0].old_block()
-        };
-        if old.is_some_and(|old| old.loads.len() == block.len()) && block.iter().all(is_kept) {
-            block.iter_mut().for_each(|slot| slot.keeps_block = true);
-        } else {
-            let imports = typed::statements(
-                block.iter().filter_map(|slot| twin_import(layout, slot)).collect(),
-            );
-            block.iter_mut().for_each(|slot| slot.block = InBlock::Later);
-            block[0].block = InBlock::First(imports);
-        }
-        slots = rest;
-    }
-}
-
-fn are_neighbours(layout: &TextLayout, one: &Slot, next: &Slot) -> bool {
-    if one.site().line == next.site().line
-        || (one.old_block().is_some() && one.old_block() == next.old_block())
-    {
-        return true;
-    }
-    let first_line =
-        |slot: &Slot| &layout.outline.lines[slot.old_block().unwrap_or(slot.site().line)];
-    let needs_comment_above =
-        matches!(next.old, Old::Import(import) if spelling_comment(layout, import).is_some());
-    layout.line_after(layout.outline.lines[one.site().line].end()) == first_line(next).start()
-        && first_line(one).depth == first_line(next).depth
-        && !needs_comment_above
-        && !layout.keeps_lines
-}
-
-fn twin_import(layout: &TextLayout, slot: &Slot) -> Option<TwinImport> {
-    let old = slot.load().and_then(|load| load.twin.as_ref());
-    let import = match slot.twin_plan() {
-        TwinPlan::Import(import) => import.clone(),
-        TwinPlan::Kept | TwinPlan::Absent => old?.import.clone()?,
-    };
-    let own = old
-        .filter(|old| !old.comment.is_empty())
-        .map(|old| format!("  {}", old.comment))
-        .unwrap_or_default();
-    let comment = own.clone() + &directives::missing_from(&own, &covering_directives(layout, slot));
-    Some(TwinImport { item: item(layout, slot.name, &import), import, comment })
-}
-
-/// As they are written on an import.
-fn covering_directives(layout: &TextLayout, slot: &Slot) -> String {
-    let directives = directives::covering(layout, slot.site(), slot.name);
-    if slot.load().is_some() { directives::for_import(&directives) } else { directives }
 }
 
 /// A `# noqa` at the end of the line is written for what will stand before it.
@@ -287,31 +181,4 @@ fn statement(layout: &TextLayout, slot: &mut Slot, handle: &str) -> Statement {
     };
     let block = std::mem::replace(&mut slot.block, InBlock::No);
     Statement { text, from: name.span.start, directives, was_import: slot.load().is_none(), block }
-}
-
-/// `X` or `X as Y`.
-fn item(layout: &TextLayout, name: &Name, import: &PlainImport) -> String {
-    let variable = name.variable(layout.text());
-    // `import X as X` tells type checkers that the name is exported.
-    let had_alias = name.bound.as_ref().is_some_and(|bound| bound.start > name.span.start);
-    if had_alias || variable != import.name {
-        format!("{} as {variable}", import.name)
-    } else {
-        variable.into()
-    }
-}
-
-/// `--revert` rebuilds the usual spelling. Any other, such as `import(X)`, has to be written down.
-fn spelling_comment(
-    layout: &TextLayout,
-    HookImport { site, names, .. }: &HookImport,
-) -> Option<String> {
-    let [name] = &names[..] else { return None };
-    let written = &layout.text()[site.range.clone()];
-    let (head, tail) = name.request.spelling(name.variable(layout.text()));
-    if !site.alone || written == format!("{head} {tail}") || written.contains(['\n', '\r']) {
-        return None;
-    }
-    let spelling = literal::write(written.as_bytes(), layout.ascii);
-    Some([SPELLING, &spelling, layout.newline(site.range.end), layout.indent(site.line)].concat())
 }

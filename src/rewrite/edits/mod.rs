@@ -12,7 +12,9 @@ mod path_lines;
 mod placement;
 mod plan;
 mod revert;
+mod slot;
 mod statements;
+mod twin_blocks;
 
 use std::ops::Range;
 

@@ -4,7 +4,7 @@ use super::directives;
 use super::layout::TextLayout;
 use super::statements::comments_in_brackets;
 use crate::format::SPELLING;
-use crate::source::find::{Inventory, LoadStatement};
+use crate::source::find::{HookImport, Inventory, LoadStatement};
 use crate::syntax::{Dialect, literal};
 use crate::text::edit::Edit;
 
@@ -80,4 +80,19 @@ pub fn spelling_above(layout: &TextLayout, load: &LoadStatement) -> Option<Spell
     let start = above + indent.len();
     let sound = import.site.range == (0..written.len()) && layout.outline.line_at(start).is_none();
     (same && sound).then_some(Spelling { start, import: written })
+}
+
+/// `--revert` rebuilds the usual spelling. Any other, such as `import(X)`, has to be written down.
+pub fn spelling_comment(
+    layout: &TextLayout,
+    HookImport { site, names, .. }: &HookImport,
+) -> Option<String> {
+    let [name] = &names[..] else { return None };
+    let written = &layout.text()[site.range.clone()];
+    let (head, tail) = name.request.spelling(name.variable(layout.text()));
+    if !site.alone || written == format!("{head} {tail}") || written.contains(['\n', '\r']) {
+        return None;
+    }
+    let spelling = literal::write(written.as_bytes(), layout.ascii);
+    Some([SPELLING, &spelling, layout.newline(site.range.end), layout.indent(site.line)].concat())
 }
