@@ -21,7 +21,8 @@ const MAX_SHAPES: usize = 1 << 16;
 pub type SharedShapes = Mutex<Vec<Arc<[u8]>>>;
 
 /// One thread's cache. A shape is entered before it is parsed, so the cache must be dropped after
-/// a syntax error.
+/// a syntax error. The file is then parsed again in full, so that the message does not depend on
+/// the order of the files.
 #[derive(Default)]
 pub struct LineCache {
     seen: FxHashSet<Arc<[u8]>>,
