@@ -84,7 +84,9 @@ def import_step(top, file, path):
     for folder in file.parents[:-1]:
         is_package = (top / folder / "__init__.py").exists()
         if file.name == "host.py":
-            is_package |= any("from ." in f.read_text() for f in (top / folder).glob("*.py"))
+            is_package |= any(
+                "from ." in f.read_text() for f in (top / folder).glob("*.py")
+            )
         is_source = (
             file.name == "host.py" and (top / folder / "requirements.txt").exists()
         )
