@@ -17,8 +17,8 @@ const PRAGMA: &str = "  # pragma: no cover";
 const STATE_END: &str = "_path = _state().path\n";
 
 /// The importer may give these names another meaning, so the loader imports those that it uses.
-const BUILTINS: [&str; 6] =
-    ["AttributeError", "BaseException", "Exception", "getattr", "set", "vars"];
+/// All of them must fit into one line of 79 columns, or isort would break it.
+const BUILTINS: [&str; 5] = ["BaseException", "Exception", "getattr", "set", "vars"];
 
 /// The function that returns a loader: for the file that it stands in, or for a notebook.
 pub(super) fn function(features: &Features, anchor: Option<&Anchor>, ascii: bool) -> String {

@@ -50,8 +50,10 @@ class Loader:  # pragma: no cover
     def member(self, ref: str, ref_path: str, name: str, path: str = "") -> object:
         """Return the attribute `name` of `ref`, or else the module at `path`."""
         module = self.load(ref.rpartition(".")[2], ref_path)
-        with contextlib.suppress(AttributeError):
-            return getattr(module, name)
+        absent = types.SimpleNamespace()
+        attribute = getattr(module, name, absent)
+        if attribute is not absent:
+            return attribute
         if not path:
             message = f"No {name!r} in {ref_path or ref}"
             raise ModuleNotFoundError(message, name=name)
