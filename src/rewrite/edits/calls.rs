@@ -13,8 +13,14 @@ use crate::rewrite::typed::TwinPlan;
 use crate::source::find::{HookImport, Inventory, LoadStatement};
 use crate::text::edit::Edit;
 
-/// The edits of all the imports and loads in a text.
-pub fn replace_all(layout: &TextLayout, found: &Inventory, plan: &Plan) -> Vec<Edit> {
+/// The edits of all the imports and loads in a text. `removals` are the edits, in order, that take
+/// out `import FooFinder`.
+pub fn replace_all(
+    layout: &TextLayout,
+    found: &Inventory,
+    plan: &Plan,
+    removals: &[Edit],
+) -> Vec<Edit> {
     let slot = |old, name, new| Slot { old, name, new, block: InBlock::No, keeps_block: false };
     let mut slots = Vec::new();
     for (import, replacements) in found.imports.iter().zip(&plan.imports) {
@@ -29,7 +35,7 @@ pub fn replace_all(layout: &TextLayout, found: &Inventory, plan: &Plan) -> Vec<E
             .map(|(load, new)| slot(Old::Load(load), &load.name, new)),
     );
     slots.sort_by_key(|slot| slot.name.span.start);
-    form_blocks(layout, &mut slots);
+    form_blocks(layout, &mut slots, removals);
 
     let mut edits = Vec::new();
     for on_one_line in slots.chunk_by(|a, b| a.site().line == b.site().line) {

@@ -35,7 +35,8 @@ pub struct Rewrite {
 
 pub fn freeze(layout: &TextLayout, found: &Inventory, plan: &Plan) -> Result<Rewrite, Problem> {
     let mut edits = bare::remove(layout, &found.bare)?;
-    edits.extend(calls::replace_all(layout, found, plan));
+    sort(&mut edits);
+    edits.extend(calls::replace_all(layout, found, plan, &edits));
     sort(&mut edits);
     let needs = plan.needs(layout, found);
     check_loader_is_not_used(layout, found, (!needs.is_empty()).then(|| plan.form.handle()))?;

@@ -24,6 +24,7 @@ pub fn mark_freed_lines(Scanned { outline, found, .. }: &mut Scanned) {
         let indent = &outline.text[outline.lines[line].start()..outline.lines[line].code()];
         import.site.alone |= statements.header.is_empty()
             && rest.iter().filter(|statement| !is_removed(statement)).count() == 1
+            && !tokens.last().is_some_and(|last| last.is(";"))
             && !indent.contains('\\');
     }
 }
