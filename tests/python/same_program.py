@@ -106,8 +106,9 @@ def behaviour(top, start, path, site=()):
         try:
             os.chdir(top)
             result = record(start, path, site)
-        except BaseException:  # noqa: BLE001
-            result = traceback.format_exc()
+        except BaseException as error:  # noqa: BLE001
+            # Python 3.15's format_exc would import the package of a missing module.
+            result = "".join(traceback.format_tb(error.__traceback__)) + repr(error)
         with open(writer, "w") as pipe:
             json.dump(result, pipe)
         os._exit(0)
