@@ -17,7 +17,7 @@ fn wildcards_are_expanded_in_paths_and_not_in_globs() {
 #[test]
 fn a_glob_may_have_backslashes() {
     let said = project().foofreeze(r"--check --exclude app\gen", 1);
-    assert!(said.contains("1 file would be") && !said.contains("gen"), "{said}");
+    assert!(said.contains("Would rewrite app/[b].py\n1 file would be"), "{said}");
 }
 
 #[test]
