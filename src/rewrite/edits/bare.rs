@@ -11,8 +11,8 @@ use crate::syntax::{Statements, Token, Tokens, starts_as_text};
 use crate::text::edit::Edit;
 
 pub fn remove(layout: &TextLayout, imports: &[Bare]) -> Result<Vec<Edit>, Problem> {
-    let is_whole = |bare: &&Bare| bare.modules.iter().all(|module| module.is_hook);
-    let (whole, partial): (Vec<&Bare>, Vec<&Bare>) = imports.iter().partition(is_whole);
+    let (whole, partial): (Vec<&Bare>, Vec<&Bare>) =
+        imports.iter().partition(|bare| bare.imports_only_hook());
     // `import os, FooFinder`
     let mut edits: Vec<Edit> =
         partial.iter().flat_map(|bare| without_hook(&bare.modules)).collect();

@@ -127,3 +127,10 @@ pub struct Bare {
     /// The variables that the hook is assigned to.
     pub variables: Vec<String>,
 }
+
+impl Bare {
+    /// Whether it imports nothing else, so that the whole statement is removed.
+    pub fn imports_only_hook(&self) -> bool {
+        self.modules.iter().all(|module| module.is_hook)
+    }
+}
