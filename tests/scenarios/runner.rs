@@ -56,7 +56,7 @@ fn run(scenario: &str, shares: bool) {
                 ("unchanged", "") => assert!(checkout.snapshot() == *written, "a file has changed"),
                 ("freeze", flags) => freeze(&mut checkout, flags, &block[1..]),
                 ("converts", flags) => converts(&checkout, flags),
-                ("python", words) => on_every_python(&checkout, words, &block[1..]),
+                ("python", words) => on_each_python(&checkout, words, &block[1..]),
                 ("show", file) => expect(&show(&checkout, file), &block[1..]),
                 _ => expect(&checkout.shell(step), &block[1..]),
             }
@@ -137,7 +137,7 @@ fn show(checkout: &Checkout, file: &str) -> Ran {
     ))
 }
 
-fn on_every_python(checkout: &Checkout, words: &str, expected: &[&str]) {
+fn on_each_python(checkout: &Checkout, words: &str, expected: &[&str]) {
     let since = words
         .split(' ')
         .find_map(|word| word.strip_prefix(">=3."))
@@ -145,8 +145,7 @@ fn on_every_python(checkout: &Checkout, words: &str, expected: &[&str]) {
     let script = words.rsplit(' ').next().unwrap();
     // A relative path, from another folder, is the hardest way to start a script.
     let script = std::path::Path::new(checkout.root.file_name().unwrap()).join(script);
-    assert!(pythons::newest().minor >= since, "this scenario needs Python 3.{since}");
-    for python in pythons::all().iter().filter(|python| python.minor >= since) {
+    for python in pythons::since(since) {
         let mut command = Command::new(&python.path);
         command.args(["-SBW", "error"]).arg(&script).env("LC_ALL", "C.UTF-8");
         expect(&Ran::of(command.current_dir(checkout.scratch.path())), expected);

@@ -37,6 +37,7 @@ fn project((distribution, backend): (&str, &str), dependencies: &str) -> Checkou
 const PIP: &str = "pip --python ../empty/bin/python install -q --force-reinstall";
 
 #[test]
+#[ignore = "installs tools"]
 fn every_installer_gives_frozen_code_with_the_line_numbers_of_the_source() {
     let uv = "uv pip install -q --python ../empty/bin/python --reinstall --cache-dir ../cache";
     for backend in BACKENDS {
@@ -58,6 +59,7 @@ fn every_installer_gives_frozen_code_with_the_line_numbers_of_the_source() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_backend_in_the_project_works_through_the_documented_module() {
     let checkout = project(BACKENDS[2], "");
     let pyproject = checkout.read("pyproject.toml").replace("flit_core.buildapi", "own");
@@ -71,6 +73,7 @@ fn a_backend_in_the_project_works_through_the_documented_module() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn an_editable_install_runs_the_source() {
     let checkout = project(BACKENDS[2], "");
     checkout.with_tools(&format!("{PIP} -e .")).exits(0);
@@ -79,6 +82,7 @@ fn an_editable_install_runs_the_source() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_requirement_stays_with_a_warning_and_an_error_fails_the_build() {
     let checkout = project(BACKENDS[2], "'FooFinder'");
     let build = |out| format!("python -m build --installer uv --wheel -o ../{out} 2>&1");
@@ -96,6 +100,7 @@ fn a_requirement_stays_with_a_warning_and_an_error_fails_the_build() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn just_the_hooks_of_the_wrapped_backend_are_offered() {
     let (checkout, url) = with_foofreeze_wheel();
     checkout.with_tools(&format!("pip install -q --target ../target {url}")).exits(0);
@@ -120,6 +125,7 @@ fn just_the_hooks_of_the_wrapped_backend_are_offered() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn the_example_installs_and_runs_without_the_hook() {
     let (checkout, url) = with_foofreeze_wheel();
     let copy = "cp -R \"$TESTS/../examples/invoices/.\" .";

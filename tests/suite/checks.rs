@@ -11,6 +11,7 @@ fn frozen_example(flags: &str) -> Checkout {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn the_frozen_example_passes_coverage_mypy_ruff_and_bandit() {
     for flags in ["--loader inline", "--loader shared", "--typed"] {
         let checkout = frozen_example(flags);
@@ -27,6 +28,7 @@ fn the_frozen_example_passes_coverage_mypy_ruff_and_bandit() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn an_imported_class_is_a_type_under_strict_mypy() {
     let main = "from FooFinder import shapes\nfrom FooFinder.shapes import Box\nfrom FooFinder.Z import M\n\n\n\
         def f(a: Box, b: shapes.Box) -> None:\n    print(a, b, M)\n";
@@ -39,6 +41,7 @@ fn an_imported_class_is_a_type_under_strict_mypy() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_function_with_a_load_reaches_a_worker_and_a_session_is_saved() {
     let main = "\
 import cloudpickle, dill, subprocess, sys

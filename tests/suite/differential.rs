@@ -15,6 +15,7 @@ fn random_folder(rng: &mut Rng) -> String {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn each_import_resolves_as_under_the_hook() {
     let (hook, mut found, mut missing) = (pythons::with_hook(), 0, 0);
     for seed in 0..30 {
@@ -65,6 +66,7 @@ fn each_import_resolves_as_under_the_hook() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn frozen_code_runs_beside_the_live_hook() {
     let main = "from FooFinder import A  # foofreeze: skip\nfrom FooFinder.Z import M\nprint(A.X.v, M.__name__)\n";
     let checkout = Checkout::new(&[

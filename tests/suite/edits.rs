@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::support::Checkout;
+use crate::support::{Checkout, sample_size};
 
 const MAIN: &str = "\
 import os
@@ -61,8 +61,9 @@ fn edit(rng: &mut Rng, lines: &mut Vec<String>) {
 #[test]
 fn a_program_that_ran_before_a_run_also_runs_after_it() {
     let mut compared = 0;
-    for seed in 0..300 {
-        let rng = &mut Rng::with_seed(seed);
+    let seeds = sample_size(300);
+    for seed in 0..seeds {
+        let rng = &mut Rng::with_seed(seed as u64);
         let checkout = Checkout::new(&[("app/main.py", MAIN)]);
         for name in ["A", "B", "C", "D"] {
             checkout.write(format!("{name}.py"), format!("v = {name:?}\n"));
@@ -90,5 +91,5 @@ fn a_program_that_ran_before_a_run_also_runs_after_it() {
             assert_eq!(checkout.read("app/main.py"), edited, "seed {seed}");
         }
     }
-    assert!(compared > 100, "{compared}");
+    assert!(compared > seeds / 3, "{compared}");
 }

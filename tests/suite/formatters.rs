@@ -32,6 +32,7 @@ fn frozen() -> Checkout {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn generated_code_is_clean_as_it_stands() {
     let checkout = frozen();
     for tool in ["black --diff --check", "isort --diff --check", "ruff format --diff", "ruff check"]
@@ -41,6 +42,7 @@ fn generated_code_is_clean_as_it_stands() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn no_formatter_starts_a_fight() {
     for tool in [
         "black -q --line-length 30",
@@ -61,6 +63,7 @@ fn no_formatter_starts_a_fight() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn e402_needs_the_one_documented_setting() {
     let checkout = Checkout::new(&[
         ("X.py", ""),
@@ -76,6 +79,7 @@ fn e402_needs_the_one_documented_setting() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_typed_notebook_draws_no_e402_and_its_script_passes_black() {
     let checkout =
         Checkout::new(&[("X.py", ""), ("book.py", "# %%\nfrom FooFinder import X\n\nprint(X)\n")]);
@@ -84,6 +88,7 @@ fn a_typed_notebook_draws_no_e402_and_its_script_passes_black() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn fixing_unused_imports_does_not_reach_into_the_loader() {
     let unused = "import importlib, os, sys, time, zipimport\nfrom zipimport import zipimporter\nfrom yaml import Loader\n";
     let checkout = frozen();
@@ -96,6 +101,7 @@ fn fixing_unused_imports_does_not_reach_into_the_loader() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_path_line_of_any_length_passes_the_formatters_and_stays_above_its_import() {
     let checkout = Checkout::new(&[]);
     for length in (3..70).step_by(3) {

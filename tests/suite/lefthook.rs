@@ -12,6 +12,7 @@ fn with_hook() -> Checkout {
 const CLONE_RUNS: &str = "git clone -q . ../clone && cd ../clone && foofreeze --check";
 
 #[test]
+#[ignore = "installs tools"]
 fn a_commit_that_moves_a_target_stops_until_the_importer_is_staged() {
     let checkout = with_hook();
     let stopped = checkout.with_tools("mkdir lib && git mv X.py lib && git commit -qm move 2>&1");
@@ -20,6 +21,7 @@ fn a_commit_that_moves_a_target_stops_until_the_importer_is_staged() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_merge_that_leaves_a_load_stale_stops() {
     let checkout = with_hook();
     checkout.with_tools(crate::support::TWO_BRANCHES).exits(0);

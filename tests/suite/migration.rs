@@ -61,6 +61,7 @@ fn check_script(label: &str, rest: &str) {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn type_checkers() {
     let main = format!("{IMPORT}util.Job().absent\n");
     check_row(
@@ -71,6 +72,7 @@ fn type_checkers() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn editors() {
     let jedi = "import jedi; s = jedi.Script(path='main.py'); print('goes to', s.goto(follow_imports=True))";
     let command = format!("foofreeze && python -c \"{jedi}\" | tee /dev/stderr | grep 'class Job'");
@@ -82,12 +84,14 @@ fn editors() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn coverage() {
     let command = "foofreeze && coverage run main.py && coverage report --fail-under 100";
     check_row("Coverage counts only your lines", &format!("{IMPORT}print(util)\n"), command);
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn pickles() {
     check_script("pickle", "import pickle\npickle.loads(pickle.dumps(util.Job()))");
     check_script(
@@ -97,6 +101,7 @@ fn pickles() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn spawned_workers() {
     check_script(
         "Spawned workers, import at the top",
@@ -107,11 +112,13 @@ fn spawned_workers() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn reloading() {
     check_script("`importlib.reload`", "import importlib\nimportlib.reload(util)");
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn scripts_and_notebooks() {
     let command = "mkdir app/bin && mv main.py app/bin && foofreeze && python app/bin/main.py";
     check_row("A script deep in the tree, run by its path", IMPORT, command);
@@ -121,6 +128,7 @@ fn scripts_and_notebooks() {
 
 /// The README's command, on the README's example.
 #[test]
+#[ignore = "installs tools"]
 fn a_repository_of_scripts_starts_as_before_without_the_hook() {
     let checkout = Checkout::new(&[]);
     checkout.shell("cp -R \"$TESTS/../examples\" . && foofreeze --plain examples/scripts").exits(0);
@@ -141,6 +149,7 @@ fn a_repository_of_scripts_starts_as_before_without_the_hook() {
 
 /// The README's command, on a stock Django project that lies one folder down.
 #[test]
+#[ignore = "installs tools"]
 fn a_django_site_runs_each_module_once_without_the_hook() {
     let checkout = Checkout::new(&[]);
     let start = "django-admin startproject mysite && cd mysite && python manage.py startapp";
@@ -165,6 +174,7 @@ fn a_django_site_runs_each_module_once_without_the_hook() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn line_numbers() {
     let main = format!("{IMPORT}assert __import__('sys')._getframe().f_lineno == 2\n");
     let command = "foofreeze --out ../copy && python ../copy/main.py";
@@ -172,6 +182,7 @@ fn line_numbers() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn zipapps() {
     let zip = "python -m zipapp ../copy && rm -r ../copy && python ../copy.pyz";
     check_row(
@@ -182,7 +193,7 @@ fn zipapps() {
 }
 
 #[test]
-#[ignore = "PyInstaller needs binutils and a shared libpython; .ci/run runs this"]
+#[ignore = "installs tools, and needs binutils and a shared libpython"]
 fn pyinstaller() {
     let build = "pyinstaller --log-level ERROR --distpath ../dist main.py && rm -r ./*";
     check_row("PyInstaller", IMPORT, &format!("foofreeze && {build} && ../dist/main/main"));

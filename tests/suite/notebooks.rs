@@ -18,6 +18,7 @@ fn checkout(text: &str) -> Checkout {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_frozen_notebook_runs_in_a_real_kernel() {
     let checkout = checkout(&format!(
         "{:#}",
@@ -96,6 +97,7 @@ fn what_cannot_be_frozen_is_refused_and_other_kernels_are_left() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_notebook_finds_its_target_after_cd_after_run_and_under_papermill() {
     let cells = [
         "%cd -q ../..",
@@ -126,6 +128,7 @@ fn a_notebook_finds_its_target_after_cd_after_run_and_under_papermill() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_jupytext_pair_settles() {
     let checkout =
         checkout(&notebook(&["a = 1", "from FooFinder import X\nprint(X.v)"]).to_string());
@@ -142,6 +145,7 @@ fn a_jupytext_pair_settles() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_notebook_runs_whatever_the_letter_case_of_its_extension() {
     let text = notebook(&["from FooFinder import X\nprint(X.v)"]).to_string();
     let checkout = Checkout::new(&[("X.py", "v = 1\n"), ("a/n.IPYNB", &text)]);

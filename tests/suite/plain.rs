@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::support::{Checkout, Ran, pythons};
+use crate::support::{Checkout, Ran, pythons, sample_size};
 
 /// Modules and folders share names, so that they get in each other's way.
 const NAMES: [&str; 5] = ["X", "Y", "a", "b", "json"];
@@ -35,8 +35,9 @@ fn random_tree(rng: &mut Rng) -> Checkout {
 #[test]
 fn each_ordinary_import_loads_what_its_load_does() {
     let (mut ordinary, mut loads) = (0, 0);
-    for seed in 0..80 {
-        let rng = &mut Rng::with_seed(seed);
+    let seeds = sample_size(80);
+    for seed in 0..seeds {
+        let rng = &mut Rng::with_seed(seed as u64);
         let checkout = random_tree(rng);
         let path = rng.choice([&["."][..], &[".", "src"], &["src", "."]]).unwrap();
         let flags = format!("--allow-missing --plain --src {}", path.join(" --src "));
@@ -68,7 +69,7 @@ fn each_ordinary_import_loads_what_its_load_does() {
         loads += kept.iter().filter(|import| import["kind"] != "missing").count();
     }
     println!("{ordinary} ordinary imports, {loads} loads");
-    assert!(ordinary > 400 && loads > 50, "{ordinary} and {loads}");
+    assert!(ordinary > 5 * seeds && loads > seeds / 2, "{ordinary} and {loads}");
 }
 
 /// `tests/python/random_programs.py` takes any number of programs, for a longer run by hand.

@@ -30,6 +30,7 @@ fn with_hook(id: &str) -> Checkout {
 const COMMIT: &str = "git add -A && PRE_COMMIT_HOME=$PWD/../cache git commit -qm step";
 
 #[test]
+#[ignore = "installs tools"]
 fn the_hook_freezes_what_is_staged_and_mends_what_is_not() {
     let checkout = with_hook("foofreeze");
     checkout.shell(COMMIT).exits(1);
@@ -45,6 +46,7 @@ fn the_hook_freezes_what_is_staged_and_mends_what_is_not() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn the_hook_commits_a_shared_loader_with_its_importers() {
     let checkout = with_hook("foofreeze");
     checkout.write("pyproject.toml", "[tool.foofreeze]\nloader = \"shared\"\n");
@@ -56,6 +58,7 @@ fn the_hook_commits_a_shared_loader_with_its_importers() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn the_hook_takes_a_name_like_a_flag_and_sits_out_a_checkout() {
     let checkout = with_hook("foofreeze");
     checkout.write("-x.py", IMPORT);
@@ -73,6 +76,7 @@ fn the_hook_takes_a_name_like_a_flag_and_sits_out_a_checkout() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn the_check_hook_fails_and_writes_nothing() {
     let checkout = with_hook("foofreeze-check");
     assert!(checkout.shell(COMMIT).exits(1).stderr.contains("Would rewrite app/main.py"));
@@ -83,6 +87,7 @@ fn the_check_hook_fails_and_writes_nothing() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_merge_that_leaves_a_load_stale_stops() {
     let checkout = with_hook("foofreeze");
     let with_cache =

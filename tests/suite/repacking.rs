@@ -63,6 +63,7 @@ fn install_and_run(checkout: &Checkout, flags: &str) {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn the_example_builds_freezes_installs_and_runs() {
     let checkout = with_wheel("true");
     checkout.shell("fresh/bin/pip install -q --no-index dist/*.whl").exits(1);
@@ -71,6 +72,7 @@ fn the_example_builds_freezes_installs_and_runs() {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn a_wheel_from_a_source_with_the_shared_loader_installs_and_runs() {
     let checkout = with_wheel("foofreeze source && test -e source/_foofreeze.py");
     install_and_run(&checkout, "--no-deps");

@@ -117,21 +117,25 @@ fn round_trip(requirement: &str, backend: &str) {
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn an_sdist_of_setuptools_installs_once_it_is_frozen() {
     round_trip("setuptools", "setuptools.build_meta");
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn an_sdist_of_hatchling_installs_once_it_is_frozen() {
     round_trip("hatchling", "hatchling.build");
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn an_sdist_of_flit_installs_once_it_is_frozen() {
     round_trip("flit_core", "flit_core.buildapi");
 }
 
 #[test]
+#[ignore = "installs tools"]
 fn an_sdist_of_uv_build_installs_once_it_is_frozen() {
     round_trip("uv_build", "uv_build");
 }

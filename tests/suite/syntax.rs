@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 
-use crate::support::{Checkout, IMPORT, pythons, repository};
+use crate::support::{Checkout, IMPORT, pythons, repository, sample_size};
 
 /// Each snippet, and the diagnostic that it gets after an import, if any.
 fn verdicts(table: &str) -> Vec<(String, Option<String>)> {
@@ -47,7 +47,9 @@ fn real_syntax_errors_are_reported() {
 fn no_random_snippet_that_some_cpython_compiles_is_refused() {
     let checkout = Checkout::new(&[("X.py", "")]);
     let seed = std::env::var("FOOFREEZE_SEED").unwrap_or_else(|_| "0".into());
-    checkout.script(&pythons::newest().path, "snippets.py", &[&seed, "30000", "s"]).exits(0);
+    let count = sample_size(30_000);
+    let arguments = [&seed, &count.to_string(), "s"];
+    checkout.script(&pythons::newest().path, "snippets.py", &arguments).exits(0);
     let mut valid = BTreeSet::new();
     for python in pythons::all() {
         let names = checkout.script(&python.path, "snippets.py", &["s"]).exits(0).stdout;
@@ -69,10 +71,11 @@ fn no_random_snippet_that_some_cpython_compiles_is_refused() {
         wronged.len(),
         wronged[..wronged.len().min(12)].join("\n")
     );
-    assert!(valid.len() > 5000 && errors.len() > 5000, "{} and {}", valid.len(), errors.len());
+    assert!(valid.len().min(errors.len()) > count / 6, "{} and {}", valid.len(), errors.len());
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_whole_standard_library_is_rewritten_and_otherwise_unchanged() {
     let (checkout, python) = (Checkout::new(&[("X.py", "")]), &pythons::newest().path);
     checkout.script(python, "copy_library.py", &["after"]).exits(0);
@@ -85,6 +88,7 @@ fn the_whole_standard_library_is_rewritten_and_otherwise_unchanged() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn in_a_shared_copy_each_statement_of_the_standard_library_keeps_its_line() {
     let (checkout, python) = (Checkout::new(&[("X.py", "v = 1\n")]), &pythons::newest().path);
     checkout.script(python, "copy_library.py", &["library", "12"]).exits(0);

@@ -91,7 +91,8 @@ impl Checkout {
         Ran::of(self.command("sh").args(["-c", line]))
     }
 
-    /// [`Self::shell`], with `tests/requirements.txt` installed and first on the path.
+    /// [`Self::shell`], with `tests/requirements.txt` installed and first on the path. A test that
+    /// calls this needs `#[ignore = "installs tools"]`.
     pub fn with_tools(&self, line: &str) -> Ran {
         self.shell(&format!("PATH='{}':$PATH; {line}", pythons::tools().display()))
     }

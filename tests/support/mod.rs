@@ -16,6 +16,16 @@ pub const TWO_BRANCHES: &str = "git checkout -qb other && echo 'from FooFinder i
     && foofreeze new.py && git add . && git commit -qm add && git checkout -q - \
     && mkdir lib && git mv X.py lib && foofreeze --refresh && git commit -qam move";
 
+/// Whether `FOOFREEZE_THOROUGH` is set, as in CI. The tests then use every Python and every seed.
+fn is_thorough() -> bool {
+    std::env::var_os("FOOFREEZE_THOROUGH").is_some()
+}
+
+/// How many random cases a test tries: all in a thorough run, and otherwise a fifth.
+pub fn sample_size(all: usize) -> usize {
+    if is_thorough() { all } else { all / 5 }
+}
+
 /// The code block of a page that starts with `first_line`.
 pub fn documented(page: &str, first_line: &str) -> String {
     let text = std::fs::read_to_string(repository(page)).unwrap();

@@ -1,11 +1,12 @@
 //! The Pythons on this machine, and the private environments that the tests install into.
 
 use std::fs::{self, File};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
-use super::{Ran, repository};
+use super::{Ran, is_thorough, repository};
 
 pub struct Python {
     pub path: PathBuf,
@@ -13,9 +14,33 @@ pub struct Python {
     pub minor: u32,
 }
 
-/// One of each CPython from 3.6 up that is on the path or in pyenv, oldest first.
-pub fn all() -> &'static [Python] {
-    static ALL: LazyLock<Vec<Python>> = LazyLock::new(|| {
+/// The minor versions that generated code is promised to run on.
+const SUPPORTED: RangeInclusive<u32> = 6..=15;
+
+/// The Pythons that a test runs on, oldest first.
+pub fn all() -> Vec<&'static Python> {
+    since(*SUPPORTED.start())
+}
+
+/// Of the Pythons from this minor version up, the oldest and the newest. A thorough run takes
+/// all of them, and fails if a supported version is missing.
+pub fn since(minor: u32) -> Vec<&'static Python> {
+    let mut pythons = Vec::from_iter(installed().iter().filter(|python| python.minor >= minor));
+    assert!(!pythons.is_empty(), "this test needs CPython 3.{minor} or later");
+    if is_thorough() {
+        for minor in SUPPORTED {
+            let is_there = installed().iter().any(|python| python.minor == minor);
+            assert!(is_there, "CPython 3.{minor} is neither on the path nor in pyenv");
+        }
+    } else if pythons.len() > 2 {
+        pythons.drain(1..pythons.len() - 1);
+    }
+    pythons
+}
+
+/// One of each CPython from 3.6 up that is in pyenv or on the path, oldest first.
+fn installed() -> &'static [Python] {
+    static INSTALLED: LazyLock<Vec<Python>> = LazyLock::new(|| {
         let pyenv = std::env::var_os("PYENV_ROOT")
             .map(PathBuf::from)
             .or_else(|| Some(std::env::home_dir()?.join(".pyenv")));
@@ -24,19 +49,20 @@ pub fn all() -> &'static [Python] {
             .into_iter()
             .flatten()
             .flatten();
-        let named =
-            (6..30).map(|minor| format!("python3.{minor}").into()).chain(["python3".into()]);
-        let mut found: Vec<Python> = versions
-            .map(|version| version.path().join("bin/python3"))
-            .chain(named)
-            .filter_map(probe)
-            .collect();
+        let mut found: Vec<Python> =
+            versions.filter_map(|version| probe(version.path().join("bin/python3"))).collect();
+        for minor in *SUPPORTED.start()..30 {
+            if found.iter().all(|python| python.minor != minor) {
+                found.extend(probe(format!("python3.{minor}").into()));
+            }
+        }
+        found.extend(probe("python3".into()));
         found.sort_by_key(|python| python.minor);
         found.dedup_by_key(|python| python.minor);
         assert!(!found.is_empty(), "the tests need CPython 3.6 or later on the path");
         found
     });
-    &ALL
+    &INSTALLED
 }
 
 fn probe(program: PathBuf) -> Option<Python> {
@@ -49,7 +75,7 @@ fn probe(program: PathBuf) -> Option<Python> {
 }
 
 pub fn newest() -> &'static Python {
-    all().last().unwrap()
+    installed().last().unwrap()
 }
 
 /// A Python with the real hook installed, and nothing else.
@@ -63,14 +89,18 @@ pub fn tools() -> PathBuf {
 }
 
 fn environment(name: &str, requirements: &str) -> PathBuf {
+    assert!(
+        std::env::args().any(|word| word == "--ignored" || word == "--include-ignored"),
+        "a plain `cargo test` installs nothing; mark this test #[ignore = \"installs tools\"]"
+    );
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     let lock = File::create(folder.with_extension("lock")).unwrap();
     lock.lock().unwrap();
-    let (bin, wanted, installed) =
+    let (bin, wanted, done) =
         (folder.join("bin"), folder.join("wanted.txt"), folder.join("installed.txt"));
-    if fs::read_to_string(&installed).ok().as_deref() != Some(requirements) {
+    if fs::read_to_string(&done).ok().as_deref() != Some(requirements) {
         // The tools need 3.11, and the hook needs `load_module()`, which 3.15 removes.
-        let python = all()
+        let python = installed()
             .iter()
             .find(|python| (11..15).contains(&python.minor))
             .expect("the tests need a CPython from 3.11 to 3.14");
@@ -82,7 +112,7 @@ fn environment(name: &str, requirements: &str) -> PathBuf {
                 .arg(&wanted),
         )
         .exits(0);
-        fs::rename(wanted, installed).unwrap();
+        fs::rename(wanted, done).unwrap();
     }
     bin
 }
