@@ -1,8 +1,9 @@
 """Checks that `--plain` keeps what a program does.
 
 Usage: same_program.py SCRIPT..., in the program's folder, with foofreeze on the path.
-Each script is run with loads, and again after `--plain`. Each file of the program calls
-`ran(__file__)` first, and `note(__file__, key, value)` for what it has imported.
+Each script is run with loads, and again after `--plain`. So is each converted file,
+alone. Each file of the program calls `ran(__file__)` first, and
+`note(__file__, key, value)` for what it has imported.
 """
 
 import builtins
@@ -68,7 +69,7 @@ def record(start, path, site):
     """Runs a program in this process. A start is a list of steps.
 
     Each step puts a folder first on sys.path, and then runs a script by its path or
-    imports a module.
+    imports a module. With no folder, it runs a file as a plugin host would.
     """
     recorder = Recorder()
     builtins.ran, builtins.note = recorder.ran, recorder.note
@@ -77,6 +78,10 @@ def record(start, path, site):
     sys.dont_write_bytecode = True
     sys.path[:] = [*map(os.path.abspath, path), *STANDARD_PATH, *site]
     for folder, target in start:
+        if folder is None:
+            sys.path.insert(0, os.path.abspath("host"))
+            runpy.run_path(os.path.abspath(target), run_name="hosted")
+            continue
         sys.path.insert(0, os.path.abspath(folder))
         if target.endswith(".py"):
             runpy.run_path(os.path.abspath(target), run_name="__main__")
@@ -87,6 +92,32 @@ def record(start, path, site):
 
 def by_path(script):
     return [(str(Path(script).parent), str(script))]
+
+
+def alone(loads, copies):
+    """A start for each converted file, with nothing of the project on sys.path.
+
+    The docs state two limits for a member of a package that is started so. It can have
+    no relative import, and its packages now run, which may raise or import it again.
+    """
+    starts = []
+    for file in sorted(loads.rglob("*.py")):
+        name = file.relative_to(loads)
+        if file.name == "_foofreeze.py":
+            continue
+        texts = [(copy / name).read_text() for copy in copies]
+        inits = [loads / folder / "__init__.py" for folder in name.parents]
+        around = "".join(init.read_text() for init in inits if init.exists())
+        is_limited = (
+            "import" in around or "raise" in around or "from ." in "".join(texts)
+        )
+        if texts[0] != file.read_text() and not is_limited:
+            starts.append([(None, str(name))])
+    return starts
+
+
+def is_alone(start):
+    return start[0][0] is None
 
 
 def foofreeze(top, *flags):
@@ -124,6 +155,9 @@ def can_be_compared(top, start, run):
     if isinstance(run, str):
         return False
     files, _, libraries = run
+    if is_alone(start):
+        # A file that needs a neighbour's folder on sys.path could not start alone.
+        return not libraries
     files = files + [
         file.name for folder, _ in start for file in (top / folder).iterdir()
     ]
@@ -179,7 +213,7 @@ def check(loads, starts, path, in_steps=False):
         counts["again"] += 1
         copies.append(shutil.copytree(copies[0], Path(f"{loads}-again")))
         foofreeze(copies[-1], *flags)
-    for start in starts:
+    for start in starts + alone(loads, copies):
         before = behaviour(loads, start, path)
         for copy in copies if can_be_compared(loads, start, before) else []:
             compare(copy, start, path, before)
