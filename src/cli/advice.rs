@@ -7,6 +7,8 @@ use crate::report::{Code, Report};
 
 /// From this many inline loaders on, the summary names the shorter forms.
 const MANY_LOADERS: usize = 2;
+/// From this many path lines for one folder on, a preview says how to do without them.
+const MANY_PATH_LINES: usize = 5;
 
 /// The command that writes what a run with these flags has only checked.
 pub fn command(flags: &Settings) -> String {
@@ -54,6 +56,22 @@ pub fn after_writing(report: &Report, options: &Options) -> Vec<String> {
         ));
     }
     lines
+}
+
+/// The lines that follow the summary of `--diff`. Once path lines are written, no run removes them.
+pub fn after_diff(report: &Report) -> Vec<String> {
+    // The folders of an sdist cannot be named on the command line.
+    if report.imports.iter().any(|import| import.distribution.is_some()) {
+        return Vec::new();
+    }
+    let advice = |(folder, count): (&String, _)| {
+        let folder = quoted(folder.as_ref());
+        format!(
+            "`--src {folder}` spares {count} path lines, if whatever starts the code has that folder on sys.path"
+        )
+    };
+    let folders = report.added.path_lines.iter();
+    folders.filter(|(_, count)| **count >= MANY_PATH_LINES).map(advice).collect()
 }
 
 #[test]

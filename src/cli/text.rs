@@ -34,6 +34,8 @@ pub fn write(
     let mut lines = Vec::from_iter(plain_summary(report, options));
     if options.writes() {
         lines.extend(advice::after_writing(report, options));
+    } else if settings.diff {
+        lines.extend(advice::after_diff(report));
     }
     lines.iter().try_for_each(|line| writeln!(out, "{line}"))
 }
@@ -73,8 +75,8 @@ fn plain_summary(report: &Report, options: &Options) -> Option<String> {
         if options.writes() { ("became", "got") } else { ("would become", "would get") };
     let imports = count(report.imports.len(), "import");
     let mut line = format!("{ordinary_imports} of {imports} {became} ordinary");
-    if *path_lines > 0 {
-        line += &format!(", with {}", count(*path_lines, "path line"));
+    if !path_lines.is_empty() {
+        line += &format!(", with {}", count(path_lines.values().sum(), "path line"));
     }
     if !renamed_modules.is_empty() {
         line += &format!("; {} {got} a new name", count(renamed_modules.len(), "module"));

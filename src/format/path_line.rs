@@ -1,11 +1,13 @@
 //! A path line: the statement by which `--plain` puts an import folder on `sys.path`.
 //!
 //! ```python
-//! if str(Path(__file__).resolve().parents[1]) not in sys.path:
-//!     sys.path.insert(1, str(Path(__file__).resolve().parents[1]))
+//! if str(Path(__file__).resolve().parent.parent) not in sys.path:
+//!     sys.path.insert(1, str(Path(__file__).resolve().parent.parent))
 //! ```
 //!
 //! Once written it is the user's code, which `plain` reads like any other change of `sys.path`.
+
+use std::path::{Path, PathBuf};
 
 use unicode_width::UnicodeWidthStr;
 
@@ -54,6 +56,14 @@ impl Spellings {
 }
 
 impl PathLine {
+    /// The folder that it adds in a file of the folder `own`.
+    pub fn folder(&self, own: &Path) -> PathBuf {
+        let turn = own.ancestors().nth(self.height).unwrap_or(own);
+        turn.components()
+            .chain(Path::new(&*String::from_utf8_lossy(&self.below)).components())
+            .collect()
+    }
+
     /// The statement without its `if`, for a file in which no line may move. With `ascii`, the
     /// literals escape every other character.
     pub fn one_line(&self, own: OwnFolder, ascii: bool) -> String {
@@ -126,11 +136,8 @@ impl PathLine {
             }
             OwnFolder::Working => (format!("{path}.cwd()"), self.height),
         };
-        let mut operands = vec![match steps_up {
-            0 => start,
-            1 => format!("{start}.parent"),
-            _ => format!("{start}.parents[{}]", steps_up - 1),
-        }];
+        // `.parents[n]` would raise where a deployed file has fewer folders above it.
+        let mut operands = vec![start + &".parent".repeat(steps_up)];
         let ways = self.below.split(|&byte| byte == b'/' && self.below.len() > MAX_WAY);
         operands.extend(ways.filter(|way| !way.is_empty()).map(|way| literal::write(way, ascii)));
         operands

@@ -3,12 +3,14 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use super::code::LAZY_MODULES;
 use super::dotted_name::{DottedName, Takes};
 use super::obstacle::Obstacle;
 use super::path_finder;
 use super::program::{FileKind, Load, Module, ModuleId, Namespaces, Program};
 use crate::format::PlainImport;
 use crate::report::TargetKind;
+use crate::source::find::Guard;
 
 pub struct Conversion<'p> {
     pub load: Load<'p>,
@@ -20,6 +22,8 @@ pub struct Conversion<'p> {
     /// The import folder: the one from which the module's name starts.
     pub folder: &'p Path,
     pub is_relative: bool,
+    /// `--force-plain` applies to it.
+    pub is_forced: bool,
 }
 
 /// How the import gets the value that the load gives.
@@ -35,6 +39,14 @@ pub enum Route {
     BelowReference(ModuleId),
 }
 
+/// Where `--force-plain` applies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Force {
+    AsSet,
+    /// For the trial that finds out whether a warning may advise that flag.
+    Everywhere,
+}
+
 /// For each load, its conversion or the reason for which it stays.
 pub type Conversions<'p> = [Result<Conversion<'p>, Obstacle>];
 
@@ -44,12 +56,14 @@ impl<'p> Conversion<'p> {
         program: &'p Program<'p>,
         namespaces: &Namespaces,
         load: Load<'p>,
+        force: Force,
     ) -> Result<Self, Obstacle> {
         check_importer(program, load)?;
         let (module, route) = route(program, namespaces, load)?;
         let (importer, target) = (&program[load.importer], &program[module]);
         let folder = target.outermost.holder();
-        Ok(Self { load, importer, module, target, route, folder, is_relative: false })
+        let is_forced = force == Force::Everywhere || importer.settings.force_plain;
+        Ok(Self { load, importer, module, target, route, folder, is_relative: false, is_forced })
     }
 
     /// The modules that the import runs, in order.
@@ -85,7 +99,7 @@ impl<'p> Conversion<'p> {
 
     /// Whether `--force-plain` writes the import in spite of an obstacle.
     pub fn sets_aside(&self, obstacle: &Obstacle) -> bool {
-        obstacle.can_be_forced && self.importer.settings.force_plain
+        obstacle.can_be_forced && self.is_forced
     }
 
     /// `None` if the importer and the target share no package, or a step cannot be spelled.
@@ -106,6 +120,16 @@ impl<'p> Conversion<'p> {
         let relative = if self.is_relative { self.relative_import() } else { None };
         let absolute = || self.name().absolute_import(self.takes(), &self.load.search.request.name);
         let import = relative.unwrap_or_else(absolute);
+        let changes_folder = self.importer.code.changes_folder_at;
+        if self.needs_folder()
+            && !self.importer.declares(self.folder)
+            && changes_folder.is_some_and(|at| at <= self.load.import.at)
+        {
+            return Err(Obstacle::new(
+                "the notebook may have changed its working folder, from which a path line starts",
+                "move the import above that change",
+            ));
+        }
         match &import.from {
             Some(from) if !self.importer.is_unicode && !from.is_ascii() => Err(Obstacle::new(
                 "the file's encoding may not be able to spell the module's name",
@@ -125,15 +149,14 @@ impl<'p> Conversion<'p> {
 }
 
 fn check_importer(program: &Program, load: Load) -> Result<(), Obstacle> {
-    const LAZY: &str = "__lazy_modules__";
     let importer = &program[load.importer];
     if importer.kind == FileKind::ZipMember {
         Err(Obstacle::new("its file lies in a zip", "unpack the zip into a package of its name"))
     } else if !importer.is_rewritable || load.search.key.is_none() {
         Err(Obstacle::not_rewritten())
-    } else if importer.code.mentions(LAZY) && program.assigns(load.importer, LAZY) {
-        let cause = format!("its file sets `{LAZY}`, which can put off an ordinary import");
-        Err(Obstacle::new(cause, format!("remove `{LAZY}`")))
+    } else if importer.code.mentions(LAZY_MODULES) && program.assigns(load.importer, LAZY_MODULES) {
+        let cause = format!("its file sets `{LAZY_MODULES}`, which can put off an ordinary import");
+        Err(Obstacle::new(cause, format!("remove `{LAZY_MODULES}`")))
     } else {
         Ok(())
     }
@@ -193,12 +216,12 @@ fn check_absent_attribute(
     if namespaces.of(reference).get(name).is_some_and(|binding| binding.is_sure) {
         return Ok(());
     }
-    if load.import.expects_not_found {
+    if load.import.guard == Guard::NotFound {
         let cause = format!(
             "if {} lacks it, an ordinary import raises ImportError and not ModuleNotFoundError",
             program.show(reference)
         );
-        return Err(Obstacle::new(cause, "catch ImportError in its place").unless_forced());
+        return Err(Obstacle::new(cause, "catch ImportError in its place"));
     }
     let folder = module.folder.path.as_path();
     let is_there = || !path_finder::follow(program.tree(), &[folder], &[name]).is_empty();

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::Position;
+use super::conversion::Force;
 use super::decide::{Converted, decide};
 use super::obstacle::Obstacle;
-use super::path_line::{LineSetting, PathNeed};
+use super::path_line::LineSetting;
 use super::program::{Load, Module, ModuleId, Program, ProgramFile, Value};
 use super::warnings;
 use crate::format::path_line::PathLine;
@@ -54,7 +55,7 @@ impl Decisions {
         files.dedup_by(|later, earlier| later.path == earlier.path);
         let program = &Program::new(resolver, &files);
         let loads = program.loads();
-        let decided = decide(program, &loads);
+        let decided = decide(program, &loads, Force::AsSet);
         let warnings = warnings::all(program, &Vec::from_iter(decided.iter().flatten()));
         let not_plain = warnings::NotPlain::new(program, &loads, &decided);
         let star_importers = star_importers(program);
@@ -110,7 +111,7 @@ impl FileDecisions {
     fn add(&mut self, converted: &Converted, unit: usize) -> Plain {
         let name = &converted.conversion.load.search.request.name;
         let mut path_line = None;
-        if let PathNeed::Line(line) = &converted.need {
+        if let Some(line) = &converted.path_line {
             let first = self.lines.iter().find(|(known, _)| known == line).map(|(_, unit)| *unit);
             self.lines.extend(first.is_none().then(|| (line.clone(), unit)));
             path_line = first.is_none_or(|first| first == unit).then(|| line.clone());

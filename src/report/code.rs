@@ -46,6 +46,7 @@ pub enum Code {
     LoaderPlace,
     NotPlain,
     Forced,
+    NowRuns,
     RunAsModule,
     AssumedPath,
     WouldRewrite,
@@ -206,6 +207,12 @@ impl Code {
                 "--force-plain wrote an ordinary import that may change what the program does.",
                 "Run the program's tests.",
             ),
+            Self::NowRuns => (
+                "now-runs",
+                Warning,
+                "A new ordinary import runs a package that never ran before.",
+                "Check that the package can run there, or move its code out of __init__.py.",
+            ),
             Self::RunAsModule => (
                 "run-as-module",
                 Warning,
@@ -216,7 +223,7 @@ impl Code {
                 "assumed-path",
                 Warning,
                 "A new ordinary import starts with a folder that has no __init__.py.",
-                "Add an empty __init__.py to that folder.",
+                "Add an empty __init__.py to that folder, unless it is a namespace package.",
             ),
             Self::WouldRewrite => (
                 "would-rewrite",

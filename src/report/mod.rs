@@ -5,7 +5,7 @@ mod code;
 mod diagnostic;
 mod import;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub use clashes::clashes;
 pub use code::{Code, Severity};
@@ -35,7 +35,8 @@ pub struct Report {
 pub struct Additions {
     /// Only those that could have been a shared loader.
     pub inline_loaders: usize,
-    pub path_lines: usize,
+    /// How many put each folder on `sys.path`.
+    pub path_lines: BTreeMap<String, usize>,
     pub ordinary_imports: usize,
     /// The files whose names now have more than one step.
     pub renamed_modules: BTreeSet<Box<str>>,
@@ -58,7 +59,9 @@ impl Report {
         self.created.extend(other.created);
         self.removed.extend(other.removed);
         self.added.inline_loaders += other.added.inline_loaders;
-        self.added.path_lines += other.added.path_lines;
+        for (folder, count) in other.added.path_lines {
+            *self.added.path_lines.entry(folder).or_default() += count;
+        }
         self.added.ordinary_imports += other.added.ordinary_imports;
         self.added.renamed_modules.extend(other.added.renamed_modules);
         self.imports.extend(other.imports);

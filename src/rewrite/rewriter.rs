@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::edits::{self, Rewrite, TextLayout};
+use super::edits::{self, PathPlan, Rewrite, TextLayout};
 use super::input::{Context, Origin, SourceFile};
 use super::outcome::Outcome;
 use super::planner::Planner;
@@ -120,8 +120,10 @@ impl Rewriter<'_> {
         let could_share = self.settings.loader.is_none() && self.source.origin == Origin::File;
         self.outcome.report.added.inline_loaders +=
             usize::from(writes_loader && could_share && plan.form == Form::Inline);
-        self.outcome.report.added.path_lines +=
-            plan.path_lines.map_or(0, |plan| plan.lines().len());
+        for line in plan.path_lines.iter().flat_map(PathPlan::lines) {
+            let folder = self.context.resolver.scope.show(&line.folder(base));
+            *self.outcome.report.added.path_lines.entry(folder).or_default() += 1;
+        }
         Ok(edits)
     }
 

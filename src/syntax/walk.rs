@@ -66,6 +66,16 @@ pub fn string_value(text: &str, expression: &Expr) -> Option<String> {
     String::from_utf8(literal::read(source_of(text, expression))?).ok()
 }
 
+/// The values of a list or a tuple of string literals.
+pub fn string_values(text: &str, expression: &Expr) -> Option<Vec<String>> {
+    let items = match expression {
+        Expr::List(it) => &it.elts,
+        Expr::Tuple(it) => &it.elts,
+        _ => return None,
+    };
+    items.iter().map(|item| string_value(text, item)).collect()
+}
+
 /// A node's own stretch of `text`.
 pub fn source_of<'t>(text: &'t str, node: &impl Ranged) -> &'t str {
     text.get(node.start().into()..node.end().into()).unwrap_or_default()

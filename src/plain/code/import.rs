@@ -6,8 +6,11 @@ use rustpython_parser::ast::Expr;
 
 use crate::format::Request;
 use crate::report::TargetKind;
-use crate::source::find::OrdinaryImport;
+use crate::source::find::{Guard, OrdinaryImport};
 use crate::syntax::walk::{last_name, string_value};
+
+/// From Python 3.15 on, a module's list of the imports that are to be lazy.
+pub const LAZY_MODULES: &str = "__lazy_modules__";
 
 /// A spot in a file: the number of its notebook cell, and an offset in that text.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -25,12 +28,9 @@ pub struct Import {
     pub timing: Timing,
     /// It stands in no function and no class.
     pub is_global: bool,
-    /// It stands in no block at all, and so it runs whenever the file does.
+    /// It stands in no block and is not lazy, so it runs whenever the file does.
     pub is_unconditional: bool,
-    /// It stands in the body of a `try`.
-    pub is_guarded: bool,
-    /// That `try` names `ModuleNotFoundError`.
-    pub expects_not_found: bool,
+    pub guard: Guard,
 }
 
 pub enum Source {

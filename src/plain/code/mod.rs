@@ -8,8 +8,9 @@ mod module_code;
 mod name_uses;
 mod path_changes;
 mod reader;
+mod working_folder;
 
-pub use import::{Import, Position, SearchResult, Source, Timing};
+pub use import::{Import, LAZY_MODULES, Position, SearchResult, Source, Timing};
 pub use module_code::{All, ModuleCode};
 pub use name_uses::NameUse;
 pub use path_changes::PathOrder;

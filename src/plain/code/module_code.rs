@@ -1,8 +1,11 @@
 //! The facts that the reader collects about one file.
 
-use super::import::Import;
+use std::path::Path;
+
+use super::import::{Import, Position, Timing};
 use super::name_uses::NameUse;
-use super::path_changes::PathChange;
+use super::path_changes::{ChangeKind, PathChange};
+use crate::resolve::stdlib;
 use crate::text::Place;
 
 #[derive(Default)]
@@ -20,8 +23,10 @@ pub struct ModuleCode {
     pub has_main_guard: bool,
     /// Its top level has a loop, or a call as a statement.
     pub has_top_level_action: bool,
-    /// Some statement is of a kind that may do more than define things.
-    pub has_effects: bool,
+    /// In a notebook, the first spot at which it may change the working folder.
+    pub changes_folder_at: Option<Position>,
+    /// Some statement is of a kind that may do more than define things and import.
+    pub does_more_than_define: bool,
     /// Importing it may reach a `raise`, an `assert` or an `exit()`, or it is no valid Python.
     pub may_raise: bool,
 }
@@ -38,7 +43,7 @@ pub enum All {
 impl ModuleCode {
     /// The code of a file that cannot be read.
     pub fn unreadable() -> Self {
-        Self { has_effects: true, may_raise: true, ..Self::default() }
+        Self { does_more_than_define: true, may_raise: true, ..Self::default() }
     }
 
     /// Whether it mentions a variable `a`, or an attribute `a.b`.
@@ -55,6 +60,50 @@ impl ModuleCode {
 
     pub fn uses_at_import(&self, variable: &str) -> bool {
         holds(&self.used_at_import, variable)
+    }
+
+    /// The imports that run, or may, while the file is imported.
+    pub fn imports_at_import(&self) -> impl Iterator<Item = &Import> {
+        self.imports.iter().filter(|import| import.timing == Timing::AtImport)
+    }
+
+    /// Whether running it may do more than define things and import the standard library.
+    pub fn has_effects(&self) -> bool {
+        let is_standard = |import: &Import| import.top_name().is_some_and(stdlib::has);
+        self.does_more_than_define || !self.imports_at_import().all(is_standard)
+    }
+
+    /// Whether it names `sys.path` outside its [`Self::path_changes`], and so may change it there.
+    fn names_path_elsewhere(&self) -> bool {
+        let takes_path = |import: &Import| match import.steps()[..] {
+            ["sys", "path"] => true,
+            ["sys"] => {
+                import.variable.as_ref().is_none_or(|it| self.mentions(&format!("{it}.path")))
+            }
+            _ => false,
+        };
+        self.mentions("sys.path") || self.imports.iter().any(takes_path)
+    }
+
+    pub fn never_changes_path(&self) -> bool {
+        self.path_changes.is_empty() && !self.names_path_elsewhere()
+    }
+
+    /// Whether a line of its own has surely put `folder` on `sys.path` when the statement `at` a
+    /// position runs.
+    pub fn has_path_line(&self, folder: &Path, at: Position) -> bool {
+        for change in self.path_changes.iter().rev().filter(|change| change.precedes(at)) {
+            let adds_folder = change.folder.as_deref() == Some(folder);
+            match change.kind {
+                ChangeKind::PathLine if adds_folder => return true,
+                ChangeKind::FromFile if adds_folder && self.path_changes.len() == 1 => {
+                    return !self.names_path_elsewhere();
+                }
+                ChangeKind::Other => return false,
+                _ => {}
+            }
+        }
+        false
     }
 
     pub fn is_declared_script(&self) -> bool {

@@ -15,12 +15,10 @@ const MAX_DEPTH: usize = 200;
 
 #[derive(PartialEq, Eq, Debug)]
 pub struct PathChange {
-    /// The folder that it adds, if that can be worked out. The working folder is taken to be the
-    /// file's own.
+    /// The folder that it seems to add. The working folder is taken to be the file's own.
     pub folder: Option<PathBuf>,
     pub order: PathOrder,
-    /// It adds that folder whenever the file runs, from wherever it is started.
-    pub is_sure: bool,
+    pub kind: ChangeKind,
     /// The end of the top-level statement that holds it. `None` if it stands in a function.
     pub done_at: Option<Position>,
 }
@@ -34,6 +32,18 @@ pub enum PathOrder {
     Last,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum ChangeKind {
+    /// A path line at the top level, in a spelling of any release.
+    PathLine,
+    /// It adds a string that is made from `__file__` with no variable, at the top level.
+    FromFile,
+    /// It adds something else, or stands in a block.
+    Addition,
+    /// It may also take folders away, as `sys.path.pop()` does.
+    Other,
+}
+
 impl PathChange {
     /// Whether it has run by the time that the statement `at` a position does.
     pub fn precedes(&self, at: Position) -> bool {
@@ -41,19 +51,27 @@ impl PathChange {
     }
 }
 
-#[derive(Clone, PartialEq)]
 struct Location {
     path: PathBuf,
-    /// It does not depend on the working folder, nor on a link through which the file is run.
-    is_fixed: bool,
+    start: Start,
+}
+
+/// What the expression of a path starts from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Start {
+    /// `Path(__file__).resolve()`, or a notebook's `Path.cwd()`.
+    AsPathLine,
+    File,
+    /// A variable or the working folder, so the path is only a guess.
+    Other,
 }
 
 /// Works out the paths that one file spells with `__file__`, `os.path` and `pathlib`.
 pub(super) struct PathReader<'a> {
     file: &'a Path,
     /// The file is a notebook, whose searches start from the working folder.
-    is_notebook: bool,
-    variables: FxHashMap<String, Location>,
+    pub is_notebook: bool,
+    variables: FxHashMap<String, PathBuf>,
 }
 
 impl<'a> PathReader<'a> {
@@ -62,16 +80,15 @@ impl<'a> PathReader<'a> {
     }
 
     /// Remembers the path of `ROOT = Path(__file__).parent` and the like.
-    pub fn read_assignment(&mut self, text: &str, statement: &Stmt, is_unconditional: bool) {
-        let Stmt::Assign(assignment) = statement else { return };
-        let [Expr::Name(variable)] = &assignment.targets[..] else { return };
-        match self.location(text, &assignment.value, 0) {
-            Some(Location { path, is_fixed }) => {
-                let location = Location { path, is_fixed: is_fixed && is_unconditional };
-                self.variables.insert(variable.id.to_string(), location);
+    pub fn read_assignment(&mut self, text: &str, statement: &Stmt) {
+        let value = statement.as_assign_stmt().and_then(|it| self.location(text, &it.value, 0));
+        each_target(statement, &mut |target| match (target, &value) {
+            (Expr::Name(name), Some(it)) => {
+                self.variables.insert(name.id.to_string(), it.path.clone());
             }
-            None => _ = self.variables.remove(variable.id.as_str()),
-        }
+            (Expr::Name(name), None) => _ = self.variables.remove(name.id.as_str()),
+            _ => {}
+        });
     }
 
     /// The change that a statement is, alone or under `if folder not in sys.path:`.
@@ -93,11 +110,29 @@ impl<'a> PathReader<'a> {
     fn read_simple_change(&self, text: &str, statement: &Stmt) -> Option<PathChange> {
         let (order, argument) = match statement {
             Stmt::Expr(it) => order_and_folder(text, it.value.as_call_expr()?)?,
+            // `first = sys.path.pop(0)`
+            Stmt::Assign(it) if it.targets.iter().all(Expr::is_name_expr) => {
+                order_and_folder(text, it.value.as_call_expr()?)?
+            }
             _ => (order_of_assignment(statement)?, None),
         };
-        let location = argument.and_then(|argument| self.location(text, argument, 0));
-        let is_sure = location.as_ref().is_some_and(|location| location.is_fixed);
-        Some(PathChange { folder: location.map(|it| it.path), order, is_sure, done_at: None })
+        let Some(argument) = argument else {
+            return Some(PathChange {
+                folder: None,
+                order,
+                kind: ChangeKind::Other,
+                done_at: None,
+            });
+        };
+        let location = self.location(text, argument, 0);
+        let kind = match location.as_ref().map(|location| location.start) {
+            // Python passes over a `Path` on `sys.path`.
+            _ if !is_string(argument) => ChangeKind::Addition,
+            Some(Start::AsPathLine) if order != PathOrder::First => ChangeKind::PathLine,
+            Some(Start::AsPathLine | Start::File) => ChangeKind::FromFile,
+            Some(Start::Other) | None => ChangeKind::Addition,
+        };
+        Some(PathChange { folder: location.map(|it| it.path), order, kind, done_at: None })
     }
 
     fn location(&self, text: &str, expression: &Expr, depth: usize) -> Option<Location> {
@@ -105,22 +140,25 @@ impl<'a> PathReader<'a> {
             return None;
         }
         let inner = |expression: &Expr| self.location(text, expression, depth + 1);
-        if let Some(way) = way(text, expression) {
-            return self.working_folder().follow(&way);
+        if let Some(relative) = literal_path(text, expression) {
+            return self.working_folder(Start::Other).follow(&relative);
         }
         match expression {
             Expr::Name(name) if &name.id == "__file__" => Some(self.own_file()),
-            Expr::Name(name) => self.variables.get(name.id.as_str()).cloned(),
+            Expr::Name(name) => {
+                let path = self.variables.get(name.id.as_str())?.clone();
+                Some(Location { path, start: Start::Other })
+            }
             Expr::Attribute(it) if &it.attr == "parent" => inner(&it.value)?.up(1),
             Expr::Subscript(it) if last_name(&it.value) == Some("parents") => {
                 let index: u8 = source_of(text, &*it.slice).parse().ok()?;
                 inner(&it.value.as_attribute_expr()?.value)?.up(usize::from(index) + 1)
             }
             Expr::BinOp(it) if it.op == Operator::Div => {
-                inner(&it.left)?.follow(&way(text, &it.right)?)
+                inner(&it.left)?.follow(&literal_path(text, &it.right)?)
             }
             Expr::BinOp(it) if it.op == Operator::Add => {
-                inner(&it.left)?.follow(way(text, &it.right)?.strip_prefix('/')?)
+                inner(&it.left)?.follow(literal_path(text, &it.right)?.strip_prefix('/')?)
             }
             Expr::Call(call) => self.result_of(text, call, inner),
             _ => None,
@@ -134,20 +172,21 @@ impl<'a> PathReader<'a> {
         inner: impl Fn(&Expr) -> Option<Location>,
     ) -> Option<Location> {
         let owner = || inner(&call.func.as_attribute_expr()?.value);
-        let resolved = |location: Location| Location {
-            is_fixed: location.is_fixed || location.path == self.file,
-            ..location
-        };
         match (last_name(&call.func)?, &call.args[..]) {
-            ("cwd" | "getcwd", []) => Some(self.working_folder()),
-            ("resolve", []) => owner().map(resolved),
+            ("cwd", []) if self.is_notebook => Some(self.working_folder(Start::AsPathLine)),
+            ("cwd" | "getcwd", []) => Some(self.working_folder(Start::Other)),
+            ("resolve", []) => match owner()? {
+                Location { path, start: Start::File } if path == self.file => {
+                    Some(Location { path, start: Start::AsPathLine })
+                }
+                other => Some(other),
+            },
             ("absolute" | "as_posix", []) => owner(),
-            ("realpath", [path]) => inner(path).map(resolved),
             ("dirname", [path]) => inner(path)?.up(1),
-            ("str" | "fspath" | "abspath" | "normpath", [path]) => inner(path),
-            ("join" | "Path" | "_Path", [start, ways @ ..]) => {
-                ways.iter().try_fold(inner(start)?, |at, next| at.follow(&way(text, next)?))
-            }
+            ("str" | "fspath" | "abspath" | "normpath" | "realpath", [path]) => inner(path),
+            ("join" | "Path" | "_Path", [start, steps @ ..]) => steps
+                .iter()
+                .try_fold(inner(start)?, |at, next| at.follow(&literal_path(text, next)?)),
             // `globals().get("__file__", "notebook")`
             ("get", [key, _]) if string_value(text, key)? == "__file__" => Some(self.own_file()),
             _ => None,
@@ -155,12 +194,11 @@ impl<'a> PathReader<'a> {
     }
 
     fn own_file(&self) -> Location {
-        Location { path: self.file.into(), is_fixed: false }
+        Location { path: self.file.into(), start: Start::File }
     }
 
-    fn working_folder(&self) -> Location {
-        let path = self.file.parent().unwrap_or(self.file).into();
-        Location { path, is_fixed: self.is_notebook }
+    fn working_folder(&self, start: Start) -> Location {
+        Location { path: self.file.parent().unwrap_or(self.file).into(), start }
     }
 }
 
@@ -170,17 +208,28 @@ impl Location {
     }
 
     /// An absolute path would hold on one machine only.
-    fn follow(self, way: &str) -> Option<Self> {
-        let is_relative = !way.starts_with(['/', '\\']) && !way.contains(':');
-        is_relative.then(|| Self { path: path::follow(&self.path, way.as_bytes()), ..self })
+    fn follow(self, relative: &str) -> Option<Self> {
+        let is_relative = !relative.starts_with(['/', '\\']) && !relative.contains(':');
+        is_relative.then(|| Self { path: path::follow(&self.path, relative.as_bytes()), ..self })
     }
 }
 
 /// A string, or `os.pardir`.
-fn way(text: &str, expression: &Expr) -> Option<String> {
+fn literal_path(text: &str, expression: &Expr) -> Option<String> {
     match last_name(expression) {
         Some("pardir") => Some("..".into()),
         _ => string_value(text, expression),
+    }
+}
+
+/// Whether the expression of a path gives a `str`, and not a `Path`.
+fn is_string(expression: &Expr) -> bool {
+    const MAKE_STRINGS: [&str; 8] =
+        ["str", "fspath", "as_posix", "dirname", "join", "abspath", "normpath", "realpath"];
+    match expression {
+        Expr::Call(call) => last_name(&call.func).is_some_and(|it| MAKE_STRINGS.contains(&it)),
+        Expr::BinOp(it) => it.op == Operator::Add,
+        _ => false,
     }
 }
 
@@ -198,6 +247,7 @@ fn order_and_folder<'e>(text: &str, call: &'e ExprCall) -> Option<(PathOrder, Op
         }
         ("insert", [_, folder]) => (PathOrder::First, Some(folder)),
         ("append", [folder]) => (PathOrder::Last, Some(folder)),
+        ("copy" | "count" | "index", _) => return None,
         _ => (PathOrder::Last, None),
     })
 }
@@ -225,18 +275,18 @@ mod tests {
     use crate::format::path_line::{OwnFolder, PathLine, Spellings};
     use crate::syntax::{Dialect, Outline, read_tree};
 
-    /// The folder that the last statement adds, and whether it is sure to.
-    fn read(text: &str, is_notebook: bool) -> Option<(PathBuf, bool)> {
+    /// The folder that the last statement adds, and its kind.
+    fn read(text: &str, is_notebook: bool) -> Option<(PathBuf, ChangeKind)> {
         let mut reader = PathReader::new(Path::new("/p/a/b/run.py"), is_notebook);
         let mut change = None;
         let read_all = |body: &[Stmt]| {
             for statement in body {
-                reader.read_assignment(text, statement, true);
+                reader.read_assignment(text, statement);
                 change = reader.read_change(text, statement);
             }
         };
         read_tree(&Outline::new(text, Dialect::Python).unwrap(), read_all).unwrap();
-        change.and_then(|change| Some((change.folder?, change.is_sure)))
+        change.and_then(|change| Some((change.folder?, change.kind)))
     }
 
     #[test]
@@ -253,21 +303,28 @@ mod tests {
                     line.one_line(own, false),
                 ] {
                     let is_notebook = own != OwnFolder::OfFile;
-                    assert_eq!(read(&text, is_notebook), Some((folder.clone(), true)), "{text}");
+                    let expected = Some((folder.clone(), ChangeKind::PathLine));
+                    assert_eq!(read(&text, is_notebook), expected, "{text}");
                 }
             }
         }
     }
 
     #[test]
-    fn a_line_that_depends_on_the_start_is_not_sure() {
-        for (text, is_sure) in [
-            ("sys.path.append('..')", false),
-            ("sys.path.append(os.path.join(os.path.dirname(__file__), os.pardir))", false),
-            ("here = dirname(realpath(__file__))\nsys.path.insert(0, here + '/..')", true),
+    fn only_a_string_that_is_made_from_the_file_is_more_than_a_guess() {
+        use ChangeKind::{Addition, FromFile, PathLine};
+        for (text, kind) in [
+            ("sys.path.insert(1, str(Path(__file__).resolve().parents[1]))", PathLine),
+            ("sys.path.insert(0, str(Path(__file__).resolve().parents[1]))", FromFile),
+            ("sys.path.append(os.path.join(os.path.dirname(__file__), os.pardir))", FromFile),
+            ("sys.path.append(Path(__file__).resolve().parents[1])", Addition),
+            ("sys.path.append(str(Path.cwd().parent))", Addition),
+            ("sys.path.append('..')", Addition),
+            ("here = dirname(realpath(__file__))\nsys.path.insert(0, here + '/..')", Addition),
         ] {
-            assert_eq!(read(text, false), Some(("/p/a".into(), is_sure)), "{text}");
+            assert_eq!(read(text, false), Some(("/p/a".into(), kind)), "{text}");
         }
         assert_eq!(read("sys.path.append(os.environ['A'])", false), None);
+        assert_eq!(read("a = Path(__file__)\na /= 'b'\nsys.path.append(str(a))", false), None);
     }
 }

@@ -8,15 +8,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use rustpython_parser::ast::{Expr, Ranged, Stmt, StmtIf};
 
 use super::definitions;
-use super::import::{self, Import, Position, SearchResult, Source, Timing};
+use super::import::{self, Import, LAZY_MODULES, Position, SearchResult, Source, Timing};
 use super::module_code::{All, ModuleCode};
 use super::name_uses::{self, NameUse};
-use super::path_changes::{PathChange, PathReader};
+use super::path_changes::{ChangeKind, PathChange, PathReader};
+use super::working_folder;
 use crate::format::HOOK;
 use crate::report::Problem;
 use crate::source::decode::Unit;
-use crate::source::find::{AskedName, Inventory, OrdinaryImport};
-use crate::syntax::walk::{each_expression, last_name, push_blocks, source_of, string_value};
+use crate::source::find::{AskedName, Guard, Inventory, OrdinaryImport};
+use crate::syntax::walk::{
+    each_expression, last_name, push_blocks, source_of, string_value, string_values,
+};
 use crate::syntax::{Outline, read_tree};
 use crate::text::PlaceFinder;
 
@@ -29,8 +32,7 @@ struct BlockContext {
     timing: Timing,
     is_global: bool,
     is_unconditional: bool,
-    is_guarded: bool,
-    expects_not_found: bool,
+    guard: Guard,
     /// The index of the [`Body`] that the statement runs with. Code under a guard has none.
     body: Option<usize>,
 }
@@ -39,8 +41,7 @@ const TOP_LEVEL: BlockContext = BlockContext {
     timing: Timing::AtImport,
     is_global: true,
     is_unconditional: true,
-    is_guarded: false,
-    expects_not_found: false,
+    guard: Guard::None,
     body: Some(0),
 };
 
@@ -98,6 +99,11 @@ impl<'r> Reader<'r> {
         let mut text =
             Text { number, unit, outline, found, places, name_uses, top_statement_end: 0 };
         self.code.has_shebang |= number == 0 && unit.text.starts_with("#!");
+        if self.paths.is_notebook
+            && let Some(offset) = working_folder::first_change(&unit.text)
+        {
+            self.code.changes_folder_at.get_or_insert(Position { unit: number, offset });
+        }
         read_tree(outline, |body| {
             for statement in body {
                 text.top_statement_end = statement.end().into();
@@ -123,6 +129,9 @@ impl<'r> Reader<'r> {
             pending.extend(body.uses.iter().filter_map(|name| self.functions.get(name)));
             used.extend(body.uses.into_iter().map(Box::from));
         }
+        if self.words.contains(LAZY_MODULES) {
+            self.code.imports.iter_mut().for_each(|import| import.is_unconditional = false);
+        }
         let sorted = |words: FxHashSet<Box<str>>| {
             let mut words = Vec::from_iter(words);
             words.sort_unstable();
@@ -146,7 +155,6 @@ impl<'r> Reader<'r> {
         }
         let asked = text.found.asked_at(at.offset);
         if !asked.is_empty() {
-            self.code.has_effects |= context.timing == Timing::AtImport;
             for asked in &asked {
                 let search = Source::Search(self.search(text, asked).into());
                 self.add_import(search, Some(asked.name.variable(source)), at, context);
@@ -157,7 +165,7 @@ impl<'r> Reader<'r> {
             return self.add_path_change(text, change, context);
         }
         if context.is_global {
-            self.paths.read_assignment(source, statement, context.is_unconditional);
+            self.paths.read_assignment(source, statement);
         }
         if let Stmt::If(branch) = statement
             && let Some(skipped) = self.context_under_guard(source, branch, context)
@@ -171,8 +179,8 @@ impl<'r> Reader<'r> {
                 BlockContext { is_unconditional, ..context },
             );
         }
-        if context.timing == Timing::AtImport && !self.code.has_effects {
-            self.code.has_effects = !definitions::only_defines(statement);
+        if context.timing == Timing::AtImport && !self.code.does_more_than_define {
+            self.code.does_more_than_define = !definitions::only_defines(statement);
         }
         self.read_kind(text, statement, at, context);
         let mut mentions_all = false;
@@ -182,7 +190,10 @@ impl<'r> Reader<'r> {
         });
         if mentions_all {
             let is_first = self.code.all == All::Absent && context.is_unconditional;
-            let names = if is_first { assigned_strings(source, statement) } else { None };
+            let names = match statement {
+                Stmt::Assign(it) if is_first => string_values(source, &it.value),
+                _ => None,
+            };
             self.code.all = names.map_or(All::Computed, All::Literal);
         }
         self.read_inner_blocks(text, statement, context);
@@ -194,13 +205,17 @@ impl<'r> Reader<'r> {
     }
 
     fn add_path_change(&mut self, text: &Text, mut change: PathChange, context: BlockContext) {
-        change.is_sure &= context.is_unconditional;
+        if !context.is_unconditional && change.kind != ChangeKind::Other {
+            change.kind = ChangeKind::Addition;
+        }
         if context.is_global {
             change.done_at = Some(Position { unit: text.number, offset: text.top_statement_end });
         }
-        self.code.has_effects = true;
         // A path line must not turn a module into a script.
-        self.code.has_top_level_action |= context.is_at_top() && !change.is_sure;
+        if change.kind != ChangeKind::PathLine {
+            self.code.does_more_than_define = true;
+            self.code.has_top_level_action |= context.is_at_top();
+        }
         self.code.path_changes.push(change);
     }
 
@@ -231,6 +246,10 @@ impl<'r> Reader<'r> {
         let source = text.outline.text;
         match statement {
             Stmt::Import(_) | Stmt::ImportFrom(_) => {
+                // `lazy import a` runs `a` only once the name is used.
+                let is_lazy = source_of(source, statement).starts_with("lazy");
+                let is_unconditional = context.is_unconditional && !is_lazy;
+                let context = BlockContext { is_unconditional, ..context };
                 let hash = self.hasher.hash_one((source_of(source, statement), context));
                 if !self.seen_imports.insert(hash) {
                     return;
@@ -303,19 +322,20 @@ impl<'r> Reader<'r> {
                 let index = context
                     .is_global
                     .then(|| *self.functions.entry(name.to_string()).or_insert(next));
-                inner =
-                    BlockContext { timing: Timing::Later, is_guarded: false, body: index, ..inner };
+                inner = BlockContext {
+                    timing: Timing::Later,
+                    guard: Guard::None,
+                    body: index,
+                    ..inner
+                };
             }
         }
         let mut blocks = Vec::new();
         push_blocks(statement, &mut blocks);
         for (index, block) in blocks.into_iter().enumerate() {
             let mut context = inner;
-            if index == 0 && statement.is_try_stmt() {
-                context.is_guarded = true;
-                each_expression(statement, |caught| {
-                    context.expects_not_found |= last_name(caught) == Some("ModuleNotFoundError");
-                });
+            if index == 0 {
+                context.guard = context.guard.max(Guard::of(statement));
             }
             self.read_block(text, block, context);
         }
@@ -337,8 +357,7 @@ impl<'r> Reader<'r> {
             timing: context.timing,
             is_global: context.is_global,
             is_unconditional: context.is_unconditional,
-            is_guarded: context.is_guarded,
-            expects_not_found: context.expects_not_found,
+            guard: context.guard,
         });
     }
 
@@ -376,16 +395,6 @@ impl BlockContext {
     }
 }
 
-/// The strings of `__all__ = ["a", "b"]`.
-fn assigned_strings(text: &str, statement: &Stmt) -> Option<Vec<String>> {
-    let items = match &*statement.as_assign_stmt()?.value {
-        Expr::List(it) => &it.elts,
-        Expr::Tuple(it) => &it.elts,
-        _ => return None,
-    };
-    items.iter().map(|item| string_value(text, item)).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -419,11 +428,12 @@ mod tests {
     fn only_the_listed_kinds_of_statement_have_no_effects() {
         let definitions =
             "'Doc.'\nimport os\nA = {1: os.sep}\nclass C(dict):\n def f(a=-1): print(a)\n";
-        assert!(!read(&format!("{definitions}if '__main__' == __name__: print()")).has_effects);
+        assert!(!read(&format!("{definitions}if '__main__' == __name__: print()")).has_effects());
         for effect in [
             "flag.set()",
             "import yaml",
             "os.a = 1",
+            "a = os.environ['A']",
             "a = f'{b()}'",
             "@register\ndef f(): pass",
             "def f(a=g()): pass",
@@ -431,7 +441,7 @@ mod tests {
             "for a in b: pass",
             "if __name__ != '__main__': a = 1",
         ] {
-            assert!(read(effect).has_effects, "{effect}");
+            assert!(read(effect).has_effects(), "{effect}");
         }
     }
 

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates;
+use super::claims::Claims;
 use super::clashes::Clashes;
 use super::fixed::{FixedNames, host_folder};
 use super::meanings::Meanings;
@@ -45,6 +46,7 @@ struct Attempts<'p> {
 /// What the chosen names mean, and for each load what `--force-plain` has set aside for its name.
 pub struct ChosenNames<'p> {
     pub meanings: Meanings<'p>,
+    pub outermost: FxHashMap<&'p Path, Claims<'p>>,
     pub set_aside: Vec<Option<Obstacle>>,
 }
 
@@ -76,7 +78,13 @@ pub fn choose<'p>(
             }
         }
         if losers.is_empty() {
-            return ChosenNames { meanings: clashes.chosen, set_aside };
+            let mut clashes = clashes;
+            fixed.outermost.keys().for_each(|stem| _ = clashes.claims_on(stem));
+            return ChosenNames {
+                meanings: clashes.chosen,
+                outermost: clashes.outermost,
+                set_aside,
+            };
         }
         move_on(losers, conversions, &mut all);
     }
@@ -88,6 +96,9 @@ fn check(clashes: &Clashes, conversion: &Conversion) -> Result<(), Obstacle> {
     }
     if conversion.load.import.can_run() {
         clashes.check_has_one_name(conversion)?;
+    }
+    if conversion.load.import.can_run() && conversion.is_relative {
+        clashes.check_package_keeps_name(conversion)?;
     }
     Ok(())
 }
@@ -158,7 +169,7 @@ impl<'p> Attempts<'p> {
             Some(relative) if relative_imports == RelativeImports::Preferred => vec![relative],
             _ => absolute(Stage::Together).chain(absolute(Stage::Alone)).chain(relative).collect(),
         };
-        if conversion.importer.settings.force_plain {
+        if conversion.is_forced {
             let alone = left.iter().filter(|attempt| attempt.stage == Stage::Alone);
             let forced = Vec::from_iter(alone.map(|it| Attempt { stage: Stage::Forced, ..*it }));
             left.extend(forced);

@@ -71,6 +71,11 @@ impl<'p> Claims<'p> {
         self.totals().several.and(within)
     }
 
+    /// The processes among `within` that have a claim for this folder.
+    pub fn of_folder(&self, folder: &Path, within: &Processes) -> Processes {
+        self.totals().by_folder.get(folder).map(|it| it.and(within)).unwrap_or_default()
+    }
+
     fn rivals(&self, folder: &Path, within: &Processes) -> impl Iterator<Item = &Claim<'p>> {
         self.each.iter().filter(move |it| it.processes.meets(within) && it.folder != folder)
     }

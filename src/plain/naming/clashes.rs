@@ -22,7 +22,7 @@ pub struct Clashes<'a, 'p> {
     fixed: &'a FixedNames<'p>,
     /// What the conversions, their path lines and the loads that stay add to `fixed`.
     pub chosen: Meanings<'p>,
-    outermost: FxHashMap<&'p Path, Claims<'p>>,
+    pub outermost: FxHashMap<&'p Path, Claims<'p>>,
     /// For each import folder, the imports that its path line could give another module.
     overtaken: FxHashMap<&'p Path, Vec<(String, &'a FragileImport<'p>)>>,
 }
@@ -67,7 +67,7 @@ impl<'a, 'p> Clashes<'a, 'p> {
         clashes
     }
 
-    fn claims_on(&mut self, stem: &'p Path) -> &mut Claims<'p> {
+    pub fn claims_on(&mut self, stem: &'p Path) -> &mut Claims<'p> {
         self.outermost.entry(stem).or_insert_with(|| {
             let mut claims = Claims::default();
             let fixed = self.fixed.outermost.get(stem).into_iter().flatten();
@@ -191,6 +191,24 @@ impl<'a, 'p> Clashes<'a, 'p> {
                 let cause =
                     format!("with its path line, the import of `{name}` in {user} could get {own}");
                 return Err(Obstacle::new(cause, format!("rename {own}")));
+            }
+        }
+        Ok(())
+    }
+
+    /// For a relative import: if a load runs the package and its name is taken, the package gets
+    /// another name, and its members may then run twice.
+    pub fn check_package_keeps_name(&self, conversion: &Conversion) -> Result<(), Obstacle> {
+        let package = &conversion.target.outermost;
+        let name = package.stem.file_name().unwrap_or_default().to_string_lossy();
+        let Some(loaded) = self.chosen.get(Way::Loaded, &name) else { return Ok(()) };
+        let within = loaded.of_folder(package.holder(), &conversion.importer.processes);
+        for way in [Way::Loaded, Way::Imported] {
+            let claims = [&self.fixed.meanings, &self.chosen].map(|it| it.get(way, &name));
+            let rival =
+                claims.into_iter().flatten().find_map(|it| it.rival(package.holder(), &within));
+            if let Some(rival) = rival {
+                return Err(self.means_another(&name, way, rival));
             }
         }
         Ok(())

@@ -90,7 +90,7 @@ impl<'p> FixedNames<'p> {
             let starts = &module.starts;
             if starts.by_path {
                 add(Way::InFirstFolder, &module.folder.path, &starts.own_process);
-                if !module.is_run_by_tool() {
+                if !module.is_test() {
                     self.first.entry(&module.folder.path).or_default().add(&starts.own_process);
                 }
             }

@@ -13,6 +13,7 @@ mod relative;
 mod second_names;
 
 pub use choose::choose;
-pub use fixed::{FixedNames, host_folder};
+pub use claims::Claims;
+pub use fixed::FixedNames;
 pub use meanings::{Meanings, Way};
 pub use second_names::{Cause, SecondNames};

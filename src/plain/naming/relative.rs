@@ -62,7 +62,7 @@ pub fn by_module(
 
     let choice = |id: ModuleId| {
         // A host may run a file that nothing imports by its path.
-        let is_imported = program[id].starts.is_imported || program[id].is_in_built_package();
+        let is_imported = program[id].starts.is_imported || program[id].outermost.is_installed;
         match is_absolute[id] {
             false => RelativeImports::Preferred,
             true if has_package(id) && is_imported => RelativeImports::Work,

@@ -37,7 +37,7 @@ impl Cause {
                     "pytest or a host may give {file} another name when it imports {}",
                     program.show(start)
                 ),
-                "pass --force-plain, if that file may run twice",
+                "move the code that both need into a module that no test runner or host imports",
             ),
             Self::Load(other) => {
                 let place = program.show_load(&loads[other]);

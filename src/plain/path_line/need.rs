@@ -1,68 +1,82 @@
-//! Whether a new absolute import needs a path line. A needless line does no harm, and a missing one
-//! is a crash. So a file gets one unless one of four cases shows that the folder is on `sys.path`.
+//! Whether a new absolute import needs a path line.
+//!
+//! A FooFinder import works however its file is started, and so must what replaces it. So a file
+//! gets the line unless one of four grounds shows that the folder is on `sys.path`.
 
-use super::goes_last::GoesLast;
-use super::imported_from::ImportedFrom;
-use crate::format::path_line::PathLine;
+use rustc_hash::FxHashSet;
+
 use crate::plain::conversion::Conversion;
-use crate::project::tree::path;
+use crate::plain::program::{Link, Load, ModuleId, Program};
 
-#[derive(PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum PathNeed {
     Nothing,
-    /// The file is started by its path, and whoever starts it must see to the folder.
+    /// The file is a script with no line, so whoever starts it must see to the folder.
     FolderFromOutside,
-    Line(PathLine),
+    Line,
 }
 
-impl PathNeed {
-    pub fn of(conversion: &Conversion, imported_from: &ImportedFrom, goes_last: &GoesLast) -> Self {
-        let Conversion { importer, folder, load, .. } = *conversion;
-        if !conversion.needs_folder() || importer.has_path_line(folder, load.import.at) {
-            return Self::Nothing;
-        }
-        let lies_in_folder = importer.folder.path == folder;
-        let from_outside_if = |is_started: bool| match is_started && !lies_in_folder {
-            true => Self::FolderFromOutside,
-            false => Self::Nothing,
-        };
-        if importer.declares(folder) {
-            let is_wheel = importer.settings.distribution.is_some();
-            let test_folder = importer.starts.test_folder.as_ref();
-            let is_started =
-                importer.starts.by_path || test_folder.is_some_and(|it| it.path != folder);
-            return from_outside_if(is_started && !is_wheel);
-        }
-        if is_installed_with_target(conversion) {
-            return from_outside_if(importer.code.has_main_guard && !importer.code.needs_package());
-        }
-        let is_imported_from_folder = imported_from.is_only(load.importer, folder);
-        let has_folder = match (importer.outermost.is_package, importer.is_script()) {
-            (true, true) => false,
-            (true, false) => is_imported_from_folder && importer.outermost.installed_from.is_none(),
-            (false, _) if !lies_in_folder || importer.is_run_by_tool() => false,
-            (false, true) => imported_from.is_no_other(load.importer, folder),
-            (false, false) => is_imported_from_folder,
-        };
-        if has_folder { Self::Nothing } else { Self::Line(line(conversion, goes_last)) }
+pub struct PathNeeds<'p> {
+    program: &'p Program<'p>,
+    /// The modules that some load runs, and so registers under their bare names.
+    loaded: FxHashSet<ModuleId>,
+}
+
+impl<'p> PathNeeds<'p> {
+    pub fn new(program: &'p Program<'p>, loads: &[Load]) -> Self {
+        Self { program, loaded: loads.iter().flat_map(Load::targets).collect() }
     }
-}
 
-/// Whether a build installs the importer in the target's top-level package, or from one source folder.
-fn is_installed_with_target(conversion: &Conversion) -> bool {
-    let Conversion { importer, target, folder, .. } = *conversion;
-    let both = [importer, target].map(|it| it.outermost.installed_from.as_deref());
-    // At a project's top, an editable installation shows only the packages themselves.
-    let share_package = || importer.path.starts_with(folder.join(&*conversion.top_name()));
-    both == [Some(folder); 2]
-        && !importer.is_test()
-        && (importer.outermost.is_in_source_folder || share_package())
-}
+    pub fn of(&self, conversion: &Conversion) -> PathNeed {
+        let Conversion { importer, folder, load, .. } = *conversion;
+        if !conversion.needs_folder()
+            || importer.code.has_path_line(folder, load.import.at)
+            || self.needs_folder_already(conversion)
+        {
+            return PathNeed::Nothing;
+        }
+        let is_told = if importer.declares(folder) {
+            let is_wheel = importer.settings.distribution.is_some();
+            // Python itself puts a script's own folder on `sys.path`.
+            importer.is_script() && !is_wheel && importer.folder.path != folder
+        } else if self.is_installed_with_target(conversion) {
+            // A call at the top level does not make a script of a module that the project imports.
+            importer.code.is_declared_script()
+                || (importer.is_script() && !importer.starts.is_imported)
+        } else {
+            return PathNeed::Line;
+        };
+        if is_told { PathNeed::FolderFromOutside } else { PathNeed::Nothing }
+    }
 
-fn line(conversion: &Conversion, goes_last: &GoesLast) -> PathLine {
-    let (own, folder) = (&conversion.importer.folder.path, conversion.folder);
-    let above = own.ancestors().enumerate().find(|(_, it)| folder.starts_with(it));
-    let (height, turn) = above.unwrap_or((0, folder));
-    let below = if turn == folder { Vec::new() } else { path::relative(folder, turn) };
-    PathLine { height, below, goes_last: goes_last.holds_for(conversion) }
+    /// Whether an ordinary import above would have failed without the folder. `import app.db` shows
+    /// that for `from app import X`, and `import neighbour` for any file of the importer's folder.
+    fn needs_folder_already(&self, conversion: &Conversion) -> bool {
+        let Conversion { importer, folder, load, .. } = *conversion;
+        let name = conversion.top_name();
+        let takes_neighbour = |link: &Link| match (&link.found_in[..], link.runs.first()) {
+            ([found], Some(&module)) if found.folder.path == folder && module != load.importer => {
+                let is_installed = self.program[module].outermost.installed_from.is_some();
+                !is_installed && !self.loaded.contains(&module)
+            }
+            _ => false,
+        };
+        let mut above = importer.imports().take_while(|(import, _)| import.at < load.import.at);
+        let needs_folder = above.any(|(import, link)| {
+            let is_statement = import.is_unconditional && import.variable.is_some();
+            let is_own_folder = importer.folder.path == folder;
+            is_statement
+                && (import.top_name() == Some(&name) || (is_own_folder && takes_neighbour(link)))
+        });
+        needs_folder && importer.code.never_changes_path()
+    }
+
+    fn is_installed_with_target(&self, conversion: &Conversion) -> bool {
+        let Conversion { importer, target, folder, .. } = *conversion;
+        let packages = [&importer.outermost, &target.outermost];
+        let project = self.program.resolver.layout.of(&importer.folder).project.clone();
+        packages.iter().all(|package| package.is_installed && package.holder() == folder)
+            && !importer.is_test()
+            && (!importer.is_script() || project.is_some_and(|project| project.has_build_system))
+    }
 }

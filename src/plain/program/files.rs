@@ -124,7 +124,7 @@ fn read(
     module.needs_hook |= is_broken && bytes.is_some_and(mentions);
     module.code = reader.finish();
     module.code.may_raise |= is_broken;
-    module.code.has_effects |= is_broken;
+    module.code.does_more_than_define |= is_broken;
     has_errors |= module.code.imports.iter().filter_map(|it| it.search()).any(|it| it.has_error);
     module.is_rewritable = !(is_broken || has_errors);
     module.is_unicode = document.is_unicode();

@@ -124,7 +124,7 @@ impl<'p> Program<'p> {
 
     /// Whether a module binds nothing and does nothing.
     pub fn is_empty(&self, module: ModuleId) -> bool {
-        !self[module].code.has_effects
+        !self[module].code.has_effects()
             && self.resolver.bindings_of(&self[module].path).names().next().is_none()
     }
 

@@ -54,14 +54,14 @@ pub struct Outermost {
     /// The package's folder, or the module's path without `.py`.
     pub stem: PathBuf,
     pub is_package: bool,
-    /// If a build installs it, the folder from which its name then starts.
+    /// If a build's settings take it in, the folder from which its name then starts.
     pub installed_from: Option<PathBuf>,
-    /// That folder is a source folder such as `src`, and not the project's top.
-    pub is_in_source_folder: bool,
+    /// It is a package that a build surely installs under its folder's name.
+    pub is_installed: bool,
     /// The build's settings give it another name, or are not understood.
     pub is_renamed: bool,
-    /// Its folder's name is sure to be a step of its dotted name. The root's is not, nor that of a
-    /// `src` which the build takes for a source folder.
+    /// Its folder's name is sure to be the first step of its dotted name. That does not hold for the
+    /// root, nor where a build may install the folder above it as a package.
     pub has_sure_name: bool,
 }
 
@@ -158,23 +158,14 @@ impl Module {
         !self.outermost.is_package || self.path == self.outermost.stem.join(INIT)
     }
 
-    pub fn is_in_built_package(&self) -> bool {
-        self.outermost.is_package && self.outermost.installed_from.is_some()
-    }
-
     /// Whether `--src`, a wheel or a line of its own has put a folder on `sys.path` by the time
     /// that the statement `at` a position runs.
     pub fn surely_has_on_path(&self, folder: &Path, at: Position) -> bool {
-        self.declares(folder) || self.has_path_line(folder, at)
+        self.declares(folder) || self.code.has_path_line(folder, at)
     }
 
     pub fn declares(&self, folder: &Path) -> bool {
         self.settings.src.iter().any(|src| src == folder)
-    }
-
-    pub fn has_path_line(&self, folder: &Path, at: Position) -> bool {
-        let mut changes = self.code.path_changes.iter();
-        changes.any(|it| it.is_sure && it.precedes(at) && it.folder.as_deref() == Some(folder))
     }
 
     /// Whether an import starts with the name of the package that has started before the module.
@@ -197,17 +188,9 @@ impl Module {
             FileKind::Unimportable => true,
             FileKind::ZipMember => false,
             FileKind::Module if self.is_notebook || self.is_test() => true,
+            FileKind::Module if self.path.ends_with("__main__.py") => true,
             FileKind::Module if self.is_package() => self.code.has_main_guard,
             FileKind::Module => self.code.is_declared_script() || self.code.has_top_level_action,
         }
-    }
-
-    /// Whether it is a script that a tool runs without putting its folder on `sys.path`.
-    pub fn is_run_by_tool(&self) -> bool {
-        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        self.is_test()
-            || matches!(&*name, "setup.py" | "conf.py")
-            || name.ends_with(".conf.py")
-            || name.ends_with(".wsgi")
     }
 }

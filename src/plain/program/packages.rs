@@ -9,6 +9,7 @@ use super::module::{FileKind, Module, ModuleId, Outermost};
 use crate::plain::dotted_name::stem;
 use crate::project::layout::{FolderKind, Layout, has_identifier_name};
 use crate::project::tree::{Folder, INIT};
+use crate::source::find::Guard;
 
 /// What the imports say about folders.
 #[derive(Default)]
@@ -57,26 +58,41 @@ fn outermost(layout: &Layout, uses: &Uses, module: &Module) -> Outermost {
         _ => None,
     };
     let facts = layout.of(package.unwrap_or(&module.folder));
-    let top = facts.project.as_ref().map(|project| &project.top);
-    let loose = Outermost {
-        stem: module.path.with_extension(""),
-        installed_from: facts.installed_from.clone(),
-        is_in_source_folder: facts.installed_from.as_ref() != top,
-        ..Outermost::default()
+    let installed_from = facts.installed_from.clone();
+    let Some(package) = package else {
+        let stem = module.path.with_extension("");
+        return Outermost { stem, installed_from, ..Outermost::default() };
     };
-    let Some(package) = package else { return loose };
     let renames =
         |renamed: &PathBuf| package.path.starts_with(renamed) || renamed.starts_with(&package.path);
-    // A build may take the folder for a source folder, though some import takes it for a package.
-    let is_source_folder = facts.installed_from.as_ref() == Some(&package.path);
     let is_renamed = facts.project.iter().flat_map(|project| &project.renamed).any(renames);
+    // A build may take the folder for a source folder, though some import takes it for a package.
+    let is_source_folder = installed_from.as_ref() == Some(&package.path);
+    let installed_from = if is_source_folder || is_renamed { None } else { installed_from };
+    let is_nested =
+        package.parent.as_ref().is_some_and(|it| may_be_installed_as_package(layout, it));
+    let has_sure_name = !(is_renamed || is_source_folder || is_nested || package.path == *root);
     Outermost {
         stem: package.path.clone(),
         is_package: true,
-        installed_from: if is_source_folder || is_renamed { None } else { loose.installed_from },
-        is_in_source_folder: loose.is_in_source_folder,
+        is_installed: has_sure_name && installed_from.is_some(),
+        installed_from,
         is_renamed,
-        has_sure_name: !(is_renamed || is_source_folder || package.path == *root),
+        has_sure_name,
+    }
+}
+
+/// Whether a build may make a package or a namespace of a folder that is no package here, such as
+/// `acme` above `acme/app/__init__.py`, or a `src` with an `__init__.py`.
+fn may_be_installed_as_package(layout: &Layout, folder: &Arc<Folder>) -> bool {
+    let facts = layout.of(folder);
+    let Some(project) = &facts.project else { return false };
+    if !project.is_built || project.top == folder.path || !has_identifier_name(folder) {
+        return false;
+    }
+    match facts.kind {
+        FolderKind::Source => facts.installed_from.is_some() && folder.get(INIT).is_some(),
+        _ => facts.installed_from.is_some() || project.searches_top(),
     }
 }
 
@@ -87,7 +103,7 @@ impl<'m> Uses<'m> {
             let can_run_by_path = module.is_script() && !module.code.needs_package();
             for (import, link) in module.imports() {
                 // `try: from . import a` before `except ImportError: import a` works either way.
-                if !import.is_guarded {
+                if import.guard != Guard::ImportError {
                     uses.relative.extend(module.folder.path.ancestors().take(import.level()));
                 }
                 if import.search().is_some() {

@@ -23,8 +23,10 @@ pub struct Providers {
     started: ByName,
     /// Those that some file puts before them.
     inserted: ByName,
-    /// Those that come later on `sys.path`, and those of the names that loads register.
+    /// Those that come later on `sys.path`.
     later: ByName,
+    /// Those of the names that loads register.
+    loaded: ByName,
     /// The processes of each folder in `started`.
     starts_in: FxHashMap<Box<Path>, Processes>,
 }
@@ -52,16 +54,17 @@ impl Providers {
                 loaded.entry(target).or_default().add(&module.processes);
             }
         }
-        let mut later = by_name(resolver, &later);
+        let mut registered = ByName::default();
         for (target, processes) in loaded {
             let path = &modules[target].path;
             let folder = resolver.tree().holder(&stem(path));
-            later.entry(bare_name(path)).or_default().push((folder, processes));
+            registered.entry(bare_name(path)).or_default().push((folder, processes));
         }
         Self {
             started: by_name(resolver, &started),
             inserted: by_name(resolver, &inserted),
-            later,
+            later: by_name(resolver, &later),
+            loaded: registered,
             starts_in: started.into_iter().map(|(folder, it)| (folder.into(), it)).collect(),
         }
     }
@@ -78,8 +81,8 @@ impl Providers {
         };
         let kinds = match link.found_in.iter().find(|found| found.is_sure && !link.is_broken) {
             Some(sure) if is_first(&sure.folder) => vec![&self.inserted],
-            Some(_) => vec![&self.inserted, &self.started],
-            None => vec![&self.inserted, &self.started, &self.later],
+            Some(_) => vec![&self.inserted, &self.started, &self.later],
+            None => vec![&self.inserted, &self.started, &self.later, &self.loaded],
         };
         let mut folders = Vec::new();
         for (folder, processes) in kinds.into_iter().filter_map(|kind| kind.get(name)).flatten() {

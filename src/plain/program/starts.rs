@@ -35,7 +35,7 @@ pub fn assign(resolver: &Resolver, modules: &mut [Module]) {
         let may_be_no_script =
             !(is_imported || module.code.is_declared_script() || module.is_package());
         let is_member = module.outermost.is_package && !module.is_test();
-        if is_member && (module.is_in_built_package() || may_be_no_script) {
+        if is_member && (module.outermost.is_installed || may_be_no_script) {
             numbers.start_by_host(module);
         }
     }
@@ -91,7 +91,7 @@ impl Numbers {
 
 fn is_run_by_path(module: &Module) -> bool {
     let code = &module.code;
-    if code.needs_package() || module.is_in_built_package() {
+    if code.needs_package() || module.outermost.is_installed {
         return false;
     }
     match module.is_test() {

@@ -1,7 +1,9 @@
 //! All the rules together, and what follows for each when a load stays.
 
+use std::path::Path;
+
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bare_names::BareNames;
 use super::new_packages::{Hazard, NewPackages};
@@ -10,9 +12,8 @@ use super::references::References;
 use crate::plain::code::Timing;
 use crate::plain::conversion::{Conversion, Conversions};
 use crate::plain::dotted_name::{bare_name, stem};
-use crate::plain::naming::{Cause, FixedNames, SecondNames, Way};
+use crate::plain::naming::{Cause, Claims, FixedNames, SecondNames, Way};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::path_line::ImportedFrom;
 use crate::plain::program::{Graph, Load, LoadId, ModuleId, Namespaces, Program};
 
 /// The obstacle for which a load stays. One of its own is more use to report than one that follows
@@ -182,7 +183,7 @@ impl<'a, 'p: 'a> Rules<'a, 'p> {
     }
 
     /// Marks the modules with an absolute import that fails, or gets another file, under some starts.
-    pub fn mark_unsure_imports(&mut self, imported_from: &ImportedFrom) {
+    pub fn mark_unsure_imports(&mut self, outermost: &FxHashMap<&Path, Claims>) {
         let (program, fixed) = (self.program, self.fixed);
         for id in self.new_packages.modules_that_matter() {
             let module = &program[id];
@@ -193,9 +194,14 @@ impl<'a, 'p: 'a> Rules<'a, 'p> {
                 }
                 let Some(name) = import.top_name() else { continue };
                 let folder = link.found_in.first().map(|found| found.folder.path.as_path());
+                let is_named_from = |folder: &Path| {
+                    let claims = outermost.get(module.outermost.stem.as_path());
+                    module.outermost.stem.starts_with(folder)
+                        && claims.is_none_or(|it| it.rival(folder, &module.processes).is_none())
+                };
                 let has_folder = |folder| {
                     module.surely_has_on_path(folder, import.at)
-                        || imported_from.is_no_other(id, folder)
+                        || is_named_from(folder)
                         || module.path.starts_with(folder.join(name))
                         || loaded.contains(&folder.join(name))
                 };

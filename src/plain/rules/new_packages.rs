@@ -11,7 +11,7 @@ use crate::plain::obstacle::Obstacle;
 use crate::plain::program::{
     Graph, Link, Load, LoadId, ModuleId, Namespaces, Occurrences, Processes, Program, Value,
 };
-use crate::source::find::Bound;
+use crate::source::find::{Bound, Guard};
 
 /// Why a module may not run where it did not before.
 #[derive(Clone, Copy)]
@@ -139,7 +139,11 @@ impl<'p> NewPackages<'p> {
             }
             _ => false,
         };
-        !import.is_guarded && (link.is_broken || lacks_name)
+        match import.guard {
+            Guard::None => link.is_broken || lacks_name,
+            Guard::NotFound => lacks_name,
+            Guard::ImportError => false,
+        }
     }
 
     /// Gives a module a hazard in some processes.

@@ -65,10 +65,13 @@ impl<'p> PackageAttributes<'p> {
         // Python does not ask `__getattr__` for a submodule that the package has imported.
         let has_run = |submodule| namespace.has_run(submodule, usize::MAX);
         if namespace.is_open && !self.program.submodule(package, name).is_some_and(has_run) {
-            return Err(Obstacle::new(
+            let obstacle = Obstacle::new(
                 format!("{} may bind any name, `{name}` too", self.program.show(package)),
                 format!("add `from . import {name}` at the top of that file"),
-            ));
+            );
+            // A package's `__getattr__` most often imports the submodule itself.
+            let can_be_forced = namespace.get("__getattr__").is_some();
+            return Err(Obstacle { can_be_forced, ..obstacle });
         }
         Ok(())
     }

@@ -92,7 +92,7 @@ impl<'p> References<'p> {
         let first_import = self.first_imports.get(&(load.importer, reference));
         let still_runs = conversion.runs().any(|module| module == reference)
             || first_import.is_some_and(|&first| first < load.import.at);
-        if self.program[reference].code.has_effects && !still_runs {
+        if self.program[reference].code.has_effects() && !still_runs {
             let reference = self.program.show(reference);
             let cause =
                 format!("the load also runs {reference}, which may do more than define things");

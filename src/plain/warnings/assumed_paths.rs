@@ -21,8 +21,18 @@ pub fn warnings(program: &Program, conversions: &[&Conversion]) -> Vec<Diagnosti
     let warning = |(folder, name): &(PathBuf, Cow<str>)| {
         let message =
             format!("imports now start with `{name}`, and this folder has no __init__.py");
+        // An `__init__.py` would hide the other parts of a namespace package.
+        let layout = program.resolver.layout.of(&program.tree().folder(folder));
+        let advice = match layout.installed_from {
+            Some(_) => {
+                "the build installs this one as a namespace, so check that no library has its name"
+            }
+            None => "add an empty __init__.py, unless it is a part of a namespace package",
+        };
         Problem::new(Code::AssumedPath, message)
-            .help("an installed package of the same name would win over such a folder; add an empty __init__.py")
+            .help(format!(
+                "an installed package of the same name would win over such a folder; {advice}"
+            ))
             .in_file(program.resolver.scope.show(folder))
     };
     folders.iter().map(warning).collect()

@@ -3,6 +3,7 @@
 mod assumed_paths;
 mod half_converted;
 mod not_plain;
+mod now_runs;
 mod old_names;
 mod run_as_module;
 
@@ -23,6 +24,7 @@ pub fn all(program: &Program, converted: &[&Converted]) -> Vec<Diagnostic> {
     [
         assumed_paths::warnings(program, &absolute),
         run_as_module::warnings(program, &written),
+        now_runs::warnings(program, &written),
         old_names::warnings(program, &written),
         half_converted::warnings(program, &written, &pending),
     ]

@@ -1,7 +1,8 @@
 //! `not-plain`: a name that stays a load. A load that stays for a reason of its own is a root
 //! cause, and can hold back many others.
 
-use crate::plain::decide::Converted;
+use crate::plain::conversion::Force;
+use crate::plain::decide::{Converted, decide};
 use crate::plain::obstacle::Obstacle;
 use crate::plain::program::{Load, LoadId, Program};
 use crate::report::{Code, Problem, Weight};
@@ -14,6 +15,8 @@ pub struct NotPlain<'a> {
     roots: Vec<LoadId>,
     /// For each root cause, how many other loads follow from it.
     held_back: Vec<u32>,
+    /// For each load, whether `--force-plain` would convert it.
+    can_be_forced: Vec<bool>,
 }
 
 impl<'a> NotPlain<'a> {
@@ -35,10 +38,26 @@ impl<'a> NotPlain<'a> {
             roots[id] = root;
             held_back[root] += 1;
         }
-        Self { program, loads, decided, roots, held_back }
+        // Behind the obstacle that is reported there may be another, so only a trial can tell.
+        let can_be_forced = match decided
+            .iter()
+            .any(|it| it.as_ref().is_err_and(|it| it.can_be_forced))
+        {
+            true => decide(program, loads, Force::Everywhere).iter().map(Result::is_ok).collect(),
+            false => vec![false; loads.len()],
+        };
+        Self { program, loads, decided, roots, held_back, can_be_forced }
     }
 
     pub fn warning(&self, load: &Load, obstacle: &Obstacle) -> Problem {
+        let mut warning = self.explain(load, obstacle);
+        if self.can_be_forced[load.id] {
+            *warning.help.get_or_insert_default() += "; or pass --force-plain, and run your tests";
+        }
+        warning
+    }
+
+    fn explain(&self, load: &Load, obstacle: &Obstacle) -> Problem {
         let root = &self.loads[self.roots[load.id]];
         let mut warning = not_plain(&load.search.request.name, obstacle);
         let count = self.held_back[root.id];

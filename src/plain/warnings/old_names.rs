@@ -36,7 +36,7 @@ pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
                 NameUse::OwnName(class) => by_name
                     .get(&own_name)
                     .and_then(|it| it.get(&user))
-                    .map(|dotted| own_name_changes(class, &own_name, dotted)),
+                    .map(|dotted| own_name_changes(class, dotted)),
                 NameUse::Argument(text) => string_changes(program, &by_name, text, true),
                 NameUse::Text(text) => string_changes(program, &by_name, text, false),
             };
@@ -48,12 +48,14 @@ pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
     warnings
 }
 
-fn own_name_changes(class: &str, bare: &str, dotted: &str) -> Problem {
-    let message =
-        format!("`{class}` now gets \"{dotted}\" as `__name__`, where a load gave \"{bare}\"");
-    Problem::new(Code::NameClash, message).help(
-        "a framework may take paths or task names from it, as Flask does for its database; check those, or pass the name that you need",
-    )
+/// The text report explains warnings with one help once, so each class has a help of its own.
+fn own_name_changes(class: &str, dotted: &str) -> Problem {
+    let message = format!(
+        "`{dotted}` is now the `__name__` that `{class}` gets, where a load gave the bare name"
+    );
+    Problem::new(Code::NameClash, message).help(format!(
+        "`{class}` may take paths or task names from it; check those, or pass the name that you need"
+    ))
 }
 
 /// Unless the string `is_module_name` for sure, its second step must be something that the module

@@ -4,12 +4,14 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use configparser::ini::Ini;
-use rustpython_parser::ast::{Expr, Keyword, Stmt};
+use rustpython_parser::ast::{Expr, ExprCall, Keyword, Stmt};
 use toml::{Table, Value};
 
 use crate::project::tree::{Folder, INIT, Tree, Type, path};
 use crate::source::decode::script_text;
-use crate::syntax::walk::{each_expression, each_statement, string_value};
+use crate::syntax::walk::{
+    each_expression, each_statement, last_name, string_value, string_values,
+};
 use crate::syntax::{Dialect, Outline, read_tree};
 
 pub const BUILD_FILES: [&str; 3] = ["pyproject.toml", "setup.cfg", "setup.py"];
@@ -27,10 +29,13 @@ pub struct Build {
     pub top: PathBuf,
     /// The project is built and installed, and not only run from its checkout.
     pub is_built: bool,
+    /// It has a `setup.py` or a `[build-system]` table, without which uv does not install it.
+    pub has_build_system: bool,
     /// The folders below the top that hold top-level packages: those that the settings name, and `src`.
     pub source_folders: Vec<PathBuf>,
     /// The folders whose files are installed under names that their paths do not show.
     pub renamed: Vec<PathBuf>,
+    has_project_table: bool,
     /// The project's name, as its package would spell it.
     name: Option<String>,
     /// The top-level packages that the settings list. Without a list, the backend finds them.
@@ -56,16 +61,17 @@ impl Build {
                 build.renamed.push(project.path.clone());
             }
         }
-        if project.leads_to("src", Type::Folder).is_some() {
-            build.source_folders.push(project.join("src"));
+        let (src, has_src) = (project.join("src"), project.leads_to("src", Type::Folder).is_some());
+        if has_src && !build.renamed.contains(&src) && !build.names_package("src".as_ref()) {
+            build.source_folders.push(src);
         }
         // The `src` of an extension module holds only C or Rust.
         build.is_flat |= !build.source_folders.iter().any(|it| has_python(tree, &tree.folder(it)));
         let has_own_package = project.entries().iter().any(|entry| {
             build.is_own_name(&entry.name) && tree.child(project, &entry.name).get(INIT).is_some()
         });
-        let has_code = has_own_package || !build.source_folders.is_empty();
-        build.is_built |= build.name.is_some() && has_code;
+        let has_code = has_own_package || has_src || !build.source_folders.is_empty();
+        build.is_built = build.has_build_system || (build.has_project_table && has_code);
         build
     }
 
@@ -77,10 +83,9 @@ impl Build {
         }
     }
 
-    /// Whether a folder at the project's top is installed.
-    pub(super) fn takes_from_top(&self, folder: &Folder) -> bool {
-        let is_found = self.listed.is_empty() && self.is_flat && folder.get(INIT).is_some();
-        is_found || folder.path.file_name().is_some_and(|name| self.names_package(name))
+    /// Whether the backend looks through the project's top, and may install any folder there.
+    pub fn searches_top(&self) -> bool {
+        self.listed.is_empty() && self.is_flat
     }
 
     fn is_own_name(&self, name: &OsStr) -> bool {
@@ -95,11 +100,9 @@ impl Build {
         if is_off("uv.package") || is_off("poetry.package-mode") {
             return Some(());
         }
-        self.is_built |= get("build-system").is_some();
-        if let Some(project) = get("project") {
-            let name = project.get("name").and_then(Value::as_str).unwrap_or_default();
-            self.name = Some(name.replace(['-', '.'], "_"));
-        }
+        self.has_build_system |= get("build-system").is_some();
+        self.has_project_table = get("project").is_some();
+        strings(get("project.name").or(tool("poetry.name"))).for_each(|name| self.set_name(name));
         for folder in FOLDER_KEYS.into_iter().flat_map(|key| strings(tool(key))) {
             self.place("", folder);
         }
@@ -126,6 +129,14 @@ impl Build {
         let mut settings = Ini::new();
         settings.set_multiline(true);
         settings.read(text.into()).ok()?;
+        settings.get("metadata", "name").iter().for_each(|name| self.set_name(name));
+        let packages = settings.get("options", "packages").unwrap_or_default();
+        // `find:` and `find_namespace:` are no names.
+        for package in packages.split([',', '\n']).map(str::trim) {
+            if !package.is_empty() && !package.ends_with(':') {
+                self.list(package);
+            }
+        }
         let package_dir = settings.get("options", "package_dir").unwrap_or_default();
         for entry in package_dir.split([',', '\n']).filter(|entry| !entry.trim().is_empty()) {
             let (package, folder) = entry.split_once('=')?;
@@ -134,29 +145,43 @@ impl Build {
         Some(())
     }
 
-    /// Only a literal `package_dir={...}` can be understood.
+    /// Only literal arguments of `setup(...)` can be understood.
     fn read_setup_py(&mut self, text: &str) -> Option<()> {
-        self.is_built = true;
-        if !text.contains("package_dir") {
-            return Some(());
-        }
+        self.has_build_system = true;
         let mut entries = None;
+        let mut read_argument = |call: &ExprCall, Keyword { arg, value, .. }: &Keyword| {
+            let is_setup = last_name(&call.func) == Some("setup");
+            match arg.as_deref() {
+                Some("package_dir") => entries = literal_entries(text, value),
+                Some("name") if is_setup => {
+                    string_value(text, value).iter().for_each(|name| self.set_name(name))
+                }
+                Some("packages") if is_setup => {
+                    string_values(text, value).iter().flatten().for_each(|it| self.list(it))
+                }
+                _ => {}
+            }
+        };
         let mut read_statement = |statement: &Stmt| {
             each_expression(statement, |expression| {
-                let keywords =
-                    expression.as_call_expr().into_iter().flat_map(|call| &call.keywords);
-                for Keyword { value, .. } in
-                    keywords.filter(|it| it.arg.as_deref() == Some("package_dir"))
-                {
-                    entries = literal_entries(text, value);
+                if let Expr::Call(call) = expression {
+                    call.keywords.iter().for_each(|keyword| read_argument(call, keyword));
                 }
             });
             Ok::<(), ()>(())
         };
-        let outline = Outline::new(text, Dialect::Python).ok()?;
-        read_tree(&outline, |body| _ = each_statement(body, &mut read_statement)).ok()?;
+        let is_read = Outline::new(text, Dialect::Python)
+            .and_then(|it| read_tree(&it, |body| _ = each_statement(body, &mut read_statement)))
+            .is_ok();
+        if !text.contains("package_dir") {
+            return Some(());
+        }
         entries?.iter().for_each(|(package, folder)| self.place(package, folder));
-        Some(())
+        is_read.then_some(())
+    }
+
+    fn set_name(&mut self, name: &str) {
+        self.name = Some(name.replace(['-', '.'], "_"));
     }
 
     /// Records that `folder` is installed as `package`. With no name, it holds top-level packages.
@@ -215,6 +240,26 @@ fn each_backend_can_name_a_folder_of_packages() {
         let mut build = Build { top: "/p".into(), ..Build::default() };
         assert_eq!(read(&mut build, text), Some(()), "{text}");
         assert_eq!(build.source_folders, [Path::new("/p/lib")], "{text}");
+    }
+}
+
+#[test]
+fn a_package_is_named_only_where_the_settings_spell_it_out() {
+    type Reader = fn(&mut Build, &str) -> Option<()>;
+    let cases: [(Reader, &str, bool); 8] = [
+        (Build::read_pyproject, "project.name = 'My-App'", true),
+        (Build::read_pyproject, "tool.poetry.name = 'my-app'", true),
+        (Build::read_setup_cfg, "[options]\npackages =\n    my_app\n", true),
+        (Build::read_setup_cfg, "[metadata]\nname = my-app\n[options]\npackages = find:", true),
+        (Build::read_setup_py, "setup(name='my-app')", true),
+        (Build::read_setup_py, "setup(name='a', packages=['my_app.core'])", true),
+        (Build::read_setup_py, "setup(name='my-app', packages=['a'])", false),
+        (Build::read_setup_py, "setup(name=NAME, packages=find_packages())", false),
+    ];
+    for (read, text, is_named) in cases {
+        let mut build = Build::default();
+        assert_eq!(read(&mut build, text), Some(()), "{text}");
+        assert_eq!(build.names_package("my_app".as_ref()), is_named, "{text}");
     }
 }
 

@@ -27,9 +27,9 @@ pub struct FolderLayout {
     pub kind: FolderKind,
     /// The nearest project at or above it that has build settings.
     pub project: Option<Arc<Build>>,
-    /// If a build installs the folder's modules, the folder from which their names start.
+    /// If a build's settings take in the folder's modules, the folder from which their names start.
     pub installed_from: Option<PathBuf>,
-    /// It is a package that is installed, or lies in one.
+    /// It is a package that a build may install, or lies in one.
     is_in_built_package: bool,
 }
 
@@ -106,7 +106,7 @@ impl<'a> Layout<'a> {
             _ if is_top => None,
             _ if built_above.is_some_and(holds_packages) => Some(folder.path.clone()),
             _ if is_source => None,
-            Some(project) if project.takes_from_top(folder) => Some(project.top.clone()),
+            Some(project) if project.names_package(name) => Some(project.top.clone()),
             _ => above.installed_from.clone(),
         };
         let kind = match (is_source, is_package) {
@@ -114,7 +114,9 @@ impl<'a> Layout<'a> {
             (false, true) => FolderKind::Package,
             (false, false) => FolderKind::Other,
         };
-        let is_built_package = kind == FolderKind::Package && installed_from.is_some();
+        let may_be_installed =
+            installed_from.is_some() || at_top_of.is_some_and(|project| project.searches_top());
+        let is_built_package = kind == FolderKind::Package && may_be_installed;
         let is_in_built_package = is_built_package || above.is_in_built_package;
         FolderLayout { kind, project, installed_from, is_in_built_package }
     }
@@ -154,10 +156,10 @@ mod tests {
     }
 
     #[test]
-    fn a_build_installs_its_source_folder_or_else_the_packages_at_its_top() {
+    fn a_build_installs_its_source_folder_and_no_package_that_it_does_not_name() {
         for (files, folder, expected) in [
             ("p/setup.py p/src/a/b/X.py", "/p/src/a/b", Some("/p/src")),
-            ("p/setup.py p/a/__init__.py p/src/fast.c", "/p/a", Some("/p")),
+            ("p/setup.py p/a/__init__.py p/src/fast.c", "/p/a", None),
             ("p/setup.py p/a/__init__.py p/src/b/__init__.py", "/p/a", None),
             ("p/setup.py p/jobs/X.py", "/p/jobs", None),
             ("p/pyproject.toml p/a/__init__.py", "/p/a", None),

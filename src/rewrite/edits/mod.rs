@@ -45,11 +45,11 @@ pub fn freeze(layout: &TextLayout, found: &Inventory, plan: &Plan) -> Result<Rew
         false => loader::provide(layout, found, plan, &needs, &edits)?,
     };
     let writes_loader = !needs.is_empty() && !loader.is_empty();
-    edits.extend(loader);
     if let Some(plan) = &plan.path_lines {
         // Of two insertions at one spot, a path line comes first.
-        edits.splice(0..0, path_lines::add(layout, found, plan, &edits)?);
+        edits.splice(0..0, path_lines::add(layout, found, plan, &edits, &loader)?);
     }
+    edits.extend(loader);
     let mut edits = in_order(edits)?;
     if layout.keeps_lines {
         edits.iter_mut().for_each(|edit| line_numbers::keep(layout.text(), edit));

@@ -15,7 +15,7 @@ use crate::format::path_line::{PathLine, Spellings};
 use crate::plain::{LineName, LineSetting};
 use crate::report::Problem;
 use crate::resolve::stdlib;
-use crate::source::find::Inventory;
+use crate::source::find::{Inventory, is_marimo};
 use crate::syntax::{Statements, Token, Tokens, starts_as_text};
 use crate::text::edit::Edit;
 
@@ -33,14 +33,19 @@ enum LineKind {
     Compound,
 }
 
-/// `others` are the text's other edits.
+/// `others` are the edits of the text's imports, and `loader` those of its loader.
 pub fn add(
     layout: &TextLayout,
     found: &Inventory,
     plan: &PathPlan,
     others: &[Edit],
+    loader: &[Edit],
 ) -> Result<Vec<Edit>, Problem> {
     let outline = layout.outline;
+    // marimo runs nothing that stands outside its cells.
+    if is_marimo(outline) {
+        return Ok(before_each_import(layout, plan, others));
+    }
     let first = plan.needs.iter().map(|(site, _)| site.line).min().unwrap_or(0);
     let limit = (0..=first).rfind(|&line| outline.starts_top_statement(line)).unwrap_or(0);
     let kind = |line| kind(layout, found, line);
@@ -65,7 +70,8 @@ pub fn add(
     }
     if layout.keeps_lines {
         let start = own_change.map_or(0, |last| last + 1);
-        if let Some(edits) = without_new_lines(layout, found, plan, start..=limit, others)? {
+        let others = [others, loader].concat();
+        if let Some(edits) = without_new_lines(layout, found, plan, start..=limit, &others)? {
             return Ok(edits);
         }
     }
@@ -112,10 +118,8 @@ pub fn add(
         }
     };
     // A new loader that starts at the same spot needs room above it.
-    let is_loader = |edit: &Edit| {
-        edit.range == (at..at) && edit.text.trim_start_matches([' ', '\t']).starts_with('#')
-    };
-    if others.iter().any(is_loader) && lines.last().is_some_and(|last| !last.is_empty()) {
+    let lacks_room = |edit: &Edit| edit.range == (at..at) && !edit.text.starts_with(['\n', '\r']);
+    if loader.iter().any(lacks_room) && lines.last().is_some_and(|last| !last.is_empty()) {
         lines.extend([String::new(), String::new()]);
     }
     edits.push(insert_lines(layout, at, &lines));
@@ -234,25 +238,31 @@ fn without_new_lines(
     lines: RangeInclusive<usize>,
     others: &[Edit],
 ) -> Result<Option<Vec<Edit>>, Problem> {
-    // The edit of a load may start at the comment above it.
-    let start_of_edit = |at: usize| {
-        others.iter().find(|edit| edit.range.contains(&at)).map_or(at, |edit| edit.range.start)
-    };
     for line in lines {
         if !matches!(kind(layout, found, line)?, LineKind::Passed | LineKind::Compound) {
-            let at = start_of_edit(layout.outline.lines[line].code());
+            let at = start_of_edit(others, layout.outline.lines[line].code());
             return Ok(Some(in_one_line(layout, plan, at, plan.lines())));
         }
     }
     if found.loads.iter().any(|load| load.twin.is_some()) {
         return Ok(None);
     }
+    Ok(Some(before_each_import(layout, plan, others)))
+}
+
+fn before_each_import(layout: &TextLayout, plan: &PathPlan, others: &[Edit]) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (site, line) in &plan.needs {
-        edits.extend(in_one_line(layout, plan, start_of_edit(site.range.start), vec![line]));
+        let at = start_of_edit(others, site.range.start);
+        edits.extend(in_one_line(layout, plan, at, vec![line]));
     }
     edits.dedup();
-    Ok(Some(edits))
+    edits
+}
+
+/// The edit of a load may start at the comment above it.
+fn start_of_edit(edits: &[Edit], at: usize) -> usize {
+    edits.iter().find(|edit| edit.range.contains(&at)).map_or(at, |edit| edit.range.start)
 }
 
 /// Puts the lines in front of the statement that starts `at` an offset, on its line.

@@ -104,16 +104,18 @@ fn is_type_use(tokens: &[Token], variable: &str) -> bool {
         || simple.into_iter().any(|statement| mentions(types_in(statement)))
 }
 
+/// Whether `name[...]` looks like a type, as with `list` or `Optional`, and not like a lookup.
+pub fn may_be_generic_type(name: &str) -> bool {
+    let is_class = name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase);
+    is_class || GENERIC_BUILTINS.contains(&name)
+}
+
 /// The stretch of a simple statement in which a type can stand.
 fn types_in<'t, 'a>(tokens: &'t [Token<'a>]) -> &'t [Token<'a>] {
     let is_dotted = |token: &Token| token.kind == TokenKind::Name || token.is(".");
     let target = tokens.iter().take_while(|token| is_dotted(token)).count();
     let is_generic = |pair: &[Token]| {
-        let name = pair[0].text;
-        let is_class = name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase);
-        pair[1].is("[")
-            && pair[0].kind == TokenKind::Name
-            && (is_class || GENERIC_BUILTINS.contains(&name))
+        pair[1].is("[") && pair[0].kind == TokenKind::Name && may_be_generic_type(pair[0].text)
     };
     let is_alias = matches!(tokens, [name, sign, value @ ..]
         if name.text.starts_with(char::is_uppercase) && name.text.contains(char::is_lowercase)

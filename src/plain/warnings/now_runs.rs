@@ -1,0 +1,101 @@
+//! `now-runs`: a package that an ordinary import runs on its way, and that never ran before.
+//!
+//! `from FooFinder import X` runs only `pkg/X.py`, but `from pkg import X` first runs
+//! `pkg/__init__.py`. That may import a library that is not installed.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use crate::plain::code::Timing;
+use crate::plain::conversion::Conversion;
+use crate::plain::decide::Converted;
+use crate::plain::program::{ModuleId, Program};
+use crate::report::{Code, Diagnostic, Problem};
+use crate::resolve::stdlib;
+
+const HELP: &str = "an ordinary import runs the packages on its way, and a load did not; check that this one can run there, or move its code out of __init__.py";
+
+/// One for each such package, unless it is known to be harmless.
+pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
+    let ran_before = imported_packages(program);
+    let mut first_imports = BTreeMap::new();
+    for Converted { conversion, .. } in written {
+        for &package in &conversion.target.packages {
+            if !ran_before.contains(&package) && !has_run(program, conversion, package) {
+                first_imports.entry(package).or_insert(&conversion.load);
+            }
+        }
+    }
+    let culprits = find_culprits(program);
+    let warning = |(package, load)| {
+        let culprit: ModuleId = culprits[package]?;
+        let subject = match culprit == package {
+            true => "it".into(),
+            false => format!("{}, which it imports,", program.show(culprit)),
+        };
+        let message = format!(
+            "the import at {} now runs this package, and {subject} imports a library or does more than define things",
+            program.show_load(load)
+        );
+        Some(Problem::new(Code::NowRuns, message).help(HELP).in_file(program.show(package)))
+    };
+    first_imports.into_iter().filter_map(warning).collect()
+}
+
+/// The packages that some import or load is sure to run. One in a member does not count, since that
+/// member may run only after its package.
+fn imported_packages(program: &Program) -> FxHashSet<ModuleId> {
+    let mut packages = FxHashSet::default();
+    for id in program.ids() {
+        for (_, link) in program[id].imports().filter(|(import, _)| import.is_unconditional) {
+            let is_outside =
+                |&&it: &&ModuleId| program[id].is_script() || !program.is_inside(id, it);
+            packages.extend(link.runs.iter().filter(is_outside));
+        }
+    }
+    packages
+}
+
+/// Whether the load itself ran the package, or its importer cannot run without it.
+fn has_run(program: &Program, conversion: &Conversion, package: ModuleId) -> bool {
+    let Conversion { importer, load, .. } = conversion;
+    let starts_in_package = importer.outermost.is_installed
+        || importer.is_test()
+        || importer.code.needs_package()
+        || importer.imports().any(|(it, link)| it.is_unconditional && link.runs.contains(&package));
+    load.link.runs.contains(&package)
+        || load.importer == package
+        || (starts_in_package && program.is_inside(load.importer, package))
+}
+
+/// For each module, one that runs with it and is not known to be harmless. That may be itself.
+fn find_culprits(program: &Program) -> Vec<Option<ModuleId>> {
+    let mut culprits = vec![None; program.ids().len()];
+    let mut importers = vec![Vec::new(); program.ids().len()];
+    for id in program.ids() {
+        let mut is_harmless = !program[id].code.does_more_than_define;
+        for (import, link) in program[id].imports().filter(|(it, _)| it.timing == Timing::AtImport)
+        {
+            let is_own = !link.runs.is_empty() && !link.is_broken;
+            is_harmless &= is_own || import.top_name().is_some_and(stdlib::has);
+            for other in link.modules().flat_map(|module| program.with_packages(module)) {
+                // The packages around a module are asked by themselves.
+                if !program.is_inside(id, other) {
+                    importers[other].push(id);
+                }
+            }
+        }
+        culprits[id] = (!is_harmless).then_some(id);
+    }
+    let mut pending = Vec::from_iter(culprits.iter().flatten().copied());
+    while let Some(id) = pending.pop() {
+        for &importer in &importers[id] {
+            if culprits[importer].is_none() {
+                culprits[importer] = culprits[id];
+                pending.push(importer);
+            }
+        }
+    }
+    culprits
+}
