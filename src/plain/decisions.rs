@@ -26,6 +26,7 @@ pub struct Decisions {
     /// If it still needs the hook: each target that an ordinary import runs too, with the file of
     /// that import. Both are as reports show them.
     pub ordinary_importers: Vec<(String, String)>,
+    pub left_behind: Vec<warnings::LeftBehind>,
 }
 
 #[derive(Default)]
@@ -56,7 +57,8 @@ impl Decisions {
         let program = &Program::new(resolver, &files);
         let loads = program.loads();
         let decided = decide(program, &loads, Force::AsSet);
-        let warnings = warnings::all(program, &Vec::from_iter(decided.iter().flatten()));
+        let converted = Vec::from_iter(decided.iter().flatten());
+        let warnings = warnings::all(program, &converted);
         let not_plain = warnings::NotPlain::new(program, &loads, &decided);
         let star_importers = star_importers(program);
         let mut by_module = FxHashMap::<ModuleId, FileDecisions>::default();
@@ -81,6 +83,7 @@ impl Decisions {
         Self {
             by_file: by_file.collect(),
             warnings,
+            left_behind: warnings::left_behind(program, &converted),
             ends_need_for_hook: !keeps_hook && program.modules.iter().any(|it| it.needs_hook),
             ordinary_importers: if keeps_hook {
                 ordinary_importers(program, &loads)

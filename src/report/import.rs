@@ -1,5 +1,6 @@
 //! An import, as reports list it.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::diagnostic::{Diagnostic, Problem};
@@ -26,9 +27,13 @@ pub enum SearchRule {
     Kept,
 }
 
-/// One imported name and what it resolves to. Paths are as reports show them.
+/// One imported name and what it resolves to. A path that is a string is as reports show it.
 pub struct ListedImport {
     pub file: Arc<str>,
+    /// Where `file` lies in the tree.
+    pub importer: Box<Path>,
+    /// Where the files lie that it needs: the reference's, and the name's own.
+    pub target_files: Box<[PathBuf]>,
     pub place: Place,
     /// The `a.Ref` of `from FooFinder.a.Ref import X`.
     pub reference: Option<String>,

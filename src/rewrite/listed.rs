@@ -1,7 +1,6 @@
 //! An imported name and its resolution, as a report lists them.
 
-use std::sync::Arc;
-
+use super::input::SourceFile;
 use crate::format::Request;
 use crate::report::{ListedImport, TargetKind};
 use crate::resolve::{Match, MatchKind, Resolution, Resolver};
@@ -9,7 +8,7 @@ use crate::text::Place;
 
 impl ListedImport {
     pub fn new(
-        file: &Arc<str>,
+        source: &SourceFile,
         place: Place,
         request: &Request,
         resolution: &Resolution,
@@ -30,8 +29,12 @@ impl ListedImport {
             _ => Some(real(target)),
         });
         modules.extend(own.map(|file| (request.name.as_str().into(), file.into())));
+        let own_file =
+            if resolution.kind == TargetKind::Attribute { &None } else { &resolution.file };
         Self {
-            file: file.clone(),
+            file: source.file.clone(),
+            importer: source.path.into(),
+            target_files: reference.into_iter().chain(own_file).map(|it| it.file.clone()).collect(),
             place,
             reference: request.reference.clone(),
             name: request.name.clone(),

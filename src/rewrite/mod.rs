@@ -16,4 +16,4 @@ mod untouched;
 pub use input::{Context, Origin, SourceFile};
 pub use outcome::Outcome;
 pub use transform::{Transformed, transform};
-pub use untouched::untouched_file;
+pub use untouched::Untouched;

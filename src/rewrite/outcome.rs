@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::report::{Additions, Diagnostic, ListedImport, Report};
+use super::untouched::Untouched;
+use crate::report::{Additions, Diagnostic, Report};
 use crate::shared_loader::LoaderNeeds;
 
 #[derive(Default)]
@@ -14,7 +15,7 @@ pub struct Outcome {
     pub keeps_hook: bool,
     pub loaders: LoaderNeeds,
     /// The imports and loads that stay as they are: by a skip comment, or under `--refresh`.
-    pub untouched: Vec<ListedImport>,
+    pub untouched: Untouched,
 }
 
 impl Outcome {
@@ -23,7 +24,7 @@ impl Outcome {
         self.imported_archives.extend(other.imported_archives);
         self.keeps_hook |= other.keeps_hook;
         self.loaders.absorb(other.loaders);
-        self.untouched.extend(other.untouched);
+        self.untouched.absorb(other.untouched);
     }
 
     /// For a file that stays as it was after all.

@@ -191,8 +191,7 @@ impl<'p, 'a> Planner<'p, 'a> {
         outcome.imported_archives.extend(archive.map(|found| context.resolver.real(found)));
         self.problems.append(&mut resolution.problems);
         let place = self.unit.locate(self.places.of(name.span.clone()));
-        let import =
-            ListedImport::new(&source.file, place, &name.request, resolution, context.resolver);
+        let import = ListedImport::new(source, place, &name.request, resolution, context.resolver);
         outcome.report.imports.push_mut(import)
     }
 }

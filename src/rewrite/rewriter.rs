@@ -51,7 +51,7 @@ impl Rewriter<'_> {
             for (unit, Scanned { found, .. }) in units.iter().zip(&scanned) {
                 let asked = found.asked().filter(|asked| asked.is_skipped);
                 let imports = untouched::list(self.source, self.context.resolver, unit, asked);
-                self.outcome.untouched.extend(imports);
+                self.outcome.untouched.imports.extend(imports);
             }
         }
         edits

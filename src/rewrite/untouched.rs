@@ -1,24 +1,49 @@
 //! The imports and loads that a run does not rewrite, and the files that they lead to.
 
 use super::input::SourceFile;
-use crate::report::ListedImport;
+use crate::report::{Diagnostic, ListedImport};
 use crate::resolve::Resolver;
 use crate::source::decode::{Document, Unit};
 use crate::source::find::{AskedName, Scanned, is_hook};
 use crate::text::PlaceFinder;
 
-/// Those of a file that is not in the run. Its errors are for a run that takes it to report.
-pub fn untouched_file(bytes: &[u8], source: &SourceFile, resolver: &Resolver) -> Vec<ListedImport> {
-    let mut imports = Vec::new();
-    if !is_hook(source.path)
-        && let Ok(document) = Document::decode(bytes, source.format, &source.file)
-    {
-        for unit in &document.units {
-            let Scanned { found, .. } = Scanned::of(unit).unwrap_or(Scanned::nothing());
-            imports.extend(list(source, resolver, unit, found.asked()));
+#[derive(Default)]
+pub struct Untouched {
+    pub imports: Vec<ListedImport>,
+    /// For each file or notebook cell that may hold more, why it cannot be read.
+    pub unreadable: Vec<Diagnostic>,
+}
+
+impl Untouched {
+    /// All that a file holds which is not in the run.
+    pub fn in_file(bytes: &[u8], source: &SourceFile, resolver: &Resolver) -> Self {
+        let mut all = Self::default();
+        if is_hook(source.path) {
+            return all;
         }
+        let document = match Document::decode(bytes, source.format, &source.file) {
+            Ok(document) => document,
+            Err(diagnostic) => return Self::from(*diagnostic),
+        };
+        for unit in &document.units {
+            match Scanned::of(unit) {
+                Ok(it) => all.imports.extend(list(source, resolver, unit, it.found.asked())),
+                Err(problem) => all.unreadable.push(problem.in_file(&*source.file)),
+            }
+        }
+        all
     }
-    imports
+
+    pub fn absorb(&mut self, other: Self) {
+        self.imports.extend(other.imports);
+        self.unreadable.extend(other.unreadable);
+    }
+}
+
+impl From<Diagnostic> for Untouched {
+    fn from(unreadable: Diagnostic) -> Self {
+        Self { imports: Vec::new(), unreadable: vec![unreadable] }
+    }
 }
 
 pub(super) fn list<'a>(
@@ -34,8 +59,7 @@ pub(super) fn list<'a>(
     let listed = |asked: AskedName| {
         let resolution = resolver.resolve_untouched(&source.importer, &asked);
         let place = unit.locate(places.of(asked.name.span.clone()));
-        let import =
-            ListedImport::new(&source.file, place, &asked.name.request, &resolution, resolver);
+        let import = ListedImport::new(source, place, &asked.name.request, &resolution, resolver);
         ListedImport { is_settled: asked.load.is_some(), ..import }
     };
     asked.into_iter().map(listed).collect()

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use crate::format;
 use crate::project::{Choice, GitMode, Role, Scope};
+use crate::report::Problem;
 use crate::source::decode::{self, has_python_shebang};
 use crate::source::find::is_frozen_script;
 
@@ -24,15 +25,17 @@ pub fn is_source(scope: &dyn Scope, choice: &Choice) -> bool {
     }
 }
 
-/// Whether a file on the disk holds generated code.
+/// Whether a file on the disk holds generated code. A run that takes it reports a failure to read it.
 pub fn is_frozen(choice: &Choice) -> bool {
-    read_if_mentions(choice).is_some_and(|bytes| was_frozen(&bytes, choice.role))
+    matches!(read_if_mentions(choice), Ok(Some(bytes)) if was_frozen(&bytes, choice.role))
 }
 
-/// `None` also if the file cannot be read.
-pub fn read_if_mentions(choice: &Choice) -> Option<Vec<u8>> {
-    let (mut file, mut bytes) = (File::open(choice.path()).ok()?, Vec::new());
-    decode::read(&mut file, choice.role.format(), &mut bytes).ok()?.then_some(bytes)
+/// A file's bytes, if they name the hook or generated code.
+pub fn read_if_mentions(choice: &Choice) -> Result<Option<Vec<u8>>, Problem> {
+    let mut file =
+        File::open(choice.path()).map_err(|error| Problem::io("read the file", &error))?;
+    let mut bytes = Vec::new();
+    Ok(decode::read(&mut file, choice.role.format(), &mut bytes)?.then_some(bytes))
 }
 
 /// Where neither git nor the disk has a mode, any file counts as executable.

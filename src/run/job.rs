@@ -8,11 +8,9 @@ use crate::plain::Decisions;
 use crate::project::settings::{Input, Options};
 use crate::project::tree::{Tree, path};
 use crate::project::{Choice, Scope};
-use crate::report::{ListedImport, Problem, Report};
+use crate::report::{Problem, Report};
 use crate::resolve::{Importer, Resolver};
-use crate::rewrite::{
-    Context, Origin, Outcome, SourceFile, Transformed, transform, untouched_file,
-};
+use crate::rewrite::{Context, Origin, Outcome, SourceFile, Transformed, Untouched, transform};
 use crate::shared_loader::Upkeep;
 use crate::source::decode;
 use crate::source::find::is_hook;
@@ -53,8 +51,8 @@ impl<'a> Job<'a> {
     }
 
     /// The imports and loads of a file on the disk that the run does not rewrite.
-    pub fn untouched(&self, choice: &Choice, bytes: &[u8]) -> Vec<ListedImport> {
-        untouched_file(bytes, &self.source(choice, &choice.path()), &self.resolver)
+    pub fn untouched(&self, choice: &Choice, bytes: &[u8]) -> Untouched {
+        Untouched::in_file(bytes, &self.source(choice, &choice.path()), &self.resolver)
     }
 
     fn source<'c>(&self, choice: &'c Choice, path: &'c Path) -> SourceFile<'c> {

@@ -6,8 +6,7 @@ use std::path::Path;
 use super::half_frozen;
 use super::job::Job;
 use crate::plain::{Decisions, ProgramFile};
-use crate::report::ListedImport;
-use crate::rewrite::Outcome;
+use crate::rewrite::{Outcome, Untouched};
 
 /// What differs between the sets.
 pub trait FileSet {
@@ -23,8 +22,8 @@ pub trait FileSet {
     fn visit_zip(&mut self, job: &Job, zip: &Path) -> Outcome;
 
     /// The imports and loads of the project's other files, where those run beside the set.
-    fn outside(&self, _job: &Job) -> Vec<ListedImport> {
-        Vec::new()
+    fn outside(&self, _job: &Job) -> Untouched {
+        Untouched::default()
     }
 }
 
@@ -44,9 +43,8 @@ pub fn run<F: FileSet>(job: &mut Job, files: &mut F) -> Result<Outcome, F::Failu
     }
     job.loaders.finish(&outcome.loaders, &mut outcome.report);
     outcome.report.diagnostics.extend_from_slice(&job.plain.warnings);
-    let untouched = std::mem::take(&mut outcome.untouched);
-    let takes_any = !(outcome.report.imports.is_empty() && untouched.is_empty());
-    let outside = if takes_any { files.outside(job) } else { Vec::new() };
-    half_frozen::report(&mut outcome.report, &untouched, &outside, &job.plain);
+    let own = std::mem::take(&mut outcome.untouched);
+    let warnings = half_frozen::warnings(&outcome.report, &own, || files.outside(job), &job.plain);
+    outcome.report.diagnostics.extend(warnings);
     Ok(outcome)
 }

@@ -11,14 +11,16 @@ use super::candidates::{is_frozen, is_source};
 use super::job::Job;
 use super::requirements::{self, Rewritten};
 use crate::plain::ProgramFile;
+use crate::project::settings::Options;
 use crate::project::tree::{Folder, Type};
 use crate::project::{self, Choice, Item, Project, Purpose, Scope, walk};
 use crate::report::Diagnostic;
 
-/// Whether any of the files is to get ordinary imports.
-pub fn is_wanted(job: &Job, files: &[Choice]) -> bool {
-    let is_plain = |folder| job.resolver.scope.settings(folder).plain;
-    !job.options.settings.revert && folders(files).any(is_plain)
+/// Whether any of the files is to get ordinary imports. A wheel or an sdist is a program of its own.
+pub fn is_wanted(options: &Options, scope: &dyn Scope, files: &[Choice]) -> bool {
+    let mut stretches = files.split(|file| file.role.is_distribution());
+    !options.settings.revert
+        && stretches.any(|files| folders(files).any(|it| scope.settings(it).plain))
 }
 
 /// The folders of sorted files, with few repeats.

@@ -3,24 +3,35 @@
 use std::fs::File;
 use std::io::{ErrorKind, Write};
 
+use rayon::prelude::*;
+
 use super::candidates::{is_executable, read_if_mentions, starts_as_python, was_frozen};
 use super::job::Job;
 use crate::format::loader_file;
 use crate::project::{Choice, Role};
-use crate::report::{Code, ListedImport, Problem};
-use crate::rewrite::{Outcome, Transformed};
+use crate::report::{Code, Problem};
+use crate::rewrite::{Outcome, Transformed, Untouched};
 use crate::source::decode::{self, has_python_shebang};
 use crate::source::find::is_hook;
 use crate::write::Original;
 
 /// What a file outside the run would become. `None` if it mentions nothing or cannot be read.
 pub fn preview(job: &Job, choice: &Choice) -> Option<Transformed> {
-    Some(job.rewrite_choice(choice, &read_if_mentions(choice)?))
+    Some(job.rewrite_choice(choice, &read_if_mentions(choice).ok()??))
 }
 
-/// The imports and loads of a file outside the run.
-pub fn untouched(job: &Job, choice: &Choice) -> Vec<ListedImport> {
-    read_if_mentions(choice).map(|bytes| job.untouched(choice, &bytes)).unwrap_or_default()
+/// The imports and loads of files outside the run.
+pub fn untouched(job: &Job, files: &[Choice]) -> Untouched {
+    let read = |file: &Choice| match read_if_mentions(file) {
+        Ok(Some(bytes)) => job.untouched(file, &bytes),
+        Ok(None) => Untouched::default(),
+        Err(problem) => problem.in_file(&*file.shown).into(),
+    };
+    let join = |mut earlier: Untouched, later| {
+        earlier.absorb(later);
+        earlier
+    };
+    files.par_iter().map(read).reduce(Untouched::default, join)
 }
 
 /// Reads one source file, transforms it, and delivers the result.
@@ -49,8 +60,11 @@ pub fn process(job: &Job, choice: &Choice, buffer: &mut Vec<u8>) -> Result<Outco
     let mentions = mentions && !job.resolver.scope.is_link_as_text(&path, buffer);
     if choice.only_frozen && !(mentions && was_frozen(buffer, choice.role)) {
         let is_python = matches!(choice.role, Role::Source(_)) || has_python_shebang(buffer);
-        let untouched =
-            if mentions && is_python { job.untouched(choice, buffer) } else { Vec::new() };
+        let untouched = if mentions && is_python {
+            job.untouched(choice, buffer)
+        } else {
+            Untouched::default()
+        };
         return Ok(Outcome { untouched, ..Outcome::default() });
     }
     let Transformed { new, mut outcome } = if mentions || is_hook(&path) {

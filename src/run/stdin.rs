@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::job::Job;
-use super::program;
+use super::{half_frozen, program, source_file};
 use crate::plain::{Decisions, ProgramFile};
 use crate::project::settings::Options;
 use crate::project::tree::path;
@@ -55,7 +55,8 @@ fn rewrite(
 
     let mut job = Job::new(options, project.tree, project, Destination::Nowhere);
     let files = std::slice::from_ref(&choice);
-    if program::is_wanted(&job, files) {
+    let is_plain = program::is_wanted(options, project, files);
+    if is_plain {
         let mut sources = program::around(project, files);
         sources.push(ProgramFile {
             piped: Some(bytes),
@@ -64,7 +65,12 @@ fn rewrite(
         job.plain = Decisions::new(&job.resolver, sources);
     }
     let mut done = job.rewrite_choice(&choice, bytes);
-    done.outcome.report.diagnostics.extend_from_slice(&job.plain.warnings);
-    done.outcome.report.diagnostics.extend(project.git_warnings());
+    let Outcome { report, untouched, .. } = &mut done.outcome;
+    if is_plain {
+        let others = || source_file::untouched(&job, &program::others(project, files, &[]));
+        report.diagnostics.extend(half_frozen::warnings(report, untouched, others, &job.plain));
+        report.diagnostics.extend_from_slice(&job.plain.warnings);
+    }
+    report.diagnostics.extend(project.git_warnings());
     Ok(done)
 }

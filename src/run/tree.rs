@@ -4,8 +4,6 @@ use std::convert::Infallible;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
 use super::job::Job;
 use super::parallel::{Observer, process_all};
 use super::pass::{self, FileSet};
@@ -14,8 +12,8 @@ use crate::plain::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, Role, choose};
-use crate::report::{Code, Diagnostic, ListedImport, Problem, Report};
-use crate::rewrite::Outcome;
+use crate::report::{Code, Diagnostic, Problem, Report};
+use crate::rewrite::{Outcome, Untouched};
 use crate::write::Destination;
 
 pub fn run(
@@ -30,9 +28,11 @@ pub fn run(
     let files = ManuallyDrop::new(files);
     project.archives =
         files.iter().filter(|file| file.role == Role::Archive).map(Choice::path).collect();
+    let is_plain = program::is_wanted(options, project, &files);
     let destination = if options.writes() { Destination::InPlace } else { Destination::Nowhere };
     let mut job = Job::new(options, project.tree, project, destination);
-    let Ok(outcome) = pass::run(&mut job, &mut InPlace { project, files: &files, observer });
+    let Ok(outcome) =
+        pass::run(&mut job, &mut InPlace { project, files: &files, is_plain, observer });
     let mut report = outcome.report;
     report.diagnostics.extend(diagnostics);
     report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));
@@ -48,6 +48,7 @@ pub fn run(
 struct InPlace<'a> {
     project: &'a Project<'a>,
     files: &'a [Choice],
+    is_plain: bool,
     observer: &'a dyn Observer,
 }
 
@@ -55,7 +56,7 @@ impl FileSet for InPlace<'_> {
     type Failure = Infallible;
 
     fn program(&self, job: &Job) -> Option<Vec<ProgramFile<'static>>> {
-        if !program::is_wanted(job, self.files) {
+        if !self.is_plain {
             return None;
         }
         let mut sources = program::in_run(job, self.files);
@@ -78,17 +79,16 @@ impl FileSet for InPlace<'_> {
     }
 
     /// A run on named files alone reads no others, so that it stays quick.
-    fn outside(&self, job: &Job) -> Vec<ListedImport> {
+    fn outside(&self, job: &Job) -> Untouched {
         let mut walked =
             Vec::from_iter(job.options.given_paths().into_iter().filter(|it| it.is_dir()));
         if job.options.settings.refresh {
             walked.push(job.options.cwd.clone());
         }
-        if walked.is_empty() && !program::is_wanted(job, self.files) {
-            return Vec::new();
+        if walked.is_empty() && !self.is_plain {
+            return Untouched::default();
         }
-        let others = program::others(self.project, self.files, &walked);
-        others.par_iter().flat_map_iter(|file| source_file::untouched(job, file)).collect()
+        source_file::untouched(job, &program::others(self.project, self.files, &walked))
     }
 }
 

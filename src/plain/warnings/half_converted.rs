@@ -1,5 +1,5 @@
-//! `half-frozen`: the decisions are those for the whole project, so a run on a part of it leaves
-//! loads and FooFinder imports behind that must follow.
+//! The decisions are those for the whole project. So a run on a part of it leaves loads and FooFinder
+//! imports behind that must be converted too. `run/half_frozen.rs` warns of them.
 
 use rustc_hash::FxHashMap;
 
@@ -7,7 +7,14 @@ use crate::plain::decide::Converted;
 use crate::plain::dotted_name::bare_name;
 use crate::plain::path_line::PathNeed;
 use crate::plain::program::{ModuleId, Occurrences, Program};
-use crate::report::{Code, Diagnostic, Problem};
+
+/// A load or a FooFinder import outside the run, which upsets an ordinary import that the run writes.
+pub struct LeftBehind {
+    /// Its file, as reports show it.
+    pub file: String,
+    pub name: String,
+    pub message: String,
+}
 
 /// What the imports that this run writes count on, each with their importers.
 #[derive(Default)]
@@ -16,30 +23,26 @@ struct Written {
     top_names: FxHashMap<String, Occurrences<ModuleId>>,
 }
 
-/// `pending` are the conversions in files that the run does not take.
-pub fn warnings(
-    program: &Program,
-    written: &[&Converted],
-    pending: &[&Converted],
-) -> Vec<Diagnostic> {
-    let written = Written::of(written);
-    let warning = |left: &&Converted| {
+pub fn left_behind(program: &Program, converted: &[&Converted]) -> Vec<LeftBehind> {
+    let that_run = converted.iter().filter(|new| new.conversion.load.import.can_run());
+    let (written, pending): (Vec<&Converted>, Vec<&Converted>) =
+        that_run.partition(|new| program[new.conversion.load.importer].is_in_run);
+    let written = Written::of(&written);
+    let describe = |left: &Converted| {
         let (conversion, load) = (&left.conversion, left.conversion.load);
         let mut targets = load.link.runs.iter();
         let (target, importer) =
             targets.find_map(|&it| Some((it, written.importer_beside(program, left, it)?)))?;
         let message = format!(
-            "line {} still takes `{}` as `{}`, beside the ordinary import in {}",
-            load.search.line,
+            "this line still takes `{}` as `{}`, beside the ordinary import in {}",
             conversion.name_of(&program[target]).dotted(),
             bare_name(&program[target].path),
             program.show(importer)
         );
-        let problem = Problem::new(Code::HalfFrozen, message)
-            .help("until this file is converted too, a module may run twice, or not be found; run --plain on the whole project");
-        Some(problem.in_file(program.show(load.importer)))
+        let name = load.search.request.name.clone();
+        Some(LeftBehind { file: program.show(load.importer), name, message })
     };
-    pending.iter().filter_map(warning).collect()
+    pending.into_iter().filter_map(describe).collect()
 }
 
 impl Written {

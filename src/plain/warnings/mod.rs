@@ -7,6 +7,7 @@ mod now_runs;
 mod old_names;
 mod run_as_module;
 
+pub use half_converted::{LeftBehind, left_behind};
 pub use not_plain::{NotPlain, forced, not_plain};
 
 use super::decide::Converted;
@@ -16,8 +17,9 @@ use crate::report::Diagnostic;
 /// The warnings about the loads that become ordinary imports.
 pub fn all(program: &Program, converted: &[&Converted]) -> Vec<Diagnostic> {
     let that_run = converted.iter().filter(|new| new.conversion.load.import.can_run());
-    let (written, pending): (Vec<&Converted>, Vec<&Converted>) =
-        that_run.partition(|new| program[new.conversion.load.importer].is_in_run);
+    let written = Vec::from_iter(
+        that_run.copied().filter(|new| program[new.conversion.load.importer].is_in_run),
+    );
     let absolute = Vec::from_iter(
         written.iter().filter(|new| !new.import.is_relative()).map(|new| &new.conversion),
     );
@@ -26,7 +28,6 @@ pub fn all(program: &Program, converted: &[&Converted]) -> Vec<Diagnostic> {
         run_as_module::warnings(program, &written),
         now_runs::warnings(program, &written),
         old_names::warnings(program, &written),
-        half_converted::warnings(program, &written, &pending),
     ]
     .concat()
 }

@@ -122,7 +122,8 @@ impl FileSet for Copied<'_> {
     type Failure = Infallible;
 
     fn program(&self, job: &Job) -> Option<Vec<ProgramFile<'static>>> {
-        program::is_wanted(job, self.files).then(|| program::in_run(job, self.files))
+        program::is_wanted(job.options, self.scope, self.files)
+            .then(|| program::in_run(job, self.files))
     }
 
     fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Infallible> {
