@@ -48,12 +48,13 @@ pub fn after_writing(report: &Report, options: &Options) -> Vec<String> {
     }
     let rewrites_source = matches!(options.input, Input::Paths(_))
         && options.settings.out.is_none()
-        && report.imports.iter().any(|it| it.module.is_some() && it.distribution.is_none());
-    if (flags.plain || flags.force_plain) && rewrites_source && !options.has_table {
-        let key = if flags.force_plain { "force-plain" } else { "plain" };
-        lines.push(format!(
-            "To keep this choice for later runs, put `{key} = true` under [tool.foofreeze] in pyproject.toml"
-        ));
+        && !report.changed.is_empty()
+        && report.imports.iter().any(|import| import.distribution.is_none());
+    let keys = missing_keys(flags, &options.table);
+    if rewrites_source && !keys.is_empty() {
+        lines.push("\nTo keep this choice for later runs, put this in pyproject.toml:\n".into());
+        lines.push("[tool.foofreeze]".into());
+        lines.extend(keys.into_iter().map(String::from));
     }
     lines
 }
@@ -72,6 +73,23 @@ pub fn after_diff(report: &Report) -> Vec<String> {
     };
     let folders = report.added.path_lines.iter();
     folders.filter(|(_, count)| **count >= MANY_PATH_LINES).map(advice).collect()
+}
+
+/// The lines that the table lacks, if later runs are to write what a `--plain` run has written.
+fn missing_keys(flags: &Settings, table: &Settings) -> Vec<&'static str> {
+    let mut keys = Vec::new();
+    if !(flags.plain || flags.force_plain) {
+        return keys;
+    }
+    if flags.force_plain && !table.force_plain {
+        keys.push("force-plain = true");
+    } else if !(table.plain || table.force_plain) {
+        keys.push("plain = true");
+    }
+    if flags.loader == Some(LoaderForm::Shared) && table.loader != flags.loader {
+        keys.push("loader = \"shared\"");
+    }
+    keys
 }
 
 #[test]

@@ -93,7 +93,6 @@ fn run(args: &Args) -> Result<ExitCode, String> {
         .or(args.paths.first())
         .map_or_else(|| cwd.clone(), |path| real_so_far(&cwd.join(path)));
     let nearest = Settings::nearest(&first, &cwd);
-    let has_table = !matches!(nearest, Ok(None));
     let (table, folder, broken) = match nearest {
         // A build must write its wheel, even if the table says `check = true`.
         _ if args.for_backend => (Settings::default(), &*cwd, None),
@@ -101,11 +100,11 @@ fn run(args: &Args) -> Result<ExitCode, String> {
         other => (Settings::default(), &*cwd, other.err()),
     };
     let flags = args.flags();
-    let table = Layer { values: &table, folder };
-    let settings = Layer { values: &flags, folder: &cwd }.over(table).values;
+    let settings =
+        Layer { values: &flags, folder: &cwd }.over(Layer { values: &table, folder }).values;
     let input = args.input(&settings)?;
     let is_in_commit_hook = std::env::var_os("GIT_INDEX_FILE").is_some();
-    let options = Options { input, cwd, flags, settings, has_table, is_in_commit_hook };
+    let options = Options { input, cwd, flags, settings, table, is_in_commit_hook };
     if let Some(jobs) = options.settings.jobs {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().min(MAX_JOBS));
         pool.build_global().map_err(|error| {
