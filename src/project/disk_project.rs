@@ -70,7 +70,8 @@ impl<'a> Project<'a> {
                 None => (above.settings.clone(), above.broken.clone()),
             };
             let is_root = settings.root.as_ref().map_or(marks_root, |root| *root == folder.path);
-            let own_repository = folder.get(".git").map(|_| self.open_repository(&folder.path));
+            let own_repository =
+                folder.get(".git").map(|_| self.open_repository(&folder.path, &above));
             let starts_rules = own_repository.is_some()
                 || folder.parent.is_none()
                 || (is_root && above.repository.is_none());
@@ -119,6 +120,23 @@ impl<'a> Project<'a> {
         repository.as_ref().is_some_and(|git| git.has_unstaged_edits(file).unwrap_or(false))
     }
 
+    /// If the commit that is staged for a submodule lacks the target: that submodule and those around
+    /// it, up to the importer's repository. Empty also if git cannot say, which
+    /// [`Self::git_warnings`] then reports.
+    pub fn submodules_without(&self, importer: &Path, target: &Path) -> Vec<PathBuf> {
+        let repository = |file| self.rules(&self.tree.holder(file)).repository.clone();
+        let (Some(committing), Some(inner)) = (repository(importer), repository(target)) else {
+            return Vec::new();
+        };
+        let is_submodule =
+            |it: &&Repository| it.top != committing.top && it.top.starts_with(&committing.top);
+        if !is_submodule(&&*inner) || inner.is_staged_in(&committing, target).unwrap_or(true) {
+            return Vec::new();
+        }
+        let outward = std::iter::successors(Some(&*inner), |it| it.outer.as_deref());
+        outward.take_while(is_submodule).map(|it| it.top.clone()).collect()
+    }
+
     /// A warning for each repository that git was asked about in vain.
     pub fn git_warnings(&self) -> Vec<Diagnostic> {
         let repositories = self.repositories.lock().unwrap_or_else(PoisonError::into_inner);
@@ -128,10 +146,10 @@ impl<'a> Project<'a> {
         repositories.iter().filter_map(warning).collect()
     }
 
-    fn open_repository(&self, top: &Path) -> Arc<Repository> {
+    fn open_repository(&self, top: &Path, above: &FolderRules) -> Arc<Repository> {
         let own =
             self.cwd.ancestors().find(|folder| self.tree.folder(folder).get(".git").is_some());
-        let repository = Arc::new(Repository::new(top, own == Some(top)));
+        let repository = Arc::new(Repository::new(top, above.repository.clone(), own == Some(top)));
         self.repositories.lock().unwrap_or_else(PoisonError::into_inner).push(repository.clone());
         repository
     }

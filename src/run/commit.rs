@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use crate::project::settings::Options;
-use crate::project::tree::path;
 use crate::project::{Memo, Project, Scope, Tracking};
 use crate::report::{Code, Diagnostic, ListedImport, Problem, Severity};
 
@@ -13,7 +12,6 @@ pub fn lacking_targets(
     imports: &[ListedImport],
     options: &Options,
 ) -> Vec<Diagnostic> {
-    let on_disk = |shown: &str| path::follow(project.cwd, shown.as_bytes());
     let (given, unstaged) = (options.given_paths(), Memo::default());
     // In a file with unstaged edits, which the hook was not given, the load may be such an edit.
     let is_in_commit = |importer: &Path| {
@@ -22,17 +20,39 @@ pub fn lacking_targets(
             && (given.contains(importer)
                 || !unstaged.get(importer, || project.has_unstaged_edits(importer)))
     };
-    let is_lacking = |target: &Path| {
-        project.is_missing_from_commit(target) && project.tracking(target) != Tracking::Ignored
-    };
     let error = |import: &ListedImport| {
-        let mut targets = [&import.via, &import.target].into_iter().flatten();
-        let target = targets.find(|it| is_lacking(&on_disk(it)))?;
-        let message = format!("the target {target} is not staged, so this commit would lack it");
-        let problem = Problem::new(Code::NotInProject, message)
-            .severity(Severity::Error)
-            .help(format!("`git add {target}`; if you name paths to `git commit`, name it too"));
-        is_in_commit(&on_disk(&import.file)).then(|| import.diagnostic(problem))
+        let mut targets = import.target_files.iter();
+        let problem = targets.find_map(|target| lacking(project, &import.importer, target))?;
+        is_in_commit(&import.importer).then(|| import.diagnostic(problem.severity(Severity::Error)))
     };
     imports.iter().filter(|import| import.distribution.is_none()).filter_map(error).collect()
+}
+
+/// What to stage, if a commit of the importer would lack the target.
+fn lacking(project: &Project, importer: &Path, target: &Path) -> Option<Problem> {
+    if project.tracking(target) == Tracking::Ignored {
+        return None;
+    }
+    let submodules = project.submodules_without(importer, target);
+    if submodules.is_empty() && !project.is_missing_from_commit(target) {
+        return None;
+    }
+    let shown = project.show(target);
+    let (cause, way_out) = match &submodules[..] {
+        [] => ("is not staged".into(), format!("`git add {shown}`")),
+        [.., outermost] => {
+            let steps = Vec::from_iter(submodules.iter().map(|it| project.show(it)));
+            let outermost = project.show(outermost);
+            (
+                format!("is not in the staged commit of the submodule {outermost}"),
+                format!(
+                    "commit it in {}, and then `git add {outermost}`",
+                    steps.join(", then in ")
+                ),
+            )
+        }
+    };
+    let message = format!("the target {shown} {cause}, so this commit would lack it");
+    let help = format!("{way_out}; if you name paths to `git commit`, name it too");
+    Some(Problem::new(Code::NotInProject, message).help(help))
 }

@@ -4,6 +4,7 @@ mod checkout;
 mod ignore_checker;
 mod listing;
 mod spelling;
+mod submodule;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
@@ -28,6 +29,8 @@ pub struct Unreadable;
 
 pub struct Repository {
     pub top: PathBuf,
+    /// The repository in whose folder this one lies.
+    pub outer: Option<Arc<Repository>>,
     /// A commit hook is told of its own repository's index, which holds what is being committed.
     holds_working_folder: bool,
     answers: Mutex<Answers>,
@@ -36,6 +39,8 @@ pub struct Repository {
     checkout: OnceLock<Option<Checkout>>,
     /// The files that only `git add -N` has added.
     intended: OnceLock<Option<Listing>>,
+    /// For a submodule, the files of the commit that is staged for it.
+    staged: OnceLock<Result<Option<Listing>, Unreadable>>,
     failure: OnceLock<String>,
 }
 
@@ -48,15 +53,17 @@ struct Answers {
 }
 
 impl Repository {
-    pub fn new(top: &Path, holds_working_folder: bool) -> Self {
-        let (answers, ignore_checker, checkout, intended, failure) = Default::default();
+    pub fn new(top: &Path, outer: Option<Arc<Self>>, holds_working_folder: bool) -> Self {
+        let (answers, ignore_checker, checkout, intended, staged, failure) = Default::default();
         Self {
             top: top.into(),
+            outer,
             holds_working_folder,
             answers,
             ignore_checker,
             checkout,
             intended,
+            staged,
             failure,
         }
     }
