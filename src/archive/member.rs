@@ -1,20 +1,13 @@
 //! A member, and what every kind of archive can do with its members.
 
 use std::collections::BTreeMap;
-use std::io::{Read, Seek, Write};
+use std::io::Write;
 use std::ops::Range;
 
 use super::spool::Spool;
+use super::streams::Sink;
 use crate::report::{Code, Problem};
 use crate::source::decode::Format;
-
-pub trait Stream: Read + Seek + Send {}
-
-impl<T: Read + Seek + Send> Stream for T {}
-
-pub trait Sink: Write + Seek {}
-
-impl<T: Write + Seek> Sink for T {}
 
 #[derive(Clone)]
 pub struct Member {

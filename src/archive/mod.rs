@@ -4,12 +4,14 @@
 mod member;
 mod repack;
 mod spool;
+mod streams;
 mod tar;
 mod zip;
 
-pub use member::{Archive, Member, Stream, bad_archive};
+pub use member::{Archive, Member, bad_archive};
 pub use repack::{Repack, Shared};
 pub use spool::Spool;
+pub use streams::Stream;
 
 pub use self::tar::Tar;
 pub use self::zip::Zip;

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::member::{Archive, Changes, Member, Sink, bad_archive};
+use super::member::{Archive, Changes, Member, bad_archive};
+use super::streams::Sink;
 use crate::report::{Diagnostic, Problem};
 use crate::source::decode::{Format, bytecode};
 

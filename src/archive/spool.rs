@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use tempfile::SpooledTempFile;
 
-use super::member::Sink;
+use super::streams::Sink;
 use crate::report::{Code, Problem};
 
 const MAX_IN_MEMORY: usize = 4 << 20;

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use tar::{Entry, EntryType, Header};
 
 use super::gzip::skip_zeros;
-use super::{copy_exactly, damaged};
+use super::read::{copy_exactly, damaged};
 use crate::archive::member::{Member, bad_archive};
 use crate::archive::spool::Spool;
 use crate::report::{Code, Problem};

@@ -4,27 +4,22 @@
 mod gzip;
 mod headers;
 mod index;
+mod read;
 mod write;
 
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, Read, Write};
+use std::ops::Range;
 
-use self::gzip::Inflated;
 use self::index::TarIndex;
-use super::member::{Archive, Changes, Member, Sink, Stream, bad_archive};
+use self::read::{copy_exactly, damaged, inflate};
+use super::member::{Archive, Changes, Member};
+use super::spool::Spool;
+use super::streams::{Sink, Stream};
 use crate::report::Problem;
 
 pub struct Tar {
     file: Box<dyn Stream>,
     index: TarIndex,
-}
-
-fn inflate(file: &mut Box<dyn Stream>) -> io::Result<Inflated<BufReader<&mut Box<dyn Stream>>>> {
-    file.rewind()?;
-    Ok(Inflated::new(BufReader::new(file)))
-}
-
-fn damaged(error: io::Error) -> Problem {
-    bad_archive(format!("this is not a .tar.gz archive that can be read: {error}"))
 }
 
 impl Tar {
@@ -42,13 +37,6 @@ impl Tar {
         let mut stream = inflate(&mut self.file)?;
         copy_exactly(&mut stream, record.content.start, &mut io::sink())?;
         copy_exactly(&mut stream, len, to)
-    }
-}
-
-fn copy_exactly(from: &mut impl Read, len: u64, to: &mut dyn Write) -> io::Result<()> {
-    match io::copy(&mut from.take(len), to)? == len {
-        true => Ok(()),
-        false => Err(io::Error::new(io::ErrorKind::UnexpectedEof, "it ends inside a member")),
     }
 }
 
@@ -77,7 +65,37 @@ impl Archive for Tar {
     }
 
     fn write(&mut self, changes: &mut Changes, out: &mut dyn Sink) -> Result<(), Problem> {
-        write::settle_hard_links(self, changes)?;
-        write::write(self, changes, out).map_err(|error| Problem::io("write the archive", &error))
+        settle_hard_links(self, changes)?;
+        write::write(&mut self.file, &self.index, changes, out)
+            .map_err(|error| Problem::io("write the archive", &error))
     }
+}
+
+/// A hard link stays one if its bytes still equal its target's. Otherwise it becomes a file.
+fn settle_hard_links(tar: &mut Tar, changes: &mut Changes) -> Result<(), Problem> {
+    let Changes { members, spool, .. } = changes;
+    for index in 0..tar.index.records.len() {
+        let target = tar.index.records[index].content_from;
+        if target == index {
+            continue;
+        }
+        let Some(of_target) = members.get(&target) else { continue };
+        match (members.get(&index), of_target) {
+            (None, _) => {
+                let link = tar.index.members[index].clone();
+                members.insert(index, Some(spool.append(|to| tar.unpack(&link, to))?));
+            }
+            (Some(Some(own)), Some(of_target)) if read(spool, own)? == read(spool, of_target)? => {
+                members.remove(&index);
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn read(spool: &mut Spool, range: &Range<u64>) -> Result<Vec<u8>, Problem> {
+    let mut bytes = Vec::new();
+    let read = spool.open(range).and_then(|mut stretch| stretch.read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|error| Problem::io("read a temporary file", &error))
 }

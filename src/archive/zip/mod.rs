@@ -8,7 +8,8 @@ use std::io::{self, BufReader, Read, Seek, Write};
 use zip::result::{ZipError, ZipResult};
 use zip::{CompressionMethod, ZipArchive};
 
-use super::member::{Archive, Changes, Member, Sink, Stream, bad_archive};
+use super::member::{Archive, Changes, Member, bad_archive};
+use super::streams::{Sink, Stream};
 use crate::report::Problem;
 use crate::source::decode::cp437;
 

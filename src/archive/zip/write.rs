@@ -8,7 +8,8 @@ use zip::result::ZipResult;
 use zip::write::FullFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
-use crate::archive::member::{Changes, Sink};
+use crate::archive::member::Changes;
+use crate::archive::streams::Sink;
 
 /// `raw` is the old archive as plain bytes.
 pub fn write(

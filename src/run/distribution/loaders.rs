@@ -62,7 +62,7 @@ fn member_name(loader: &Path, neighbour: &str, neighbours_place: &Path) -> Strin
 
 #[test]
 fn a_new_loader_is_in_its_neighbours_library() {
-    let place = super::wheel::place;
+    let place = super::scheme::place_in_wheel;
     let name = |neighbour| member_name(&place("app/_foofreeze.py"), neighbour, &place(neighbour));
     assert_eq!(name("app/./a/m.py"), "app/_foofreeze.py");
     assert_eq!(name("x.data/platlib/app/m.py"), "x.data/platlib/app/_foofreeze.py");

@@ -1,20 +1,14 @@
-//! A wheel: where its members lie once it is installed, and its metadata.
-//!
-//! Its top, `purelib` and `platlib` share one folder. `scripts`, `data` and `headers` each get their
-//! own, since the distance between them depends on the installation.
+//! A wheel: its code is rewritten, and its metadata brought up to date.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::scheme::MemberScheme;
+use super::scheme::{MemberScheme, place_in_wheel};
 use super::{libraries, members, metadata, record};
 use crate::archive::{Member, Repack, Zip, bad_archive};
 use crate::report::{Code, Problem};
 use crate::rewrite::Outcome;
 use crate::run::job::Job;
 use crate::run::requirements::normalised;
-
-// The hyphen keeps this name from matching an import.
-const PACKAGES: &str = "/site-packages";
 
 pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
     let zip = Zip::open(|| job.resolver.tree().storage.open(file))?.without_duplicates()?;
@@ -29,7 +23,11 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
         let name = format!("{info}/{name}");
         repack.find(&name).ok_or_else(|| not_a_wheel(format!("the wheel has no {name}")))
     };
-    let scheme = MemberScheme { place, top: place(""), installed_as: Some(distribution(&info)) };
+    let scheme = MemberScheme {
+        place: place_in_wheel,
+        top: place_in_wheel(""),
+        installed_as: Some(distribution(&info)),
+    };
     let mut outcome = members::rewrite(job, file, &mut repack, &scheme)?;
     let crossings = libraries::crossings(&repack, &info, &outcome.report.imports)?;
     outcome.report.diagnostics.extend(crossings);
@@ -42,21 +40,6 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
         metadata::update(job, &mut repack, &record, &mut outcome, record::updated)?;
     }
     Ok((repack, outcome))
-}
-
-/// Where a member is installed.
-pub fn place(name: &str) -> PathBuf {
-    let in_data = name
-        .split_once('/')
-        .filter(|(top, _)| top.ends_with(".data"))
-        .and_then(|(_, rest)| rest.split_once('/'));
-    let path = match in_data {
-        Some(("purelib" | "platlib", rest)) => format!("{PACKAGES}/{rest}"),
-        Some((scheme, rest)) => format!("/data-{scheme}/{rest}"),
-        None => format!("{PACKAGES}/{name}"),
-    };
-    // Some back ends write `a/./b`.
-    Path::new(&path).components().collect()
 }
 
 /// The wheel's own `.dist-info` folder. A vendored package may have brought another.
