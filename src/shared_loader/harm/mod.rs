@@ -28,8 +28,8 @@ pub fn warnings<'a>(places: &LoaderPlaces, changes: &LoaderChanges<'a>) -> Vec<W
     let (in_packages, outside): (BTreeSet<&Path>, BTreeSet<&Path>) =
         changes.created.iter().partition(|loader| tree.holder(loader).get(INIT).is_some());
     let mut warnings = listing::warnings(tree, scope, &in_packages);
-    if scope.may_be_built() && !outside.is_empty() {
-        warnings.extend(build::warnings(&places.layout, &outside, changes.fetched));
+    if scope.may_be_built() && !changes.created.is_empty() {
+        warnings.extend(build::warnings(&places.layout, &changes.created, changes.fetched));
     }
     // What is shipped is not type-checked.
     if !scope.is_shipped() {
