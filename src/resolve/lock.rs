@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Importer, Match, MatchKind, Resolution, Resolver, SearchRule, TargetKind};
-use crate::format::{Answer, Function};
+use crate::format::{Answer, Function, Request};
 use crate::project::Tracking;
 use crate::project::tree::path;
 use crate::report::{Code, Problem, Severity};
@@ -62,16 +62,33 @@ impl Resolver<'_> {
         })
     }
 
-    /// The file that a load's path leads to, if it is there. Someone may have mended the path.
-    pub(super) fn named_by_hand(
+    /// Says what became of the file that a load names, now that the search finds nothing.
+    pub(super) fn explain_lost_target(
         &self,
         importer: &Importer,
+        request: &Request,
         old: &Answer,
         new: &Resolution,
-    ) -> Option<String> {
-        let mut lost = moves(importer, old, new).into_iter().filter(|(_, new)| new.is_none());
-        let (file, _) = lost.find(|(old, _)| self.tree().storage.follow(old).is_some())?;
-        Some(self.scope.show(&file))
+        not_found: &mut Problem,
+    ) {
+        let mut moves = moves(importer, old, new).into_iter();
+        let Some((file, _)) = moves.find(|(_, new)| new.is_none()) else { return };
+        let shown = self.scope.show(&file);
+        if self.tree().storage.follow(&file).is_some() {
+            // Someone may have mended the path by hand.
+            not_found.help = Some(format!(
+                "the load's path leads to {shown}, which the search does not find; to keep that path, add `# foofreeze: skip`"
+            ));
+            return;
+        }
+        let lost_reference =
+            if new.reference.is_none() { request.reference.as_ref() } else { None };
+        let name = lost_reference.unwrap_or(&request.name);
+        not_found.message =
+            format!("{shown}, which this load names, has gone; {}", not_found.message);
+        not_found.help.get_or_insert_with(|| {
+            format!("restore the file; if it was renamed, replace \"{name}\" in this load with the new name, and run again")
+        });
     }
 
     /// Under `--refresh`, the tracked match that an untracked winner must not displace.

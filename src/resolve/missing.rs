@@ -4,15 +4,26 @@ use std::sync::Arc;
 
 use super::hints::{Catalog, KnownName};
 use super::search::Query;
-use super::{Importer, Resolver};
+use super::{Importer, Resolution, Resolver};
 use crate::project::tree::Folder;
 use crate::report::{Code, Problem};
 
-const OPTIONAL: &str = "if the import is optional, put it in a `try` that catches ImportError, or pass --allow-missing";
+pub const NO_HINT: &str = "check the name; if the import is optional, put it in a `try` that catches ImportError, or pass --allow-missing";
 
 pub fn not_found(message: String, hint: Option<String>) -> Problem {
-    Problem::new(Code::NotFound, message)
-        .help(hint.unwrap_or_else(|| format!("check the name; {OPTIONAL}")))
+    Problem { help: hint, ..Problem::new(Code::NotFound, message) }
+}
+
+/// What the load of an optional import with no target will do.
+pub fn at_run_time(resolution: &Resolution) -> &'static str {
+    match resolution.reference {
+        Some(_) => {
+            "the load raises ModuleNotFoundError, unless the reference has this name at run time; once the file exists, run foofreeze again"
+        }
+        None => {
+            "the load looks for it at run time, going up to the root, and raises ModuleNotFoundError if it is not there"
+        }
+    }
 }
 
 impl Resolver<'_> {

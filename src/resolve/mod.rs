@@ -163,25 +163,23 @@ impl<'a> Resolver<'a> {
                 None => resolution.problems.extend(self.retargeted(importer, old, &resolution)),
             }
         }
-        let by_hand = match old {
-            Some(old) if resolution.kind == TargetKind::Missing => {
-                self.named_by_hand(importer, old, &resolution)
-            }
-            _ => None,
-        };
-        for problem in &mut resolution.problems {
+        let mut problems = std::mem::take(&mut resolution.problems);
+        for problem in &mut problems {
             problem.span.get_or_insert_with(|| name.span.clone());
-            if problem.code == Code::NotFound && optional() {
-                problem.severity = Severity::Warning;
-                problem.help = Some("the load looks for it at run time, going up to the root, and raises ModuleNotFoundError if it is not there".into());
-            } else if problem.code == Code::NotFound
-                && let Some(file) = &by_hand
-            {
-                problem.help = Some(format!(
-                    "the load's path leads to {file}, which the search does not find; to keep that path, add `# foofreeze: skip`"
-                ));
+            if problem.code != Code::NotFound {
+                continue;
             }
+            if optional() {
+                problem.severity = Severity::Warning;
+                problem.help = Some(missing::at_run_time(&resolution).into());
+                continue;
+            }
+            if let Some(old) = old {
+                self.explain_lost_target(importer, &name.request, old, &resolution, problem);
+            }
+            problem.help.get_or_insert_with(|| missing::NO_HINT.into());
         }
+        resolution.problems = problems;
         resolution
     }
 

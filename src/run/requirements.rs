@@ -67,16 +67,36 @@ fn find_requirement(bytes: &[u8], rewritten: Rewritten) -> Option<usize> {
         starts
             && !line.contains(&b'#')
             && after_hook(&bytes[at..]).is_some_and(ends)
-            && (rewritten == Rewritten::Source || !is_for_development(&bytes[..at]))
+            && is_among_requirements(&String::from_utf8_lossy(&bytes[..at]), rewritten)
     };
     memchr::memmem::find_iter(&bytes.to_ascii_lowercase(), &HOOK.to_ascii_lowercase())
         .find(is_requirement)
 }
 
-/// Whether the TOML text `before` ends inside `[dependency-groups]`, which no installer deploys.
-fn is_for_development(before: &[u8]) -> bool {
-    let header = before.rsplit(|&byte| byte == b'\n').find(|line| line.starts_with(b"["));
-    header.is_some_and(|header| header.starts_with(b"[dependency-groups]"))
+/// Whether the text `before` ends in a list of requirements, by the section and the key that it ends in.
+fn is_among_requirements(before: &str, rewritten: Rewritten) -> bool {
+    let key = last_key(before);
+    let Some(section) = before.lines().rfind(|line| line.starts_with('[')) else {
+        // A `setup.py` can call its list anything, and a `requirements.txt` has no keys.
+        return !matches!(key, "keywords" | "name" | "description");
+    };
+    if section.starts_with("[dependency-groups]") {
+        // No installer deploys these.
+        return rewritten == Rewritten::Source;
+    }
+    let words = ["dependencies", "require", "packages]"];
+    words.iter().any(|word| section.contains(word) || key.contains(word))
+}
+
+/// The `b` of `a = 1, b = ["c==2", `.
+fn last_key(text: &str) -> &str {
+    let is_in_key = |letter: char| letter.is_alphanumeric() || "_-".contains(letter);
+    let assignments = text.rmatch_indices('=').filter(|&(at, _)| !text[at..].starts_with("=="));
+    let mut keys = assignments.map(|(at, _)| {
+        let before = text[..at].trim_end();
+        &before[before.trim_end_matches(is_in_key).len()..]
+    });
+    keys.find(|key| !key.is_empty()).unwrap_or_default()
 }
 
 /// What follows the project's name in a requirement, if that name is the hook's.
@@ -105,7 +125,14 @@ fn each_file_has_its_way_to_list_a_requirement() {
         ("install_requires = FooFinder", true),
         ("install_requires = requests; foofinder; six", true),
         ("install_requires =\n    FooFinder\n", true),
+        ("[tool.poetry.dependencies]\nsix = '1'\nFooFinder = '*'", true),
+        ("[project]\nkeywords = ['a']\ndependencies = [\n'six==1',\n'FooFinder']", true),
+        ("[project.optional-dependencies]\nold = ['FooFinder']", true),
+        ("[packages]\nFooFinder = '*'", true),
         ("keywords = FooFinder", false),
+        ("setup(keywords=['imports', 'FooFinder'])", false),
+        ("[project]\ndependencies = []\nkeywords = [\n'FooFinder']", false),
+        ("[tool.ruff.lint.isort]\nknown-third-party = ['FooFinder']", false),
         ("from FooFinder import version", false),
         ("# FooFinder", false),
         ("[dependency-groups]\ndev = ['FooFinder']", false),
