@@ -19,6 +19,8 @@ pub struct Console {
     format: ReportFormat,
     colors_stdout: bool,
     pub colors_stderr: bool,
+    /// Whether standard error is one.
+    pub is_terminal: bool,
     progress: Option<ProgressBar>,
     /// The thread that shows the bar once a run is slow. Dropping the sender stops it.
     timer: Mutex<Option<(Sender<()>, JoinHandle<()>)>>,
@@ -34,7 +36,8 @@ impl Console {
             Color::Auto => auto != ColorChoice::Never,
             chosen => chosen == Color::Always,
         };
-        let progress = (io::stderr().is_terminal() && !settings.quiet).then(|| {
+        let is_terminal = io::stderr().is_terminal();
+        let progress = (is_terminal && !settings.quiet).then(|| {
             let style = ProgressStyle::with_template("{bar:30} {pos}/{len} files, {elapsed}")
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
             ProgressBar::with_draw_target(Some(0), ProgressDrawTarget::hidden()).with_style(style)
@@ -53,6 +56,7 @@ impl Console {
             format: settings.format.unwrap_or_default(),
             colors_stdout: colors(AutoStream::choice(&io::stdout())),
             colors_stderr: colors(AutoStream::choice(&io::stderr())),
+            is_terminal,
             progress,
             timer: Mutex::new(timer),
             diff: Mutex::default(),

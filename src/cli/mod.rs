@@ -156,7 +156,7 @@ fn render(report: &Report, options: &Options, console: &Console) {
             if options.settings.list {
                 console.to_stdout(|out| list::write(out, &report.imports));
             }
-            console.to_stderr(|out| text::write(out, report, options, console.colors_stderr));
+            console.to_stderr(|out| text::write(out, report, options, console));
         }
         ReportFormat::Json => console
             .to_stdout(|out| json::write(out, report, &options.settings, &console.kept_diff())),

@@ -5,18 +5,22 @@ use std::io::{self, Write};
 use annotate_snippets::Renderer;
 use anstyle::Style;
 
+use super::console::Console;
 use super::printable::{file_and_cell, printable};
 use super::{advice, diagnostics, list};
 use crate::project::settings::Options;
 use crate::report::{Additions, Code, Diagnostic, Report, Weight};
 
+/// On a terminal, a longer list of rewritten files would push the warnings out of sight.
+const MAX_LISTED: usize = 10;
+
 pub fn write(
     out: &mut dyn Write,
     report: &Report,
     options: &Options,
-    colors: bool,
+    console: &Console,
 ) -> io::Result<()> {
-    let settings = &options.settings;
+    let (settings, colors) = (&options.settings, console.colors_stderr);
     let renderer = if colors { Renderer::styled() } else { Renderer::plain() };
     if settings.verbose && !settings.list {
         list::write(out, &report.imports)?;
@@ -26,12 +30,20 @@ pub fn write(
     if settings.quiet {
         return Ok(());
     }
-    if settings.verbose || !(settings.diff || settings.list || settings.out.is_some()) {
+    let lists_changes = !(settings.diff || settings.list || settings.out.is_some());
+    let is_too_long = console.is_terminal && report.changed.len() > MAX_LISTED && options.writes();
+    if settings.verbose || (lists_changes && !is_too_long) {
         report.changed.iter().try_for_each(|file| write_change(out, file, report, options))?;
+    }
+    if settings.verbose {
+        report.bundled.iter().try_for_each(|file| writeln!(out, "Bundled {}", printable(file)))?;
     }
     let bold = if colors { Style::new().bold() } else { Style::new() };
     writeln!(out, "{bold}{}{bold:#}", summary(report, options))?;
     let mut lines = Vec::from_iter(plain_summary(report, options));
+    if report.is_withheld {
+        lines.push("--plain writes all files or none, so mend the errors and run again".into());
+    }
     if options.writes() {
         lines.extend(advice::after_writing(report, options));
     } else if settings.diff {
@@ -118,6 +130,9 @@ fn summary(report: &Report, options: &Options) -> String {
         (0, files) if errors == 0 => format!("{} checked, nothing to change", count(files, "file")),
         _ => format!("{changes}, {unchanged} left unchanged"),
     }];
+    parts.extend(
+        (!report.bundled.is_empty()).then(|| format!("{} {would_be}bundled", report.bundled.len())),
+    );
     parts.extend((errors > 0).then(|| count(errors, "error")));
     parts.extend((warnings > 0).then(|| count(warnings, "warning")));
     let mut line = parts.join(", ");

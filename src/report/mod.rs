@@ -22,6 +22,10 @@ pub struct Report {
     pub created: Vec<String>,
     pub removed: Vec<String>,
     pub added: Additions,
+    /// An error has kept `--plain` from writing files that have none themselves.
+    pub is_withheld: bool,
+    /// The files outside the source that `--bundle` has put into the copy.
+    pub bundled: Vec<String>,
     pub imports: Vec<ListedImport>,
     pub diagnostics: Vec<Diagnostic>,
     /// A unified diff of the changes, if one was asked for and has not been handed on yet.
@@ -64,23 +68,26 @@ impl Report {
         }
         self.added.ordinary_imports += other.added.ordinary_imports;
         self.added.renamed_modules.extend(other.added.renamed_modules);
+        self.bundled.extend(other.bundled);
         self.imports.extend(other.imports);
         self.diagnostics.extend(other.diagnostics);
         self.diff.extend(other.diff);
         self.output = other.output.or(self.output.take());
     }
 
-    /// For a copy that is not written after all.
+    /// For files that are not written after all.
     pub fn forget_changes(&mut self) {
         self.changed.clear();
         self.created.clear();
         self.removed.clear();
+        self.bundled.clear();
         self.added = Additions::default();
     }
 
     /// Puts everything in an order that does not depend on the threads.
     pub fn sort(&mut self) {
         self.changed.sort();
+        self.bundled.sort();
         self.imports
             .sort_by(|a, b| (&a.file, a.place.sort_key()).cmp(&(&b.file, b.place.sort_key())));
         self.diagnostics.sort_by(|a, b| a.sort_key().cmp(&b.sort_key()));

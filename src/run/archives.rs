@@ -7,10 +7,10 @@ use super::{distribution, zip};
 use crate::project::Role;
 use crate::report::Problem;
 use crate::rewrite::Outcome;
-use crate::write::Original;
+use crate::write::{Original, Stamp};
 
 pub fn process(job: &Job, path: &Path, role: Role) -> Result<Outcome, Problem> {
-    let stamp = std::fs::metadata(path).map_err(|error| Problem::io("read the archive", &error))?;
+    let stamp = Stamp::of(path).map_err(|error| Problem::io("read the archive", &error))?;
     let (repack, mut outcome) = match role {
         Role::Wheel => distribution::wheel::rewrite(job, path)?,
         Role::Sdist | Role::ZipSdist => distribution::sdist::rewrite(job, path, role)?,
@@ -25,7 +25,7 @@ pub fn process(job: &Job, path: &Path, role: Role) -> Result<Outcome, Problem> {
         outcome.report.diff.clear();
     } else if !repack.changes.is_empty() {
         outcome.report.added = added;
-        job.deliver(path, Original::Stamp(&stamp), |file| repack.write(file), &mut outcome.report);
+        job.deliver(path, Original::Stamp(stamp), |file| repack.write(file), &mut outcome.report);
     }
     Ok(outcome)
 }

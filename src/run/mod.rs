@@ -13,6 +13,7 @@ mod program;
 mod requirements;
 mod source_file;
 mod stdin;
+mod together;
 mod tree;
 mod zip;
 

@@ -4,17 +4,19 @@ use std::convert::Infallible;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::job::Job;
 use super::parallel::{Observer, process_all};
 use super::pass::{self, FileSet};
-use super::{archives, commit, program, source_file, zip};
+use super::{archives, commit, program, source_file, together, zip};
 use crate::plain::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, Role, choose};
 use crate::report::{Code, Diagnostic, Problem, Report};
 use crate::rewrite::{Outcome, Untouched};
-use crate::write::Destination;
+use crate::write::{Destination, Transaction};
 
 pub fn run(
     project: &mut Project,
@@ -29,12 +31,21 @@ pub fn run(
     project.archives =
         files.iter().filter(|file| file.role == Role::Archive).map(Choice::path).collect();
     let is_plain = program::is_wanted(options, project, &files);
-    let destination = if options.writes() { Destination::InPlace } else { Destination::Nowhere };
+    let transaction = (is_plain && options.writes()).then(Transaction::default);
+    let destination = match &transaction {
+        Some(transaction) => Destination::Together(transaction),
+        None if options.writes() => Destination::InPlace,
+        None => Destination::Nowhere,
+    };
     let mut job = Job::new(options, project.tree, project, destination);
-    let Ok(outcome) =
-        pass::run(&mut job, &mut InPlace { project, files: &files, is_plain, observer });
+    let mut set =
+        InPlace { project, files: &files, is_plain, transaction: transaction.as_ref(), observer };
+    let Ok(outcome) = pass::run(&mut job, &mut set);
     let mut report = outcome.report;
     report.diagnostics.extend(diagnostics);
+    if let Some(transaction) = &transaction {
+        together::commit(transaction, project, &mut report);
+    }
     report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));
     if job.plain.ends_need_for_hook && !report.has_errors() {
         report.diagnostics.extend(program::unused_requirements(project, &files));
@@ -49,6 +60,7 @@ struct InPlace<'a> {
     project: &'a Project<'a>,
     files: &'a [Choice],
     is_plain: bool,
+    transaction: Option<&'a Transaction>,
     observer: &'a dyn Observer,
 }
 
@@ -61,6 +73,10 @@ impl FileSet for InPlace<'_> {
         }
         let mut sources = program::in_run(job, self.files);
         sources.extend(program::around(self.project, self.files));
+        // The decisions hold only for the text that they are about to be made from.
+        if let Some(transaction) = self.transaction {
+            sources.par_iter().for_each(|source| transaction.watch(&source.path));
+        }
         Some(sources)
     }
 

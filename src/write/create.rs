@@ -7,8 +7,13 @@ use tempfile::TempPath;
 
 use super::scratch::{Scratch, uninterrupted};
 
-/// It may be read and written by whoever may read and write its folder.
 pub fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let new = prepare(path, bytes)?;
+    uninterrupted(|| Ok(TempPath::try_from_path(&new.path)?.persist_noclobber(path)?))
+}
+
+/// Writes the new file beside `path`. It may be read and written by whoever may do so in its folder.
+pub(super) fn prepare(path: &Path, bytes: &[u8]) -> io::Result<Scratch> {
     let folder = path.parent().unwrap_or(path);
     let (scratch, mut file) = Scratch::file(folder)?;
     file.write_all(bytes)?;
@@ -19,8 +24,7 @@ pub fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
         file.set_permissions(PermissionsExt::from_mode(mode & 0o664))?;
     }
     file.sync_all()?;
-    drop(file);
-    uninterrupted(|| Ok(TempPath::try_from_path(&scratch.path)?.persist_noclobber(path)?))
+    Ok(scratch)
 }
 
 #[test]

@@ -8,6 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use super::create::create;
 use super::replace::{Original, replace};
 use super::staging::Staging;
+use super::transaction::Transaction;
 use crate::report::Problem;
 
 #[derive(Clone, Copy)]
@@ -15,6 +16,8 @@ pub enum Destination<'a> {
     /// A dry run.
     Nowhere,
     InPlace,
+    /// In place too, but only once the transaction is committed.
+    Together(&'a Transaction),
     /// At the same path below the staging folder as below `source`; without one, at its top.
     Copy {
         staging: &'a Staging,
@@ -37,6 +40,7 @@ impl Destination<'_> {
     ) -> Result<(), Problem> {
         match self {
             Self::InPlace => replace(path, original, fill),
+            Self::Together(transaction) => transaction.replace(path, original, fill),
             Self::Copy { staging, source } => staging.write(relative(path, source), path, fill),
             Self::Nowhere | Self::Archive(_) => Ok(()),
         }
@@ -47,9 +51,9 @@ impl Destination<'_> {
         let failed = |error: io::Error| Problem::io("write the file", &error);
         match (self, old) {
             (Self::Nowhere, _) => Ok(()),
-            (Self::InPlace, Some(old)) => {
+            (Self::InPlace | Self::Together(_), Some(old)) => {
                 let real = fs::canonicalize(path).map_err(failed)?;
-                replace(&real, Original::Bytes(old), |file| {
+                self.replace(&real, Original::Bytes(old), |file| {
                     io::Write::write_all(file, new).map_err(failed)
                 })
             }
@@ -58,6 +62,7 @@ impl Destination<'_> {
                 Err(_) if fs::read(path).is_ok_and(|bytes| bytes == new) => Ok(()),
                 created => created.map_err(failed),
             },
+            (Self::Together(transaction), None) => transaction.create(path, new).map_err(failed),
             (Self::Copy { staging, source }, _) => {
                 staging.make(relative(path, source), |copy| fs::write(copy, new)).map_err(failed)
             }
@@ -78,6 +83,10 @@ impl Destination<'_> {
                 Err(error) if path.exists() => Err(Problem::io("remove the file", &error)),
                 _ => Ok(()),
             },
+            Self::Together(transaction) => {
+                transaction.remove(path);
+                Ok(())
+            }
             Self::Archive(pending) => {
                 pending.lock().unwrap_or_else(PoisonError::into_inner).push((path.into(), None));
                 Ok(())

@@ -3,6 +3,7 @@
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::Path;
+use std::time::SystemTime;
 
 use super::scratch::{Scratch, uninterrupted};
 use crate::report::{Code, Problem};
@@ -11,8 +12,21 @@ use crate::report::{Code, Problem};
 #[derive(Clone, Copy)]
 pub enum Original<'a> {
     Bytes(&'a [u8]),
-    /// For a file too large to keep: its metadata from before it was read.
-    Stamp(&'a Metadata),
+    /// For a file too large to keep: its stamp from before it was read.
+    Stamp(Stamp),
+}
+
+/// A file's size and time of change. A save alters at least one of them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Stamp {
+    len: u64,
+    modified: Option<SystemTime>,
+}
+
+impl Stamp {
+    pub fn of(path: &Path) -> io::Result<Self> {
+        fs::metadata(path).map(|found| Self { len: found.len(), modified: found.modified().ok() })
+    }
 }
 
 /// Has `fill` write a new file beside `path`, then renames that over it.
@@ -21,7 +35,24 @@ pub fn replace(
     original: Original,
     fill: impl FnOnce(&mut File) -> Result<(), Problem>,
 ) -> Result<(), Problem> {
-    let failed = |action| move |error| Problem::io(action, &error);
+    let new = prepare(path, fill)?;
+    uninterrupted(|| {
+        if original.is_still_at(path)? {
+            return fs::rename(&new.path, path).map_err(failed("replace the file"));
+        }
+        // Another run may just have written the very same bytes.
+        match have_same_bytes(path, &new.path).map_err(failed("read the file"))? {
+            true => Ok(()),
+            false => Err(saved_meanwhile()),
+        }
+    })
+}
+
+/// Has `fill` write a file beside `path`, which is then ready to take its place.
+pub(super) fn prepare(
+    path: &Path,
+    fill: impl FnOnce(&mut File) -> Result<(), Problem>,
+) -> Result<Scratch, Problem> {
     let metadata = fs::metadata(path).map_err(failed("read the file"))?;
     let (scratch, mut file) = Scratch::file(path.parent().unwrap_or(path))
         .map_err(failed("write in the file's folder"))?;
@@ -32,32 +63,30 @@ pub fn replace(
     // The mode comes after the owner, since a change of owner clears the set-user-ID bit.
     file.set_permissions(metadata.permissions()).map_err(failed("keep the file's mode"))?;
     file.sync_all().map_err(failed("write the file"))?;
-    drop(file);
-    uninterrupted(|| {
-        if is_unchanged(path, original).map_err(failed("read the file"))? {
-            return fs::rename(&scratch.path, path).map_err(failed("replace the file"));
-        }
-        // Another run may just have written the very same bytes.
-        if have_same_bytes(path, &scratch.path).map_err(failed("read the file"))? {
-            return Ok(());
-        }
-        Err(Problem::new(
-            Code::Io,
-            "the file was saved after foofreeze read it, and is left as it is",
-        )
-        .help("run again"))
-    })
+    Ok(scratch)
 }
 
-fn is_unchanged(path: &Path, original: Original) -> io::Result<bool> {
-    let now = fs::metadata(path)?;
-    Ok(match original {
-        Original::Bytes(bytes) => now.len() == bytes.len() as u64 && fs::read(path)? == bytes,
-        Original::Stamp(then) => now.len() == then.len() && now.modified()? == then.modified()?,
-    })
+impl Original<'_> {
+    pub(super) fn is_still_at(self, path: &Path) -> Result<bool, Problem> {
+        let now = Stamp::of(path).map_err(failed("read the file"))?;
+        Ok(match self {
+            Self::Bytes(bytes) if now.len != bytes.len() as u64 => false,
+            Self::Bytes(bytes) => fs::read(path).map_err(failed("read the file"))? == bytes,
+            Self::Stamp(then) => now == then,
+        })
+    }
 }
 
-fn have_same_bytes(a: &Path, b: &Path) -> io::Result<bool> {
+pub(super) fn failed(action: &str) -> impl Fn(io::Error) -> Problem {
+    move |error| Problem::io(action, &error)
+}
+
+pub(super) fn saved_meanwhile() -> Problem {
+    Problem::new(Code::Io, "the file was saved after foofreeze read it, and is left as it is")
+        .help("run again")
+}
+
+pub(super) fn have_same_bytes(a: &Path, b: &Path) -> io::Result<bool> {
     use io::{BufRead, BufReader};
     let (mut a, mut b) = (BufReader::new(File::open(a)?), BufReader::new(File::open(b)?));
     loop {

@@ -1,13 +1,15 @@
-//! A scratch file or folder: it is removed when dropped, and on Ctrl-C.
+//! A scratch file or folder: it is removed when dropped, and when a signal ends the run.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once, PoisonError, RwLock};
 
+use super::signals;
 use crate::project::SCRATCH_NAME;
 
-static LIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static LIVE: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 /// Shared by the steps that must not be cut short. An interrupt takes it for good.
 static GATE: RwLock<()> = RwLock::new(());
 
@@ -15,24 +17,18 @@ const INTERRUPTED: i32 = 130;
 
 /// Runs a short step wholly before an interrupt is handled, or not at all. Calls must not nest.
 pub fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {
-    static HANDLERS: Once = Once::new();
-    HANDLERS.call_once(|| {
-        // Without a handler the run still works; an interrupt just leaves its scratch behind.
-        let _ = ctrlc::set_handler(|| {
-            let _closed = GATE.write();
-            LIVE.lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .iter()
-                .for_each(|path| remove(path));
-            std::process::exit(INTERRUPTED);
-        });
-        // A write past the file size limit must fail, not kill the process.
-        #[cfg(unix)]
-        let _ =
-            signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
-    });
+    static HANDLER: Once = Once::new();
+    // Without a handler the run still works. An interrupt then ends it as SIGKILL would.
+    HANDLER.call_once(|| _ = signals::on_interrupt(clean_up_and_exit));
     let _open = GATE.read();
     step()
+}
+
+fn clean_up_and_exit() {
+    let _closed = GATE.write();
+    let live = LIVE.lock().unwrap_or_else(PoisonError::into_inner);
+    live.iter().for_each(|path| remove(path));
+    std::process::exit(INTERRUPTED);
 }
 
 pub struct Scratch {
@@ -47,12 +43,26 @@ impl Scratch {
         })
     }
 
+    /// A second name for a file, or a copy of it where the disk has no hard links.
+    pub fn twin_of(file: &Path) -> io::Result<Self> {
+        let folder = file.parent().unwrap_or(file);
+        let link = || {
+            let linked = builder().make_in(folder, |path| fs::hard_link(file, path))?;
+            io::Result::Ok(Self::register(linked.keep()?.1))
+        };
+        uninterrupted(link).or_else(|_| {
+            let (copy, _) = Self::file(folder)?;
+            uninterrupted(|| fs::copy(file, &copy.path))?;
+            Ok(copy)
+        })
+    }
+
     pub fn folder(beside: &Path) -> io::Result<Self> {
         uninterrupted(|| Ok(Self::register(builder().tempdir_in(beside).map_err(plain)?.keep())))
     }
 
     fn register(path: PathBuf) -> Self {
-        LIVE.lock().unwrap_or_else(PoisonError::into_inner).push(path.clone());
+        LIVE.lock().unwrap_or_else(PoisonError::into_inner).insert(path.clone());
         Self { path }
     }
 }
@@ -60,7 +70,7 @@ impl Scratch {
 impl Drop for Scratch {
     fn drop(&mut self) {
         remove(&self.path);
-        LIVE.lock().unwrap_or_else(PoisonError::into_inner).retain(|path| *path != self.path);
+        LIVE.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.path);
     }
 }
 

@@ -25,3 +25,4 @@ mod sdists;
 #[path = "../support/mod.rs"]
 mod support;
 mod syntax;
+mod together;

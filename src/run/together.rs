@@ -1,0 +1,30 @@
+//! `--plain` decides for all files together, so a run in place writes all of them or none.
+
+use rustc_hash::FxHashSet;
+
+use crate::project::Scope;
+use crate::report::{Code, Diagnostic, Report};
+use crate::write::Transaction;
+
+/// Replaces the files that the run has prepared. If that fails, the report keeps only its errors,
+/// since the rest speaks of changes that were not made.
+pub fn commit(transaction: &Transaction, scope: &dyn Scope, report: &mut Report) {
+    if is_complete(report) {
+        let Err(refusals) = transaction.commit() else { return };
+        let errors = refusals.into_iter().map(|(path, problem)| problem.in_file(scope.show(&path)));
+        report.diagnostics.extend(errors);
+    }
+    report.is_withheld = !report.changed.is_empty();
+    report.forget_changes();
+    report.diagnostics.retain(Diagnostic::is_error);
+}
+
+/// Whether each file could be read, and each new ordinary import is ready to be written. An error
+/// such as `syntax` does not count: the decisions allow for a file that stays as it is.
+fn is_complete(report: &Report) -> bool {
+    let prepared = FxHashSet::from_iter(report.changed.iter().map(String::as_str));
+    let own_imports = report.imports.iter().filter(|import| import.distribution.is_none());
+    let mut converted = own_imports.filter(|import| import.module.is_some());
+    converted.all(|import| prepared.contains(&*import.file))
+        && !report.diagnostics.iter().any(|diagnostic| diagnostic.problem.code == Code::Io)
+}
