@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use super::candidates::{is_frozen, is_source};
 use super::job::Job;
 use super::requirements::{self, Rewritten};
+use crate::format::loader_file;
 use crate::plain::ProgramFile;
 use crate::project::settings::Options;
 use crate::project::tree::{Folder, Type};
@@ -55,8 +56,9 @@ pub fn others(project: &Project, files: &[Choice], walked: &[PathBuf]) -> Vec<Ch
         return Vec::new();
     }
     let taken = FxHashSet::from_iter(files.iter().map(|file| &file.shown));
-    let mut others =
-        Vec::from_iter(sources_around(project, files).filter(|it| !taken.contains(&it.shown)));
+    // A shared loader has no imports of its own, and the run may just have removed it.
+    let is_other = |it: &Choice| !taken.contains(&it.shown) && !loader_file::is_name(&it.name);
+    let mut others = Vec::from_iter(sources_around(project, files).filter(is_other));
     project::sort(&mut others);
     others
 }
