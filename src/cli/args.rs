@@ -76,6 +76,9 @@ pub struct Args {
     /// Let --out replace a folder that is not empty
     #[arg(long, help_heading = "Modes")]
     clean: bool,
+    /// With --out, also copy what the source imports from outside itself
+    #[arg(long, help_heading = "Modes")]
+    bundle: bool,
 
     /// Leave out the files that match, as in .gitignore; repeatable
     #[arg(long, value_name = "GLOB", help_heading = "Files")]
@@ -112,7 +115,7 @@ pub struct Args {
     /// Print errors only
     #[arg(long, short, conflicts_with = "verbose", help_heading = "Output")]
     quiet: bool,
-    /// Also print where each import leads
+    /// Also print where each import leads, and every file that changes
     #[arg(long, short, help_heading = "Output")]
     verbose: bool,
 
@@ -187,6 +190,7 @@ impl Args {
             refresh: self.refresh,
             out: self.out.clone(),
             clean: self.clean,
+            bundle: self.bundle,
             format: self.format,
             color: self.color,
             quiet: self.quiet,
@@ -216,6 +220,7 @@ impl Args {
                 "--plain has no revert; use version control to go back",
             ),
             (self.clean && !copies, "--clean needs --out DIR"),
+            (self.bundle && !copies, "--bundle needs --out DIR"),
             (piped && self.paths.len() > 1, "- (standard input) must be the only PATH"),
             (piped && copies, "standard input cannot be copied with --out"),
             (

@@ -13,6 +13,8 @@ use crate::report::{self, Report, Severity};
 struct JsonReport<'a> {
     version: u32,
     changed: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bundled: Option<&'a [String]>,
     imports: Vec<JsonImport<'a>>,
     diagnostics: Vec<JsonDiagnostic<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -60,6 +62,7 @@ pub fn write(
     let document = JsonReport {
         version: 1,
         changed: &report.changed,
+        bundled: (settings.bundle && settings.out.is_some()).then_some(&report.bundled),
         imports: report.imports.iter().map(|found| import(found, settings.list)).collect(),
         diagnostics: report.diagnostics.iter().map(diagnostic).collect(),
         diff: settings.diff.then(|| String::from_utf8_lossy(diff)),

@@ -1,6 +1,7 @@
 //! What the search and the rewrite ask about the files around an importer. The project on the disk,
 //! a copy made with `--out`, and a wheel or an sdist each answer in their own way.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -12,8 +13,10 @@ use crate::project::tree::Folder;
 pub enum Outside {
     Ignored,
     BeyondRoot,
-    /// It is in the project, but not in the copy that is being made.
+    /// It is in the project, but the copy that is being made leaves it out.
     LeftOut,
+    /// It is in the project, but not in the folder that is being copied.
+    BeyondSource,
 }
 
 impl Outside {
@@ -23,6 +26,7 @@ impl Outside {
             Self::Ignored => "ignored by git",
             Self::BeyondRoot => "outside the project's root",
             Self::LeftOut => "left out of the copy",
+            Self::BeyondSource => "outside the folder that is copied",
         }
     }
 
@@ -31,6 +35,7 @@ impl Outside {
             Self::Ignored => "stop ignoring it, or pass --no-ignore",
             Self::BeyondRoot => "move it into the project, or widen the project with --root",
             Self::LeftOut => "copy a folder that holds it, and do not exclude it",
+            Self::BeyondSource => "pass --bundle to bring it along, or copy a folder that holds it",
         }
     }
 }
@@ -72,6 +77,11 @@ pub enum GitMode {
 pub trait Scope: Sync {
     /// A path as reports show it.
     fn show(&self, path: &Path) -> String;
+
+    /// The file on the disk that a path stands for. The two differ only in a bundle.
+    fn on_disk<'p>(&self, path: &'p Path) -> Cow<'p, Path> {
+        path.into()
+    }
 
     fn settings(&self, from: &Arc<Folder>) -> Arc<CodeSettings>;
 

@@ -77,8 +77,8 @@ impl Code {
             Self::Ambiguous => (
                 "ambiguous",
                 Error,
-                "The match that wins is not in the project, and shadows one that is.",
-                "Delete or hide the winner, or bring it into the project.",
+                "A clean clone or a bundle would find another file than this checkout does.",
+                "Delete, hide or rename one of the two files.",
             ),
             Self::Syntax => (
                 "syntax",
@@ -186,8 +186,8 @@ impl Code {
             Self::LeftOut => (
                 "left-out",
                 Warning,
-                "The copy of a package lacks a module that git ignores.",
-                "Track the module, or pass --no-ignore.",
+                "A copy lacks a module that its code may need.",
+                "Track the module, or import it through FooFinder.",
             ),
             Self::LoaderPlace => (
                 "loader-place",

@@ -27,9 +27,9 @@ impl Resolver<'_> {
             return Some(tracked.clone());
         }
         if let Some(outside) = outside {
-            let rival = losers.iter().find(|found| {
-                outside != Outside::LeftOut && self.outside(importer, found).is_none()
-            });
+            let is_in_clones = matches!(outside, Outside::LeftOut | Outside::BeyondSource);
+            let rival =
+                losers.iter().find(|it| !is_in_clones && self.outside(importer, it).is_none());
             resolution.problems.push(self.not_a_member(&winner, outside, rival));
         }
         if self.lists_shadows {

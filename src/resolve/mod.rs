@@ -91,6 +91,9 @@ pub struct Resolver<'a> {
     lists_shadows: bool,
     /// The run is part of a commit, in which untracked files have no part.
     prefers_tracked: bool,
+    /// Whether an attribute of a reference also gets the file of that name, for when the reference is
+    /// half run. Finding that there is none means listing every folder below the reference.
+    pub finds_fallbacks: bool,
     bindings: Memo<OsString, Arc<Bindings>>,
     archives: Memo<OsString, Arc<Result<archive::ZipContents, Problem>>>,
     catalogs: Memo<OsString, Arc<hints::Catalog>>,
@@ -106,6 +109,7 @@ impl<'a> Resolver<'a> {
             search: Search::new(tree),
             lists_shadows,
             prefers_tracked: settings.refresh,
+            finds_fallbacks: true,
             bindings,
             archives,
             catalogs,

@@ -36,7 +36,9 @@ impl Resolver<'_> {
         let bound = bindings.bound(name);
         if bound == Bound::Surely {
             // The file serves only if the attribute is absent after all, as in a circular import.
-            resolution.file = below.find(|found| self.outside(importer, found).is_none());
+            if self.finds_fallbacks {
+                resolution.file = below.find(|found| self.outside(importer, found).is_none());
+            }
             if self.lists_shadows
                 && let Some(found) = &resolution.file
             {

@@ -10,7 +10,8 @@ use crate::rewrite::Outcome;
 use crate::write::{Original, Stamp};
 
 pub fn process(job: &Job, path: &Path, role: Role) -> Result<Outcome, Problem> {
-    let stamp = Stamp::of(path).map_err(|error| Problem::io("read the archive", &error))?;
+    let stamp = Stamp::of(&job.resolver.scope.on_disk(path))
+        .map_err(|error| Problem::io("read the archive", &error))?;
     let (repack, mut outcome) = match role {
         Role::Wheel => distribution::wheel::rewrite(job, path)?,
         Role::Sdist | Role::ZipSdist => distribution::sdist::rewrite(job, path, role)?,

@@ -12,8 +12,10 @@ use crate::source::find::is_frozen_script;
 
 /// Whether a run would take the file as Python source. One that cannot be read would be an error.
 pub fn is_source(scope: &dyn Scope, choice: &Choice) -> bool {
-    let starts_as_script =
-        || File::open(choice.path()).and_then(|mut file| starts_as_python(&mut file, choice.role));
+    let starts_as_script = || {
+        File::open(scope.on_disk(&choice.path()))
+            .and_then(|mut file| starts_as_python(&mut file, choice.role))
+    };
     match choice.role {
         Role::Source(_) => true,
         Role::PerhapsScript => {

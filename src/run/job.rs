@@ -46,7 +46,7 @@ impl<'a> Job<'a> {
     pub fn rewrite_choice(&self, choice: &Choice, bytes: &[u8]) -> Transformed {
         let file = choice.path();
         self.rewrite(bytes, &self.source(choice, &file), || {
-            path::relative(&file, &self.options.cwd)
+            path::relative(&self.resolver.scope.on_disk(&file), &self.options.cwd)
         })
     }
 

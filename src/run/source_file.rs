@@ -41,7 +41,7 @@ pub fn process(job: &Job, choice: &Choice, buffer: &mut Vec<u8>) -> Result<Outco
     if choice.role == Role::PerhapsScript && !is_executable(job.resolver.scope, &path) {
         return Ok(Outcome::default());
     }
-    let mut file = match File::open(&path) {
+    let mut file = match File::open(job.resolver.scope.on_disk(&path)) {
         // Another run has removed this shared loader since the walk.
         Err(error) if error.kind() == ErrorKind::NotFound && loader_file::is_name(&choice.name) => {
             return Ok(Outcome::default());

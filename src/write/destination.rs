@@ -9,6 +9,7 @@ use super::create::create;
 use super::replace::{Original, replace};
 use super::staging::Staging;
 use super::transaction::Transaction;
+use crate::project::Scope;
 use crate::report::Problem;
 
 #[derive(Clone, Copy)]
@@ -22,6 +23,8 @@ pub enum Destination<'a> {
     Copy {
         staging: &'a Staging,
         source: Option<&'a Path>,
+        /// It knows the file on the disk whose mode a copy gets.
+        scope: &'a dyn Scope,
     },
     /// The files are members of an archive, whose repack takes them from here.
     Archive(&'a PendingFiles),
@@ -41,7 +44,9 @@ impl Destination<'_> {
         match self {
             Self::InPlace => replace(path, original, fill),
             Self::Together(transaction) => transaction.replace(path, original, fill),
-            Self::Copy { staging, source } => staging.write(relative(path, source), path, fill),
+            Self::Copy { staging, source, scope } => {
+                staging.write(relative(path, source), &scope.on_disk(path), fill)
+            }
             Self::Nowhere | Self::Archive(_) => Ok(()),
         }
     }
@@ -63,7 +68,7 @@ impl Destination<'_> {
                 created => created.map_err(failed),
             },
             (Self::Together(transaction), None) => transaction.create(path, new).map_err(failed),
-            (Self::Copy { staging, source }, _) => {
+            (Self::Copy { staging, source, .. }, _) => {
                 staging.make(relative(path, source), |copy| fs::write(copy, new)).map_err(failed)
             }
             (Self::Archive(pending), _) => {

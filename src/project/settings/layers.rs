@@ -53,6 +53,7 @@ impl<'a> Layer<'a> {
             refresh: flags.refresh || table.refresh,
             out: if names_mode { flags.out.clone() } else { below.path(&table.out) },
             clean: flags.clean || (table.clean && !self.replaces_out(below)),
+            bundle: flags.bundle || table.bundle,
             format: flags.format.or(table.format),
             color: flags.color.or(table.color),
             quiet: flags.quiet || (table.quiet && !flags.verbose),

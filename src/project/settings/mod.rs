@@ -66,6 +66,7 @@ pub struct Settings {
     pub refresh: bool,
     pub out: Option<PathBuf>,
     pub clean: bool,
+    pub bundle: bool,
     pub format: Option<ReportFormat>,
     pub color: Option<Color>,
     pub quiet: bool,

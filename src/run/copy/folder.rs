@@ -26,7 +26,6 @@ use crate::write::{Destination, Staging};
 
 pub struct FolderCopy<'a> {
     pub scope: &'a CopyScope<'a>,
-    pub source: &'a Path,
     pub items: &'a [Item],
     /// `None` in a dry run.
     pub staging: Option<&'a Staging>,
@@ -35,18 +34,19 @@ pub struct FolderCopy<'a> {
 impl FolderCopy<'_> {
     /// Rewriting comes first, so that an error is known before any data is copied.
     pub fn fill(&self, options: &Options, observer: &dyn Observer, report: &mut Report) {
-        let Self { scope, source, items, staging } = *self;
+        let Self { scope, items, staging } = *self;
         let destination = staging.map_or(Destination::Nowhere, |staging| Destination::Copy {
             staging,
-            source: Some(source),
+            source: Some(&scope.contents.source),
+            scope,
         });
-        let mut job = Job::new(options, scope.project.tree, scope, destination);
+        let mut job = Job::new(options, scope.tree, scope, destination);
         let mut choices: Vec<Choice> =
             items.iter().filter_map(|item| Choice::copied(item.clone(), scope)).collect();
         project::sort(&mut choices);
         let Ok(outcome) = pass::run(&mut job, &mut Copied { scope, files: &choices, observer });
         report.absorb(outcome.report);
-        report.diagnostics.extend(left_out::modules(scope, source, items));
+        report.diagnostics.extend(left_out::modules(scope, items));
         let mut items = without_stale_bytecode(scope, items, report);
         items.retain(|item| !report.removed.contains(&scope.show(&item.path())));
         let staging = if report.has_errors() { None } else { staging };
@@ -64,12 +64,7 @@ impl FolderCopy<'_> {
         }
         let files = items.iter().filter(|item| item.kind == Type::File && !outcome.keeps_hook);
         report.diagnostics.extend(files.filter_map(|item| {
-            requirements::unused(
-                &item.path(),
-                &*scope.project.tree.storage,
-                scope,
-                Rewritten::Shipped,
-            )
+            requirements::unused(&item.path(), &*scope.tree.storage, scope, Rewritten::Shipped)
         }));
     }
 
@@ -77,7 +72,10 @@ impl FolderCopy<'_> {
     fn copy_folder_modes(&self, staging: &Staging, report: &mut Report) {
         for item in self.items.iter().rev().filter(|item| item.kind == Type::Folder) {
             let kept = staging.make(&self.relative(item), |copy| {
-                fs::set_permissions(copy, fs::metadata(item.path())?.permissions())
+                fs::set_permissions(
+                    copy,
+                    fs::metadata(self.scope.on_disk(&item.path()))?.permissions(),
+                )
             });
             report.diagnostics.extend(kept.err().map(|error| {
                 Problem::io("copy the folder's mode", &error).in_file(self.scope.show(&item.path()))
@@ -92,7 +90,7 @@ impl FolderCopy<'_> {
             return Err(links::checked_out_as_text());
         }
         let link = (item.kind == Type::Link)
-            .then(|| links::text(&path, self.source, |real| self.scope.holds(real)))
+            .then(|| links::text(&path, self.scope.contents))
             .transpose()?;
         let Some(staging) = staging else { return Ok(()) };
         match (link, item.kind) {
@@ -102,12 +100,16 @@ impl FolderCopy<'_> {
             (_, Type::Folder) => staging
                 .make(&relative, |at| fs::create_dir_all(at))
                 .map_err(|error| Problem::io("copy the folder", &error)),
-            _ => staging.copy(&relative, &path),
+            _ => staging.copy(&relative, &self.scope.on_disk(&path)),
         }
     }
 
     fn relative(&self, item: &Item) -> PathBuf {
-        item.folder.path.strip_prefix(self.source).unwrap_or(Path::new("")).join(&*item.name)
+        item.folder
+            .path
+            .strip_prefix(&self.scope.contents.source)
+            .unwrap_or(Path::new(""))
+            .join(&*item.name)
     }
 }
 
@@ -133,7 +135,7 @@ impl FileSet for Copied<'_> {
 
     /// Each importer has reported a zip that the copy lacks.
     fn visit_zip(&mut self, job: &Job, zip: &Path) -> Outcome {
-        if !self.scope.holds(zip) {
+        if !self.scope.contents.holds(zip) {
             return Outcome::default();
         }
         match archives::process(job, zip, Role::Archive) {
@@ -157,8 +159,9 @@ fn without_stale_bytecode<'i>(
             continue;
         };
         // If the file cannot be read, copying it will say so.
-        let imports_hook = fs::read(&file).is_ok_and(|bytes| bytecode::imports_hook(&bytes));
-        if imports_hook && !scope.holds(&compiled.source) {
+        let imports_hook =
+            fs::read(scope.on_disk(&file)).is_ok_and(|bytes| bytecode::imports_hook(&bytes));
+        if imports_hook && !scope.contents.holds(&compiled.source) {
             report.diagnostics.push(bytecode::needs_hook().in_file(scope.show(&file)));
         } else if !imports_hook && !report.changed.contains(&scope.show(&compiled.source)) {
             kept.push(item);

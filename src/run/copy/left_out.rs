@@ -1,7 +1,5 @@
 //! The modules that a package has in the source and lacks in the copy, such as `_version.py`.
 
-use std::path::Path;
-
 use super::scope::CopyScope;
 use crate::project::Item;
 use crate::project::Scope;
@@ -9,14 +7,14 @@ use crate::project::tree::{Folder, INIT, Type};
 use crate::report::{Code, Diagnostic, Problem};
 
 /// What `--exclude` leaves out is meant to be, so only ignored modules are named.
-pub fn modules(scope: &CopyScope, source: &Path, items: &[Item]) -> Vec<Diagnostic> {
+pub fn modules(scope: &CopyScope, items: &[Item]) -> Vec<Diagnostic> {
     let tree = scope.project.tree;
     let is_package = |folder: &Folder| folder.get(INIT).is_some();
     let folders = items.iter().filter(|item| item.kind == Type::Folder).map(Item::path);
     let mut warnings = Vec::new();
     for package in folders
-        .chain([source.into()])
-        .map(|path| tree.folder(&path))
+        .chain([scope.contents.source.clone()])
+        .map(|path| tree.folder(&scope.on_disk(&path)))
         .filter(|folder| is_package(folder))
     {
         for entry in package.entries() {
@@ -27,14 +25,15 @@ pub fn modules(scope: &CopyScope, source: &Path, items: &[Item]) -> Vec<Diagnost
                     .extension()
                     .is_some_and(|found| ["py", "so", "pyd"].iter().any(|known| found == *known)),
             };
-            if !scope.holds(&path)
+            if scope.contents.in_copy(&path).is_none()
+                && !scope.contents.is_brought(&path)
                 && path != scope.out
                 && is_module()
                 && !scope.project.excludes(&path, is_folder)
             {
                 let problem = Problem::new(Code::LeftOut, "git ignores this module, so the copy of its package lacks it")
                     .help("if the package needs it, `git add -f` it or pass --no-ignore; if not, --exclude it");
-                warnings.push(problem.in_file(scope.show(&path)));
+                warnings.push(problem.in_file(scope.project.show(&path)));
             }
         }
     }

@@ -3,24 +3,31 @@
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
+use super::contents::Contents;
 use crate::project::tree::path;
 use crate::report::{Code, Problem, Severity};
 
-/// What the copy of `link` should say. `holds` says whether a real path is in the copy of `source`.
-pub fn text(link: &Path, source: &Path, holds: impl Fn(&Path) -> bool) -> Result<PathBuf, Problem> {
-    let written = link.read_link().map_err(|error| Problem::io("read the link", &error))?;
-    let folder = link.parent().unwrap_or(source);
-    let (mut stays, mut travels, mut at) = (written.is_relative(), true, folder.to_path_buf());
+/// What the link at this path of the copy should say.
+pub fn text(link: &Path, contents: &Contents) -> Result<PathBuf, Problem> {
+    let on_disk = contents.on_disk(link);
+    let written = on_disk.read_link().map_err(|error| Problem::io("read the link", &error))?;
+    let folder = link.parent().unwrap_or(link);
+    // Whether the written way stays below the copy's top, and meets there what it met on the disk.
+    let (mut stays, mut travels) = (written.is_relative(), true);
+    let mut at = contents.on_disk(folder).into_owned();
+    let mut in_copy = folder.to_path_buf();
     for step in written.components().filter(|step| *step != Component::CurDir) {
         at = path::follow(&at, step.as_os_str().as_encoded_bytes());
-        stays &= at.starts_with(source);
-        travels &= holds(&at);
+        in_copy = path::follow(&in_copy, step.as_os_str().as_encoded_bytes());
+        stays &= in_copy.starts_with(&contents.source) && contents.on_disk(&in_copy) == at;
+        travels &= contents.holds(&in_copy);
         // After a link, `..` goes up from where that leads.
         at = std::fs::canonicalize(&at).unwrap_or(at);
+        in_copy = contents.in_copy(&at).unwrap_or_else(|| at.clone());
     }
-    match std::fs::canonicalize(link) {
-        Ok(real) if holds(&real) && stays && travels => Ok(written),
-        Ok(real) if holds(&real) => Ok(pathdiff::diff_paths(&real, folder)
+    match std::fs::canonicalize(&on_disk).map(|real| contents.in_copy(&real)) {
+        Ok(Some(_)) if stays && travels => Ok(written),
+        Ok(Some(real)) => Ok(pathdiff::diff_paths(&real, folder)
             .filter(|way| way != Path::new(""))
             .unwrap_or_else(|| ".".into())),
         // It leads nowhere in the source either.

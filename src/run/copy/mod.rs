@@ -1,5 +1,7 @@
 //! A copy: a folder's project files, or some wheels and sdists, rewritten into the `--out` folder.
 
+mod bundle;
+mod contents;
 mod folder;
 mod left_out;
 mod links;
@@ -9,8 +11,9 @@ mod scope;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use self::contents::Contents;
 use self::folder::FolderCopy;
-use self::scope::CopyScope;
+use self::scope::{CopyScope, CopyStage};
 use super::archives;
 use super::job::Job;
 use super::parallel::{Observer, process_all};
@@ -59,16 +62,28 @@ pub fn run(
                 &mut report.diagnostics,
             );
             let staging = stage()?;
-            let scope = &CopyScope::new(project, source, &items, out);
-            let folder = FolderCopy { scope, source, items: &items, staging: staging.as_ref() };
-            folder.fill(options, observer, &mut report);
+            let contents = &Contents::new(source, &items);
+            let scope =
+                &CopyScope { project, tree: project.tree, contents, out, stage: CopyStage::Alone };
+            let folder = FolderCopy { scope, items: &items, staging: staging.as_ref() };
+            match options.settings.bundle {
+                true => bundle::fill(&folder, options, observer, &mut report),
+                false => folder.fill(options, observer, &mut report),
+            }
             (staging, fs::metadata(source).ok().map(|found| found.permissions()))
         }
         _ => {
             let distributions = distributions(project, paths, &sources, out, &mut report)?;
+            if options.flags.bundle
+                && let Some(first) = distributions.first()
+            {
+                let message = "--bundle takes a folder, since the imports of a wheel or an sdist cannot lead out of it";
+                let problem = Problem::new(Code::Unsupported, message).help("drop --bundle");
+                return Err(problem.in_file(&*first.shown).into());
+            }
             let staging = stage()?;
             let destination = staging.as_ref().map_or(Destination::Nowhere, |staging| {
-                Destination::Copy { staging, source: None }
+                Destination::Copy { staging, source: None, scope: project }
             });
             let job = Job::new(options, project.tree, project, destination);
             let outcome = process_all(&distributions, observer, |file, _| {

@@ -1,56 +1,79 @@
 //! Tells the search which files a copy holds, since each target must be among them.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use super::contents::Contents;
+use crate::project::tree::{Folder, INIT, Tree};
+use crate::project::{CodeSettings, GitMode, Outside, Project, Scope, Tracking};
 
-use crate::project::tree::{Folder, INIT, Type};
-use crate::project::{CodeSettings, GitMode, Outside, Scope, Tracking};
-use crate::project::{Item, Project};
-
+#[derive(Clone, Copy)]
 pub struct CopyScope<'a> {
     pub project: &'a Project<'a>,
-    copied: FxHashMap<PathBuf, Type>,
-    source: &'a Path,
+    /// What the search sees: the disk, or a bundle.
+    pub tree: &'a Tree,
+    pub contents: &'a Contents,
     pub out: &'a Path,
+    pub stage: CopyStage,
 }
 
-impl<'a> CopyScope<'a> {
-    pub fn new(project: &'a Project<'a>, source: &'a Path, items: &[Item], out: &'a Path) -> Self {
-        let copied = items
-            .iter()
-            .map(|item| (item.path(), item.kind))
-            .chain([(source.into(), Type::Folder)]);
-        Self { project, copied: copied.collect(), source, out }
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum CopyStage {
+    /// The source is copied by itself.
+    Alone,
+    /// `--bundle` follows the imports on the disk, so any file of the project may be a target.
+    Gathering,
+    /// `--bundle` rewrites what it has gathered.
+    Bundled,
+}
 
-    /// Whether a path exists in the copy, as an entry or behind a link that is copied.
-    pub fn holds(&self, path: &Path) -> bool {
-        self.copied.contains_key(path)
-            || path.ancestors().any(|above| self.copied.get(above) == Some(&Type::Link))
+impl CopyScope<'_> {
+    /// The folder on the disk whose settings hold in a folder of the copy. What was brought is
+    /// written as the source's top is.
+    fn governing(&self, from: &Folder) -> Arc<Folder> {
+        let is_brought = self.contents.is_brought(&from.path);
+        self.project.tree.folder(if is_brought { &self.contents.source } else { &from.path })
     }
 }
 
 impl Scope for CopyScope<'_> {
     fn show(&self, path: &Path) -> String {
-        self.project.show(path)
+        self.project.show(&self.on_disk(path))
+    }
+
+    fn on_disk<'p>(&self, path: &'p Path) -> Cow<'p, Path> {
+        self.contents.on_disk(path)
     }
 
     fn hides(&self, from: &Arc<Folder>, file: &Path) -> bool {
-        file.starts_with(self.out) || self.project.hides(from, file)
+        let file = self.on_disk(file);
+        file.starts_with(self.out) || self.project.hides(&self.governing(from), &file)
     }
 
     fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside> {
-        (!self.holds(file)).then(|| self.project.outside(from, file).unwrap_or(Outside::LeftOut))
+        if self.contents.holds(file) {
+            return None;
+        }
+        let file = &*self.on_disk(file);
+        self.project.outside(&self.governing(from), file).or_else(|| {
+            if file.starts_with(&self.contents.source) || self.project.excludes(file, false) {
+                return Some(Outside::LeftOut);
+            }
+            (self.stage != CopyStage::Gathering).then_some(Outside::BeyondSource)
+        })
     }
 
     fn tracking(&self, file: &Path) -> Tracking {
-        self.project.tracking(file)
+        match self.stage {
+            // The path in a frozen load means nothing in a bundle. Git was asked while gathering.
+            CopyStage::Bundled => Tracking::Unknown,
+            CopyStage::Alone | CopyStage::Gathering => self.project.tracking(file),
+        }
     }
 
     fn mode_unknown_to_disk(&self, file: &Path) -> Option<GitMode> {
-        self.project.mode_unknown_to_disk(file)
+        self.project.mode_unknown_to_disk(&self.on_disk(file))
     }
 
     fn is_shipped(&self) -> bool {
@@ -62,22 +85,23 @@ impl Scope for CopyScope<'_> {
     }
 
     fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder> {
-        self.project.hint_folder(from)
+        self.tree.folder(&self.project.hint_folder(&self.governing(from)).path)
     }
 
     fn settings(&self, from: &Arc<Folder>) -> Arc<CodeSettings> {
-        let mut settings = CodeSettings::clone(&self.project.settings(from));
+        let source = &self.contents.source;
+        let mut settings = CodeSettings::clone(&self.project.settings(&self.governing(from)));
         // `app --out dist/app` keeps the package's name. Any other copy is its own top.
         let keeps_name =
-            self.holds(&self.source.join(INIT)) && self.source.file_name() == self.out.file_name();
-        if !keeps_name && !settings.import_root.starts_with(self.source) {
-            settings.import_root = self.source.into();
+            self.contents.holds(&source.join(INIT)) && source.file_name() == self.out.file_name();
+        if !keeps_name && !settings.import_root.starts_with(source) {
+            settings.import_root = source.into();
         }
-        let is_copied = |folder: &PathBuf| folder.starts_with(self.source);
-        settings.top = settings.top.filter(is_copied).or_else(|| Some(self.source.into()));
+        let is_copied = |folder: &PathBuf| folder.starts_with(source);
+        settings.top = settings.top.filter(is_copied).or_else(|| Some(source.into()));
         // A loader for the whole project is one for the whole copy.
-        settings.loader_dir = settings.loader_dir.map(|dir| match self.source.starts_with(&dir) {
-            true => self.source.into(),
+        settings.loader_dir = settings.loader_dir.map(|dir| match source.starts_with(&dir) {
+            true => source.into(),
             false => dir,
         });
         Arc::new(settings)

@@ -1,0 +1,2 @@
+def send(text):
+    print(f"Sent: {text}")
