@@ -132,7 +132,8 @@ impl Repository {
     /// [`Self::tracking`]", which also reports a failure.
     pub fn surely_holds(&self, file: &Path) -> bool {
         let Answers { listings, unmatched } = &mut *self.answers();
-        if !listings.is_empty() || file.starts_with(self.top.join(".git")) {
+        let is_listed = listings.iter().any(|listing| is_within(file, &listing.below));
+        if is_listed || file.starts_with(self.top.join(".git")) {
             return false;
         }
         let ask = |checker: &Mutex<IgnoreChecker>| {
