@@ -50,10 +50,13 @@ pub fn after_writing(report: &Report, options: &Options) -> Vec<String> {
         && options.settings.out.is_none()
         && !report.changed.is_empty()
         && report.imports.iter().any(|import| import.distribution.is_none());
-    let keys = missing_keys(flags, &options.table);
+    let keys = missing_keys(flags, &options.table.clone().unwrap_or_default());
     if rewrites_source && !keys.is_empty() {
-        lines.push("\nTo keep this choice for later runs, put this in pyproject.toml:\n".into());
-        lines.push("[tool.foofreeze]".into());
+        let place = match options.table {
+            Some(_) => "[tool.foofreeze] in pyproject.toml:\n",
+            None => "the project's pyproject.toml:\n\n[tool.foofreeze]",
+        };
+        lines.push(format!("\nTo keep this choice for later runs, add this to {place}"));
         lines.extend(keys.into_iter().map(String::from));
     }
     lines

@@ -95,13 +95,13 @@ fn run(args: &Args) -> Result<ExitCode, String> {
     let nearest = Settings::nearest(&first, &cwd);
     let (table, folder, broken) = match nearest {
         // A build must write its wheel, even if the table says `check = true`.
-        _ if args.for_backend => (Settings::default(), &*cwd, None),
-        Ok(Some((table, folder))) => (table, folder, None),
-        other => (Settings::default(), &*cwd, other.err()),
+        _ if args.for_backend => (None, &*cwd, None),
+        Ok(Some((table, folder))) => (Some(table), folder, None),
+        other => (None, &*cwd, other.err()),
     };
     let flags = args.flags();
-    let settings =
-        Layer { values: &flags, folder: &cwd }.over(Layer { values: &table, folder }).values;
+    let below = Layer { values: &table.clone().unwrap_or_default(), folder };
+    let settings = Layer { values: &flags, folder: &cwd }.over(below).values;
     let input = args.input(&settings)?;
     let is_in_commit_hook = std::env::var_os("GIT_INDEX_FILE").is_some();
     let options = Options { input, cwd, flags, settings, table, is_in_commit_hook };

@@ -26,8 +26,8 @@ pub struct Options {
     pub flags: Settings,
     /// The flags over the first PATH's table. Only the keys that hold for a whole run count.
     pub settings: Settings,
-    /// The `[tool.foofreeze]` table that governs the first PATH. Without one it is empty.
-    pub table: Settings,
+    /// The `[tool.foofreeze]` table that governs the first PATH.
+    pub table: Option<Settings>,
     pub is_in_commit_hook: bool,
 }
 
