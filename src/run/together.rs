@@ -10,8 +10,8 @@ use crate::write::Transaction;
 /// since the rest speaks of changes that were not made.
 pub fn commit(transaction: &Transaction, scope: &dyn Scope, report: &mut Report) {
     if is_complete(report) {
-        let Err(refusals) = transaction.commit() else { return };
-        let errors = refusals.into_iter().map(|(path, problem)| problem.in_file(scope.show(&path)));
+        let Err(failures) = transaction.commit() else { return };
+        let errors = failures.into_iter().map(|(path, problem)| problem.in_file(scope.show(&path)));
         report.diagnostics.extend(errors);
     }
     report.is_withheld = !report.changed.is_empty();

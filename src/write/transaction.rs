@@ -22,19 +22,19 @@ pub struct Transaction(Mutex<Planned>);
 #[derive(Default)]
 struct Planned {
     /// In the order in which they are to happen: a shared loader is created before its importers.
-    steps: Vec<Step>,
+    steps: Vec<FileStep>,
     /// The files that must not change before the commit. `None` stands for one that is not there.
     stamps: FxHashMap<PathBuf, Option<Stamp>>,
 }
 
-struct Step {
+struct FileStep {
     path: PathBuf,
     /// `None` if the file is removed.
     new: Option<Scratch>,
 }
 
 /// A file, and why the commit failed on it.
-pub type Refusal = (PathBuf, Problem);
+pub type FailedFile = (PathBuf, Problem);
 
 impl Transaction {
     /// Makes the commit fail if the file changes from now on.
@@ -54,7 +54,7 @@ impl Transaction {
         if !original.is_still_at(path)? && !is_written(path, &new) {
             return Err(saved_meanwhile());
         }
-        self.planned().steps.push(Step { path: path.into(), new: Some(new) });
+        self.planned().steps.push(FileStep { path: path.into(), new: Some(new) });
         Ok(())
     }
 
@@ -62,31 +62,31 @@ impl Transaction {
         let new = create::prepare(path, bytes)?;
         let mut planned = self.planned();
         planned.stamps.insert(path.into(), None);
-        planned.steps.push(Step { path: path.into(), new: Some(new) });
+        planned.steps.push(FileStep { path: path.into(), new: Some(new) });
         Ok(())
     }
 
     pub(super) fn remove(&self, path: &Path) {
         self.watch(path);
-        self.planned().steps.push(Step { path: path.into(), new: None });
+        self.planned().steps.push(FileStep { path: path.into(), new: None });
     }
 
-    /// Takes all steps. After a refusal every file is as it was, unless its problem says otherwise.
-    pub fn commit(&self) -> Result<(), Vec<Refusal>> {
+    /// Takes all steps. After a failure every file is as it was, unless its problem says otherwise.
+    pub fn commit(&self) -> Result<(), Vec<FailedFile>> {
         let Planned { steps, stamps } = std::mem::take(&mut *self.planned());
         // Another run may just have written the very same bytes.
-        if steps.iter().all(Step::is_taken) {
+        if steps.iter().all(FileStep::is_taken) {
             return Ok(());
         }
-        let keep = |step: &Step| {
+        let keep = |step: &FileStep| {
             let old = step.path.exists().then(|| Scratch::twin_of(&step.path)).transpose();
             old.map_err(|error| {
-                vec![step.refusal("keep the old text until all are written", error)]
+                vec![step.failure("keep the old text until all are written", error)]
             })
         };
         let old_files: Vec<Option<Scratch>> = steps.iter().map(keep).collect::<Result<_, _>>()?;
         let changed = stamps.into_par_iter().filter(|(path, stamp)| Stamp::of(path).ok() != *stamp);
-        let changed: Vec<Refusal> = changed.map(|(path, _)| (path, saved_meanwhile())).collect();
+        let changed: Vec<FailedFile> = changed.map(|(path, _)| (path, saved_meanwhile())).collect();
         if !changed.is_empty() {
             return Err(changed);
         }
@@ -98,18 +98,18 @@ impl Transaction {
     }
 }
 
-fn take_all(steps: &[Step], old_files: &[Option<Scratch>]) -> Result<(), Vec<Refusal>> {
+fn take_all(steps: &[FileStep], old_files: &[Option<Scratch>]) -> Result<(), Vec<FailedFile>> {
     for (taken, step) in steps.iter().enumerate() {
         let Err(error) = put(&step.path, &step.new) else { continue };
-        let mut refusals = vec![step.refusal("replace the file", error)];
+        let mut failures = vec![step.failure("replace the file", error)];
         for (step, old) in steps[..taken].iter().zip(old_files).rev() {
             if let Err(error) = put(&step.path, old) {
                 let problem = failed("undo the change to this file")(error)
                     .help("restore it from version control");
-                refusals.push((step.path.clone(), problem));
+                failures.push((step.path.clone(), problem));
             }
         }
-        return Err(refusals);
+        return Err(failures);
     }
     Ok(())
 }
@@ -126,7 +126,7 @@ fn is_written(path: &Path, new: &Scratch) -> bool {
     have_same_bytes(path, &new.path).unwrap_or(false)
 }
 
-impl Step {
+impl FileStep {
     fn is_taken(&self) -> bool {
         match &self.new {
             Some(new) => is_written(&self.path, new),
@@ -134,7 +134,7 @@ impl Step {
         }
     }
 
-    fn refusal(&self, action: &str, error: io::Error) -> Refusal {
+    fn failure(&self, action: &str, error: io::Error) -> FailedFile {
         (self.path.clone(), Problem::io(action, &error))
     }
 }

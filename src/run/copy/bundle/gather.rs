@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::part::Part;
+use super::part::BundlePart;
 use crate::project::settings::Options;
 use crate::project::tree::{INIT, Type};
 use crate::project::{self, Choice, Item, Project, Purpose, Scope, walk};
@@ -93,7 +93,7 @@ impl<'a> Gatherer<'a> {
             if tree.real(target).starts_with(&self.contents.source) {
                 continue;
             }
-            let part = Part::of(tree, &self.contents.source, target);
+            let part = BundlePart::of(tree, &self.contents.source, target);
             if self.contents.in_copy(&part.origin).is_some() {
                 continue;
             }
@@ -115,7 +115,7 @@ impl<'a> Gatherer<'a> {
         }
     }
 
-    fn take_name(&mut self, part: &Part) -> Result<(), Problem> {
+    fn take_name(&mut self, part: &BundlePart) -> Result<(), Problem> {
         let clash = |other: &str| {
             let own = self.project.show(&part.origin);
             let message = format!("{own} and {other} would have one name at the top of the bundle");
@@ -138,7 +138,7 @@ impl<'a> Gatherer<'a> {
         Ok(())
     }
 
-    fn lone_init(&self, part: &Part) -> Option<Diagnostic> {
+    fn lone_init(&self, part: &BundlePart) -> Option<Diagnostic> {
         if !part.origin.ends_with(INIT) {
             return None;
         }

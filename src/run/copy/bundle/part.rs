@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::project::tree::{INIT, Tree, Type};
 
 #[derive(PartialEq, Debug)]
-pub struct Part {
+pub struct BundlePart {
     /// Its real path on the disk.
     pub origin: PathBuf,
     pub kind: Type,
@@ -14,7 +14,7 @@ pub struct Part {
     pub name: OsString,
 }
 
-impl Part {
+impl BundlePart {
     /// `target` is a file as the search found it, whose real path lies outside `source`.
     pub fn of(tree: &Tree, source: &Path, target: &Path) -> Self {
         let real = tree.real(target);
@@ -56,7 +56,7 @@ fn a_target_comes_in_the_outermost_package_that_does_not_hold_the_source() {
         ("/p/lib/db/__init__.py", "/p/lib/db", Type::Folder, "db"),
         ("/p/__init__.py", "/p/__init__.py", Type::File, "p.py"),
     ] {
-        let part = Part::of(&tree, Path::new("/p/api"), Path::new(target));
-        assert_eq!(part, Part { origin: origin.into(), kind, name: name.into() });
+        let part = BundlePart::of(&tree, Path::new("/p/api"), Path::new(target));
+        assert_eq!(part, BundlePart { origin: origin.into(), kind, name: name.into() });
     }
 }
