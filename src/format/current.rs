@@ -9,8 +9,8 @@
 //! del _foofreeze_loader
 //! ```
 //!
-//! The header declares the function's optional sections. Of its body, only the strings that hold
-//! paths are read back. Formats 2 to 4 had these statements inline, so this reads those as well.
+//! The header declares the function's optional sections. Its body gives the strings that hold paths,
+//! and the names that it defines. Formats 2 to 4 had these statements inline, so this reads those as well.
 
 use super::form::{Features, Form};
 use super::header::Header;
@@ -18,7 +18,7 @@ use super::names::{FUNCTION, is_handle};
 use super::part::Part;
 use super::paths::{Anchor, Root};
 use super::sections::Sections;
-use super::{fetch, inline, top_level, twin};
+use super::{definitions, fetch, inline, top_level, twin};
 use crate::report::Problem;
 use crate::syntax::{Outline, Token, TokenKind, Tokens};
 
@@ -29,9 +29,15 @@ const DECLARATION: &str = "  # type: ...  # type: ignore[misc]  # pyright: ignor
 impl Form {
     /// What [`Self::text`] is read back as.
     pub fn parts(&self, features: &Features) -> Vec<Part> {
+        let needed =
+            if self.home().is_some() { Vec::new() } else { inline::needed_names(features) };
         let mut parts = vec![
             Part::Header(self.header(features)),
-            Part::Function { form: self.clone(), root: features.root.clone() },
+            Part::Function {
+                form: self.clone(),
+                root: features.root.clone(),
+                provides: Some(needed),
+            },
             Part::Handle(self.handle()),
             Part::Cleanup,
         ];
@@ -84,7 +90,9 @@ pub(super) fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, 
 fn read_function(outline: &Outline, first: usize) -> Result<Option<Part>, Problem> {
     let last = outline.after_block(first) - 1;
     let returned = Tokens::of_line(outline, last)?;
-    let form = if returned.iter().any(fetch::names_key) {
+    let first_test = (first..last).find(|&line| outline.first_word(line) == "if").unwrap_or(last);
+    let names_key = |tokens: &[Token]| tokens.iter().any(fetch::names_key);
+    let form = if names_key(&returned) || names_key(&Tokens::of_line(outline, first_test)?) {
         let Some(home) = fetch::read_function(outline, first..last)? else { return Ok(None) };
         Form::Shared(home)
     } else {
@@ -98,7 +106,20 @@ fn read_function(outline: &Outline, first: usize) -> Result<Option<Part>, Proble
             Form::Inline
         }
     };
-    Ok(Some(Part::Function { form, root: Root::read(&returned) }))
+    let provides = provided_names(outline, first, last);
+    Ok(Some(Part::Function { form, root: Root::read(&returned), provides }))
+}
+
+/// `None` if the function on the lines from `first` to `last` cannot run.
+fn provided_names(outline: &Outline, first: usize, last: usize) -> Option<Vec<&'static str>> {
+    if outline.lines[last].depth != 1 || outline.first_word(last) != "return" {
+        return None;
+    }
+    let text = &outline.text[outline.lines[first].start()..outline.lines[last].end()];
+    let defined = definitions::of_whole_code(&Outline::new(text, outline.dialect).ok()?)?;
+    let mut names = inline::needed_names(&Features::all());
+    names.retain(|name| defined.contains(*name));
+    Some(names)
 }
 
 #[cfg(test)]
@@ -121,8 +142,8 @@ mod tests {
             let root = all.then(|| Root::at(Some(2)));
             let features = Features { sections, root, flag_import: all };
             let mut text = form.text(&features, all);
-            for local in ["package =", "folder", "here", "_search", "_find_notebook", "member"] {
-                text = text.replace(local, &format!("other{local}"));
+            for local in ["folder", "here", "_lock", "_find_notebook"] {
+                text = text.replace(local, &format!("{local}_renamed"));
             }
             let found = Loader::find(&Outline::new(&text, Dialect::Python).unwrap()).unwrap();
             assert!(found.consists_of(&form.parts(&features)), "{text}");

@@ -20,6 +20,14 @@ pub struct Features {
     pub flag_import: bool,
 }
 
+impl Features {
+    /// Those of a loader that has every optional line.
+    pub(super) fn all() -> Self {
+        let sections = Sections { packages: true, references: true, archives: true, search: true };
+        Self { sections, root: None, flag_import: false }
+    }
+}
+
 impl Form {
     /// The variable that calls go through.
     pub fn handle(&self) -> String {

@@ -49,6 +49,18 @@ pub(super) fn function(features: &Features, anchor: Option<&Anchor>, ascii: bool
     )
 }
 
+/// The names that a stored loader must define to have these features. Every text of this format
+/// spells them so.
+pub(super) fn needed_names(features: &Features) -> Vec<&'static str> {
+    let Sections { packages, references, archives, search } = features.sections;
+    let mut names = vec!["self.__init__", "self.load"];
+    names.extend(packages.then_some("_names_in_package"));
+    names.extend(references.then_some("self.member"));
+    names.extend(archives.then_some("self.unzip"));
+    names.extend(search.then_some("self._search"));
+    names
+}
+
 /// The attribute of the shared state that holds the `Loader` class with these sections, such as
 /// `loader_5pr` for packages and references.
 fn class_name(sections: Sections) -> String {

@@ -1,8 +1,9 @@
 //! The loader that a text already has, in any format.
 //!
 //! It is known by its header and the names of its top-level statements. Their bodies are not
-//! compared, because formatters and linters may restyle them.
+//! compared with today's, because formatters and linters may restyle them.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::ops::Range;
 
@@ -12,10 +13,10 @@ use super::names::PREFIX;
 use super::part::Part;
 use super::paths::{Anchor, Home};
 use super::sections::Sections;
-use super::{current, format1, format2, format3, twin};
+use super::{conflicts, current, format1, format2, format3, twin};
 use crate::report::Problem;
-use crate::syntax::Outline;
-use crate::text::{line_before, line_end, line_start, newline_len};
+use crate::syntax::{Conflict, Outline};
+use crate::text::{blank_out, line_before, line_end, line_start, newline_len};
 
 pub struct Piece {
     pub part: Part,
@@ -27,6 +28,7 @@ pub struct Piece {
 pub struct Loader {
     /// In the order of the text.
     pub pieces: Vec<Piece>,
+    has_conflicts: bool,
 }
 
 impl Loader {
@@ -41,6 +43,20 @@ impl Loader {
 
     /// [`Self::find`], for a caller who already has the lines that hold [`Self::MARK`].
     pub fn among(outline: &Outline, marked: &[usize]) -> Result<Self, Problem> {
+        let loader = Self::read(outline, marked)?;
+        if outline.conflicts.is_empty() {
+            return Ok(loader);
+        }
+        conflicts::check_are_in_loader(outline, &loader)?;
+        let unread = outline.conflicts.iter().flat_map(Conflict::around_ours);
+        let unread = unread.filter(|range| !range.is_empty());
+        let mut pieces = loader.pieces;
+        pieces.extend(unread.map(|range| Piece { part: Part::Conflict, range }));
+        Ok(Self { has_conflicts: true, ..Self::of_pieces(pieces) })
+    }
+
+    /// The pieces among the outline's lines, without regard to merge conflicts.
+    pub(super) fn read(outline: &Outline, marked: &[usize]) -> Result<Self, Problem> {
         let mut pieces = headers(outline)?;
         for &line in marked.iter().filter(|&&line| outline.lines[line].depth == 0) {
             let code = outline.code(line);
@@ -53,10 +69,14 @@ impl Loader {
                     .push(Piece { part: Part::FlagImport, range: whole_statement(outline, line) });
             }
         }
+        Ok(Self::of_pieces(pieces))
+    }
+
+    fn of_pieces(mut pieces: Vec<Piece>) -> Self {
         pieces.sort_by_key(|piece| piece.range.start);
-        // A header that has strayed into a function goes with that function.
+        // A header or a conflict inside another piece goes with that piece.
         pieces.dedup_by(|later, earlier| later.range.start < earlier.range.end);
-        Ok(Self { pieces })
+        Self { pieces, has_conflicts: false }
     }
 
     pub fn covers(&self, offset: usize) -> bool {
@@ -71,8 +91,25 @@ impl Loader {
     /// Whether the loader is made of just these parts. A sorter may have moved the import.
     pub fn consists_of(&self, parts: &[Part]) -> bool {
         let is_fixed = |part: &&Part| **part != Part::FlagImport;
-        self.pieces.len() == parts.len()
-            && self.parts().filter(is_fixed).eq(parts.iter().filter(is_fixed))
+        let mut pairs = self.parts().filter(is_fixed).zip(parts.iter().filter(is_fixed));
+        !self.has_conflicts
+            && self.pieces.len() == parts.len()
+            && self.parts().filter(is_fixed).count() == parts.iter().filter(is_fixed).count()
+            && pairs.all(|(stored, wanted)| stored.serves_as(wanted))
+    }
+
+    /// Whether the loader cannot run, and perhaps does not even parse.
+    pub fn is_damaged(&self) -> bool {
+        self.has_conflicts
+            || self.parts().any(|part| matches!(part, Part::Function { provides: None, .. }))
+    }
+
+    /// What must parse before a run may change `text`: all of it but a damaged loader.
+    pub fn without_damage<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        match self.is_damaged() {
+            true => blank_out(text, self.pieces.iter().map(|piece| piece.range.clone())).into(),
+            false => text.into(),
+        }
     }
 
     pub fn has_handle(&self) -> bool {

@@ -4,10 +4,13 @@ use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::sync::LazyLock;
 
+use super::form::Features;
 use super::header::{Header, VERSION};
 use super::loader::Loader;
+use super::names::FUNCTION;
 use super::paths::is_loader_module;
 use super::sections::{self, Sections};
+use super::{definitions, inline};
 use crate::report::Problem;
 use crate::syntax::{Dialect, Outline};
 
@@ -22,11 +25,15 @@ pub fn is_name(name: &OsStr) -> bool {
 
 /// It has every section, so it does not depend on its importers.
 pub fn text(serves_all_below: bool) -> String {
+    first_lines(serves_all_below) + &SOURCE
+}
+
+fn first_lines(serves_all_below: bool) -> String {
     let mark = match serves_all_below {
         true => format!("{LOADER_DIR_MARK}. Every importer below this folder uses this file.\n"),
         false => String::new(),
     };
-    Header::current(Sections::default()).write() + &mark + &SOURCE
+    Header::current(Sections::default()).write() + &mark
 }
 
 /// What stands under a shared loader's name.
@@ -56,21 +63,26 @@ impl FileState {
         if let Err(problem) = header.check_is_known() {
             return Self::Newer(problem);
         }
-        let before_source = text.strip_suffix(SOURCE.as_str());
-        let serves_all_below = before_source.unwrap_or(text).contains(LOADER_DIR_MARK);
-        let (current, stale) =
-            (Self::Current { serves_all_below }, Self::Stale { serves_all_below });
-        if header.version == VERSION && before_source.is_some() {
-            return current;
+        // The quick way, for today's text as it was written.
+        for serves_all_below in [false, true] {
+            if text.strip_suffix(SOURCE.as_str()) == Some(&first_lines(serves_all_below)) {
+                return Self::Current { serves_all_below };
+            }
         }
-        let Ok(outline) = Outline::new(text, Dialect::Python) else { return stale };
-        if Loader::find(&outline).is_ok_and(|loader| loader.has_handle()) {
+        let outline = Outline::new(text, Dialect::Python);
+        let is_importer = match outline.as_ref().map(Loader::find) {
+            Ok(Ok(loader)) => loader.has_handle(),
+            _ => text.contains(&format!("del {FUNCTION}")),
+        };
+        let serves_all_below = text.contains(LOADER_DIR_MARK);
+        if is_importer {
             // A module of the user's that happens to have such a name, and was frozen.
-            return Self::Foreign;
+            Self::Foreign
+        } else if header.version == VERSION && outline.is_ok_and(|outline| is_whole(&outline)) {
+            Self::Current { serves_all_below }
+        } else {
+            Self::Stale { serves_all_below }
         }
-        let is_whole = Outline::new(&SOURCE, Dialect::Python)
-            .is_ok_and(|source| statements(&source).eq(statements(&outline)));
-        if header.version == VERSION && is_whole { current } else { stale }
     }
 
     /// Whether this release may remove the file.
@@ -87,12 +99,12 @@ impl FileState {
     }
 }
 
-/// The first word of each statement that is no import, which a formatter leaves as it is. Only the
-/// top level and the last line count, since a linter may rewrite the bodies of functions.
-fn statements<'a>(outline: &'a Outline) -> impl Iterator<Item = &'a str> {
-    let count = outline.lines.len();
-    let lines = (0..count).filter(move |&line| outline.lines[line].depth == 0 || line + 1 == count);
-    lines.map(|line| outline.first_word(line)).filter(|word| !matches!(*word, "import" | "from"))
+/// Whether the code can run, and has every section.
+fn is_whole(outline: &Outline) -> bool {
+    // The last two stand at the end of the file, so one that is cut short lacks them.
+    let needed = [inline::needed_names(&Features::all()), vec!["_publish", "load"]].concat();
+    definitions::of_whole_code(outline)
+        .is_some_and(|defined| needed.iter().all(|name| defined.contains(*name)))
 }
 
 #[test]
@@ -100,7 +112,14 @@ fn only_a_whole_file_with_todays_header_is_current() {
     let (state, whole) = (|text: &str| FileState::of(text.as_bytes()), text(false));
     assert_eq!(state(&whole.replace('\n', "\r\n")), FileState::Current { serves_all_below: false });
     assert_eq!(state(&text(true)), FileState::Current { serves_all_below: true });
-    assert_eq!(state(&whole[..900]), FileState::Stale { serves_all_below: false });
+    for damaged in [
+        whole[..900].into(),
+        whole[..whole.rfind("\nif ").unwrap()].into(),
+        whole.replace("def _stem", "def _other"),
+        format!("<<<<<<< HEAD\n=======\n>>>>>>> other\n{whole}"),
+    ] {
+        assert_eq!(state(&damaged), FileState::Stale { serves_all_below: false }, "{damaged}");
+    }
     assert_eq!(
         state(&whole.replace("foofreeze 5:", "foofreeze 4:")),
         FileState::Stale { serves_all_below: false }

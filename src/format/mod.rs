@@ -2,7 +2,9 @@
 //! today's format is written and read here, and the reader of each released format stays for good.
 
 pub mod call;
+mod conflicts;
 mod current;
+mod definitions;
 pub mod fetch;
 mod form;
 mod format1;

@@ -64,7 +64,7 @@ impl Rewriter<'_> {
         let dialect = *dialect;
         let check = |text: &str| syntax::check(&Outline::new(text, dialect)?);
         let freezes = self.context.direction == Direction::Freeze;
-        let checked = freezes && found.must_parse();
+        let checked = freezes && found.must_parse() && !found.loader.is_damaged();
         if checked {
             syntax::check(outline)?;
         }
@@ -77,7 +77,7 @@ impl Rewriter<'_> {
             self.revert(scanned, &layout)?
         };
         if !edits.is_empty() && !checked {
-            check(&unit.text)?;
+            check(&found.loader.without_damage(&unit.text))?;
         }
         // Replacing a statement with others cannot break a text. Removing one could.
         let removes = |edit: &Edit| edit.text.trim_matches(['\\', ' ', '\r', '\n']).is_empty();

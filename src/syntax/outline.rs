@@ -1,5 +1,6 @@
 //! An outline: a source text's logical lines and how deeply each is indented.
 
+use super::conflict::{self, Conflict};
 use super::line::Line;
 use super::{MAX_BRACKETS, known_statements, strings, syntax_error, too_deep};
 use crate::report::Problem;
@@ -8,8 +9,9 @@ use crate::text::{line_end, newline_len};
 /// CPython's own limit.
 const MAX_INDENTS: usize = 100;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
 pub enum Dialect {
+    #[default]
     Python,
     /// A notebook cell: it may hold magics and shell lines, and be indented as a whole.
     IPython,
@@ -17,8 +19,13 @@ pub enum Dialect {
 
 #[derive(Default)]
 pub struct Outline<'a> {
+    /// As much of `whole_text` as the lines cover.
     pub text: &'a str,
+    pub whole_text: &'a str,
+    pub dialect: Dialect,
     pub lines: Vec<Line>,
+    /// The merge conflicts. `lines` has only our side of each.
+    pub conflicts: Vec<Conflict>,
     /// The first fault in the indentation. It matters only in a file that would change.
     pub(super) misindented: Option<Problem>,
 }
@@ -37,13 +44,13 @@ impl<'a> Outline<'a> {
         repeated: &[&str],
     ) -> Result<Self, Problem> {
         let bytes = text.as_bytes();
-        let mut outline =
-            Self { text, lines: Vec::with_capacity(last.min(1 << 20) / 40 + 8), misindented: None };
+        let lines = Vec::with_capacity(last.min(1 << 20) / 40 + 8);
+        let mut outline = Self { text, whole_text: text, dialect, lines, ..Self::default() };
         let mut levels = Vec::new();
         let mut brackets = Vec::new();
         let repeated = if dialect == Dialect::Python { repeated } else { &[] };
         let mut to_remember = None;
-        let mut start = 0;
+        let mut start = conflict::skip(bytes, 0, &mut outline.conflicts);
         while start < bytes.len() {
             let (indent, code) = Indent::read(bytes, start);
             let end = match bytes.get(code) {
@@ -73,7 +80,7 @@ impl<'a> Outline<'a> {
                     let end = if magic {
                         magic_end(bytes, code)
                     } else {
-                        logical_end(bytes, code, &mut brackets)?
+                        logical_end(bytes, code, &mut brackets, &mut outline.conflicts)?
                     };
                     let index = outline.lines.len();
                     outline.lines.push(Line::new(start, code, end, depth, magic));
@@ -94,9 +101,11 @@ impl<'a> Outline<'a> {
                     end
                 }
             };
-            start = end + newline_len(bytes, end).max(1);
+            let next = end + newline_len(bytes, end).max(1);
+            start = conflict::skip(bytes, next, &mut outline.conflicts);
         }
         if outline.misindented.is_none()
+            && outline.conflicts.is_empty()
             && let Some(index) = to_remember
         {
             known_statements::remember(text, &outline.lines[index..]);
@@ -232,11 +241,17 @@ const STRUCTURAL: [bool; 256] = {
     table
 };
 
-fn logical_end(bytes: &[u8], mut at: usize, brackets: &mut Vec<usize>) -> Result<usize, Problem> {
+fn logical_end(
+    bytes: &[u8],
+    mut at: usize,
+    brackets: &mut Vec<usize>,
+    conflicts: &mut Vec<Conflict>,
+) -> Result<usize, Problem> {
     while let Some(skip) = bytes[at..].iter().position(|&byte| STRUCTURAL[usize::from(byte)]) {
         at += skip;
         at = match bytes[at] {
             b'\n' | b'\r' if brackets.is_empty() => return Ok(at),
+            b'\n' | b'\r' => conflict::skip(bytes, at + newline_len(bytes, at), conflicts),
             b'#' => line_end(bytes, at),
             b'\'' | b'"' => strings::end(bytes, at, brackets.len())?,
             b'\\' => at + 1 + newline_len(bytes, at + 1),

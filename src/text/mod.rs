@@ -37,6 +37,16 @@ pub fn line_before(bytes: &[u8], start: usize) -> Option<usize> {
     Some(line_start(bytes, end))
 }
 
+/// The text with spaces in place of some whole lines, so that all else keeps its offset.
+pub fn blank_out(text: &str, lines: impl IntoIterator<Item = Range<usize>>) -> String {
+    let mut blanked = text.to_owned();
+    for range in lines {
+        let blank = |byte| if matches!(byte, b'\n' | b'\r') { char::from(byte) } else { ' ' };
+        blanked.replace_range(range.clone(), &String::from_iter(text[range].bytes().map(blank)));
+    }
+    blanked
+}
+
 /// A spot in a file, with enough of its line to show it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Place {
