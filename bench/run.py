@@ -126,32 +126,39 @@ def start_up(tool: Path) -> None:
     print(f"| A repeated import in a function | | {hot:.1f} µs | | | |")
 
 
-def start_times(
+def three_forms(
     tool: Path, make: Callable[[Path, int, str], Path], size: int, ordinary: str
-) -> list[float]:
-    """How long a program takes with ordinary imports, inline loaders and the shared."""
+) -> list[Path]:
+    """One compiled program with ordinary imports, inline loaders and the shared one."""
     tops = [make(WORK / "ordinary", size, ordinary)]
     for form in ("inline", "shared"):
         tops.append(make(WORK / form, size, "from FooFinder import"))
         Command([tool, "--loader", form], tops[-1]).seconds()
     for top in tops:
         Command([BIN / "python", "-m", "compileall", "."], top).seconds()
-    times = medians([Command([BIN / "python", "main.py"], top) for top in tops], 31)
-    for top in tops:
-        shutil.rmtree(top)
-    return times
+    return tops
+
+
+def start_rows(
+    work: str, tops: list[Path], arguments: list[str], budgets: tuple[float, float]
+) -> None:
+    commands = [Command([BIN / "python", *arguments], top) for top in tops]
+    ordinary, inline, shared = medians(commands, 31)
+    row(f"{work}, inline loader", "ordinary imports", inline, ordinary, budgets[0])
+    row(f"{work}, shared loader", "ordinary imports", shared, ordinary, budgets[1])
 
 
 def large_program(tool: Path) -> None:
-    peer = "ordinary imports"
-    ordinary, inline, shared = start_times(tool, trees.program, MODULES, "import")
-    row("Start of 2,000 modules, inline loader", peer, inline, ordinary, 1.9)
-    row("Start of 2,000 modules, shared loader", peer, shared, ordinary, 1.65)
-    ordinary, inline, shared = start_times(
-        tool, trees.package, MEMBERS, "from . import"
-    )
-    row("Start of a package of 5,000, inline loader", peer, inline, ordinary, 3.5)
-    row("Start of a package of 5,000, shared loader", peer, shared, ordinary, 3.5)
+    tops = three_forms(tool, trees.program, MODULES, "import")
+    start_rows("Start of 2,000 modules", tops, ["main.py"], (1.9, 1.65))
+
+    tops = three_forms(tool, trees.package, MEMBERS, "from . import")
+    budgets = (3.5, 3.5)
+    start_rows("Start of a package of 5,000", tops, ["main.py"], budgets)
+    start_rows("That package under `python -c`", tops, ["-c", "import app"], budgets)
+    start_rows("That package through a link", tops, ["linked.py"], budgets)
+    for top in tops:
+        shutil.rmtree(top)
 
 
 def plain_growth(tool: Path) -> None:

@@ -110,12 +110,18 @@ def program(top: Path, size: int, statement: str) -> Path:
 
 
 def package(top: Path, size: int, statement: str) -> Path:
-    """`main.py` imports a package, whose `__init__.py` imports `size` members."""
+    """`main.py` imports a package, whose `__init__.py` imports `size` members.
+
+    `linked.py` does the same, but has a link to its own folder on `sys.path`.
+    """
+    shutil.rmtree(top, ignore_errors=True)
     program(top / "app", size, statement)
     (top / "app/pyproject.toml").replace(top / "pyproject.toml")
     (top / "app/everything.py").replace(top / "app/__init__.py")
     (top / "app/main.py").unlink()
     (top / "main.py").write_text("import app\n")
+    (top / "link").symlink_to(".")
+    (top / "linked.py").write_text('import sys\nsys.path[0] += "/link"\nimport app\n')
     return top
 
 

@@ -140,9 +140,9 @@ mod tests {
         for (form, all) in forms.iter().flat_map(|form| [(form, true), (form, false)]) {
             let sections = Sections { packages: all, references: all, archives: all, search: all };
             let root = all.then(|| Root::at(Some(2)));
-            let features = Features { sections, root, flag_import: all };
+            let features = Features { sections, root, flag_import: all, any: all, builtins: all };
             let mut text = form.text(&features, all);
-            for local in ["folder", "here", "_lock", "_find_notebook"] {
+            for local in ["folder", "_lock", "_find_notebook"] {
                 text = text.replace(local, &format!("{local}_renamed"));
             }
             let found = Loader::find(&Outline::new(&text, Dialect::Python).unwrap()).unwrap();

@@ -16,7 +16,7 @@ use crate::syntax::{Outline, read_tree};
 /// The names that the code defines in any scope, with a member of its class as `self.load`.
 /// `None` if the code is not whole.
 pub(super) fn of_whole_code(outline: &Outline) -> Option<FxHashSet<String>> {
-    let mut names = Names::default();
+    let mut names = NameSets::default();
     let read_all = |body: &[Stmt]| {
         let Ok(()) = each_statement::<Infallible>(body, |statement| {
             names.read_statement(statement);
@@ -24,13 +24,13 @@ pub(super) fn of_whole_code(outline: &Outline) -> Option<FxHashSet<String>> {
         });
     };
     read_tree(outline, read_all).ok()?;
-    let Names { defined, used, private_functions } = names;
+    let NameSets { defined, used, private_functions } = names;
     let is_whole = used.is_subset(&defined) && private_functions.is_subset(&used);
     (is_whole && outline.conflicts.is_empty()).then_some(defined)
 }
 
 #[derive(Default)]
-struct Names {
+struct NameSets {
     defined: FxHashSet<String>,
     /// Only names that cannot be builtins: private ones, the class, and the `os` of `os.path`.
     used: FxHashSet<String>,
@@ -38,7 +38,7 @@ struct Names {
     private_functions: FxHashSet<String>,
 }
 
-impl Names {
+impl NameSets {
     fn read_statement(&mut self, statement: &Stmt) {
         match statement {
             Stmt::FunctionDef(function) => {

@@ -18,13 +18,17 @@ pub struct Features {
     pub root: Option<Root>,
     /// Some twin needs `TYPE_CHECKING`, and the text does not bind that name itself.
     pub flag_import: bool,
+    /// The text has an annotation `_foofreeze.Any`.
+    pub any: bool,
+    /// The file may give another meaning to a builtin that the loader uses.
+    pub builtins: bool,
 }
 
 impl Features {
     /// Those of a loader that has every optional line.
     pub(super) fn all() -> Self {
         let sections = Sections { packages: true, references: true, archives: true, search: true };
-        Self { sections, root: None, flag_import: false }
+        Self { sections, root: None, flag_import: false, any: true, builtins: true }
     }
 }
 

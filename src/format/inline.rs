@@ -1,5 +1,5 @@
 //! The inline loader: `python/loader.py` inside one function, without its docstrings and without
-//! the sections that the importer does not use.
+//! the lines that the importer does not need.
 
 use std::sync::OnceLock;
 
@@ -16,17 +16,17 @@ const PRAGMA: &str = "  # pragma: no cover";
 /// The last line that sets up the shared state.
 const STATE_END: &str = "_path = _state().path\n";
 
-/// The importer may give these names another meaning, so the loader imports those that it uses.
-/// All of them must fit into one line of 79 columns, or isort would break it.
-const BUILTINS: [&str; 5] = ["BaseException", "Exception", "getattr", "set", "vars"];
+/// The builtins without which a load fails. In a file that may hide them, the loader imports them.
+pub const USED_BUILTINS: [&str; 3] = ["BaseException", "Exception", "getattr"];
 
 /// The function that returns a loader: for the file that it stands in, or for a notebook.
 pub(super) fn function(features: &Features, anchor: Option<&Anchor>, ascii: bool) -> String {
-    static BODIES: [OnceLock<String>; 32] = [const { OnceLock::new() }; 32];
+    static BODIES: [OnceLock<String>; 128] = [const { OnceLock::new() }; 128];
     let Sections { packages, references, archives, search } = features.sections;
-    let choices = [anchor.is_some(), packages, references, archives, search];
+    let choices =
+        [anchor.is_some(), packages, references, archives, search, features.any, features.builtins];
     let index = choices.into_iter().fold(0, |index, choice| index * 2 + usize::from(choice));
-    let body = BODIES[index].get_or_init(|| body(features.sections, anchor.is_some()));
+    let body = BODIES[index].get_or_init(|| body(features, anchor.is_some()));
     let root = Root::argument(features.root.as_ref());
     if let Some(anchor) = anchor {
         // Saved as a script, a notebook has this definition once for each cell.
@@ -38,11 +38,11 @@ pub(super) fn function(features: &Features, anchor: Option<&Anchor>, ascii: bool
     }
     // Only the first importer of a process defines the class, and the others reuse it. With a class
     // for each importer, a program of 2,000 modules takes twice as long to start.
-    let class = class_name(features.sections);
-    let test = format!("    if \"{class}\" in vars(_state()):  # An earlier file defined it.\n");
+    let class = class_name(features);
+    let test = format!("    if \"{class}\" in _state().__dict__:  # An earlier file defined it.\n");
     let reuse = format!("{STATE_END}{test}        return _state().{class}(__file__{root})\n");
-    let publish =
-        format!("    return vars(_state()).setdefault(\"{class}\", Loader)(__file__{root})\n");
+    let callee = format!("return _state().__dict__.setdefault(\"{class}\", Loader)");
+    let publish = call_line(&callee, &format!("__file__{root}"));
     format!(
         "def {FUNCTION}() -> object:{PRAGMA}\n{}\n{publish}",
         body.replacen(STATE_END, &reuse, 1)
@@ -54,32 +54,47 @@ pub(super) fn function(features: &Features, anchor: Option<&Anchor>, ascii: bool
 pub(super) fn needed_names(features: &Features) -> Vec<&'static str> {
     let Sections { packages, references, archives, search } = features.sections;
     let mut names = vec!["self.__init__", "self.load"];
-    names.extend(packages.then_some("_names_in_package"));
+    names.extend(packages.then_some("_set_package"));
     names.extend(references.then_some("self.member"));
     names.extend(archives.then_some("self.unzip"));
     names.extend(search.then_some("self._search"));
+    names.extend(features.any.then_some("self.Any"));
+    names.extend(features.builtins.then_some("Exception"));
     names
 }
 
-/// The attribute of the shared state that holds the `Loader` class with these sections, such as
-/// `loader_5pr` for packages and references.
-fn class_name(sections: Sections) -> String {
-    let initials = sections.names().into_iter().map(|name| &name[..1]);
-    format!("loader_{VERSION}{}", String::from_iter(initials))
+/// The marks of `python/loader.py` whose lines these features ask for.
+fn marks(features: &Features) -> Vec<&'static str> {
+    let mut marks = features.sections.names();
+    marks.extend(features.any.then_some("types"));
+    marks
+}
+
+/// The attribute of the shared state that holds the `Loader` class with these features, such as
+/// `Loader_5pr` for packages and references. The first text of this format spells it `loader_5pr`,
+/// and expects more of that class.
+fn class_name(features: &Features) -> String {
+    let initials = marks(features).into_iter().map(|mark| &mark[..1]);
+    format!("Loader_{VERSION}{}", String::from_iter(initials))
 }
 
 fn find_notebook(anchor: &Anchor, ascii: bool) -> String {
     let arguments = format!("{}, \"{}\"", literal::write(&anchor.0, ascii), anchor.handle());
-    let call = format!("    notebook = _find_notebook({arguments})\n");
-    match call.trim_end().len() > WIDTH {
-        true => format!("    notebook = _find_notebook(\n        {arguments}\n    )\n"),
-        false => call,
+    call_line("notebook = _find_notebook", &arguments)
+}
+
+/// A call in the body of the loader's function, broken as black would break it.
+fn call_line(head: &str, arguments: &str) -> String {
+    let line = format!("    {head}({arguments})\n");
+    match line.trim_end().len() > WIDTH {
+        true => format!("    {head}(\n        {arguments}\n    )\n"),
+        false => line,
     }
 }
 
 /// The imports and definitions, indented.
-fn body(sections: Sections, for_notebook: bool) -> String {
-    let mut source = sections::select(|name| sections.names().contains(&name));
+fn body(features: &Features, for_notebook: bool) -> String {
+    let mut source = sections::select(|mark| marks(features).contains(&mark));
     if for_notebook {
         source.extend(["\n", NOTEBOOK_SOURCE]);
     }
@@ -94,43 +109,33 @@ fn body(sections: Sections, for_notebook: bool) -> String {
             code.push('\n');
         }
     }
-    import_lines(&imports, &code) + &code
+    import_lines(&imports, &code, features.builtins) + &code
 }
 
-/// The `imports` and that of the builtins which `code` uses, in the order that import sorters want.
-fn import_lines(imports: &[&str], code: &str) -> String {
-    let mut imports = imports.to_vec();
-    let words =
-        Vec::from_iter(code.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
-    let builtins = BUILTINS.into_iter().filter(|name| words.contains(name));
-    let builtins = format!("from builtins import {}", Vec::from_iter(builtins).join(", "));
-    imports.push(&builtins);
-    imports.sort_by_key(|line| (line.starts_with("from "), *line));
-    imports.dedup();
-    let mut text = String::from(
-        "    # Without the noqa, `ruff --fix` deletes any import that the file also has.\n",
-    );
-    for line in imports {
-        let noqa = if line == builtins { "" } else { NO_FIX };
-        text.extend(["    ", line, noqa, "\n"]);
+/// The `imports`, in the order that import sorters want. With `builtins`, that of the builtins
+/// which `code` uses is among them.
+fn import_lines(imports: &[&str], code: &str, builtins: bool) -> String {
+    let mut lines = Vec::from_iter(imports.iter().map(|import| format!("    {import}{NO_FIX}\n")));
+    if builtins {
+        let used = Vec::from_iter(USED_BUILTINS.into_iter().filter(|name| code.contains(name)));
+        lines.push(format!("    from builtins import {}\n", used.join(", ")));
     }
-    text
+    lines.sort_by_key(|line| (line.starts_with("    from "), line.clone()));
+    lines.dedup();
+    lines.concat()
 }
 
 #[test]
-fn the_loader_has_only_the_sections_that_are_used_and_fits_its_width() {
-    let text = |all: bool| {
-        let sections = Sections { packages: all, references: all, archives: all, search: all };
-        let root = all.then(|| Root::at(Some(2)));
-        function(&Features { sections, root, flag_import: false }, None, false)
-    };
-    assert!(
-        ["zipimport", "def member", "getattr", "\"\"\""]
-            .iter()
-            .all(|word| !text(false).contains(word))
-    );
-    let most = text(true);
-    assert!(most.contains("return _state().loader_5pras(__file__, \"../..\")"), "{most}");
-    let all = most + &body(Sections::default(), true);
+fn the_loader_has_only_the_lines_that_are_used_and_fits_its_width() {
+    let sections = Sections::default();
+    let least = Features { sections, root: None, flag_import: false, any: false, builtins: false };
+    let least = function(&least, None, false);
+    for needless in ["zipimport", "def member", "builtins", "Any =", "root", "dotted", "\"\"\""] {
+        assert!(!least.contains(needless), "{needless} in {least}");
+    }
+    let most =
+        function(&Features { root: Some(Root::at(Some(2))), ..Features::all() }, None, false);
+    assert!(most.contains("return _state().Loader_5prast(__file__, \"../..\")"), "{most}");
+    let all = most + &least + &body(&Features::all(), true);
     assert!(all.lines().all(|line| line.len() <= WIDTH), "{all}");
 }

@@ -1,6 +1,6 @@
 //! The text of `_foofreeze.py`, and what a file of that name turns out to be.
 
-use std::borrow::Cow;
+use std::cell::RefCell;
 use std::ffi::OsStr;
 use std::sync::LazyLock;
 
@@ -25,15 +25,11 @@ pub fn is_name(name: &OsStr) -> bool {
 
 /// It has every section, so it does not depend on its importers.
 pub fn text(serves_all_below: bool) -> String {
-    first_lines(serves_all_below) + &SOURCE
-}
-
-fn first_lines(serves_all_below: bool) -> String {
     let mark = match serves_all_below {
         true => format!("{LOADER_DIR_MARK}. Every importer below this folder uses this file.\n"),
         false => String::new(),
     };
-    Header::current(Sections::default()).write() + &mark
+    Header::current(Sections::default()).write() + &mark + &SOURCE
 }
 
 /// What stands under a shared loader's name.
@@ -53,21 +49,29 @@ pub enum FileState {
 }
 
 impl FileState {
+    /// A tree may hold hundreds of equal loaders, so each thread reads the same bytes only once.
     pub fn of(bytes: &[u8]) -> Self {
-        // The lossy conversion is slow, even for valid text.
-        let text = str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::from);
+        const MAX_KNOWN: usize = 8;
+        thread_local!(static KNOWN: RefCell<Vec<(Vec<u8>, FileState)>> = RefCell::default());
+        KNOWN.with_borrow_mut(|known| {
+            if let Some((_, state)) = known.iter().find(|(known, _)| known == bytes) {
+                return state.clone();
+            }
+            let state = Self::read(&String::from_utf8_lossy(bytes));
+            if known.len() < MAX_KNOWN && state.is_ours() {
+                known.push((bytes.into(), state.clone()));
+            }
+            state
+        })
+    }
+
+    fn read(text: &str) -> Self {
         let text = text.trim_start_matches('\u{feff}');
         let Some(header) = text.split(['\n', '\r']).find_map(Header::read) else {
             return Self::Foreign;
         };
         if let Err(problem) = header.check_is_known() {
             return Self::Newer(problem);
-        }
-        // The quick way, for today's text as it was written.
-        for serves_all_below in [false, true] {
-            if text.strip_suffix(SOURCE.as_str()) == Some(&first_lines(serves_all_below)) {
-                return Self::Current { serves_all_below };
-            }
         }
         let outline = Outline::new(text, Dialect::Python);
         let is_importer = match outline.as_ref().map(Loader::find) {
@@ -101,8 +105,9 @@ impl FileState {
 
 /// Whether the code can run, and has every section.
 fn is_whole(outline: &Outline) -> bool {
-    // The last two stand at the end of the file, so one that is cut short lacks them.
-    let needed = [inline::needed_names(&Features::all()), vec!["_publish", "load"]].concat();
+    let mut needed = inline::needed_names(&Features { builtins: false, ..Features::all() });
+    // These stand at the end of the file, so one that is cut short lacks them.
+    needed.extend(["_publish", "load"]);
     definitions::of_whole_code(outline)
         .is_some_and(|defined| needed.iter().all(|name| defined.contains(*name)))
 }

@@ -6,7 +6,8 @@ pub const HOOK: &str = "FooFinder";
 pub const PREFIX: &str = "_foofreeze";
 /// The function that returns an importer's loader.
 pub(super) const FUNCTION: &str = "_foofreeze_loader";
-/// Follows each import in that function. Without it, `ruff --fix` deletes any that the file also has.
+/// Follows each import in that function. Without it, `ruff --fix` deletes that import as soon as
+/// someone gives the file an unused one of the same name, so it stands in every file.
 pub(super) const NO_FIX: &str = "  # noqa: F811, RUF100";
 
 /// Starts the comment that keeps an import's unusual spelling for `--revert`.

@@ -1,7 +1,9 @@
 //! The optional sections of `python/loader.py`.
 //!
 //! A comment such as `# [archives]` gives a statement, with its block, to a section. It stands at
-//! the end of the statement's first line, or on the line above. No mark is written to a user's file.
+//! the end of the statement's first line, or on the line above. A comment such as
+//! `# [without search] f(a)` gives the line that replaces the next one where that section is left out.
+//! No mark is written to a user's file.
 
 const SOURCE: &str = include_str!("python/loader.py");
 /// As the marks and a loader's header spell them.
@@ -42,6 +44,13 @@ pub(super) fn select(is_wanted: impl Fn(&str) -> bool) -> String {
             gap.push('\n');
             continue;
         }
+        if let Some((section, other)) = replacement(line) {
+            let next = lines.next().unwrap_or_default();
+            let code =
+                if is_wanted(section) { next } else { &[&line[..indent(line)], other].concat() };
+            text.extend([&std::mem::take(&mut gap), code, "\n"]);
+            continue;
+        }
         let marked = line.strip_suffix(']').and_then(|line| line.rsplit_once("# ["));
         let (code, section) = match marked {
             Some((code, section)) if code.trim().is_empty() => {
@@ -60,14 +69,19 @@ pub(super) fn select(is_wanted: impl Fn(&str) -> bool) -> String {
     text
 }
 
+/// The section and the code of a `# [without section] code` line.
+fn replacement(line: &str) -> Option<(&str, &str)> {
+    line.trim_start().strip_prefix("# [without ")?.split_once("] ")
+}
+
 #[test]
 fn a_section_goes_with_its_blocks_and_leaves_no_mark() {
     let (least, most) = (select(|_| false), select(|_| true));
     assert!(
-        ["zipimport", "def member", "_package", "_search", "functools"]
+        ["zipimport", "def member", "_package", "_search", "functools", "dotted", "root", "# ["]
             .iter()
             .all(|word| !least.contains(word))
     );
-    assert!(least.ends_with("[folder + _path.sep])\n") && !least.contains("\n\n\n\n"));
+    assert!(least.ends_with("    return key\n") && !least.contains("\n\n\n\n"));
     assert!(most.contains("def unzip") && !most.contains("# ["));
 }

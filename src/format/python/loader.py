@@ -12,11 +12,11 @@ from importlib import machinery, util
 def _state() -> types.ModuleType:  # pragma: no cover
     """Return what all the loaders of this process know. The first one creates it."""
     if "_foofreeze_state" not in sys.modules:
-        spec = vars(os.path)["__spec__"]
+        spec = os.path.__dict__["__spec__"]
         path = util.module_from_spec(spec)  # A copy of os.path, that no test mocks.
         spec.loader.exec_module(path)
         state = types.ModuleType("_foofreeze_state")
-        vars(state).update(key_of={}, module_of={}, real=set(), path=path)
+        state.__dict__.update(key_of={}, module_of={}, real={path.sep}, path=path)
         sys.modules.setdefault("_foofreeze_state", state)
     return sys.modules["_foofreeze_state"]
 
@@ -27,8 +27,10 @@ _path = _state().path
 class Loader:  # pragma: no cover
     """Imports files by their paths from the folder of one importer."""
 
+    # [types]
     Any = object  # What the annotation of a load stands for.
 
+    # [without search] def __init__(self, importer: str) -> None:
     def __init__(self, importer: str, root: str = "") -> None:
         """Find the importer's real folder. That is slow, so it is remembered."""
         self.folder: str = _path.dirname(importer)
@@ -40,11 +42,34 @@ class Loader:  # pragma: no cover
     def load(self, name: str, path: str) -> object:
         """Return the module at `path`, and run it if this process has not yet."""
         path = path or self._search(name)  # [search]
+        state = _state()
         file = _path.abspath(_path.join(self.folder, path))
-        key = _state().key_of.get(file)
-        if key in sys.modules and sys.modules[key] is _state().module_of[file]:
+        key = state.key_of.get(file)
+        if key in sys.modules and sys.modules[key] is state.module_of[file]:
             return sys.modules[key]
-        return _import(name, file)
+        folder = file.rpartition(_path.sep + name)[0]  # It holds the module.
+        with contextlib.ExitStack() as locks:
+            _lock(name, locks)
+            dotted = _full_names(name, folder, file)  # [packages]
+            for alias in dotted:  # [packages]
+                _lock(alias, locks)
+            # [without packages] key = _find(name, folder, file)
+            key = _find(name, folder, file, *dotted, *_hidden_keys(name, folder))
+            if key:
+                _lock(key, locks)  # Another thread may still run it, and fail.
+            elif state.key_of.get(file) in sys.modules:
+                return state.module_of[file]  # Another object has taken its key.
+            if key not in sys.modules:
+                # [without packages] key = _run(name, folder, file)
+                key = _run(name, folder, file, *dotted)
+            module = sys.modules[key]
+            with contextlib.suppress(Exception):  # A stand-in need not have a spec.
+                if module.__dict__["__spec__"]._initializing:
+                    return module  # It may yet fail, so it gets no new name.
+            state.module_of[file] = module
+            state.key_of[file] = key
+            sys.modules.setdefault(name, module)
+            return module
 
     # [references]
     def member(self, ref: str, ref_path: str, name: str, path: str = "") -> object:
@@ -57,8 +82,8 @@ class Loader:  # pragma: no cover
         if not path:
             message = f"No {name!r} in {ref_path or ref}"
             raise ModuleNotFoundError(message, name=name)
-        vars(module)[name] = self.load(name, path)
-        return vars(module)[name]
+        module.__dict__[name] = self.load(name, path)
+        return module.__dict__[name]
 
     # [archives]
     def unzip(self, _ref: str, zip_path: str, name: str) -> object:
@@ -78,38 +103,13 @@ class Loader:  # pragma: no cover
             init = f"{folder}{_path.sep}__init__.py"
             if _path.basename(folder) == name and _path.isfile(init):
                 return init
-            spec = machinery.PathFinder.find_spec(name, [folder])
+            spec = machinery.PathFinder.find_spec(name, [_path.join(folder, "")])
             if spec and spec.origin and spec.has_location:
                 return spec.origin
             if folder in (root, _path.dirname(folder)):
                 message = f"run foofreeze: no {name} in or above {self.folder}"
                 raise ModuleNotFoundError(message, name=name)
             folder = _path.dirname(folder)
-
-
-def _import(name: str, file: str) -> object:  # pragma: no cover
-    """Find the module that has run `file`, or else run it. Other threads wait."""
-    state = _state()
-    names = [name]
-    names += _names_in_package(name, file)  # [packages]
-    with contextlib.ExitStack() as locks:
-        for each in names:
-            _lock(each, locks)
-        key = _find(names, file)
-        if key:
-            _lock(key, locks)  # Another thread may still run it, and fail.
-        elif state.key_of.get(file) in sys.modules:
-            return state.module_of[file]  # Another object has taken its key.
-        if key not in sys.modules:
-            key = _run(names, file)
-        module = sys.modules[key]
-        with contextlib.suppress(Exception):  # A stand-in need not have a spec.
-            if vars(module)["__spec__"]._initializing:
-                return module  # It may yet fail, so it gets no new name.
-        state.module_of[file] = module
-        state.key_of[file] = key
-        sys.modules.setdefault(name, module)
-    return module
 
 
 def _lock(key: str, locks: contextlib.ExitStack) -> None:  # pragma: no cover
@@ -119,23 +119,22 @@ def _lock(key: str, locks: contextlib.ExitStack) -> None:  # pragma: no cover
         locks.enter_context(bootstrap._ModuleLockManager(key))
 
 
-def _find(names: "list[str]", file: str) -> str:  # pragma: no cover
+# [without packages] def _find(name: str, folder: str, file: str) -> str:
+def _find(name: str, folder: str, file: str, *others: str) -> str:  # pragma: no cover
     """Return the key of the module that has run `file`, or "" if none has."""
-    name = names[0]
-    keys = _import_keys(name, _holder(name, file)) + _load_keys(name) + names
-    format_1_keys = vars(sys).get("_foofreeze_state", [{}])[0]
+    keys = _import_keys(name, folder)
+    while keys[-1] in sys.modules:  # If a key is taken, a load tries a longer one.
+        keys.append(f"_foofreeze_state.{keys[-1]}")
+    keys += others  # [packages]
+    format_1_keys = sys.__dict__.get("_foofreeze_state", [{}])[0]
     keys.append(format_1_keys.get(file, ""))
     keys.append(format_1_keys.get(_path.splitext(file)[0], ""))  # [archives]
-    keys += _hidden_keys(name, _holder(name, file))  # [packages]
-    for key in keys:
-        if key in sys.modules and _has_run(sys.modules[key], file):
-            return key
+    for key in [each for each in keys if each in sys.modules]:
+        with contextlib.suppress(Exception):  # A stand-in may have any `__file__`.
+            found = sys.modules[key].__file__
+            if found == file or _stem(found) == _stem(file):
+                return key
     return ""
-
-
-def _holder(name: str, file: str) -> str:  # pragma: no cover
-    """Return the folder that holds the module or the package `name`."""
-    return file.rpartition(_path.sep + name)[0]
 
 
 def _import_keys(name: str, folder: str) -> "list[str]":  # pragma: no cover
@@ -146,81 +145,76 @@ def _import_keys(name: str, folder: str) -> "list[str]":  # pragma: no cover
     return keys[::-1]
 
 
-def _load_keys(name: str) -> "list[str]":  # pragma: no cover
-    """Return the keys that a load tries in turn. The last one is free."""
-    keys = [name]
-    while keys[-1] in sys.modules:  # Another module has that key, and keeps it.
-        keys.append(f"_foofreeze_state.{keys[-1]}")
-    return keys
-
-
-def _has_run(module: types.ModuleType, file: str) -> bool:  # pragma: no cover
-    """Say whether the module comes from `file`, or from a compiled form of it."""
-    with contextlib.suppress(Exception):  # A stand-in may have any `__file__`.
-        return module.__file__ == file or _stem(module.__file__) == _stem(file)
-    return False
-
-
 def _stem(file: object) -> object:  # pragma: no cover
     """Return what is the same for a module's source, bytecode and extension."""
     folder, name = _path.split(_path.realpath(file))
     return folder, name.partition(".")[0]
 
 
-def _run(names: "list[str]", file: str) -> str:  # pragma: no cover
+# [without packages] def _run(name: str, folder: str, file: str) -> str:
+def _run(name: str, folder: str, file: str, *dotted: str) -> str:  # pragma: no cover
     """Run `file`, and return its key. If it raises, it leaves sys.modules again."""
-    name = names[0]
-    key = _load_keys(name)[-1]
-    spec = _spec(key, file)
+    key = name
+    while key in sys.modules:  # Another module has that key, and keeps it.
+        key = f"_foofreeze_state.{key}"
+    if _path.isfile(file):
+        spec = util.spec_from_file_location(key, file)
+    else:  # It may be compiled, or in a zip.
+        spec = machinery.PathFinder.find_spec(key, [folder + _path.sep])
     if not (spec and spec.loader):
         raise ModuleNotFoundError(f"run foofreeze: no {name} at {file}", name=name)
     module = util.module_from_spec(spec)
-    keys = [key]
-    if names[1:]:  # [packages]
-        # With these keys taken, an ordinary import does not run the file again.
-        keys += [dotted for dotted in names[1:] if dotted not in sys.modules]
-        _set_package(module, names[1], file)
-    status = vars(module.__spec__)
+    # [packages]
+    if dotted and "__path__" not in module.__dict__:  # A subpackage keeps its spec.
+        _set_package(module, dotted[0], folder)
+    status = module.__spec__.__dict__
     status["_initializing"] = True  # Other threads now wait.
-    for each in keys:
-        sys.modules[each] = module
+    sys.modules[key] = module
+    aliases = [alias for alias in dotted if alias not in sys.modules]  # [packages]
+    for alias in aliases:  # [packages]
+        sys.modules[alias] = module  # An ordinary import will not run it again.
     try:
         spec.loader.exec_module(module)
     except BaseException:
-        for each in keys:
-            sys.modules.pop(each, None)
+        sys.modules.pop(key, None)
+        for alias in aliases:  # [packages]
+            sys.modules.pop(alias, None)
         raise
     status["_initializing"] = False
-    _join_package(names, keys)  # [packages]
+    for alias in aliases:  # [packages]
+        sys.modules[alias] = sys.modules[key]  # It may have replaced itself.
+    package = dotted[-1].rpartition(".")[0] if dotted else ""  # [packages]
+    if package in sys.modules:  # [packages]
+        sys.modules[package].__dict__.setdefault(name, sys.modules[key])
     return key
 
 
-def _spec(key: str, file: str) -> "machinery.ModuleSpec | None":  # pragma: no cover
-    """Return how to import `file` under a key, or None if it is not there."""
-    if _path.isfile(file):  # If not, it may be compiled, or in a zip.
-        return util.spec_from_file_location(key, file)
-    folder = _holder(key.rpartition(".")[2], file)
-    return machinery.PathFinder.find_spec(key, [folder + _path.sep])
+# [packages]
+def _set_package(module: object, key: str, folder: str) -> None:  # pragma: no cover
+    """Allow a member its relative imports. As under `python -m`, `__name__` stays."""
+    spec = machinery.PathFinder.find_spec(key, [folder + _path.sep])
+    if spec:
+        module.__dict__.update(__spec__=spec, __loader__=spec.loader)
+        module.__dict__["__package__"] = spec.parent
 
 
 # [packages]
-def _names_in_package(name: str, file: str) -> "list[str]":  # pragma: no cover
+def _full_names(name: str, folder: str, file: str) -> "list[str]":  # pragma: no cover
     """Return the dotted names of `file`, if the package around it is imported."""
-    folder = _holder(name, file)
     init = f"{folder}{_path.sep}__init__.py"
     if not _path.isfile(init) and _path.isfile(file):
         return []  # Only compiled or zipped code has a package without that file.
-    package = _find([_path.basename(folder)], init)
+    above, step = _path.split(folder)
+    package = _find(step, above, init)
+    package = package or _find(step, above, init, *_hidden_keys(step, above))
     if not package:
         return []
     own_name = sys.modules[package].__name__  # A load may have given it a bare one.
-    if own_name == package:
-        return [f"{package}.{name}"]
     return [f"{own_name}.{name}", f"{package}.{name}"]
 
 
 # [packages]
-_searched = set()  # type: set[str]
+_searched = {}  # type: dict[str, str]
 
 
 # [packages]
@@ -229,33 +223,14 @@ def _hidden_keys(name: str, folder: str) -> "list[str]":  # pragma: no cover
     above, step = _path.split(folder)
     if folder in sys.path or sys.modules.keys() & _import_keys(step, above):
         return []  # The path shows the folder's name.
-    for entry in set(sys.path_importer_cache) - _searched:
-        _searched.update([entry, _path.realpath(entry)])
-    if _path.realpath(folder) not in _searched:
-        return []  # No import has looked there, so spare the pass below.
+    for entry in sys.path_importer_cache.keys() - _searched.keys():
+        with contextlib.suppress(Exception):  # The working folder may be gone.
+            tops = [top or _path.abspath("") for top in sys.path]
+            is_package = entry not in tops and not entry.endswith(_path.sep)
+            _searched[entry] = _path.realpath(entry) if is_package else ""
+    if _path.realpath(folder) not in _searched.values():
+        return []  # No import has taken it for a package, so spare the pass below.
     return [key for key in [*sys.modules] if key.endswith(f".{name}")]
-
-
-# [packages]
-def _set_package(module: object, dotted: str, file: str) -> None:  # pragma: no cover
-    """Allow a member its relative imports. As under `python -m`, `__name__` stays."""
-    if "__path__" in vars(module):
-        return  # A subpackage's submodules would get two names.
-    spec = _spec(dotted, file)
-    if spec:
-        vars(module).update(__spec__=spec, __loader__=spec.loader)
-        vars(module)["__package__"] = spec.parent
-
-
-# [packages]
-def _join_package(names: "list[str]", keys: "list[str]") -> None:  # pragma: no cover
-    """Set a member that has run on its package, unless that has the name itself."""
-    member = sys.modules[keys[0]]  # The module may have put another object there.
-    for key in keys:
-        sys.modules[key] = member
-    package = names[-1].rpartition(".")[0]
-    if package in sys.modules:
-        vars(sys.modules[package]).setdefault(names[0], member)
 
 
 # [archives]
@@ -276,7 +251,7 @@ def _publish() -> None:  # pragma: no cover
     served = types.ModuleType("_foofreeze_5")
     # In a copy or a wheel, a function asks for its loader each time that it runs.
     cached = functools.lru_cache(maxsize=None)(Loader)
-    vars(served).update(loader=Loader, cached=cached)
+    served.__dict__.update(loader=Loader, cached=cached)
     for key in ("_foofreeze_2", "_foofreeze_3", "_foofreeze_4", "_foofreeze_5"):
         sys.modules.setdefault(key, served)
 

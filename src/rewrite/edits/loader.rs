@@ -9,10 +9,10 @@ use super::layout::TextLayout;
 use super::one_line;
 use super::placement::{Spot, spot_for_loader};
 use super::plan::{CallSite, Plan};
-use crate::format::{Features, Function, Home, Loader, Part, Root, Sections, fetch, twin};
+use crate::format::{Features, Form, Function, Home, Loader, Part, Root, Sections, fetch, twin};
 use crate::report::Problem;
 use crate::rewrite::typed::{self, TwinPlan};
-use crate::source::find::Inventory;
+use crate::source::find::{Inventory, may_hide_builtins};
 use crate::text::edit::Edit;
 
 /// Leaves a current loader ahead of the `needs`. `edits` are the text's other edits, in order.
@@ -24,7 +24,7 @@ pub fn provide(
     edits: &[Edit],
 ) -> Result<Vec<Edit>, Problem> {
     let (old, form, first) = (&found.loader, &plan.form, needs[0].site.line);
-    let features = features(layout, old, plan, needs)?;
+    let features = features(layout, found, plan, needs)?;
     let is_ahead = |range: &Range<usize>| range.end <= layout.outline.lines[first].start();
     if old.consists_of(&form.parts(&features))
         && old.pieces.iter().all(|piece| is_ahead(&piece.range))
@@ -71,10 +71,11 @@ pub fn provide(
 
 fn features(
     layout: &TextLayout,
-    old: &Loader,
+    found: &Inventory,
     plan: &Plan,
     needs: &[CallSite],
 ) -> Result<Features, Problem> {
+    let old = &found.loader;
     let is_called = |function| needs.iter().any(|need| need.call.answer.function == function);
     let sections = Sections {
         // It stays once it is there: another checkout may have a target or a link that this one lacks.
@@ -88,7 +89,15 @@ fn features(
         None => false,
     };
     let root = sections.search.then(|| plan.root.clone());
-    Ok(Features { sections, root, flag_import })
+    // The user's own code may have copied the annotation.
+    let any = needs.iter().any(|need| need.call.annotated) || !found.loader_uses.is_empty();
+    let builtins = match plan.form {
+        Form::Inline => may_hide_builtins(layout.outline, old),
+        // Any other cell can bind any name.
+        Form::Notebook(_) => true,
+        Form::Shared(_) => false,
+    };
+    Ok(Features { sections, root, flag_import, any, builtins })
 }
 
 /// `top` is the first piece of an old loader, which is as good a place for a fetch as any.
