@@ -3,15 +3,18 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use rustc_hash::FxHashMap;
+
 use super::code::LAZY_MODULES;
 use super::dotted_name::{DottedName, Takes};
 use super::obstacle::Obstacle;
 use super::path_finder;
-use super::program::{FileKind, Load, Module, ModuleId, Namespaces, Program};
+use super::program::{Analysis, FileKind, Load, Module, ModuleId, Processes, Program};
 use crate::format::PlainImport;
 use crate::report::TargetKind;
 use crate::source::find::Guard;
 
+#[derive(Clone, Copy)]
 pub struct Conversion<'p> {
     pub load: Load<'p>,
     pub importer: &'p Module,
@@ -50,16 +53,21 @@ pub enum Force {
 /// For each load, its conversion or the reason for which it stays.
 pub type Conversions<'p> = [Result<Conversion<'p>, Obstacle>];
 
+/// For each import folder, the processes that need it on `sys.path`.
+pub fn folder_users<'p>(conversions: &Conversions<'p>) -> FxHashMap<&'p Path, Processes> {
+    let mut users = FxHashMap::<_, Processes>::default();
+    for conversion in conversions.iter().flatten().filter(|it| it.needs_folder()) {
+        users.entry(conversion.folder).or_default().add(&conversion.importer.processes);
+    }
+    users
+}
+
 impl<'p> Conversion<'p> {
     /// It starts with the shortest name. `naming` chooses the import folder.
-    pub fn of(
-        program: &'p Program<'p>,
-        namespaces: &Namespaces,
-        load: Load<'p>,
-        force: Force,
-    ) -> Result<Self, Obstacle> {
+    pub fn of(analysis: &Analysis<'p>, load: Load<'p>, force: Force) -> Result<Self, Obstacle> {
+        let program = analysis.program;
         check_importer(program, load)?;
-        let (module, route) = route(program, namespaces, load)?;
+        let (module, route) = route(analysis, load)?;
         let (importer, target) = (&program[load.importer], &program[module]);
         let folder = target.outermost.holder();
         let is_forced = force == Force::Everywhere || importer.settings.force_plain;
@@ -162,11 +170,8 @@ fn check_importer(program: &Program, load: Load) -> Result<(), Obstacle> {
     }
 }
 
-fn route(
-    program: &Program,
-    namespaces: &Namespaces,
-    load: Load,
-) -> Result<(ModuleId, Route), Obstacle> {
+fn route(analysis: &Analysis, load: Load) -> Result<(ModuleId, Route), Obstacle> {
+    let Analysis { program, namespaces, .. } = analysis;
     let name = load.search.request.name.as_str();
     if let Some(link) = &load.search.renaming_link {
         let cause = format!("{link} is a link to a module of another name");
@@ -179,18 +184,16 @@ fn route(
         )),
         (None, Some(file)) => check_zip(program, load).map(|()| (file, Route::Module)),
         (Some(reference), None) => {
-            check_absent_attribute(program, namespaces, load, reference)?;
+            check_absent_attribute(analysis, load, reference)?;
             Ok((reference, Route::Attribute))
         }
         (Some(reference), Some(_)) if load.search.kind == TargetKind::Attribute => {
             Ok((reference, Route::Attribute))
         }
-        (Some(reference), Some(file)) => match namespaces.of(reference).get(name) {
+        (Some(reference), Some(file)) => match namespaces.get(reference, name) {
             _ if program.submodule(reference, name) == Some(file) => Ok((file, Route::Submodule)),
             Some(binding) if binding.is_sure => Ok((reference, Route::Attribute)),
-            None if !namespaces.of(reference).is_open => {
-                Ok((file, Route::BelowReference(reference)))
-            }
+            None if !namespaces.is_open(reference) => Ok((file, Route::BelowReference(reference))),
             _ => Err(attribute_or_file(program, reference, file, name)),
         },
     }
@@ -207,13 +210,13 @@ fn check_zip(program: &Program, load: Load) -> Result<(), Obstacle> {
 
 /// No file matches, so the load takes an attribute or raises. So must the ordinary import.
 fn check_absent_attribute(
-    program: &Program,
-    namespaces: &Namespaces,
+    analysis: &Analysis,
     load: Load,
     reference: ModuleId,
 ) -> Result<(), Obstacle> {
+    let Analysis { program, namespaces, .. } = analysis;
     let (module, name) = (&program[reference], load.search.request.name.as_str());
-    if namespaces.of(reference).get(name).is_some_and(|binding| binding.is_sure) {
+    if namespaces.get(reference, name).is_some_and(|binding| binding.is_sure) {
         return Ok(());
     }
     if load.import.guard == Guard::NotFound {

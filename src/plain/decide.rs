@@ -1,17 +1,20 @@
 //! The decision for every load of a program.
 //!
-//! Each load starts as a conversion. One that a rule refuses stays, and that can give modules a
-//! second name or a hazard. Only the loads that those modules concern are then asked again. Once
-//! that has settled, the rest get their names anew, since a load that stays takes names too.
+//! Each load starts as a conversion with its best name. Each round then takes one step:
+//!
+//! 1. If names clash, some of them move on to their next import folder.
+//! 2. Otherwise, if a rule objects to some conversions, those loads stay. A load that stays takes
+//!    names too, so the others start again with their best names.
+//! 3. Otherwise the decision stands.
 
 use rayon::prelude::*;
 
-use super::conversion::{Conversion, Conversions, Force};
-use super::naming::{self, FixedNames};
+use super::conversion::{Conversion, Force};
+use super::naming::{Attempts, Clashes, Names};
 use super::obstacle::Obstacle;
-use super::path_line::{GoesLast, PathNeed, PathNeeds};
-use super::program::{Graph, Load, Namespaces, Program};
-use super::rules::{Rules, refusal};
+use super::path_line::{PathLines, PathNeed, PathNeeds};
+use super::program::{Analysis, Load};
+use super::rules::Rules;
 use crate::format::PlainImport;
 use crate::format::path_line::PathLine;
 
@@ -25,46 +28,57 @@ pub struct Converted<'p> {
     pub set_aside: Vec<Obstacle>,
 }
 
-/// One for each of the `loads`, in their order.
-pub fn decide<'p>(
-    program: &'p Program<'p>,
-    loads: &'p [Load<'p>],
-    force: Force,
-) -> Vec<Result<Converted<'p>, Obstacle>> {
-    let namespaces = &Namespaces::new(program, loads);
-    let graph = &Graph::new(program, namespaces);
-    let fixed = &FixedNames::new(program);
-    let mut rules = Rules::new(program, loads, graph, namespaces, fixed);
+/// One for each load, in their order.
+pub fn decide<'p>(analysis: &Analysis<'p>, force: Force) -> Vec<Result<Converted<'p>, Obstacle>> {
+    let before = &Names::before(analysis);
+    let mut rules = Rules::new(analysis, before);
     let convert = |&load: &Load<'p>| {
-        let conversion = Conversion::of(program, namespaces, load, force)?;
-        refusal(&conversion, rules.own_obstacles(&conversion)).map_or(Ok(conversion), Err)
+        let conversion = Conversion::of(analysis, load, force)?;
+        rules.own_objection(&conversion).map_or(Ok(conversion), Err)
     };
-    let mut conversions: Vec<_> = loads.par_iter().map(convert).collect();
-    let count_staying = |all: &Conversions| all.iter().filter(|it| it.is_err()).count();
-    rules.keep_all(&conversions);
+    let mut conversions: Vec<_> = analysis.loads.par_iter().map(convert).collect();
+    rules.keep_refused(&conversions);
+    let mut attempts = Attempts::new(analysis, before, &rules.second_names, &conversions);
 
-    let chosen = loop {
-        let staying = count_staying(&conversions);
-        let chosen = naming::choose(program, loads, fixed, &rules.second_names, &mut conversions);
-        rules.mark_unsure_imports(&chosen.outermost);
-        rules.settle(&mut conversions);
-        if count_staying(&conversions) == staying {
-            break chosen;
+    let (names, forced_clashes) = loop {
+        for conversion in &mut conversions {
+            if let Ok(last) = conversion {
+                *conversion = attempts.current(last);
+            }
         }
+        let names = before.with(analysis, &conversions, &rules.second_names);
+        let clashes = Clashes::new(analysis, &names, &conversions);
+        let clash = |it: &Conversion| Some((it.load.id, clashes.check(it).err()?));
+        let (forced, clashing): (Vec<_>, Vec<_>) = conversions
+            .par_iter()
+            .flatten()
+            .filter_map(clash)
+            .partition(|(id, obstacle)| attempts.sets_aside(*id, obstacle));
+        if !clashing.is_empty() {
+            attempts.move_on(clashing, &conversions);
+            continue;
+        }
+
+        let has_new_loads = rules.keep_refused(&conversions);
+        let refused = rules.objections(&conversions, &names);
+        if refused.is_empty() && !has_new_loads {
+            break (names, forced);
+        }
+        refused.into_iter().for_each(|(id, obstacle)| conversions[id] = Err(obstacle));
+        attempts = Attempts::new(analysis, before, &rules.second_names, &conversions);
     };
 
-    let goes_last = GoesLast::new(program, &conversions, fixed, &chosen.meanings);
-    let needs = PathNeeds::new(program, loads);
-    let converted = |conversion: Conversion<'p>, for_name: Option<Obstacle>| {
-        let mut set_aside = Vec::from_iter(for_name);
+    let (needs, lines) =
+        (PathNeeds::new(analysis), PathLines::new(analysis.program, &conversions, &names));
+    let converted = |conversion: Conversion<'p>| {
+        let clash = forced_clashes.binary_search_by_key(&conversion.load.id, |(id, _)| *id);
+        let mut set_aside = Vec::from_iter(clash.map(|index| forced_clashes[index].1.clone()));
         if conversion.is_forced {
-            set_aside.extend(rules.own_obstacles(&conversion));
-            set_aside.extend(rules.shared_obstacles(&conversion));
+            set_aside.extend(rules.all_obstacles(&conversion));
         }
         let need = needs.of(&conversion);
-        let path_line = (need == PathNeed::Line).then(|| goes_last.line(&conversion));
+        let path_line = (need == PathNeed::Line).then(|| lines.of(&conversion));
         Ok(Converted { import: conversion.import()?, conversion, need, path_line, set_aside })
     };
-    let all = conversions.into_par_iter().zip(chosen.set_aside);
-    all.map(|(conversion, for_name)| converted(conversion?, for_name)).collect()
+    conversions.into_par_iter().map(|conversion| converted(conversion?)).collect()
 }

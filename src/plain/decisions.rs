@@ -9,7 +9,7 @@ use super::conversion::Force;
 use super::decide::{Converted, decide};
 use super::obstacle::Obstacle;
 use super::path_line::LineSetting;
-use super::program::{Load, Module, ModuleId, Program, ProgramFile, Value};
+use super::program::{Analysis, Load, Module, ModuleId, Program, ProgramFile, star_imports};
 use super::warnings;
 use crate::format::path_line::PathLine;
 use crate::format::{PlainImport, Request};
@@ -55,11 +55,11 @@ impl Decisions {
         files.sort_by(|a, b| a.path.cmp(&b.path).then(b.is_in_run.cmp(&a.is_in_run)));
         files.dedup_by(|later, earlier| later.path == earlier.path);
         let program = &Program::new(resolver, &files);
-        let loads = program.loads();
-        let decided = decide(program, &loads, Force::AsSet);
+        let analysis = &Analysis::of(program);
+        let (loads, decided) = (&analysis.loads, decide(analysis, Force::AsSet));
         let converted = Vec::from_iter(decided.iter().flatten());
-        let warnings = warnings::all(program, &converted);
-        let not_plain = warnings::NotPlain::new(program, &loads, &decided);
+        let warnings = warnings::all(analysis, &converted);
+        let not_plain = warnings::NotPlain::new(analysis, &decided);
         let star_importers = star_importers(program);
         let mut by_module = FxHashMap::<ModuleId, FileDecisions>::default();
         for (load, decision) in loads.iter().zip(&decided) {
@@ -86,7 +86,7 @@ impl Decisions {
             left_behind: warnings::left_behind(program, &converted),
             ends_need_for_hook: !keeps_hook && program.modules.iter().any(|it| it.needs_hook),
             ordinary_importers: if keeps_hook {
-                ordinary_importers(program, &loads)
+                ordinary_importers(program, loads)
             } else {
                 Vec::new()
             },
@@ -132,11 +132,8 @@ impl FileDecisions {
 fn star_importers(program: &Program) -> FxHashMap<ModuleId, Vec<ModuleId>> {
     let mut importers = FxHashMap::<_, Vec<_>>::default();
     for id in program.ids() {
-        for (_, link) in program[id].imports() {
-            if let Value::Star(source) = link.value {
-                importers.entry(source).or_default().push(id);
-            }
-        }
+        star_imports(program, id)
+            .for_each(|(source, _)| importers.entry(source).or_default().push(id));
     }
     importers
 }

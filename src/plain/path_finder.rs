@@ -15,11 +15,11 @@ pub struct Step {
     pub folders: Vec<Arc<Folder>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Holding {
     /// A module, or a package with an `__init__.py`.
     Module,
-    /// A mere folder. It loses to a module of that name anywhere on `sys.path`.
+    /// A folder with no `__init__.py`. It loses to a module of that name anywhere on `sys.path`.
     Namespace,
 }
 

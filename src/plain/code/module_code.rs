@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashSet;
+
 use super::import::{Import, Position, Timing};
 use super::name_uses::NameUse;
 use super::path_changes::{ChangeKind, PathChange};
@@ -36,7 +38,7 @@ pub struct ModuleCode {
 pub enum All {
     #[default]
     Absent,
-    Literal(Vec<String>),
+    Literal(FxHashSet<String>),
     Computed,
 }
 

@@ -194,7 +194,8 @@ impl<'r> Reader<'r> {
                 Stmt::Assign(it) if is_first => string_values(source, &it.value),
                 _ => None,
             };
-            self.code.all = names.map_or(All::Computed, All::Literal);
+            self.code.all =
+                names.map_or(All::Computed, |names| All::Literal(names.into_iter().collect()));
         }
         self.read_inner_blocks(text, statement, context);
     }
@@ -455,7 +456,7 @@ mod tests {
 
     #[test]
     fn only_a_list_of_strings_is_a_literal_all() {
-        assert_eq!(read("__all__ = ('a',)").all, All::Literal(vec!["a".into()]));
+        assert_eq!(read("__all__ = ('a',)").all, All::Literal(FxHashSet::from_iter(["a".into()])));
         assert_eq!(read("__all__ = ['a']\n__all__.append('b')").all, All::Computed);
     }
 

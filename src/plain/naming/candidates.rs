@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use super::fixed::given_folder;
 use crate::plain::dotted_name::DottedName;
 use crate::plain::obstacle::Obstacle;
 use crate::plain::path_finder::wrong_turn;
@@ -44,7 +43,7 @@ fn in_order<'p>(target: &'p Module, known: &[&Path], common: &Path) -> Vec<&'p P
     let above = Vec::from_iter(above);
     let own = |folder: &Path| above.iter().copied().find(|own| *own == folder);
     let mut folders =
-        Vec::from_iter(known.iter().copied().chain(given_folder(target)).filter_map(own));
+        Vec::from_iter(known.iter().copied().chain(target.given_folder()).filter_map(own));
     if !target.outermost.is_renamed {
         let holding_all = above.iter().position(|folder| common.starts_with(folder));
         let (lower, higher) = above.split_at(holding_all.map_or(above.len(), |height| height + 1));
@@ -108,15 +107,15 @@ fn check_path(
 ) -> Result<(), Obstacle> {
     match wrong_turn(program.tree(), path, name, &target.path) {
         None => Ok(()),
-        Some((name, Some(rival))) => Err(could_mean(program, &name, &rival)),
+        Some((name, Some(other))) => Err(could_mean(program, &name, &other)),
         Some((name, None)) => Err(Obstacle::new(format!("`{name}` is not there"), "check it out")),
     }
 }
 
-pub fn could_mean(program: &Program, name: &str, rival: &Path) -> Obstacle {
-    let rival = program.resolver.scope.show(rival);
+pub fn could_mean(program: &Program, name: &str, other: &Path) -> Obstacle {
+    let other = program.resolver.scope.show(other);
     Obstacle::new(
-        format!("`{name}` could mean {rival}"),
+        format!("`{name}` could mean {other}"),
         "rename one of the two, in its imports too",
     )
 }

@@ -1,19 +1,18 @@
 //! The name of each conversion: the import folder from which it starts, or a relative spelling.
 //!
-//! A name starts from the first folder that is safe: in each process that runs the import, the name
-//! means one file, and the file has one name.
+//! A name starts from the first folder that is safe. In each process that runs the import, the name
+//! must resolve to one file, the file must have one name, and the folder must change the result of
+//! no other import.
 
+mod attempts;
 mod candidates;
-mod choose;
-mod claims;
 mod clashes;
-mod fixed;
-mod meanings;
+mod names;
 mod relative;
 mod second_names;
+mod taken;
 
-pub use choose::choose;
-pub use claims::Claims;
-pub use fixed::FixedNames;
-pub use meanings::{Meanings, Way};
-pub use second_names::{Cause, SecondNames};
+pub use attempts::Attempts;
+pub use clashes::Clashes;
+pub use names::Names;
+pub use second_names::SecondNames;

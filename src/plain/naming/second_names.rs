@@ -1,5 +1,6 @@
-//! No process may run a member of a package without the packages around it as well. Python would
-//! run the file once for each name. `clashes` sees to the names of the outermost packages.
+//! A member of a package that runs under its bare name has a second name, and would run again
+//! under its dotted one. Say a load that stays runs `pkg/X.py` before `pkg` has started. Then no
+//! file of that process may get `from pkg import X`.
 
 use std::path::{Path, PathBuf};
 
@@ -8,45 +9,31 @@ use rustc_hash::FxHashMap;
 use crate::plain::conversion::Conversion;
 use crate::plain::dotted_name::{bare_name, stem};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{Load, LoadId, Module, ModuleId, Occurrences, Processes, Program};
+use crate::plain::program::sys_path::Cause;
+use crate::plain::program::{Analysis, Load, Module, ModuleId, Occurrences, Processes, Program};
 
-/// What gives a module a name.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Cause {
-    /// An ordinary import in this module.
-    Import(ModuleId),
-    /// The import of this module by pytest or by a host.
-    Start(ModuleId),
-    /// A load that stays.
-    Load(LoadId),
-}
-
-impl Cause {
-    /// The obstacle to an import of `file`, which this cause knows by another name.
-    pub fn obstacle(self, program: &Program, loads: &[Load], file: &str) -> Obstacle {
-        let obstacle = match self {
-            Self::Import(user) => Obstacle::new(
-                format!(
-                    "{} knows {file} by another name, so it could run twice",
-                    program.show(user)
-                ),
-                "import it with FooFinder there too",
+/// The obstacle to an import of `module`, to which `cause` gives another name.
+pub(super) fn runs_twice(analysis: &Analysis, module: ModuleId, cause: Cause) -> Obstacle {
+    let (program, file) = (analysis.program, analysis.program.show(module));
+    let obstacle = match cause {
+        Cause::Import(user) => Obstacle::new(
+            format!("{} knows {file} by another name, so it could run twice", program.show(user)),
+            "import it with FooFinder there too",
+        ),
+        Cause::Start(start) => Obstacle::new(
+            format!(
+                "pytest or a host may give {file} another name when it imports {}",
+                program.show(start)
             ),
-            Self::Start(start) => Obstacle::new(
-                format!(
-                    "pytest or a host may give {file} another name when it imports {}",
-                    program.show(start)
-                ),
-                "move the code that both need into a module that no test runner or host imports",
-            ),
-            Self::Load(other) => {
-                let place = program.show_load(&loads[other]);
-                let cause = format!("{file} could run twice, because the load at {place} stays");
-                Obstacle::following(other, cause)
-            }
-        };
-        obstacle.unless_forced()
-    }
+            "move the code that both need into a module that no test runner or host imports",
+        ),
+        Cause::Load(other) => {
+            let place = program.show_load(&analysis.loads[other]);
+            let cause = format!("{file} could run twice, because the load at {place} stays");
+            Obstacle::following(other, cause)
+        }
+    };
+    obstacle.unless_forced()
 }
 
 pub struct SecondNames<'p> {
@@ -114,8 +101,8 @@ impl<'p> SecondNames<'p> {
         }
     }
 
-    /// Lets the new marks take effect. Returns each module that they concern, with the processes in
-    /// which it has a second name.
+    /// Applies the marks since the last call. Returns each module that got a second name from them,
+    /// with the processes in which it has one.
     pub fn take_changed(&mut self) -> Vec<(ModuleId, Processes)> {
         let mut modules = Vec::new();
         for (stem, started) in std::mem::take(&mut self.changed) {
@@ -193,10 +180,10 @@ impl<'p> SecondNames<'p> {
         }
     }
 
-    pub fn check(&self, conversion: &Conversion, loads: &[Load]) -> Result<(), Obstacle> {
+    pub fn check(&self, conversion: &Conversion, analysis: &Analysis) -> Result<(), Obstacle> {
         for module in conversion.runs().chain(conversion.load.file()) {
             if let Some(cause) = self.cause(module, &conversion.importer.processes) {
-                return Err(cause.obstacle(self.program, loads, &self.program.show(module)));
+                return Err(runs_twice(analysis, module, cause));
             }
         }
         Ok(())

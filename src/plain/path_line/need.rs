@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::plain::conversion::Conversion;
-use crate::plain::program::{Link, Load, ModuleId, Program};
+use crate::plain::program::{Analysis, Link, Load, ModuleId, Program};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum PathNeed {
@@ -23,8 +23,11 @@ pub struct PathNeeds<'p> {
 }
 
 impl<'p> PathNeeds<'p> {
-    pub fn new(program: &'p Program<'p>, loads: &[Load]) -> Self {
-        Self { program, loaded: loads.iter().flat_map(Load::targets).collect() }
+    pub fn new(analysis: &Analysis<'p>) -> Self {
+        Self {
+            program: analysis.program,
+            loaded: analysis.loads.iter().flat_map(Load::targets).collect(),
+        }
     }
 
     pub fn of(&self, conversion: &Conversion) -> PathNeed {

@@ -6,7 +6,7 @@
 use super::components::strongly_connected;
 use super::model::Program;
 use super::module::{Link, ModuleId, Value};
-use super::namespace::Namespaces;
+use super::namespace::{Hiding, Namespaces};
 use crate::plain::code::{Import, Timing};
 use crate::source::find::OrdinaryImport;
 
@@ -87,8 +87,9 @@ fn reads(
         (Value::Attribute { otherwise: Some(file), .. }, _) if file == package => true,
         (Value::Attribute { of, otherwise: Some(file) }, _) if of == package => {
             let name = import.imported_name().unwrap_or_default();
-            let binds_other = namespaces.of(of).get(name).is_some_and(|it| it.module != Some(file));
-            binds_other || program.submodule(of, name) != Some(file)
+            let hiding = namespaces.hiding(of, name, Some(file));
+            matches!(hiding, Some(Hiding::Own | Hiding::Star))
+                || program.submodule(of, name) != Some(file)
         }
         (Value::Attribute { of, .. } | Value::Module(of) | Value::Star(of), _) => of == package,
         (Value::Unknown, _) => false,

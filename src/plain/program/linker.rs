@@ -1,5 +1,6 @@
 //! Links each import to the files that it leads to, and reads those that were not given.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,11 +9,12 @@ use rustc_hash::FxHashMap;
 
 use super::files::{ProgramFile, read_zip};
 use super::guess::may_mean;
-use super::likely_folders::{Candidate, LikelyFolders};
 use super::module::{FileKind, FoundIn, Link, Module, ModuleId, Value};
-use super::providers::Providers;
+use super::processes::Processes;
+use super::sys_path::{Candidate, Claim, FolderGuesses, LIBRARY, Rank, SysPath};
 use crate::plain::code::{Import, SearchResult, Source};
-use crate::plain::path_finder::{self, Step};
+use crate::plain::dotted_name::bare_name;
+use crate::plain::path_finder::{self, Holding, Step};
 use crate::project::layout::FolderKind;
 use crate::project::tree::{Folder, INIT};
 use crate::report::TargetKind;
@@ -27,13 +29,13 @@ pub struct Linker<'a> {
     /// The members of each zip that was met, which are read together.
     zips: FxHashMap<PathBuf, Vec<ModuleId>>,
     unlinked_members: FxHashMap<ModuleId, Module>,
-    folders: LikelyFolders<'a>,
+    folders: FolderGuesses<'a>,
 }
 
 impl<'a> Linker<'a> {
     pub fn new(resolver: &'a Resolver<'a>, files: &[ProgramFile]) -> Self {
         let (ids, paths, zips, unlinked_members) = Default::default();
-        let folders = LikelyFolders::new(resolver);
+        let folders = FolderGuesses::new(resolver);
         let mut linker = Self { resolver, ids, paths, zips, unlinked_members, folders };
         files.iter().for_each(|file| _ = linker.id(&file.path));
         linker
@@ -60,17 +62,13 @@ impl<'a> Linker<'a> {
     /// Adds the files that an import may get through other files of its process. Returns whether
     /// this gave any import a new link.
     pub fn link_within_processes(&mut self, modules: &mut [Module]) -> bool {
-        let providers = Providers::new(self.resolver, modules);
         let mut has_changed = false;
-        for module in modules {
-            let mut links = std::mem::take(&mut module.links);
-            for (import, link) in module.code.imports.iter().zip(&mut links) {
-                for folder in providers.of(module, import, link) {
-                    let candidate = Candidate { folder, is_sure: false };
-                    has_changed |= self.add_candidate(link, module, import, candidate);
-                }
-            }
-            module.links = links;
+        for (id, index, folder) in other_folders(self.resolver, modules) {
+            let mut link = std::mem::take(&mut modules[id].links[index]);
+            let (module, candidate) = (&modules[id], Candidate { folder, is_sure: false });
+            has_changed |=
+                self.add_candidate(&mut link, module, &module.code.imports[index], candidate);
+            modules[id].links[index] = link;
         }
         has_changed
     }
@@ -266,4 +264,43 @@ impl<'a> Linker<'a> {
             ..Link::default()
         }
     }
+}
+
+/// Each further folder in which an import may find its first step, with the module and the index of
+/// that import. Another file of the process is started there, adds it, or loads a module from it.
+fn other_folders(resolver: &Resolver, modules: &[Module]) -> Vec<(ModuleId, usize, Arc<Folder>)> {
+    let mut sys_path = SysPath::of(resolver, modules);
+    let mut loaded = BTreeMap::<ModuleId, Processes>::new();
+    for module in modules {
+        let loads = module.imports().filter(|(import, _)| import.search().is_some());
+        for &target in loads.flat_map(|(_, link)| &link.runs) {
+            loaded.entry(target).or_default().add(&module.processes);
+        }
+    }
+    for (id, processes) in loaded {
+        let claim = Claim { folder: modules[id].holder(), cause: None, processes };
+        sys_path.add_loaded(&bare_name(&modules[id].path), claim);
+    }
+    let mut all = Vec::new();
+    for (id, module) in modules.iter().enumerate() {
+        for (index, (import, link)) in module.code.imports.iter().zip(&module.links).enumerate() {
+            let Some(name) = import.top_name() else { continue };
+            if !link.found_in.is_empty() && module.imports_own_package(import) {
+                continue;
+            }
+            let sure = link.found_in.iter().find(|found| found.is_sure && !link.is_broken);
+            let folder = sure.map_or(Path::new(LIBRARY), |sure| &sure.folder.path);
+            let held = sure.and_then(|_| path_finder::holding(resolver, folder, name));
+            let held = held.unwrap_or(Holding::Namespace);
+            let mut folders = BTreeSet::new();
+            for (rank, claim) in sys_path.shadows(name, folder, held, &module.processes) {
+                // If a load takes the name of a file that is sure to be there, `bare_names` sees to it.
+                if rank != Rank::Loaded || sure.is_none() {
+                    folders.insert(claim.folder);
+                }
+            }
+            all.extend(folders.into_iter().map(|it| (id, index, resolver.tree().folder(it))));
+        }
+    }
+    all
 }

@@ -2,21 +2,20 @@
 
 use std::ops::Index;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::files::ProgramFile;
 use super::linker::Linker;
-use super::module::{Link, Module, ModuleId, Value};
+use super::module::{Link, LoadId, Module, ModuleId, Value};
 use super::{packages, starts};
 use crate::plain::code::{Import, SearchResult};
 use crate::plain::dotted_name::stem;
 use crate::plain::path_finder;
 use crate::project::tree::Tree;
 use crate::resolve::Resolver;
-
-/// An index in [`Program::loads`].
-pub type LoadId = usize;
+use crate::source::find::Bindings;
 
 pub struct Program<'p> {
     pub resolver: &'p Resolver<'p>,
@@ -117,15 +116,18 @@ impl<'p> Program<'p> {
         loads
     }
 
+    pub fn bindings(&self, module: ModuleId) -> Arc<Bindings> {
+        self.resolver.bindings_of(&self[module].path)
+    }
+
     /// Whether a statement other than an import binds a global variable of the module.
     pub fn assigns(&self, module: ModuleId, variable: &str) -> bool {
-        self.resolver.bindings_of(&self[module].path).assigns(variable)
+        self.bindings(module).assigns(variable)
     }
 
     /// Whether a module binds nothing and does nothing.
     pub fn is_empty(&self, module: ModuleId) -> bool {
-        !self[module].code.has_effects()
-            && self.resolver.bindings_of(&self[module].path).names().next().is_none()
+        !self[module].code.has_effects() && self.bindings(module).names().next().is_none()
     }
 
     /// The modules that an import of `id` by its dotted name runs: its packages, and then itself.

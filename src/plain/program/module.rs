@@ -10,6 +10,8 @@ use crate::project::tree::{Folder, INIT};
 
 /// An index in the program's modules.
 pub type ModuleId = usize;
+/// An index in the program's loads.
+pub type LoadId = usize;
 
 pub struct Module {
     pub path: PathBuf,
@@ -153,6 +155,12 @@ impl Module {
         self.path.ends_with(INIT)
     }
 
+    /// The folder from which it has its bare name.
+    pub fn holder(&self) -> &Path {
+        let height = if self.is_package() { 2 } else { 1 };
+        self.path.ancestors().nth(height).unwrap_or(&self.path)
+    }
+
     /// Whether it is the outermost package itself, or lies outside packages.
     pub fn is_outermost(&self) -> bool {
         !self.outermost.is_package || self.path == self.outermost.stem.join(INIT)
@@ -162,6 +170,12 @@ impl Module {
     /// that the statement `at` a position runs.
     pub fn surely_has_on_path(&self, folder: &Path, at: Position) -> bool {
         self.declares(folder) || self.code.has_path_line(folder, at)
+    }
+
+    /// The folder from which `--src`, a wheel or the build names it.
+    pub fn given_folder(&self) -> Option<&Path> {
+        let declared = self.outermost.holder().ancestors().find(|folder| self.declares(folder));
+        declared.or(self.outermost.installed_from.as_deref())
     }
 
     pub fn declares(&self, folder: &Path) -> bool {

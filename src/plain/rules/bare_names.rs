@@ -10,19 +10,21 @@ use crate::plain::conversion::{Conversion, Route};
 use crate::plain::dotted_name::bare_name;
 use crate::plain::naming::SecondNames;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{Link, ModuleId, Occurrences, Program, may_mean};
+use crate::plain::program::{Analysis, Link, Load, ModuleId, Occurrences, Program, Runs, may_mean};
 use crate::project::Memo;
 use crate::resolve::stdlib;
 
-pub struct BareNames<'p> {
+pub struct BareNames<'a, 'p> {
+    analysis: &'a Analysis<'p>,
     program: &'p Program<'p>,
     /// The absolute imports, by their first steps.
     imports: FxHashMap<&'p str, Vec<(ModuleId, &'p Import, &'p Link)>>,
     users: Memo<ModuleId, Arc<Occurrences<ModuleId>>>,
 }
 
-impl<'p> BareNames<'p> {
-    pub fn new(program: &'p Program<'p>) -> Self {
+impl<'a, 'p> BareNames<'a, 'p> {
+    pub fn new(analysis: &'a Analysis<'p>) -> Self {
+        let program = analysis.program;
         let mut imports = FxHashMap::<_, Vec<_>>::default();
         for user in program.ids() {
             for (import, link) in program[user].imports() {
@@ -31,11 +33,11 @@ impl<'p> BareNames<'p> {
                 }
             }
         }
-        Self { program, imports, users: Memo::default() }
+        Self { analysis, program, imports, users: Memo::default() }
     }
 
     /// The modules whose import of a target's bare name gets that file only if a load has run first.
-    pub fn contestants(&self, target: ModuleId) -> Vec<ModuleId> {
+    pub fn dependent_importers(&self, target: ModuleId) -> Vec<ModuleId> {
         let is_found_anyway = |link: &Link| {
             link.found_in.len() == 1
                 && link.runs.first() == Some(&target)
@@ -86,15 +88,12 @@ impl<'p> BareNames<'p> {
         !module.is_outermost() && (stdlib::has(&name) || (wraps_library && !module.is_package()))
     }
 
-    /// Whether a reference that the import no longer names has its bare name by then all the same.
+    /// Whether `import Ref` above gives its bare name to a reference that the new import passes by.
     fn is_imported_above(&self, conversion: &Conversion, target: ModuleId) -> bool {
-        let mut above =
-            conversion.importer.imports().take_while(|(it, _)| it.at < conversion.load.import.at);
+        let Load { importer, import, .. } = conversion.load;
         conversion.route == Route::BelowReference(target)
             && self.program[target].is_outermost()
-            && above.any(|(import, link)| {
-                import.is_unconditional && import.steps().len() == 1 && link.runs == [target]
-            })
+            && self.analysis.run_order.has_run(importer, import.at, target, Runs::ByBareName)
     }
 
     pub fn check(

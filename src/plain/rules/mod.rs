@@ -1,7 +1,7 @@
-//! The rules that a conversion must pass once it has a name. Each file holds one.
+//! The rules that a conversion must pass. Each file holds one, and `all` asks them in turn.
 //!
 //! `package_attributes` and `references` do not depend on which other loads stay. `bare_names` and
-//! `new_packages` do, so `all` asks them again when that changes.
+//! `new_packages` do, so they are asked again when that changes.
 
 mod all;
 mod bare_names;
@@ -9,4 +9,4 @@ mod new_packages;
 mod package_attributes;
 mod references;
 
-pub use all::{Rules, refusal};
+pub use all::Rules;

@@ -1,19 +1,23 @@
 //! An ordinary import runs the packages on its way, and a load does not. A package that now runs
 //! must not lead back to the importer, nor to any module with a hazard.
 
+use std::path::Path;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::plain::code::{Import, Position, Timing};
+use crate::plain::code::{Import, Timing};
 use crate::plain::conversion::Conversion;
 use crate::plain::dotted_name::bare_name;
-use crate::plain::naming::{Cause, SecondNames};
+use crate::plain::naming::{Names, SecondNames};
 use crate::plain::obstacle::Obstacle;
+use crate::plain::path_finder::Holding;
+use crate::plain::program::sys_path::{Cause, LIBRARY, Rank};
 use crate::plain::program::{
-    Graph, Link, Load, LoadId, ModuleId, Namespaces, Occurrences, Processes, Program, Value,
+    Analysis, Link, Load, LoadId, ModuleId, Occurrences, Processes, Program, Runs, Value,
 };
 use crate::source::find::{Bound, Guard};
 
-/// Why a module may not run where it did not before.
+/// A hazard: a reason for which a module must not run where it did not before.
 #[derive(Clone, Copy)]
 pub enum Hazard {
     /// It holds the import, and so is running already.
@@ -28,46 +32,30 @@ pub enum Hazard {
     Load(LoadId),
 }
 
-pub struct NewPackages<'p> {
+pub struct NewPackages<'a, 'p> {
+    analysis: &'a Analysis<'p>,
     program: &'p Program<'p>,
-    graph: &'p Graph,
-    loads: &'p [Load<'p>],
     /// For each module, those with a hazard that it leads to at import time. One may be itself.
     hazards: Vec<Occurrences<(ModuleId, Hazard)>>,
     /// The modules that have come to lead to a hazard since [`Self::take_changed`].
     changed: Vec<ModuleId>,
-    /// For an importer and a package, the first import in no block that runs the package.
-    first_imports: FxHashMap<(ModuleId, ModuleId), Position>,
     /// For a module, one on a cycle with it that takes a name from it at import time.
     cycle_users: FxHashMap<ModuleId, ModuleId>,
     /// The modules that an ordinary import on their own cycle runs again, if a load has run them.
     rerun_in_cycle: FxHashSet<ModuleId>,
 }
 
-impl<'p> NewPackages<'p> {
-    pub fn new(
-        program: &'p Program<'p>,
-        graph: &'p Graph,
-        namespaces: &Namespaces,
-        loads: &'p [Load<'p>],
-    ) -> Self {
+impl<'a, 'p> NewPackages<'a, 'p> {
+    pub fn new(analysis: &'a Analysis<'p>) -> Self {
+        let program = analysis.program;
         let hazards = vec![Occurrences::default(); program.ids().len()];
-        let (changed, first_imports, cycle_users, rerun_in_cycle) = Default::default();
-        let mut all = Self {
-            program,
-            graph,
-            loads,
-            hazards,
-            changed,
-            first_imports,
-            cycle_users,
-            rerun_in_cycle,
-        };
+        let (changed, cycle_users, rerun_in_cycle) = Default::default();
+        let mut all = Self { analysis, program, hazards, changed, cycle_users, rerun_in_cycle };
         for id in program.ids() {
             program[id].imports().for_each(|(import, link)| all.note_import(id, import, link));
         }
         for id in all.modules_that_matter() {
-            if let Some(hazard) = all.own_hazard(id, namespaces) {
+            if let Some(hazard) = all.own_hazard(id) {
                 all.mark(id, hazard, &program[id].processes);
             }
         }
@@ -75,9 +63,10 @@ impl<'p> NewPackages<'p> {
     }
 
     /// Only a module that some package may lead to can matter, which spares most of the work.
-    pub fn modules_that_matter(&self) -> Vec<ModuleId> {
-        let matters =
-            |&id: &ModuleId| self.program[id].is_package() || !self.graph.importers[id].is_empty();
+    fn modules_that_matter(&self) -> Vec<ModuleId> {
+        let matters = |&id: &ModuleId| {
+            self.program[id].is_package() || !self.analysis.graph.importers[id].is_empty()
+        };
         self.program.ids().filter(matters).collect()
     }
 
@@ -87,7 +76,7 @@ impl<'p> NewPackages<'p> {
         for module in link.modules() {
             let takes_name =
                 matches!(link.value, Value::Attribute { of, .. } | Value::Star(of) if of == module);
-            let is_on_cycle = module != id && self.graph.share_cycle(id, module);
+            let is_on_cycle = module != id && self.analysis.graph.share_cycle(id, module);
             if import.timing == Timing::AtImport && is_on_cycle {
                 if takes_name || is_used {
                     self.cycle_users.entry(module).or_insert(id);
@@ -100,22 +89,17 @@ impl<'p> NewPackages<'p> {
                     self.rerun_in_cycle.insert(module);
                 }
             }
-            // `from package import name` may take an attribute, and not run the submodule.
-            let may_be_passed_over = matches!(link.value, Value::Attribute { otherwise, .. } if otherwise == Some(module));
-            if import.is_unconditional && link.may_run.is_empty() && !may_be_passed_over {
-                self.first_imports.entry((id, module)).or_insert(import.at);
-            }
         }
     }
 
-    fn own_hazard(&self, id: ModuleId, namespaces: &Namespaces) -> Option<Hazard> {
+    fn own_hazard(&self, id: ModuleId) -> Option<Hazard> {
         let module = &self.program[id];
         let mut imports = module.imports().filter(|(it, _)| it.timing == Timing::AtImport);
         if module.code.may_raise {
             Some(Hazard::Raises)
-        } else if self.graph.share_cycle(id, id) {
+        } else if self.analysis.graph.share_cycle(id, id) {
             Some(Hazard::Cycle)
-        } else if imports.any(|(import, link)| self.may_fail(id, import, link, namespaces)) {
+        } else if imports.any(|(import, link)| self.may_fail(id, import, link)) {
             Some(Hazard::UnsureImport)
         } else {
             None
@@ -123,19 +107,15 @@ impl<'p> NewPackages<'p> {
     }
 
     /// Whether an import asks for a module or a name that the program does not have.
-    fn may_fail(
-        &self,
-        importer: ModuleId,
-        import: &Import,
-        link: &Link,
-        namespaces: &Namespaces,
-    ) -> bool {
+    fn may_fail(&self, importer: ModuleId, import: &Import, link: &Link) -> bool {
         let lacks_name = match (link.value, import.imported_name()) {
             (Value::Attribute { of, otherwise: None }, Some(name)) => {
-                let bindings = self.program.resolver.bindings_of(&self.program[of].path);
-                let namespace = namespaces.of(of);
-                let no_star_binds_it = !namespace.is_open && namespace.get(name).is_none();
-                of == importer || bindings.bound(name) == Bound::Never || no_star_binds_it
+                let namespaces = &self.analysis.namespaces;
+                let no_star_binds_it =
+                    namespaces.get(of, name).is_none() && !namespaces.is_open(of);
+                of == importer
+                    || self.program.bindings(of).bound(name) == Bound::Never
+                    || no_star_binds_it
             }
             _ => false,
         };
@@ -146,6 +126,50 @@ impl<'p> NewPackages<'p> {
         }
     }
 
+    /// Marks the modules with an absolute import that fails, or gets another file, under some starts.
+    /// `names` are those of `before` and of the conversions.
+    pub fn mark_unsure_imports(&mut self, before: &Names, names: &Names) {
+        for id in self.modules_that_matter() {
+            let module = &self.program[id];
+            for (import, link) in module.imports().filter(|(it, _)| it.timing == Timing::AtImport) {
+                let Some(name) = import.top_name() else { continue };
+                let folder = match &link.found_in[..] {
+                    [] => Path::new(LIBRARY),
+                    [found] if self.has_folder(id, import, link, names) => &found.folder.path,
+                    _ => {
+                        self.mark(id, Hazard::UnsureImport, &module.processes);
+                        continue;
+                    }
+                };
+                let mut unsure = Processes::default();
+                for (rank, other) in
+                    before.sys_path.shadows(name, folder, Holding::Module, &module.processes)
+                {
+                    if rank <= Rank::Start {
+                        unsure.add(&other.processes.and(&module.processes));
+                    }
+                }
+                self.mark(id, Hazard::UnsureImport, &unsure);
+            }
+        }
+    }
+
+    /// Whether the one folder in which an import finds its first step is at hand whenever it runs.
+    fn has_folder(&self, id: ModuleId, import: &Import, link: &Link, names: &Names) -> bool {
+        let (module, folder) = (&self.program[id], &link.found_in[0].folder.path);
+        let has_run =
+            |&first| self.analysis.run_order.has_run(id, import.at, first, Runs::AsLinked);
+        // Whatever imports the module from that folder has the folder on `sys.path`.
+        let is_named_from_folder = module.outermost.stem.starts_with(folder)
+            && names
+                .import_folders(module)
+                .is_none_or(|it| it.with_others(folder, &module.processes).is_empty());
+        module.surely_has_on_path(folder, import.at)
+            || is_named_from_folder
+            || module.path.starts_with(folder.join(import.top_name().unwrap_or_default()))
+            || link.runs.first().is_some_and(has_run)
+    }
+
     /// Gives a module a hazard in some processes.
     pub fn mark(&mut self, module: ModuleId, hazard: Hazard, processes: &Processes) {
         let mut pending = vec![module];
@@ -154,7 +178,7 @@ impl<'p> NewPackages<'p> {
             let covers = self.hazards[next].processes().covers(&self.program[next].processes);
             if !covers && self.hazards[next].add((module, hazard), processes) {
                 self.changed.push(next);
-                pending.extend(&self.graph.importers[next]);
+                pending.extend(&self.analysis.graph.importers[next]);
             }
         }
     }
@@ -173,6 +197,8 @@ impl<'p> NewPackages<'p> {
         checks.into_iter().filter_map(Result::err).map(Obstacle::unless_forced).collect()
     }
 
+    /// `from pkg import X` runs `pkg/__init__.py`, which may raise, or import the importer while
+    /// that is half run.
     fn check_package(
         &self,
         conversion: &Conversion,
@@ -180,18 +206,17 @@ impl<'p> NewPackages<'p> {
         second_names: &SecondNames,
     ) -> Result<(), Obstacle> {
         let Load { importer, import, link, .. } = conversion.load;
-        let first_import = self.first_imports.get(&(importer, package));
         if link.runs.contains(&package)
             || second_names.has_started(importer, package)
-            || first_import.is_some_and(|at| *at < import.at)
+            || self.analysis.run_order.has_run(importer, import.at, package, Runs::AsLinked)
         {
             return Ok(());
         }
         let processes = &conversion.importer.processes;
-        let leads_back = self.graph.leads_back(package, importer);
+        let leads_back = self.analysis.graph.leads_back(package, importer);
         let (module, hazard) = match self.hazards[package].find(processes) {
             None if !leads_back => return Ok(()),
-            // But for its second name, the importer would have started the package.
+            // The importer also runs under its bare name, and then its package has not run.
             _ if second_names.is_marked(importer) && self.program.is_inside(importer, package) => {
                 (importer, Hazard::SecondName)
             }
@@ -200,7 +225,7 @@ impl<'p> NewPackages<'p> {
         };
         let (init, file) = (self.program.show(package), self.program.show(module));
         let following = |load: LoadId| {
-            let place = self.program.show_load(&self.loads[load]);
+            let place = self.program.show_load(&self.analysis.loads[load]);
             let cause = format!(
                 "an ordinary import would run {init}, which is not safe for {file} while the load at {place} stays"
             );

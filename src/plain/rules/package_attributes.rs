@@ -1,92 +1,90 @@
 //! No package on the way may bind the next step of the dotted name to anything else.
 //!
-//! `from package import name` takes an attribute of that name before a submodule. And the first
-//! import of a submodule overwrites such an attribute, which a load leaves alone.
+//! Say `pkg/__init__.py` has `X = 1` beside `pkg/X.py`. Then `from pkg import X` gets the number. And
+//! `from pkg.X import v` overwrites the number with the module, which a load does not.
 
 use crate::plain::conversion::{Conversion, Route};
 use crate::plain::dotted_name::stem;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{ModuleId, Namespaces, Program};
+use crate::plain::program::{Analysis, Hiding, ModuleId};
 
-pub struct PackageAttributes<'p> {
-    program: &'p Program<'p>,
-    namespaces: &'p Namespaces,
+pub fn obstacles(analysis: &Analysis, conversion: &Conversion) -> Vec<Obstacle> {
+    let packages = conversion.target.packages.iter();
+    packages.filter_map(|&package| check(analysis, conversion, package).err()).collect()
 }
 
-impl<'p> PackageAttributes<'p> {
-    pub fn new(program: &'p Program<'p>, namespaces: &'p Namespaces) -> Self {
-        Self { program, namespaces }
+fn check(analysis: &Analysis, conversion: &Conversion, package: ModuleId) -> Result<(), Obstacle> {
+    let (program, module) = (analysis.program, &analysis.program[package]);
+    if module.code.mentions("__path__") && program.assigns(package, "__path__") {
+        let cause = format!("{} changes `__path__`", program.show(package));
+        return Err(Obstacle::new(
+            cause,
+            "remove that assignment, if the package does not need it",
+        ));
     }
-
-    pub fn obstacles(&self, conversion: &Conversion) -> Vec<Obstacle> {
-        let packages = conversion.target.packages.iter();
-        packages.filter_map(|&package| self.check(conversion, package).err()).collect()
-    }
-
-    fn check(&self, conversion: &Conversion, package: ModuleId) -> Result<(), Obstacle> {
-        let module = &self.program[package];
-        if module.code.mentions("__path__") && self.program.assigns(package, "__path__") {
-            let cause = format!("{} changes `__path__`", self.program.show(package));
-            return Err(Obstacle::new(
-                cause,
-                "remove that assignment, if the package does not need it",
-            ));
+    let own = stem(&conversion.target.path);
+    let below = own.strip_prefix(&module.folder.path).unwrap_or(&own);
+    let mut steps = below.iter().map(|step| step.to_string_lossy());
+    let Some(next) = steps.next() else { return Ok(()) };
+    let is_last = steps.next().is_none();
+    match conversion.route {
+        Route::Module | Route::BelowReference(_) if is_last => {
+            check_not_hidden(analysis, package, &next)
         }
-        let own = stem(&conversion.target.path);
-        let below = own.strip_prefix(&module.folder.path).unwrap_or(&own);
-        let mut steps = below.iter().map(|step| step.to_string_lossy());
-        let Some(next) = steps.next() else { return Ok(()) };
-        let is_last = steps.next().is_none();
-        match conversion.route {
-            Route::Module | Route::BelowReference(_) if is_last => {
-                self.check_not_hidden(package, &next)
-            }
-            // The load, too, takes an attribute first.
-            Route::Submodule if is_last => Ok(()),
-            _ => self.check_not_overwritten(package, &next).map_err(Obstacle::unless_forced),
-        }
+        // The load, too, takes an attribute first.
+        Route::Submodule if is_last => Ok(()),
+        _ => check_not_overwritten(analysis, package, &next).map_err(Obstacle::unless_forced),
     }
+}
 
-    /// Whether the first import of `package.name` leaves the package's attribute as it is.
-    pub fn check_not_overwritten(&self, package: ModuleId, name: &str) -> Result<(), Obstacle> {
-        let namespace = self.namespaces.of(package);
-        // After `from .name import name`, the submodule has had its first import already.
-        let is_imported_first = namespace.get(name).is_some_and(|binding| {
-            let submodule = self.program.submodule(package, name);
-            submodule.is_some_and(|submodule| namespace.has_run(submodule, binding.offset))
-        });
-        if is_imported_first { Ok(()) } else { self.check_not_bound(package, name) }
+/// Whether the first import of `package.name` leaves the package's attribute as it is.
+pub fn check_not_overwritten(
+    analysis: &Analysis,
+    package: ModuleId,
+    name: &str,
+) -> Result<(), Obstacle> {
+    let submodule = analysis.program.submodule(package, name);
+    let Some(hiding @ (Hiding::Own | Hiding::Star)) =
+        analysis.namespaces.hiding(package, name, submodule)
+    else {
+        return Ok(());
+    };
+    // After `from .name import name`, the submodule has had its first import already.
+    let run = submodule.and_then(|submodule| analysis.run_order.first(package, submodule));
+    match (run, analysis.namespaces.get(package, name)) {
+        (Some(run), Some(binding)) if run.offset <= binding.offset => Ok(()),
+        _ => Err(obstacle(analysis, package, name, hiding)),
     }
+}
 
-    /// Whether `from package import name` gives the submodule.
-    fn check_not_hidden(&self, package: ModuleId, name: &str) -> Result<(), Obstacle> {
-        self.check_not_bound(package, name)?;
-        let namespace = self.namespaces.of(package);
+/// Whether `from package import name` gives the submodule.
+fn check_not_hidden(analysis: &Analysis, package: ModuleId, name: &str) -> Result<(), Obstacle> {
+    let submodule = analysis.program.submodule(package, name);
+    let has_run = submodule.is_some_and(|it| analysis.run_order.first(package, it).is_some());
+    match analysis.namespaces.hiding(package, name, submodule) {
+        None => Ok(()),
         // Python does not ask `__getattr__` for a submodule that the package has imported.
-        let has_run = |submodule| namespace.has_run(submodule, usize::MAX);
-        if namespace.is_open && !self.program.submodule(package, name).is_some_and(has_run) {
-            let obstacle = Obstacle::new(
-                format!("{} may bind any name, `{name}` too", self.program.show(package)),
-                format!("add `from . import {name}` at the top of that file"),
-            );
-            // A package's `__getattr__` most often imports the submodule itself.
-            let can_be_forced = namespace.get("__getattr__").is_some();
-            return Err(Obstacle { can_be_forced, ..obstacle });
-        }
-        Ok(())
+        Some(Hiding::Computed) if has_run => Ok(()),
+        Some(hiding) => Err(obstacle(analysis, package, name, hiding)),
     }
+}
 
-    fn check_not_bound(&self, package: ModuleId, name: &str) -> Result<(), Obstacle> {
-        let init = || self.program.show(package);
-        let is_submodule = |module| self.program.submodule(package, name) == Some(module);
-        let cause = match self.namespaces.of(package).get(name) {
-            None => return Ok(()),
-            Some(binding) if binding.module.is_some_and(is_submodule) => return Ok(()),
-            Some(binding) if binding.is_guess => {
-                format!("{} may get a `{name}` of its own from an `import *`", init())
-            }
-            Some(_) => format!("{} has its own `{name}`", init()),
-        };
-        Err(Obstacle::new(cause, format!("rename the attribute `{name}` or the module")))
+fn obstacle(analysis: &Analysis, package: ModuleId, name: &str, hiding: Hiding) -> Obstacle {
+    let init = analysis.program.show(package);
+    let rename = format!("rename the attribute `{name}` or the module");
+    match hiding {
+        Hiding::Own => Obstacle::new(format!("{init} has its own `{name}`"), rename),
+        Hiding::Star => Obstacle::new(
+            format!("{init} may get a `{name}` of its own from an `import *`"),
+            rename,
+        ),
+        Hiding::Computed => Obstacle {
+            // A package's `__getattr__` most often imports the submodule itself.
+            can_be_forced: analysis.namespaces.get(package, "__getattr__").is_some(),
+            ..Obstacle::new(
+                format!("{init} may bind any name, `{name}` too"),
+                format!("add `from . import {name}` at the top of that file"),
+            )
+        },
     }
 }

@@ -1,28 +1,26 @@
 //! `from FooFinder.Ref import X` does three things that its ordinary import may not. It runs `Ref`,
 //! it sets `Ref.X`, and it takes the file `X.py` if a half-run `Ref` has no `X` yet.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::plain::code::{Position, Timing};
+use crate::plain::code::Timing;
 use crate::plain::conversion::{Conversion, Route, attribute_or_file};
 use crate::plain::dotted_name::bare_name;
 use crate::plain::obstacle::Obstacle;
 use crate::plain::path_finder::{Holding, holding};
-use crate::plain::program::{Graph, Load, ModuleId, Occurrences, Program, Value};
+use crate::plain::program::{Analysis, ModuleId, Occurrences, Program, Runs, Value};
 use crate::source::find::OrdinaryImport;
 
-pub struct References<'p> {
+pub struct References<'a, 'p> {
+    analysis: &'a Analysis<'p>,
     program: &'p Program<'p>,
-    graph: &'p Graph,
     /// For a module and a name, the modules that take that attribute from it. `*` stands for any.
     attribute_users: FxHashMap<(ModuleId, &'p str), Occurrences<ModuleId>>,
-    /// For an importer and a module, the first import in no block that is sure to run just that
-    /// module. A load does so also once it is converted.
-    first_imports: FxHashMap<(ModuleId, ModuleId), Position>,
 }
 
-impl<'p> References<'p> {
-    pub fn new(program: &'p Program<'p>, graph: &'p Graph, loads: &[Load]) -> Self {
+impl<'a, 'p> References<'a, 'p> {
+    pub fn new(analysis: &'a Analysis<'p>) -> Self {
+        let program = analysis.program;
         let mut attribute_users = FxHashMap::<_, Occurrences<_>>::default();
         for id in program.ids() {
             let mut add = |owner, name| {
@@ -49,7 +47,7 @@ impl<'p> References<'p> {
                 }
             }
         }
-        Self { program, graph, attribute_users, first_imports: first_imports(program, loads) }
+        Self { analysis, program, attribute_users }
     }
 
     pub fn obstacles(&self, conversion: &Conversion) -> Vec<Obstacle> {
@@ -64,6 +62,8 @@ impl<'p> References<'p> {
         checks.into_iter().filter_map(Result::err).map(Obstacle::unless_forced).collect()
     }
 
+    /// Say `Ref` imports this file before it binds `X`. The load then takes `X.py`, where
+    /// `from Ref import X` would raise.
     fn check_is_not_half_run(
         &self,
         conversion: &Conversion,
@@ -75,7 +75,7 @@ impl<'p> References<'p> {
         let starts_first =
             reference != load.importer && program.is_inside(reference, load.importer);
         let may_be_half_run = load.import.timing == Timing::AtImport
-            && self.graph.share_cycle(reference, load.importer)
+            && self.analysis.graph.share_cycle(reference, load.importer)
             && !starts_first;
         match may_be_half_run && program.submodule(reference, name) != Some(file) {
             true => Err(attribute_or_file(program, reference, file, name)),
@@ -83,15 +83,16 @@ impl<'p> References<'p> {
         }
     }
 
+    /// `from lib import X` does not run `Ref.py`, which may print or register something.
     fn check_still_runs(
         &self,
         conversion: &Conversion,
         reference: ModuleId,
     ) -> Result<(), Obstacle> {
         let load = conversion.load;
-        let first_import = self.first_imports.get(&(load.importer, reference));
-        let still_runs = conversion.runs().any(|module| module == reference)
-            || first_import.is_some_and(|&first| first < load.import.at);
+        let has_run =
+            self.analysis.run_order.has_run(load.importer, load.import.at, reference, Runs::Surely);
+        let still_runs = conversion.runs().any(|it| it == reference) || has_run;
         if self.program[reference].code.has_effects() && !still_runs {
             let reference = self.program.show(reference);
             let cause =
@@ -103,7 +104,7 @@ impl<'p> References<'p> {
         Ok(())
     }
 
-    /// Whether the load may give an entry of the package's own folder, once that has been imported.
+    /// Whether the load may give `pkg/X` in place of the deeper file, once something has imported that.
     fn may_get_entry(&self, conversion: &Conversion, package: ModuleId) -> bool {
         let Conversion { load, importer, target, .. } = conversion;
         let (resolver, package) = (self.program.resolver, &self.program[package]);
@@ -119,6 +120,7 @@ impl<'p> References<'p> {
         }
     }
 
+    /// `from lib import X` does not set `Ref.X`, which other code may read.
     fn check_attribute_is_unused(
         &self,
         conversion: &Conversion,
@@ -140,24 +142,4 @@ impl<'p> References<'p> {
             format!("bind `{name}` in {reference}, with an import of that file"),
         ))
     }
-}
-
-fn first_imports(program: &Program, loads: &[Load]) -> FxHashMap<(ModuleId, ModuleId), Position> {
-    let mut loaded = FxHashMap::<String, FxHashSet<ModuleId>>::default();
-    for target in loads.iter().flat_map(Load::targets) {
-        loaded.entry(bare_name(&program[target].path)).or_default().insert(target);
-    }
-    let mut first_imports = FxHashMap::default();
-    for id in program.ids() {
-        for (import, link) in program[id].imports().filter(|(it, _)| it.is_unconditional) {
-            let ([module], []) = (&link.runs[..], &link.may_run[..]) else { continue };
-            // An ordinary import gets another file if a load has taken the name first.
-            let mut namesakes =
-                import.top_name().and_then(|it| loaded.get(it)).into_iter().flatten();
-            if link.found_in.iter().all(|found| found.is_sure) && namesakes.all(|it| it == module) {
-                first_imports.entry((id, *module)).or_insert(import.at);
-            }
-        }
-    }
-    first_imports
 }

@@ -11,11 +11,12 @@ pub use half_converted::{LeftBehind, left_behind};
 pub use not_plain::{NotPlain, forced, not_plain};
 
 use super::decide::Converted;
-use super::program::Program;
+use super::program::Analysis;
 use crate::report::Diagnostic;
 
 /// The warnings about the loads that become ordinary imports.
-pub fn all(program: &Program, converted: &[&Converted]) -> Vec<Diagnostic> {
+pub fn all(analysis: &Analysis, converted: &[&Converted]) -> Vec<Diagnostic> {
+    let program = analysis.program;
     let that_run = converted.iter().filter(|new| new.conversion.load.import.can_run());
     let written = Vec::from_iter(
         that_run.copied().filter(|new| program[new.conversion.load.importer].is_in_run),
@@ -26,7 +27,7 @@ pub fn all(program: &Program, converted: &[&Converted]) -> Vec<Diagnostic> {
     [
         assumed_paths::warnings(program, &absolute),
         run_as_module::warnings(program, &written),
-        now_runs::warnings(program, &written),
+        now_runs::warnings(analysis, &written),
         old_names::warnings(program, &written),
     ]
     .concat()

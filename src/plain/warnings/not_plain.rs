@@ -4,13 +4,13 @@
 use crate::plain::conversion::Force;
 use crate::plain::decide::{Converted, decide};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{Load, LoadId, Program};
+use crate::plain::program::{Analysis, Load, LoadId, Program};
 use crate::report::{Code, Problem, Weight};
 
-pub struct NotPlain<'a> {
-    program: &'a Program<'a>,
-    loads: &'a [Load<'a>],
-    decided: &'a [Result<Converted<'a>, Obstacle>],
+pub struct NotPlain<'a, 'p> {
+    program: &'p Program<'p>,
+    loads: &'a [Load<'p>],
+    decided: &'a [Result<Converted<'p>, Obstacle>],
     /// For each load, its root cause. That may be the load itself.
     roots: Vec<LoadId>,
     /// For each root cause, how many other loads follow from it.
@@ -19,12 +19,9 @@ pub struct NotPlain<'a> {
     can_be_forced: Vec<bool>,
 }
 
-impl<'a> NotPlain<'a> {
-    pub fn new(
-        program: &'a Program<'a>,
-        loads: &'a [Load<'a>],
-        decided: &'a [Result<Converted<'a>, Obstacle>],
-    ) -> Self {
+impl<'a, 'p> NotPlain<'a, 'p> {
+    pub fn new(analysis: &'a Analysis<'p>, decided: &'a [Result<Converted<'p>, Obstacle>]) -> Self {
+        let (program, loads) = (analysis.program, &analysis.loads);
         let follows = |id: LoadId| decided[id].as_ref().err().and_then(|obstacle| obstacle.follows);
         let mut roots = Vec::from_iter((0..loads.len()).map(|id| follows(id).unwrap_or(id)));
         let mut held_back = vec![0; loads.len()];
@@ -39,13 +36,11 @@ impl<'a> NotPlain<'a> {
             held_back[root] += 1;
         }
         // Behind the obstacle that is reported there may be another, so only a trial can tell.
-        let can_be_forced = match decided
-            .iter()
-            .any(|it| it.as_ref().is_err_and(|it| it.can_be_forced))
-        {
-            true => decide(program, loads, Force::Everywhere).iter().map(Result::is_ok).collect(),
-            false => vec![false; loads.len()],
-        };
+        let can_be_forced =
+            match decided.iter().any(|it| it.as_ref().is_err_and(|it| it.can_be_forced)) {
+                true => decide(analysis, Force::Everywhere).iter().map(Result::is_ok).collect(),
+                false => vec![false; loads.len()],
+            };
         Self { program, loads, decided, roots, held_back, can_be_forced }
     }
 

@@ -10,19 +10,20 @@ use rustc_hash::FxHashSet;
 use crate::plain::code::Timing;
 use crate::plain::conversion::Conversion;
 use crate::plain::decide::Converted;
-use crate::plain::program::{ModuleId, Program};
+use crate::plain::program::{Analysis, ModuleId, Program};
 use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::stdlib;
 
 const HELP: &str = "an ordinary import runs the packages on its way, and a load did not; check that this one can run there, or move its code out of __init__.py";
 
 /// One for each such package, unless it is known to be harmless.
-pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
-    let ran_before = imported_packages(program);
+pub fn warnings(analysis: &Analysis, written: &[&Converted]) -> Vec<Diagnostic> {
+    let program = analysis.program;
+    let ran_before = imported_packages(analysis);
     let mut first_imports = BTreeMap::new();
     for Converted { conversion, .. } in written {
         for &package in &conversion.target.packages {
-            if !ran_before.contains(&package) && !has_run(program, conversion, package) {
+            if !ran_before.contains(&package) && !has_run(analysis, conversion, package) {
                 first_imports.entry(package).or_insert(&conversion.load);
             }
         }
@@ -45,28 +46,24 @@ pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
 
 /// The packages that some import or load is sure to run. One in a member does not count, since that
 /// member may run only after its package.
-fn imported_packages(program: &Program) -> FxHashSet<ModuleId> {
-    let mut packages = FxHashSet::default();
-    for id in program.ids() {
-        for (_, link) in program[id].imports().filter(|(import, _)| import.is_unconditional) {
-            let is_outside =
-                |&&it: &&ModuleId| program[id].is_script() || !program.is_inside(id, it);
-            packages.extend(link.runs.iter().filter(is_outside));
-        }
-    }
-    packages
+fn imported_packages(analysis: &Analysis) -> FxHashSet<ModuleId> {
+    let program = analysis.program;
+    let is_outside = |&(importer, package): &(ModuleId, ModuleId)| {
+        program[importer].is_script() || !program.is_inside(importer, package)
+    };
+    analysis.run_order.pairs().filter(is_outside).map(|(_, package)| package).collect()
 }
 
 /// Whether the load itself ran the package, or its importer cannot run without it.
-fn has_run(program: &Program, conversion: &Conversion, package: ModuleId) -> bool {
+fn has_run(analysis: &Analysis, conversion: &Conversion, package: ModuleId) -> bool {
     let Conversion { importer, load, .. } = conversion;
     let starts_in_package = importer.outermost.is_installed
         || importer.is_test()
         || importer.code.needs_package()
-        || importer.imports().any(|(it, link)| it.is_unconditional && link.runs.contains(&package));
+        || analysis.run_order.first(load.importer, package).is_some();
     load.link.runs.contains(&package)
         || load.importer == package
-        || (starts_in_package && program.is_inside(load.importer, package))
+        || (starts_in_package && analysis.program.is_inside(load.importer, package))
 }
 
 /// For each module, one that runs with it and is not known to be harmless. That may be itself.

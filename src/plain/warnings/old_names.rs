@@ -69,7 +69,7 @@ fn string_changes(
     let mut steps = text.split(['.', ':']);
     let (bare, second) = (steps.next()?, steps.next().unwrap_or_default());
     let has_second = |id: ModuleId| {
-        let bindings = program.resolver.bindings_of(&program[id].path);
+        let bindings = program.bindings(id);
         bindings.spells_out(second) || program.submodule(id, second).is_some()
     };
     if stdlib::has(bare) {

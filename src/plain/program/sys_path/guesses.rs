@@ -1,11 +1,14 @@
 //! The folders that are likely to be on `sys.path` when a module runs, by where it lies.
+//!
+//! The table of `sys.path` needs the processes, and those follow from the imports. So the imports
+//! are first linked with these guesses.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::module::{FileKind, Module};
+use crate::plain::program::module::{FileKind, Module};
 use crate::project::layout::FolderKind;
 use crate::project::tree::Folder;
 use crate::resolve::Resolver;
@@ -16,7 +19,7 @@ pub struct Candidate {
     pub is_sure: bool,
 }
 
-pub struct LikelyFolders<'a> {
+pub struct FolderGuesses<'a> {
     resolver: &'a Resolver<'a>,
     /// The folders that Python puts on `sys.path` for some script.
     script_folders: FxHashSet<PathBuf>,
@@ -24,7 +27,7 @@ pub struct LikelyFolders<'a> {
     installed: FxHashMap<Box<[u8]>, Arc<Folder>>,
 }
 
-impl<'a> LikelyFolders<'a> {
+impl<'a> FolderGuesses<'a> {
     pub fn new(resolver: &'a Resolver<'a>) -> Self {
         Self { resolver, script_folders: FxHashSet::default(), installed: FxHashMap::default() }
     }

@@ -1,0 +1,240 @@
+//! The table of what is on `sys.path` in each process, and the function that resolves a name in it.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::claims::{Claim, Claims};
+use crate::plain::code::PathOrder;
+use crate::plain::path_finder::{Holding, holding, names_in};
+use crate::plain::program::module::Module;
+use crate::plain::program::processes::Processes;
+use crate::project::layout::FolderKind;
+use crate::resolve::Resolver;
+
+/// Where Python finds a name, in the order in which it looks.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Rank {
+    /// In `sys.modules`, where a load has put its target.
+    Loaded,
+    /// In a folder that `sys.path.insert(0, ...)` has added.
+    Inserted,
+    /// In the folder of the script, or the one that pytest or a host puts first.
+    Start,
+    /// In a folder that a path line has added.
+    Second,
+    /// In a folder that `--src` declares.
+    Declared,
+    /// In a folder that `sys.path.append(...)` has added, which comes after the libraries.
+    Appended,
+    /// As a folder with no `__init__.py`, which loses to a module anywhere.
+    Namespace,
+}
+
+/// One folder on `sys.path`.
+pub struct PathEntry<'p> {
+    pub folder: &'p Path,
+    pub rank: Rank,
+    pub processes: &'p Processes,
+    /// Python itself puts it there, as the folder of a script. Any other entry may be absent when
+    /// an import runs, and pytest and IPython order the others in their own ways.
+    pub is_sure: bool,
+}
+
+pub struct SysPath<'p> {
+    resolver: &'p Resolver<'p>,
+    /// The table that this one adds to.
+    base: Option<Arc<SysPath<'p>>>,
+    /// The processes that have each folder at each rank.
+    folders: FxHashMap<&'p Path, BTreeMap<Rank, Processes>>,
+    /// The processes in which each folder is sure to be there.
+    sure: FxHashMap<&'p Path, Processes>,
+    /// The same folders, by the names that they hold.
+    names: FxHashMap<Box<str>, BTreeMap<Rank, Claims<'p>>>,
+}
+
+impl<'p> SysPath<'p> {
+    /// The folders that the modules have before any load is converted.
+    pub fn of(resolver: &'p Resolver<'p>, modules: &'p [Module]) -> Self {
+        Self::new(resolver, None, modules.iter().flat_map(|module| entries(resolver, module)))
+    }
+
+    /// This table and some more folders.
+    pub fn with(self: &Arc<Self>, entries: impl Iterator<Item = PathEntry<'p>>) -> Self {
+        Self::new(self.resolver, Some(self.clone()), entries)
+    }
+
+    fn new(
+        resolver: &'p Resolver<'p>,
+        base: Option<Arc<Self>>,
+        entries: impl Iterator<Item = PathEntry<'p>>,
+    ) -> Self {
+        let (mut folders, mut sure) = (
+            FxHashMap::<_, BTreeMap<_, Processes>>::default(),
+            FxHashMap::<_, Processes>::default(),
+        );
+        for PathEntry { folder, rank, processes, is_sure } in entries {
+            folders.entry(folder).or_default().entry(rank).or_default().add(processes);
+            if is_sure {
+                sure.entry(folder).or_default().add(processes);
+            }
+        }
+        let mut table = Self {
+            resolver,
+            base,
+            folders: FxHashMap::default(),
+            sure,
+            names: FxHashMap::default(),
+        };
+        // Messages name the first claim, so the order must not depend on a hash.
+        for (&folder, ranks) in BTreeMap::from_iter(&folders) {
+            for name in names_in(resolver, folder) {
+                let Some(held) = holding(resolver, folder, &name) else { continue };
+                for (&rank, processes) in ranks {
+                    let rank = if held == Holding::Namespace { Rank::Namespace } else { rank };
+                    table.claim(
+                        &name,
+                        rank,
+                        Claim { folder, cause: None, processes: processes.clone() },
+                    );
+                }
+            }
+        }
+        Self { folders, ..table }
+    }
+
+    /// Records that a load registers a module under `name`.
+    pub fn add_loaded(&mut self, name: &str, claim: Claim<'p>) {
+        self.claim(name, Rank::Loaded, claim);
+    }
+
+    fn claim(&mut self, name: &str, rank: Rank, claim: Claim<'p>) {
+        self.names.entry(name.into()).or_default().entry(rank).or_default().add(claim);
+    }
+
+    /// Resolves `name` for an import that is meant to get what `folder` holds. Gives each other
+    /// folder in which Python may find the name first, in one of these processes.
+    pub fn shadows<'t>(
+        &'t self,
+        name: &'t str,
+        folder: &'t Path,
+        held: Holding,
+        within: &'t Processes,
+    ) -> impl Iterator<Item = (Rank, &'t Claim<'p>)> {
+        self.claims(name).flat_map(move |(rank, claims)| {
+            let within = match held {
+                Holding::Module if rank == Rank::Namespace => Processes::default(),
+                // A module beside the script wins over those in later folders.
+                Holding::Module if rank > Rank::Start => self.unless_sure(folder, within),
+                Holding::Module | Holding::Namespace => within.clone(),
+            };
+            claims.others(folder, within).map(move |claim| (rank, claim))
+        })
+    }
+
+    /// The processes among `within` in which a load registers `name` for something in `folder`.
+    pub fn loaded_from(&self, name: &str, folder: &Path, within: &Processes) -> Processes {
+        let loaded = self.claims(name).find(|(rank, _)| *rank == Rank::Loaded);
+        loaded.map(|(_, claims)| claims.with_own(folder, within)).unwrap_or_default()
+    }
+
+    /// The processes among `within` in which `folder` is not sure to be the script's own.
+    pub fn unless_sure(&self, folder: &Path, within: &Processes) -> Processes {
+        match self.layers().find_map(|table| table.sure.get(folder)) {
+            Some(sure) => within.without(sure),
+            None => within.clone(),
+        }
+    }
+
+    /// Each rank that a folder has, with the processes in which it does.
+    pub fn ranks(&self, folder: &Path) -> impl Iterator<Item = (Rank, &Processes)> {
+        let ranks = self.layers().filter_map(move |table| table.folders.get(folder));
+        ranks.flatten().map(|(rank, processes)| (*rank, processes))
+    }
+
+    fn claims(&self, name: &str) -> impl Iterator<Item = (Rank, &Claims<'p>)> {
+        let ranks = self.layers().filter_map(move |table| table.names.get(name));
+        let mut all = Vec::from_iter(ranks.flatten().map(|(rank, claims)| (*rank, claims)));
+        all.sort_by_key(|(rank, _)| *rank);
+        all.into_iter()
+    }
+
+    fn layers(&self) -> impl Iterator<Item = &Self> {
+        self.base.as_deref().into_iter().chain([self])
+    }
+}
+
+/// What the start of a module and its own code put on `sys.path`.
+fn entries<'p>(resolver: &Resolver, module: &'p Module) -> Vec<PathEntry<'p>> {
+    let (starts, own) = (&module.starts, module.folder.path.as_path());
+    let entry = |folder, rank, processes| PathEntry { folder, rank, processes, is_sure: false };
+    let mut entries = Vec::new();
+    if starts.by_path {
+        let is_sure = !module.is_test();
+        entries.push(PathEntry { is_sure, ..entry(own, Rank::Start, &starts.own_process) });
+    }
+    if let Some(folder) = &starts.test_folder {
+        entries.push(entry(&folder.path, Rank::Start, &starts.shared_process));
+    }
+    if starts.by_host {
+        entries.push(entry(host_folder(module), Rank::Start, &starts.shared_process));
+        let is_source = resolver.layout.of(&module.folder).kind == FolderKind::Source;
+        if is_source || !module.outermost.is_package {
+            entries.push(entry(own, Rank::Start, &starts.shared_process));
+        }
+    }
+    for change in &module.code.path_changes {
+        let rank = match change.order {
+            PathOrder::First => Rank::Inserted,
+            PathOrder::Second => Rank::Second,
+            PathOrder::Last => Rank::Appended,
+        };
+        entries.extend(change.folder.iter().map(|folder| entry(folder, rank, &module.processes)));
+    }
+    for folder in &module.settings.src {
+        entries.push(entry(folder, Rank::Declared, &module.processes));
+    }
+    entries
+}
+
+/// The folder that a host is likely to have on `sys.path` when it imports a module.
+pub fn host_folder(module: &Module) -> &Path {
+    module.given_folder().unwrap_or(module.outermost.holder())
+}
+
+#[test]
+fn a_name_is_shadowed_by_what_python_may_come_to_first() {
+    use Holding::{Module, Namespace};
+    use Rank::{Appended, Declared, Inserted, Second, Start};
+
+    use crate::project::tree::memory::{self, Rooted};
+
+    // What `/own` holds and whether it is the script's folder; the other file, with the rank and
+    // the process of its folder; and whether that shadows the name in process 1.
+    for (held, is_sure, other, rank, process, is_shadowed) in [
+        (Module, true, "X.py", Inserted, 1, true),
+        (Module, true, "X.py", Second, 1, false),
+        (Module, true, "X.py", Declared, 1, false),
+        (Module, false, "X.py", Start, 1, true),
+        (Module, false, "X.py", Appended, 1, true),
+        (Module, false, "X.py", Start, 2, false),
+        (Module, false, "X/data.txt", Inserted, 1, false),
+        (Module, false, "Y.py", Inserted, 1, false),
+        (Namespace, true, "X/__init__.py", Appended, 1, true),
+        (Namespace, true, "X/data.txt", Appended, 1, true),
+    ] {
+        let (tree, scope, settings) =
+            (memory::tree(&format!("other/{other}")), Rooted::at("/"), Default::default());
+        let resolver = Resolver::new(&tree, &scope, &settings);
+        let (own, ours, theirs) = (Path::new("/own"), Processes::one(1), Processes::one(process));
+        let entries = [
+            PathEntry { folder: own, rank: Start, processes: &ours, is_sure },
+            PathEntry { folder: Path::new("/other"), rank, processes: &theirs, is_sure: false },
+        ];
+        let table = SysPath::new(&resolver, None, entries.into_iter());
+        let found = table.shadows("X", own, held, &ours).next().is_some();
+        assert_eq!(found, is_shadowed, "{held:?} {is_sure} {other} {rank:?} {process}");
+    }
+}
