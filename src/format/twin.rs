@@ -24,7 +24,7 @@ pub const CONDITION: &str = "if TYPE_CHECKING:  # foofreeze: typed  # pragma: no
 const LATE_IMPORT: &str = "  # noqa: E402, RUF100";
 
 /// An `if` with the mark, which holds only imports, and its `else`.
-pub struct Block {
+pub struct TwinBlock {
     /// The line of the `if`.
     pub line: usize,
     pub imports: Vec<BlockImport>,
@@ -41,7 +41,7 @@ pub struct BlockImport {
 
 /// The block that starts on a line. A sorter may have joined or reordered its imports, and a linter
 /// may have removed some, or turned all into `pass`.
-pub fn read(outline: &Outline, line: usize) -> Result<Option<Block>, Problem> {
+pub fn read(outline: &Outline, line: usize) -> Result<Option<TwinBlock>, Problem> {
     let otherwise = outline.after_block(line);
     let has_else =
         outline.lines.get(otherwise).is_some_and(|next| next.depth == outline.lines[line].depth);
@@ -69,7 +69,7 @@ pub fn read(outline: &Outline, line: usize) -> Result<Option<Block>, Problem> {
             comment: comment.clone(),
         }));
     }
-    Ok(Some(Block { line, imports, loads: otherwise + 1..outline.after_block(otherwise) }))
+    Ok(Some(TwinBlock { line, imports, loads: otherwise + 1..outline.after_block(otherwise) }))
 }
 
 /// What a person has added to a comment that marks a twin, or all of any other comment.

@@ -119,14 +119,15 @@ impl<'p> Conversion<'p> {
         let name = DottedName::from(own.holder(), &self.target.path)?;
         name.relative_import(
             self.takes(),
-            &self.load.search.request.name,
+            &self.load.search.name.request.name,
             &self.importer.folder.path,
         )
     }
 
     pub fn import(&self) -> Result<PlainImport, Obstacle> {
         let relative = if self.is_relative { self.relative_import() } else { None };
-        let absolute = || self.name().absolute_import(self.takes(), &self.load.search.request.name);
+        let absolute =
+            || self.name().absolute_import(self.takes(), &self.load.search.name.request.name);
         let import = relative.unwrap_or_else(absolute);
         let changes_folder = self.importer.code.changes_folder_at;
         if self.needs_folder()
@@ -172,8 +173,8 @@ fn check_importer(program: &Program, load: Load) -> Result<(), Obstacle> {
 
 fn route(analysis: &Analysis, load: Load) -> Result<(ModuleId, Route), Obstacle> {
     let Analysis { program, namespaces, .. } = analysis;
-    let name = load.search.request.name.as_str();
-    if let Some(link) = &load.search.renaming_link {
+    let name = load.search.name.request.name.as_str();
+    if let Some(link) = &load.search.result.renaming_link {
         let cause = format!("{link} is a link to a module of another name");
         return Err(Obstacle::new(cause, "put the real file in the place of the link"));
     }
@@ -187,7 +188,7 @@ fn route(analysis: &Analysis, load: Load) -> Result<(ModuleId, Route), Obstacle>
             check_absent_attribute(analysis, load, reference)?;
             Ok((reference, Route::Attribute))
         }
-        (Some(reference), Some(_)) if load.search.kind == TargetKind::Attribute => {
+        (Some(reference), Some(_)) if load.search.result.kind == TargetKind::Attribute => {
             Ok((reference, Route::Attribute))
         }
         (Some(reference), Some(file)) => match namespaces.get(reference, name) {
@@ -215,7 +216,7 @@ fn check_absent_attribute(
     reference: ModuleId,
 ) -> Result<(), Obstacle> {
     let Analysis { program, namespaces, .. } = analysis;
-    let (module, name) = (&program[reference], load.search.request.name.as_str());
+    let (module, name) = (&program[reference], load.search.name.request.name.as_str());
     if namespaces.get(reference, name).is_some_and(|binding| binding.is_sure) {
         return Ok(());
     }
@@ -228,7 +229,7 @@ fn check_absent_attribute(
     }
     let folder = module.folder.path.as_path();
     let is_there = || !path_finder::follow(program.tree(), &[folder], &[name]).is_empty();
-    if load.search.kind == TargetKind::Missing && module.is_package() && is_there() {
+    if load.search.result.kind == TargetKind::Missing && module.is_package() && is_there() {
         let other = program.resolver.scope.show(&folder.join(name));
         let cause = format!("an ordinary import would take {other}, which the search does not");
         return Err(Obstacle::new(cause, "write the import by hand if you mean that"));

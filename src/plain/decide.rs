@@ -10,7 +10,7 @@
 use rayon::prelude::*;
 
 use super::conversion::{Conversion, Force};
-use super::naming::{Attempts, Clashes, Names};
+use super::naming::{Attempts, Clashes, ModuleNames};
 use super::obstacle::Obstacle;
 use super::path_line::{PathLines, PathNeed, PathNeeds};
 use super::program::{Analysis, Load};
@@ -30,7 +30,7 @@ pub struct Converted<'p> {
 
 /// One for each load, in their order.
 pub fn decide<'p>(analysis: &Analysis<'p>, force: Force) -> Vec<Result<Converted<'p>, Obstacle>> {
-    let before = &Names::before(analysis);
+    let before = &ModuleNames::before(analysis);
     let mut rules = Rules::new(analysis, before);
     let convert = |&load: &Load<'p>| {
         let conversion = Conversion::of(analysis, load, force)?;

@@ -74,7 +74,7 @@ impl Decisions {
                 let setting = || LineSetting::of(program, load.importer, load.import.at, others);
                 file.line_settings.entry(key.unit).or_insert_with(setting);
             }
-            file.by_name.insert(key, (load.search.request.clone(), decision));
+            file.by_name.insert(key, (load.search.name.request.clone(), decision));
         }
         let by_file = by_module.into_iter().map(|(id, file)| (program[id].path.clone(), file));
         let will_need_hook =
@@ -112,7 +112,7 @@ impl Decisions {
 
 impl FileDecisions {
     fn add(&mut self, converted: &Converted, unit: usize) -> Plain {
-        let name = &converted.conversion.load.search.request.name;
+        let name = &converted.conversion.load.search.name.request.name;
         let mut path_line = None;
         if let Some(line) = &converted.path_line {
             let first = self.lines.iter().find(|(known, _)| known == line).map(|(_, unit)| *unit);

@@ -11,24 +11,23 @@ use crate::source::find::Bindings;
 impl Resolver<'_> {
     /// The attributes that a module's source can give it.
     pub fn bindings_of(&self, file: &Path) -> Arc<Bindings> {
-        self.bindings_in(file, || self.tree().read(file, format_of(file)).ok())
-    }
-
-    /// Like [`Self::bindings_of`], for a file whose bytes may not be those in the tree.
-    pub fn bindings_in(
-        &self,
-        file: &Path,
-        bytes: impl FnOnce() -> Option<Vec<u8>>,
-    ) -> Arc<Bindings> {
         let read = || {
             let is_package = file.ends_with(INIT);
             let module = if is_package { file.parent()? } else { file }.file_stem()?.to_str()?;
-            let bytes = bytes().filter(|bytes| !self.scope.is_link_as_text(file, bytes))?;
+            let bytes = self.tree().read(file, format_of(file)).ok();
+            let bytes = bytes.filter(|bytes| !self.scope.is_link_as_text(file, bytes))?;
             let document = Document::decode(&bytes, format_of(file), "").ok()?;
             let texts = document.units.iter().map(|unit| (&*unit.text, unit.dialect()));
             Some(Bindings::of(texts, module, is_package))
         };
         self.bindings.get(file.as_os_str(), || Arc::new(read().unwrap_or_else(Bindings::unknown)))
+    }
+
+    /// Spares [`Self::bindings_of`] a reading. `bindings` are those of the file with these bytes.
+    pub fn remember_bindings(&self, file: &Path, bytes: &[u8], bindings: Bindings) {
+        if !self.scope.is_link_as_text(file, bytes) {
+            self.bindings.get(file.as_os_str(), || Arc::new(bindings));
+        }
     }
 }
 

@@ -4,14 +4,19 @@ use super::{Importer, Match, MatchKind, Resolution, Resolver};
 use crate::format::{Answer, Function};
 use crate::project::tree::path;
 use crate::report::{SearchRule, TargetKind};
-use crate::source::find::AskedName;
+use crate::source::find::Name;
 
 impl Resolver<'_> {
     /// The hook does the search, and a load keeps its paths, which the search may no longer find.
-    pub fn resolve_untouched(&self, importer: &Importer, asked: &AskedName) -> Resolution {
-        match asked.load {
-            Some(load) => as_written(importer, &load.answer),
-            None => self.resolve(importer, asked.name, None, || true),
+    pub fn resolve_untouched(
+        &self,
+        importer: &Importer,
+        name: &Name,
+        load: Option<&Answer>,
+    ) -> Resolution {
+        match load {
+            Some(answer) => as_written(importer, answer),
+            None => self.resolve(importer, name, None, || true),
         }
     }
 }

@@ -3,14 +3,13 @@
 use std::path::Path;
 
 use super::edits::Plan;
-use super::input::Origin;
-use super::rewriter::Rewriter;
+use super::input::{DecodedFile, Origin};
 use crate::format::{Anchor, Answer, Form};
 use crate::project::settings::LoaderForm;
 use crate::project::tree::path;
 use crate::source::find::Inventory;
 
-impl Rewriter<'_> {
+impl DecodedFile<'_> {
     pub(super) fn form<'a>(
         &self,
         found: &Inventory,

@@ -4,10 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::plain::Decisions;
+use crate::project::CodeSettings;
 use crate::project::settings::Direction;
 use crate::resolve::{Importer, Resolver};
 use crate::shared_loader;
-use crate::source::decode::Format;
+use crate::source::decode::{Document, Format};
 
 pub struct SourceFile<'a> {
     /// The name that reports use.
@@ -35,4 +36,12 @@ pub struct Context<'a> {
     pub resolver: &'a Resolver<'a>,
     pub places: &'a shared_loader::LoaderPlaces<'a>,
     pub plain: &'a Decisions,
+}
+
+/// A source file as Python text, with all that decides what it becomes.
+pub struct DecodedFile<'a> {
+    pub source: &'a SourceFile<'a>,
+    pub context: Context<'a>,
+    pub document: &'a Document<'a>,
+    pub settings: Arc<CodeSettings>,
 }

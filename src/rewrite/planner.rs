@@ -1,8 +1,8 @@
 //! Resolves each imported name of a script or a notebook cell, and decides what it becomes.
 
-use super::edits::{self, PathPlan, Plan, PlannedCall, Replacement};
-use super::rewriter::Rewriter;
-use super::typed::TwinPlan;
+use super::edits::{self, PathPlan, Plan, PlannedCall, Replacement, TwinPlan};
+use super::input::DecodedFile;
+use super::outcome::Outcome;
 use crate::format::path_line::{OwnFolder, PathLine};
 use crate::format::{Answer, Loader, Root};
 use crate::plain::{Plain, Position};
@@ -10,28 +10,35 @@ use crate::project::tree::{INIT, path};
 use crate::report::{Code, ListedImport, Problem, Weight};
 use crate::resolve::{MatchKind, Resolution};
 use crate::source::decode::{Format, Unit};
-use crate::source::find::{LoadStatement, Name, Scanned, Site, TypeUses, is_guarded};
+use crate::source::find::{LoadStatement, Name, Scanned, Site, TypeUses};
 use crate::text::PlaceFinder;
 
-pub struct Planner<'p, 'a> {
-    rewriter: &'p mut Rewriter<'a>,
+pub struct Planner<'p, 'a, 's> {
+    file: &'p DecodedFile<'a>,
+    outcome: &'p mut Outcome,
     /// The unit, and its number in the file.
     unit: &'p Unit<'p>,
     number: usize,
-    scanned: &'p Scanned<'p>,
-    type_uses: TypeUses<'p>,
+    scanned: &'p Scanned<'s>,
+    type_uses: TypeUses<'p, 's>,
     places: PlaceFinder<'p>,
     problems: Vec<Problem>,
     /// Each new ordinary import that needs a path line, with that line.
     path_lines: Vec<(Site, PathLine)>,
 }
 
-impl<'p, 'a> Planner<'p, 'a> {
-    pub fn new(rewriter: &'p mut Rewriter<'a>, number: usize, scanned: &'p Scanned<'p>) -> Self {
-        let type_uses = TypeUses::new(scanned, rewriter.source.path.ends_with(INIT));
-        let unit = &rewriter.document.units[number];
+impl<'p, 'a, 's> Planner<'p, 'a, 's> {
+    pub fn new(
+        file: &'p DecodedFile<'a>,
+        outcome: &'p mut Outcome,
+        number: usize,
+        scanned: &'p Scanned<'s>,
+    ) -> Self {
+        let type_uses = TypeUses::new(scanned, file.source.path.ends_with(INIT));
+        let unit = &file.document.units[number];
         Self {
-            rewriter,
+            file,
+            outcome,
             unit,
             number,
             scanned,
@@ -59,16 +66,16 @@ impl<'p, 'a> Planner<'p, 'a> {
             });
         }
         let calls = imports.iter().flatten().chain(&loads).filter_map(Replacement::call);
-        let form = self.rewriter.form(found, calls.map(|call| &call.answer));
-        let base = self.rewriter.source.importer.base;
-        let top = self.rewriter.settings.top.as_deref();
+        let form = self.file.form(found, calls.map(|call| &call.answer));
+        let base = self.file.source.importer.base;
+        let top = self.file.settings.top.as_deref();
         let root =
             Root::at(top.map(|top| base.ancestors().position(|folder| folder == top).unwrap_or(0)));
         (Plan { imports, loads, form, root, path_lines: self.path_plan() }, self.problems)
     }
 
     fn path_plan(&mut self) -> Option<PathPlan> {
-        let Rewriter { context, source, document, .. } = &*self.rewriter;
+        let DecodedFile { context, source, document, .. } = self.file;
         let setting = context.plain.line_setting(source.path, self.number)?.clone();
         let own_folder = match (source.format, document.is_notebook) {
             (Format::Notebook, _) => OwnFolder::Working,
@@ -81,19 +88,19 @@ impl<'p, 'a> Planner<'p, 'a> {
 
     /// `old` is the load that the name has now, if it is frozen already.
     fn replace(&mut self, name: &Name, site: &Site, old: Option<&LoadStatement>) -> Replacement {
-        let (resolver, importer) = (self.rewriter.context.resolver, &self.rewriter.source.importer);
+        let (resolver, importer) = (self.file.context.resolver, &self.file.source.importer);
         let old_answer = old.map(|load| &load.answer);
-        let guarded = || is_guarded(&self.scanned.outline, site.line);
+        let guarded = || self.scanned.scopes().is_guarded(site);
         let mut resolution = resolver.resolve(importer, name, old_answer, guarded);
         let mut words = name.request.reference.iter().chain([&name.request.name]);
-        if words.any(|word| self.rewriter.document.is_illegible(word)) {
+        if words.any(|word| self.file.document.is_illegible(word)) {
             resolution.problems = vec![illegible(name)];
         }
         if let Some(plain) = self.plain(name, &mut resolution) {
             let listed = self.report(name, &mut resolution);
             listed.module = Some(plain.module.as_str().into());
             let renamed = if plain.module.contains('.') { listed.target.clone() } else { None };
-            let added = &mut self.rewriter.outcome.report.added;
+            let added = &mut self.outcome.report.added;
             added.ordinary_imports += 1;
             added.renamed_modules.extend(renamed);
             self.path_lines.extend(plain.path_line.clone().map(|line| (site.clone(), line)));
@@ -113,7 +120,7 @@ impl<'p, 'a> Planner<'p, 'a> {
         }
         let listed = self.report(name, &mut resolution);
         (listed.path_change, listed.is_settled) = (path_change, is_settled);
-        let twin = self.rewriter.plan_twin(name, site, old, &resolution);
+        let twin = self.file.plan_twin(name, site, old, &resolution);
         let annotated = twin == TwinPlan::Absent
             && name.bound.is_some()
             && (old.is_some_and(|load| load.style.annotated)
@@ -125,8 +132,7 @@ impl<'p, 'a> Planner<'p, 'a> {
 
     /// Whether a target lies in a package, or a linked folder nearby could give it a second name.
     fn needs_package_section(&self, resolution: &Resolution) -> bool {
-        let (tree, top) =
-            (self.rewriter.context.resolver.tree(), self.rewriter.settings.top.as_deref());
+        let (tree, top) = (self.file.context.resolver.tree(), self.file.settings.top.as_deref());
         let mut files = resolution.reference.iter().chain(&resolution.file);
         files.any(|found| {
             let holder = tree.holder(&found.file);
@@ -149,11 +155,11 @@ impl<'p, 'a> Planner<'p, 'a> {
 
     /// Under `--plain`, the ordinary import, or else a warning among the resolution's problems.
     fn plain(&self, name: &Name, resolution: &mut Resolution) -> Option<&'a Plain> {
-        if !self.rewriter.settings.plain || resolution.problems.iter().any(Problem::is_error) {
+        if !self.file.settings.plain || resolution.problems.iter().any(Problem::is_error) {
             return None;
         }
         let key = Position { unit: self.number, offset: name.span.start };
-        match self.rewriter.context.plain.get(self.rewriter.source.path, key, &name.request) {
+        match self.file.context.plain.get(self.file.source.path, key, &name.request) {
             Ok(plain) => {
                 // Its dotted name is not that of the standard library's module.
                 resolution.problems.retain(|problem| problem.code != Code::NameClash);
@@ -175,18 +181,18 @@ impl<'p, 'a> Planner<'p, 'a> {
         let show = |way: &[u8]| match way {
             [] => "nothing".into(),
             _ => self
-                .rewriter
+                .file
                 .context
                 .resolver
                 .scope
-                .show(&path::follow(self.rewriter.source.importer.base, way)),
+                .show(&path::follow(self.file.source.importer.base, way)),
         };
         Some(format!("{} to {}", show(old), show(new)).into())
     }
 
     /// Adds the name and its problems to the report.
     fn report(&mut self, name: &Name, resolution: &mut Resolution) -> &mut ListedImport {
-        let Rewriter { source, context, outcome, .. } = &mut *self.rewriter;
+        let (DecodedFile { source, context, .. }, outcome) = (self.file, &mut *self.outcome);
         let archive = resolution.reference.iter().filter(|found| found.kind == MatchKind::Archive);
         outcome.imported_archives.extend(archive.map(|found| context.resolver.real(found)));
         self.problems.append(&mut resolution.problems);

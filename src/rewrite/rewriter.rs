@@ -1,44 +1,38 @@
 //! Works out the edits of each unit of a file: a script has one, and a notebook one for each cell.
 
-use std::sync::Arc;
-
 use super::edits::{self, PathPlan, Rewrite, TextLayout};
-use super::input::{Context, Origin, SourceFile};
+use super::input::{DecodedFile, Origin};
 use super::outcome::Outcome;
 use super::planner::Planner;
 use super::{typed, untouched};
 use crate::format::{Form, Home};
-use crate::project::CodeSettings;
 use crate::project::settings::Direction;
 use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::Importer;
-use crate::source::decode::{Document, Unit};
+use crate::source::decode::Unit;
 use crate::source::find::{Scanned, is_marimo, keep_needed_flag_imports, settle_module_uses};
 use crate::syntax::{self, Outline};
 use crate::text::PlaceFinder;
 use crate::text::edit::{self, Edit};
 
 pub struct Rewriter<'a> {
-    pub source: &'a SourceFile<'a>,
-    pub context: Context<'a>,
-    pub document: &'a Document<'a>,
-    pub settings: Arc<CodeSettings>,
+    pub file: &'a DecodedFile<'a>,
     pub outcome: Outcome,
 }
 
 impl Rewriter<'_> {
     /// The edits of each unit.
     pub fn edits(&mut self) -> Vec<Vec<Edit>> {
-        let units = &self.document.units;
+        let units = &self.file.document.units;
         let mut scanned = Vec::new();
         for unit in units {
             let result = Scanned::of(unit).map_err(|problem| self.note(unit, [problem]));
-            scanned.push(result.unwrap_or_else(|()| Scanned::nothing()));
+            scanned.push(result.unwrap_or_default());
         }
         // One cell can use what another has imported.
         settle_module_uses(&mut scanned);
         keep_needed_flag_imports(&mut scanned);
-        if self.settings.typed {
+        if self.file.settings.typed {
             scanned.iter_mut().for_each(typed::mark_freed_lines);
         }
         let mut edits = Vec::new();
@@ -47,10 +41,11 @@ impl Rewriter<'_> {
                 self.edit_unit(number, scanned).map_err(|problem| self.note(unit, [problem]));
             edits.push(result.unwrap_or_default());
         }
-        if self.context.direction == Direction::Freeze {
+        if self.file.context.direction == Direction::Freeze {
             for (unit, Scanned { found, .. }) in units.iter().zip(&scanned) {
                 let asked = found.asked().filter(|asked| asked.is_skipped);
-                let imports = untouched::list(self.source, self.context.resolver, unit, asked);
+                let imports =
+                    untouched::list(self.file.source, self.file.context.resolver, unit, asked);
                 self.outcome.untouched.imports.extend(imports);
             }
         }
@@ -59,18 +54,22 @@ impl Rewriter<'_> {
 
     /// An error here is one of syntax, which makes anything else about the unit moot.
     fn edit_unit(&mut self, number: usize, scanned: &Scanned) -> Result<Vec<Edit>, Problem> {
-        let unit = &self.document.units[number];
+        let unit = &self.file.document.units[number];
         let Scanned { outline, found, dialect, .. } = scanned;
         let dialect = *dialect;
         let check = |text: &str| syntax::check(&Outline::new(text, dialect)?);
-        let freezes = self.context.direction == Direction::Freeze;
+        let freezes = self.file.context.direction == Direction::Freeze;
         let checked = freezes && found.must_parse() && !found.loader.is_damaged();
         if checked {
             syntax::check(outline)?;
         }
         self.note(unit, found.unreadable.clone());
-        let layout =
-            TextLayout { outline, dialect, ascii: !self.document.is_unicode(), keeps_lines: false };
+        let layout = TextLayout {
+            outline,
+            dialect,
+            ascii: !self.file.document.is_unicode(),
+            keeps_lines: false,
+        };
         let edits = if freezes {
             self.freeze(number, scanned, layout)?
         } else {
@@ -98,10 +97,11 @@ impl Rewriter<'_> {
         scanned: &Scanned,
         layout: TextLayout,
     ) -> Result<Vec<Edit>, Problem> {
-        let (unit, found) = (&self.document.units[number], &scanned.found);
+        let (unit, found) = (&self.file.document.units[number], &scanned.found);
         self.outcome.keeps_hook |= found.skips;
-        let (mut plan, mut problems) = Planner::new(self, number, scanned).plan();
-        let keeps_lines = self.keeps_lines(found, &plan);
+        let (mut plan, mut problems) =
+            Planner::new(self.file, &mut self.outcome, number, scanned).plan();
+        let keeps_lines = self.file.keeps_lines(found, &plan);
         if keeps_lines {
             plan.add_no_lines(found);
         }
@@ -112,16 +112,17 @@ impl Rewriter<'_> {
         self.note(unit, [problems, found.unsupported.clone(), found.mentions.clone()].concat());
         let Rewrite { edits, writes_loader } =
             edits::freeze(&TextLayout { keeps_lines, ..layout }, found, &plan)?;
-        let base = self.source.importer.base;
+        let base = self.file.source.importer.base;
         let home = if has_calls { plan.form.home() } else { None };
         self.note_fetches(home.into_iter());
         let left = found.homes().filter(|&old| Some(old) != home);
         self.outcome.loaders.perhaps_unused.extend(left.map(|old| old.file(base)));
-        let could_share = self.settings.loader.is_none() && self.source.origin == Origin::File;
+        let could_share =
+            self.file.settings.loader.is_none() && self.file.source.origin == Origin::File;
         self.outcome.report.added.inline_loaders +=
             usize::from(writes_loader && could_share && plan.form == Form::Inline);
         for line in plan.path_lines.iter().flat_map(PathPlan::lines) {
-            let folder = self.context.resolver.scope.show(&line.folder(base));
+            let folder = self.file.context.resolver.scope.show(&line.folder(base));
             *self.outcome.report.added.path_lines.entry(folder).or_default() += 1;
         }
         Ok(edits)
@@ -132,14 +133,14 @@ impl Rewriter<'_> {
         if found.loads.iter().any(|load| load.pinned) {
             self.note_fetches(found.homes());
         } else {
-            let loaders = found.homes().map(|home| home.file(self.source.importer.base));
+            let loaders = found.homes().map(|home| home.file(self.file.source.importer.base));
             self.outcome.loaders.perhaps_unused.extend(loaders);
         }
         edits::revert(layout, found)
     }
 
     fn note_fetches<'h>(&mut self, homes: impl Iterator<Item = &'h Home>) {
-        let Importer { base, folder, .. } = self.source.importer;
+        let Importer { base, folder, .. } = self.file.source.importer;
         self.outcome.loaders.fetched.extend(homes.map(|home| (home.file(base), folder.clone())));
     }
 
@@ -149,7 +150,7 @@ impl Rewriter<'_> {
         let mut places = PlaceFinder::new(&unit.text);
         self.outcome.report.diagnostics.extend(problems.into_iter().map(|problem| {
             let place = problem.span.clone().map(|span| unit.locate(places.of(span)));
-            Diagnostic { place, ..problem.in_file(&*self.source.file) }
+            Diagnostic { place, ..problem.in_file(&*self.file.source.file) }
         }));
     }
 }

@@ -1,6 +1,6 @@
 //! From a file's bytes to its new bytes: decode, edit, encode.
 
-use super::input::{Context, SourceFile};
+use super::input::{Context, DecodedFile, SourceFile};
 use super::outcome::Outcome;
 use super::rewriter::Rewriter;
 use crate::format::loader_file::{self, FileState};
@@ -34,8 +34,8 @@ pub fn transform(bytes: &[u8], source: &SourceFile, context: Context) -> Transfo
         Err(diagnostic) => return Outcome::from(*diagnostic).into(),
     };
     let settings = context.resolver.scope.settings(source.importer.folder);
-    let outcome = Outcome::default();
-    let mut rewriter = Rewriter { source, context, document: &document, settings, outcome };
+    let file = &DecodedFile { source, context, document: &document, settings };
+    let mut rewriter = Rewriter { file, outcome: Outcome::default() };
     let edits = rewriter.edits();
     let mut outcome = rewriter.outcome;
     if !outcome.report.has_errors() && edits.iter().any(|edits| !edits.is_empty()) {

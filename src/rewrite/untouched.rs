@@ -57,7 +57,11 @@ pub(super) fn list<'a>(
     asked.sort_by_key(|asked| asked.name.span.start);
     let mut places = PlaceFinder::new(&unit.text);
     let listed = |asked: AskedName| {
-        let resolution = resolver.resolve_untouched(&source.importer, &asked);
+        let resolution = resolver.resolve_untouched(
+            &source.importer,
+            asked.name,
+            asked.load.map(|load| &load.answer),
+        );
         let place = unit.locate(places.of(asked.name.span.clone()));
         let import = ListedImport::new(source, place, &asked.name.request, &resolution, resolver);
         ListedImport { is_settled: asked.load.is_some(), ..import }

@@ -14,8 +14,8 @@ const BATCH_TOKENS: usize = 512;
 /// What the parser is spared.
 pub enum Skip<'c> {
     Nothing,
-    /// The bodies of functions and classes.
-    Bodies,
+    /// The bodies of the functions and classes that hold none of these sorted lines.
+    BodiesWithout(&'c [usize]),
     /// The lines whose shape it has seen.
     Repeats(&'c mut LineCache),
 }
@@ -128,14 +128,19 @@ impl<'a, 'c> Batches<'a, 'c> {
             self.line.0[0].kind = TokenKind::Name;
         }
         match &mut self.skip {
-            Skip::Bodies if defines => {
+            Skip::BodiesWithout(lines) if defines => {
+                let (next, end) =
+                    (lines.partition_point(|&line| line < index), self.outline.after_block(index));
+                if lines.get(next).is_some_and(|&line| line < end) {
+                    return Ok(());
+                }
                 self.line.0.truncate(header_len(&self.line));
                 self.line.0.push(Token::added(
                     TokenKind::Keyword,
                     "pass",
                     self.outline.lines[index].end(),
                 ));
-                self.next_line = self.outline.after_block(index);
+                self.next_line = end;
             }
             Skip::Repeats(cache) => {
                 if cache.abridge(&mut self.line) && self.is_lone_header(index) {
@@ -143,7 +148,7 @@ impl<'a, 'c> Batches<'a, 'c> {
                     self.next_block = OpenBlock::Flattened;
                 }
             }
-            Skip::Bodies | Skip::Nothing => {}
+            Skip::BodiesWithout(_) | Skip::Nothing => {}
         }
         Ok(())
     }

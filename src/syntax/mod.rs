@@ -25,9 +25,9 @@ pub mod walk;
 
 pub use conflict::Conflict;
 pub use outline::{Dialect, Outline};
-pub use parse::{check, parse_statement, read_tree, visit_module_scope};
+pub use parse::{check, parse_statement, read_tree, read_tree_around};
 pub use statements::{Statements, starts_as_text};
-pub use targets::each_target;
+pub use targets::{each_target, each_variable};
 pub use token::{Token, TokenKind};
 pub use tokens::{Tokens, comments, is_identifier};
 

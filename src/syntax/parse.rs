@@ -54,19 +54,16 @@ fn check_text(outline: &Outline) -> Result<(), Problem> {
     outline.misindented.clone().map_or(Ok(()), Err)
 }
 
-/// Calls `visit` on each statement that runs in the module's own scope, and says whether it stands
-/// at the top level. The bodies of functions and classes are not parsed.
-pub fn visit_module_scope(
+/// Like [`read_tree`], but each `def` and `class` that holds none of the sorted `lines` has `pass`
+/// for its body, which is then not parsed.
+pub fn read_tree_around(
     outline: &Outline,
-    mut visit: impl FnMut(&Stmt, bool),
+    lines: &[usize],
+    mut read: impl FnMut(&[Stmt]),
 ) -> Result<(), Problem> {
-    each_top_statement(outline, Skip::Bodies, &mut |tree| {
-        let mut seen = 0;
-        each_statement(tree, |statement| {
-            seen += 1;
-            visit(statement, seen <= tree.len());
-            Ok(())
-        })
+    each_top_statement(outline, Skip::BodiesWithout(lines), &mut |tree| {
+        read(tree);
+        Ok(())
     })
 }
 

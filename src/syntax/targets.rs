@@ -1,6 +1,6 @@
 //! Assignment targets. The parser takes any expression for one; CPython does not.
 
-use rustpython_parser::ast::{Expr, Ranged, Stmt};
+use rustpython_parser::ast::{ExceptHandler, Expr, Pattern, Ranged, Stmt};
 
 use super::syntax_error;
 use crate::report::Problem;
@@ -26,6 +26,38 @@ pub fn each_target<'a>(statement: &'a Stmt, visit: &mut impl FnMut(&'a Expr)) {
             .for_each(|target| unpack(target, visit)),
         _ => {}
     }
+}
+
+/// Calls `visit` on each variable that a statement binds in its own scope, other than by an import
+/// or a `:=`. For `del a` that is `a`.
+pub fn each_variable<'a>(statement: &'a Stmt, visit: &mut impl FnMut(&'a str)) {
+    let caught = |ExceptHandler::ExceptHandler(it): &'a ExceptHandler| it.name.as_deref();
+    match statement {
+        Stmt::FunctionDef(it) => visit(&it.name),
+        Stmt::AsyncFunctionDef(it) => visit(&it.name),
+        Stmt::ClassDef(it) => visit(&it.name),
+        Stmt::TypeAlias(it) => it.name.as_name_expr().into_iter().for_each(|it| visit(&it.id)),
+        Stmt::Try(it) => it.handlers.iter().filter_map(caught).for_each(visit),
+        Stmt::TryStar(it) => it.handlers.iter().filter_map(caught).for_each(visit),
+        Stmt::Match(it) => it.cases.iter().for_each(|case| each_capture(&case.pattern, visit)),
+        _ => each_target(statement, &mut |target| {
+            target.as_name_expr().into_iter().for_each(|it| visit(&it.id))
+        }),
+    }
+}
+
+fn each_capture<'a>(pattern: &'a Pattern, visit: &mut impl FnMut(&'a str)) {
+    let (name, parts): (_, Vec<&Pattern>) = match pattern {
+        Pattern::MatchAs(it) => (&it.name, it.pattern.as_deref().into_iter().collect()),
+        Pattern::MatchStar(it) => (&it.name, Vec::new()),
+        Pattern::MatchMapping(it) => (&it.rest, it.patterns.iter().collect()),
+        Pattern::MatchClass(it) => (&None, it.patterns.iter().chain(&it.kwd_patterns).collect()),
+        Pattern::MatchSequence(it) => (&None, it.patterns.iter().collect()),
+        Pattern::MatchOr(it) => (&None, it.patterns.iter().collect()),
+        Pattern::MatchValue(_) | Pattern::MatchSingleton(_) => return,
+    };
+    name.iter().for_each(|name| visit(name));
+    parts.into_iter().for_each(|part| each_capture(part, visit));
 }
 
 fn unpack<'a>(target: &'a Expr, visit: &mut impl FnMut(&'a Expr)) {

@@ -97,8 +97,9 @@ def by_path(script):
 def alone(loads, copies):
     """A start for each converted file, with nothing of the project on sys.path.
 
-    The docs state two limits for a member of a package that is started so. It can have
-    no relative import, and its packages now run, which may raise or import it again.
+    `--plain` takes a member of a package to start by its dotted name, as the docs say.
+    So a member is left out if it has a relative import or a load, or if its packages,
+    which now run first, may raise or import it again.
     """
     starts = []
     for file in sorted(loads.rglob("*.py")):
@@ -107,9 +108,11 @@ def alone(loads, copies):
             continue
         texts = [(copy / name).read_text() for copy in copies]
         inits = [loads / folder / "__init__.py" for folder in name.parents]
-        around = "".join(init.read_text() for init in inits if init.exists())
+        around = [init.read_text() for init in inits if init.exists()]
         is_limited = (
-            "import" in around or "raise" in around or "from ." in "".join(texts)
+            any("from ." in text for text in texts)
+            or any("import" in text or "raise" in text for text in around)
+            or (around and any("_foofreeze" in text for text in texts))
         )
         if texts[0] != file.read_text() and not is_limited:
             starts.append([(None, str(name))])

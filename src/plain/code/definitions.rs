@@ -1,9 +1,9 @@
 //! The kinds of statement that only define things. Every other kind counts as an effect.
 
-use rustpython_parser::ast::{CmpOp, Expr, Stmt};
+use rustpython_parser::ast::{Expr, Stmt};
 
 use crate::source::find::may_be_generic_type;
-use crate::syntax::walk::{each_expression, last_name, string_value};
+use crate::syntax::walk::{each_expression, last_name};
 
 /// Python calls these while it runs a `class` statement.
 const CLASS_HOOKS: [&str; 3] = ["__init_subclass__", "__set_name__", "__class_getitem__"];
@@ -41,19 +41,4 @@ fn only_makes_a_value(expression: &Expr) -> bool {
         Tuple(_) | List(_) | Set(_) | Dict(_) => true,
         _ => false,
     }
-}
-
-/// Whether a condition is `__name__ == "__main__"`, either way round.
-pub fn is_main_guard(text: &str, condition: &Expr) -> bool {
-    let Expr::Compare(compare) = condition else { return false };
-    let ([CmpOp::Eq], [right]) = (&compare.ops[..], &compare.comparators[..]) else { return false };
-    [(&*compare.left, right), (right, &compare.left)].into_iter().any(|(name, value)| {
-        name.as_name_expr().is_some_and(|name| &name.id == "__name__")
-            && string_value(text, value).as_deref() == Some("__main__")
-    })
-}
-
-/// Whether a condition is `TYPE_CHECKING` or `typing.TYPE_CHECKING`.
-pub fn is_type_checking(condition: &Expr) -> bool {
-    last_name(condition) == Some("TYPE_CHECKING")
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use rustpython_parser::ast::Expr;
 
-use crate::format::Request;
+use crate::format::Answer;
 use crate::report::TargetKind;
-use crate::source::find::{Guard, OrdinaryImport};
+use crate::source::find::{Guard, Name, OrdinaryImport, Timing};
 use crate::syntax::walk::{last_name, string_value};
 
 /// From Python 3.15 on, a module's list of the imports that are to be lazy.
@@ -25,6 +25,7 @@ pub struct Import {
     pub variable: Option<Box<str>>,
     /// Where its statement starts.
     pub at: Position,
+    /// An import in a function that the top level calls counts as one at import.
     pub timing: Timing,
     /// It stands in no function and no class.
     pub is_global: bool,
@@ -36,35 +37,32 @@ pub struct Import {
 pub enum Source {
     Ordinary(OrdinaryImport),
     /// A FooFinder import, or the load that stands for one.
-    Search(Box<SearchResult>),
+    Search(Box<SearchRequest>),
 }
 
-/// A request to FooFinder's search, and the real files that it finds.
-pub struct SearchResult {
-    pub request: Request,
+/// A request to FooFinder's search.
+pub struct SearchRequest {
+    pub name: Name,
+    /// The answer that its load has, if it is frozen already.
+    pub old: Option<Answer>,
     /// Where the name stands. `None` if a skip comment keeps it as it is.
     pub key: Option<Position>,
     pub line: u32,
     /// It shares its line and holds comments, for which `import X` has no brackets.
     pub needs_brackets: bool,
+    /// It is filled in once all files have been read, since the search asks what they bind.
+    pub result: SearchResult,
+}
+
+/// The real files that a search finds.
+#[derive(Default)]
+pub struct SearchResult {
     pub kind: TargetKind,
     /// The reference's file, which may be a zip.
     pub reference: Option<PathBuf>,
     pub file: Option<PathBuf>,
     /// A link on the way whose name differs from that of its real file, as reports show it.
     pub renaming_link: Option<String>,
-    /// The search has an error, so no run rewrites the file.
-    pub has_error: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub enum Timing {
-    /// While the file is imported, also in one of its functions that its top level calls.
-    AtImport,
-    /// In any other function, or under a `__main__` guard.
-    Later,
-    /// Under `if TYPE_CHECKING:`.
-    Never,
 }
 
 impl Import {
@@ -94,7 +92,7 @@ impl Import {
         match &self.source {
             Source::Ordinary(OrdinaryImport::Module { .. }) => None,
             Source::Ordinary(OrdinaryImport::From { name, .. }) => Some(name),
-            Source::Search(search) => Some(&search.request.name),
+            Source::Search(search) => Some(&search.name.request.name),
         }
     }
 
@@ -103,7 +101,7 @@ impl Import {
         self.ordinary().map_or(0, OrdinaryImport::level)
     }
 
-    pub fn search(&self) -> Option<&SearchResult> {
+    pub fn search(&self) -> Option<&SearchRequest> {
         match &self.source {
             Source::Search(search) => Some(search),
             Source::Ordinary(_) => None,

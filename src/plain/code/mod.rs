@@ -10,8 +10,10 @@ mod path_changes;
 mod reader;
 mod working_folder;
 
-pub use import::{Import, LAZY_MODULES, Position, SearchResult, Source, Timing};
+pub use import::{Import, LAZY_MODULES, Position, SearchRequest, SearchResult, Source};
 pub use module_code::{All, ModuleCode};
 pub use name_uses::NameUse;
 pub use path_changes::PathOrder;
 pub use reader::Reader;
+
+pub use crate::source::find::Timing;

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::import::{Import, Position, Timing};
+use super::import::{Import, Position};
 use super::name_uses::NameUse;
 use super::path_changes::{ChangeKind, PathChange};
 use crate::resolve::stdlib;
+use crate::source::find::Timing;
 use crate::text::Place;
 
 #[derive(Default)]

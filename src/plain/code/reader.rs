@@ -5,45 +5,23 @@ use std::ops::Range;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use rustpython_parser::ast::{Expr, Ranged, Stmt, StmtIf};
+use rustpython_parser::ast::{Expr, Ranged, Stmt};
 
-use super::definitions;
-use super::import::{self, Import, LAZY_MODULES, Position, SearchResult, Source, Timing};
+use super::import::{self, Import, LAZY_MODULES, Position, SearchRequest, SearchResult, Source};
 use super::module_code::{All, ModuleCode};
 use super::name_uses::{self, NameUse};
 use super::path_changes::{ChangeKind, PathChange, PathReader};
-use super::working_folder;
+use super::{definitions, working_folder};
 use crate::format::HOOK;
 use crate::report::Problem;
 use crate::source::decode::Unit;
-use crate::source::find::{AskedName, Guard, Inventory, OrdinaryImport};
-use crate::syntax::walk::{
-    each_expression, last_name, push_blocks, source_of, string_value, string_values,
+use crate::source::find::{
+    AskedName, BindingsReader, Block, Inventory, OrdinaryImport, RunsWith, Timing,
 };
-use crate::syntax::{Outline, read_tree};
+use crate::source::find::{is_main_guard, is_type_checking, walk};
+use crate::syntax::walk::{each_expression, last_name, source_of, string_value, string_values};
+use crate::syntax::{Outline, comments};
 use crate::text::PlaceFinder;
-
-/// Does the search for a name of the unit with this number and outline, on this line of the file.
-pub type Searcher<'a> = &'a dyn Fn(&AskedName, usize, &Outline, u32) -> SearchResult;
-
-/// What the blocks around a statement mean for it.
-#[derive(Clone, Copy, Hash)]
-struct BlockContext {
-    timing: Timing,
-    is_global: bool,
-    is_unconditional: bool,
-    guard: Guard,
-    /// The index of the [`Body`] that the statement runs with. Code under a guard has none.
-    body: Option<usize>,
-}
-
-const TOP_LEVEL: BlockContext = BlockContext {
-    timing: Timing::AtImport,
-    is_global: true,
-    is_unconditional: true,
-    guard: Guard::None,
-    body: Some(0),
-};
 
 /// What happens when the top level runs, or when a global function is called.
 #[derive(Default)]
@@ -57,7 +35,6 @@ struct Body {
 
 /// One script, or one cell of a notebook.
 struct Text<'a> {
-    number: usize,
     unit: &'a Unit<'a>,
     outline: &'a Outline<'a>,
     found: &'a Inventory,
@@ -65,50 +42,62 @@ struct Text<'a> {
     name_uses: Vec<(NameUse, Range<usize>)>,
     /// The end of the top-level statement that is being read.
     top_statement_end: usize,
+    /// The end of the last change to `sys.path`, which is read together with any `if` around it.
+    path_change_end: usize,
 }
 
 pub struct Reader<'r> {
-    searcher: Searcher<'r>,
     paths: PathReader<'r>,
     code: ModuleCode,
-    /// The top level has index 0, and `functions` gives the indexes of the others.
-    bodies: FxHashMap<usize, Body>,
-    functions: FxHashMap<String, usize>,
+    /// By the number of the cell, and what runs them. The top levels of all cells run together.
+    bodies: FxHashMap<(usize, RunsWith), Body>,
+    /// The bodies of the global functions of each name.
+    functions: FxHashMap<String, Vec<(usize, RunsWith)>>,
     words: FxHashSet<Box<str>>,
-    /// A hash of each import statement with its context, so that repeats take no memory.
+    /// A hash of each import statement with its block, so that repeats take no memory.
     seen_imports: FxHashSet<u64>,
     hasher: RandomState,
+    /// The number of the cell that is being read.
+    cell: usize,
 }
 
 impl<'r> Reader<'r> {
-    pub fn new(file: &'r Path, is_notebook: bool, searcher: Searcher<'r>) -> Self {
+    pub fn new(file: &'r Path, is_notebook: bool) -> Self {
         let paths = PathReader::new(file, is_notebook);
         let (code, bodies, functions, words, seen_imports, hasher) = Default::default();
-        Self { searcher, paths, code, bodies, functions, words, seen_imports, hasher }
+        Self { paths, code, bodies, functions, words, seen_imports, hasher, cell: 0 }
     }
 
-    /// `number` counts the file's units, and `found` is what this one holds.
+    /// `number` counts the file's units, and `found` is what this one holds. The same walk gives
+    /// each statement to `bindings`.
     pub fn read_unit(
         &mut self,
         number: usize,
         unit: &Unit,
         found: &Inventory,
+        bindings: &mut BindingsReader,
     ) -> Result<(), Problem> {
-        let outline = &Outline::new(&unit.text, unit.dialect())?;
-        let (places, name_uses) = (PlaceFinder::new(&unit.text), Vec::new());
-        let mut text =
-            Text { number, unit, outline, found, places, name_uses, top_statement_end: 0 };
+        self.cell = number;
         self.code.has_shebang |= number == 0 && unit.text.starts_with("#!");
         if self.paths.is_notebook
             && let Some(offset) = working_folder::first_change(&unit.text)
         {
             self.code.changes_folder_at.get_or_insert(Position { unit: number, offset });
         }
-        read_tree(outline, |body| {
-            for statement in body {
-                text.top_statement_end = statement.end().into();
-                self.read_statement(&mut text, statement, TOP_LEVEL);
-            }
+        let outline = &Outline::new(&unit.text, unit.dialect())?;
+        let (places, name_uses) = (PlaceFinder::new(&unit.text), Vec::new());
+        let mut text = Text {
+            unit,
+            outline,
+            found,
+            places,
+            name_uses,
+            top_statement_end: 0,
+            path_change_end: 0,
+        };
+        walk(outline, found, None, |statement, block| {
+            bindings.read(outline.text, found, statement, block);
+            self.read_statement(&mut text, statement, block);
         })?;
         // Places are quick to find only in the order of the text.
         text.name_uses.sort_by_key(|(_, span)| span.start);
@@ -119,14 +108,16 @@ impl<'r> Reader<'r> {
     }
 
     pub fn finish(mut self) -> ModuleCode {
-        let (mut pending, mut used) = (vec![0], FxHashSet::default());
-        while let Some(index) = pending.pop() {
-            let Some(body) = self.bodies.remove(&index) else { continue };
+        let mut pending = Vec::from_iter((0..=self.cell).map(|cell| (cell, RunsWith::TopLevel)));
+        let mut used = FxHashSet::default();
+        while let Some(next) = pending.pop() {
+            let Some(body) = self.bodies.remove(&next) else { continue };
             self.code.may_raise |= body.may_raise;
             for import in body.imports {
                 self.code.imports[import].timing = Timing::AtImport;
             }
-            pending.extend(body.uses.iter().filter_map(|name| self.functions.get(name)));
+            pending
+                .extend(body.uses.iter().filter_map(|name| self.functions.remove(name)).flatten());
             used.extend(body.uses.into_iter().map(Box::from));
         }
         if self.words.contains(LAZY_MODULES) {
@@ -140,225 +131,161 @@ impl<'r> Reader<'r> {
         ModuleCode { words: sorted(self.words), used_at_import: sorted(used), ..self.code }
     }
 
-    fn read_block(&mut self, text: &mut Text, block: &[Stmt], context: BlockContext) {
-        // An `elif` chain is as deep as it is long.
-        stacker::maybe_grow(64 << 10, 1 << 20, || {
-            block.iter().for_each(|statement| self.read_statement(text, statement, context))
-        });
-    }
-
-    fn read_statement(&mut self, text: &mut Text, statement: &Stmt, context: BlockContext) {
+    fn read_statement(&mut self, text: &mut Text, statement: &Stmt, block: Block) {
         let source = text.outline.text;
-        let at = Position { unit: text.number, offset: statement.start().into() };
-        if text.found.is_loader_code(at.offset) {
+        let at = Position { unit: self.cell, offset: statement.start().into() };
+        text.top_statement_end = text.top_statement_end.max(statement.end().into());
+        if at.offset < text.path_change_end {
             return;
         }
         let asked = text.found.asked_at(at.offset);
         if !asked.is_empty() {
             for asked in &asked {
                 let search = Source::Search(self.search(text, asked).into());
-                self.add_import(search, Some(asked.name.variable(source)), at, context);
+                self.add_import(search, Some(asked.name.variable(source)), at, block);
             }
             return;
         }
         if let Some(change) = self.paths.read_change(source, statement) {
-            return self.add_path_change(text, change, context);
+            text.path_change_end = statement.end().into();
+            return self.add_path_change(text, change, block);
         }
-        if context.is_global {
+        if let Stmt::If(branch) = statement {
+            let is_main_guard = is_main_guard(source, &branch.test);
+            self.code.has_main_guard |= is_main_guard;
+            if is_main_guard || is_type_checking(&branch.test) {
+                return;
+            }
+        }
+        if block.is_global() {
             self.paths.read_assignment(source, statement);
         }
-        if let Stmt::If(branch) = statement
-            && let Some(skipped) = self.context_under_guard(source, branch, context)
-        {
-            self.read_block(text, &branch.body, skipped);
-            // The `else` of `if TYPE_CHECKING:` always runs. That of a main guard runs on import.
-            let is_unconditional = context.is_unconditional && skipped.timing == Timing::Never;
-            return self.read_block(
-                text,
-                &branch.orelse,
-                BlockContext { is_unconditional, ..context },
-            );
-        }
-        if context.timing == Timing::AtImport && !self.code.does_more_than_define {
+        if block.timing == Timing::AtImport && !self.code.does_more_than_define {
             self.code.does_more_than_define = !definitions::only_defines(statement);
         }
-        self.read_kind(text, statement, at, context);
+        self.read_kind(source, statement, at, block);
         let mut mentions_all = false;
         each_expression(statement, |expression| {
             mentions_all |= expression.as_name_expr().is_some_and(|name| &name.id == "__all__");
-            self.read_expression(text, expression, at, context);
+            self.read_expression(text, expression, at, block);
         });
         if mentions_all {
-            let is_first = self.code.all == All::Absent && context.is_unconditional;
+            let is_first = self.code.all == All::Absent && block.is_unconditional;
             let names = match statement {
                 Stmt::Assign(it) if is_first => string_values(source, &it.value),
                 _ => None,
             };
             self.code.all =
-                names.map_or(All::Computed, |names| All::Literal(names.into_iter().collect()));
+                names.map_or(All::Computed, |it| All::Literal(it.into_iter().collect()));
         }
-        self.read_inner_blocks(text, statement, context);
     }
 
-    fn search(&self, text: &mut Text, asked: &AskedName) -> SearchResult {
-        let line = text.unit.locate(text.places.of(asked.name.span.clone())).line;
-        (self.searcher)(asked, text.number, text.outline, line)
+    fn search(&self, text: &mut Text, asked: &AskedName) -> SearchRequest {
+        let AskedName { site, name, load, is_skipped } = *asked;
+        let up_to_its_end = text.outline.lines[site.line].code()..site.range.end;
+        SearchRequest {
+            name: name.clone(),
+            old: load.map(|load| load.answer.clone()),
+            key: (!is_skipped).then_some(Position { unit: self.cell, offset: name.span.start }),
+            line: text.unit.locate(text.places.of(name.span.clone())).line,
+            needs_brackets: !site.alone && !comments(text.outline.text, up_to_its_end).is_empty(),
+            result: SearchResult::default(),
+        }
     }
 
-    fn add_path_change(&mut self, text: &Text, mut change: PathChange, context: BlockContext) {
-        if !context.is_unconditional && change.kind != ChangeKind::Other {
+    fn add_path_change(&mut self, text: &Text, mut change: PathChange, block: Block) {
+        if !block.is_unconditional && change.kind != ChangeKind::Other {
             change.kind = ChangeKind::Addition;
         }
-        if context.is_global {
-            change.done_at = Some(Position { unit: text.number, offset: text.top_statement_end });
+        if block.is_global() {
+            change.done_at = Some(Position { unit: self.cell, offset: text.top_statement_end });
         }
         // A path line must not turn a module into a script.
         if change.kind != ChangeKind::PathLine {
             self.code.does_more_than_define = true;
-            self.code.has_top_level_action |= context.is_at_top();
+            self.code.has_top_level_action |= is_at_top(block);
         }
         self.code.path_changes.push(change);
     }
 
-    /// The context for the body of an `if` that does not run when the file is imported.
-    fn context_under_guard(
-        &mut self,
-        text: &str,
-        branch: &StmtIf,
-        context: BlockContext,
-    ) -> Option<BlockContext> {
-        let is_main_guard = definitions::is_main_guard(text, &branch.test);
-        self.code.has_main_guard |= is_main_guard;
-        let timing = match context.timing {
-            Timing::AtImport if is_main_guard => Timing::Later,
-            _ if definitions::is_type_checking(&branch.test) => Timing::Never,
-            _ => return None,
-        };
-        Some(BlockContext { timing, is_unconditional: false, body: None, ..context })
-    }
-
-    fn read_kind(
-        &mut self,
-        text: &mut Text,
-        statement: &Stmt,
-        at: Position,
-        context: BlockContext,
-    ) {
-        let source = text.outline.text;
+    fn read_kind(&mut self, source: &str, statement: &Stmt, at: Position, block: Block) {
         match statement {
-            Stmt::Import(_) | Stmt::ImportFrom(_) => {
-                // `lazy import a` runs `a` only once the name is used.
-                let is_lazy = source_of(source, statement).starts_with("lazy");
-                let is_unconditional = context.is_unconditional && !is_lazy;
-                let context = BlockContext { is_unconditional, ..context };
-                let hash = self.hasher.hash_one((source_of(source, statement), context));
-                if !self.seen_imports.insert(hash) {
-                    return;
-                }
-                for (import, variable) in OrdinaryImport::all_in(statement) {
-                    // The run removes `import FooFinder`.
-                    if import.level() > 0 || import.steps() != [HOOK] {
-                        self.add_import(Source::Ordinary(import), Some(variable), at, context);
-                    }
-                }
+            Stmt::Import(_) | Stmt::ImportFrom(_) => self.read_import(source, statement, at, block),
+            Stmt::FunctionDef(it) => self.read_function(&it.name, &it.decorator_list, at, block),
+            Stmt::AsyncFunctionDef(it) => {
+                self.read_function(&it.name, &it.decorator_list, at, block)
             }
-            Stmt::Raise(_) | Stmt::Assert(_) => self.note(context, |body| body.may_raise = true),
-            Stmt::For(_) | Stmt::While(_) => self.code.has_top_level_action |= context.is_at_top(),
+            Stmt::ClassDef(it) => it.decorator_list.iter().for_each(|it| self.add_use(it, block)),
+            Stmt::Raise(_) | Stmt::Assert(_) => self.note(block, |body| body.may_raise = true),
+            Stmt::For(_) | Stmt::While(_) => self.code.has_top_level_action |= is_at_top(block),
             Stmt::Expr(it) if it.value.is_call_expr() => {
-                self.code.has_top_level_action |= context.is_at_top()
+                self.code.has_top_level_action |= is_at_top(block)
             }
             _ => {}
         }
     }
 
-    fn read_expression(
-        &mut self,
-        text: &mut Text,
-        expression: &Expr,
-        at: Position,
-        context: BlockContext,
-    ) {
+    fn read_import(&mut self, source: &str, statement: &Stmt, at: Position, mut block: Block) {
+        // `lazy import a` runs `a` only once the name is used.
+        let written = source_of(source, statement);
+        block.is_unconditional &= !written.starts_with("lazy");
+        if !self.seen_imports.insert(self.hasher.hash_one((written, block))) {
+            return;
+        }
+        for (import, variable) in OrdinaryImport::all_in(statement) {
+            // The run removes `import FooFinder`.
+            if import.level() > 0 || import.steps() != [HOOK] {
+                self.add_import(Source::Ordinary(import), Some(variable), at, block);
+            }
+        }
+    }
+
+    fn read_function(&mut self, name: &str, decorators: &[Expr], at: Position, block: Block) {
+        decorators.iter().for_each(|decorator| self.add_use(decorator, block));
+        if block.is_global() {
+            let body = (at.unit, RunsWith::Function(at.offset));
+            self.functions.entry(name.into()).or_default().push(body);
+        }
+    }
+
+    fn read_expression(&mut self, text: &mut Text, expression: &Expr, at: Position, block: Block) {
         let source = text.outline.text;
         match expression {
             Expr::Name(name) => self.add_word(&[&name.id]),
             Expr::Attribute(it) => {
-                self.add_use(&it.value, context);
+                self.add_use(&it.value, block);
                 self.add_attribute(&it.value, &it.attr);
             }
             Expr::Call(call) => match (last_name(&call.func), &call.args[..]) {
-                (Some("exit" | "_exit" | "quit"), _) => {
-                    self.note(context, |it| it.may_raise = true)
-                }
+                (Some("exit" | "_exit" | "quit"), _) => self.note(block, |it| it.may_raise = true),
                 (Some("getattr" | "hasattr"), [owner, name, ..]) => {
                     if let Some(name) = string_value(source, name) {
                         self.add_attribute(owner, &name);
                     }
                 }
-                _ => self.add_use(&call.func, context),
+                _ => self.add_use(&call.func, block),
             },
             _ => {}
         }
         if let Some(import) = import::of_expression(source, expression) {
-            self.add_import(Source::Ordinary(import), None, at, context);
+            self.add_import(Source::Ordinary(import), None, at, block);
         }
         if let Some((name_use, part)) = name_uses::read(source, expression) {
             text.name_uses.push((name_use, part.range().into()));
         }
     }
 
-    fn read_inner_blocks(&mut self, text: &mut Text, statement: &Stmt, context: BlockContext) {
-        let mut inner = BlockContext { is_unconditional: false, ..context };
-        let definition = match statement {
-            Stmt::FunctionDef(it) => Some((&it.name, &it.decorator_list)),
-            Stmt::AsyncFunctionDef(it) => Some((&it.name, &it.decorator_list)),
-            Stmt::ClassDef(it) => Some((&it.name, &it.decorator_list)),
-            _ => None,
-        };
-        if let Some((name, decorators)) = definition {
-            decorators.iter().for_each(|decorator| self.add_use(decorator, context));
-            inner.is_global = false;
-            // The body of a class runs at once, and that of a function when it is called.
-            if !statement.is_class_def_stmt() && context.timing == Timing::AtImport {
-                let next = self.functions.len() + 1;
-                let index = context
-                    .is_global
-                    .then(|| *self.functions.entry(name.to_string()).or_insert(next));
-                inner = BlockContext {
-                    timing: Timing::Later,
-                    guard: Guard::None,
-                    body: index,
-                    ..inner
-                };
-            }
-        }
-        let mut blocks = Vec::new();
-        push_blocks(statement, &mut blocks);
-        for (index, block) in blocks.into_iter().enumerate() {
-            let mut context = inner;
-            if index == 0 {
-                context.guard = context.guard.max(Guard::of(statement));
-            }
-            self.read_block(text, block, context);
-        }
-    }
-
-    fn add_import(
-        &mut self,
-        source: Source,
-        variable: Option<&str>,
-        at: Position,
-        context: BlockContext,
-    ) {
+    fn add_import(&mut self, source: Source, variable: Option<&str>, at: Position, block: Block) {
         let index = self.code.imports.len();
-        self.note(context, |body| body.imports.push(index));
+        self.note(block, |body| body.imports.push(index));
         self.code.imports.push(Import {
             source,
             variable: variable.map(Box::from),
             at,
-            timing: context.timing,
-            is_global: context.is_global,
-            is_unconditional: context.is_unconditional,
-            guard: context.guard,
+            timing: block.timing,
+            is_global: block.is_global(),
+            is_unconditional: block.is_unconditional,
+            guard: block.guard,
         });
     }
 
@@ -368,9 +295,9 @@ impl<'r> Reader<'r> {
         }
     }
 
-    fn add_use(&mut self, variable: &Expr, context: BlockContext) {
+    fn add_use(&mut self, variable: &Expr, block: Block) {
         if let Expr::Name(name) = variable {
-            self.note(context, |body| _ = body.uses.insert(name.id.to_string()));
+            self.note(block, |body| _ = body.uses.insert(name.id.to_string()));
         }
     }
 
@@ -382,18 +309,16 @@ impl<'r> Reader<'r> {
     }
 
     /// Records something in the body that a statement runs with.
-    fn note(&mut self, context: BlockContext, change: impl FnOnce(&mut Body)) {
-        if let Some(index) = context.body {
-            change(self.bodies.entry(index).or_default());
+    fn note(&mut self, block: Block, change: impl FnOnce(&mut Body)) {
+        if block.runs_with != RunsWith::Other {
+            change(self.bodies.entry((self.cell, block.runs_with)).or_default());
         }
     }
 }
 
-impl BlockContext {
-    /// Whether a statement runs in the module's own scope when the file does.
-    fn is_at_top(&self) -> bool {
-        self.is_global && self.timing == Timing::AtImport
-    }
+/// Whether a statement runs in the module's own scope when the file does.
+fn is_at_top(block: Block) -> bool {
+    block.is_global() && block.timing == Timing::AtImport
 }
 
 #[cfg(test)]
@@ -404,9 +329,16 @@ mod tests {
 
     fn read(text: &str) -> ModuleCode {
         let document = Document::decode(text.as_bytes(), Format::Script, "").unwrap();
-        let mut reader = Reader::new(Path::new("/a.py"), false, &|_, _, _, _| panic!("a search"));
+        let mut reader = Reader::new(Path::new("/a.py"), false);
         let unit = &document.units[0];
-        reader.read_unit(0, unit, &Scanned::of(unit).unwrap().found).unwrap();
+        reader
+            .read_unit(
+                0,
+                unit,
+                &Scanned::of(unit).unwrap().found,
+                &mut BindingsReader::new("a", false),
+            )
+            .unwrap();
         reader.finish()
     }
 

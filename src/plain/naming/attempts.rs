@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates;
-use super::names::Names;
+use super::names::ModuleNames;
 use super::relative::{self, RelativeImports};
 use super::second_names::SecondNames;
 use crate::plain::conversion::{Conversion, Conversions};
@@ -48,7 +48,7 @@ impl<'p> Attempts<'p> {
     /// `names` are those that the modules have before any conversion.
     pub fn new(
         analysis: &Analysis<'p>,
-        names: &Names<'p>,
+        names: &ModuleNames<'p>,
         second_names: &SecondNames,
         conversions: &Conversions<'p>,
     ) -> Self {

@@ -5,19 +5,21 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::candidates::could_mean;
-use super::names::Names;
+use super::names::ModuleNames;
 use super::second_names::runs_twice;
 use super::taken::Taken;
 use crate::plain::conversion::{Conversion, Conversions, folder_users};
 use crate::plain::dotted_name::stem;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::path_finder::{self, Holding};
-use crate::plain::program::Analysis;
+use crate::plain::path_finder;
 use crate::plain::program::sys_path::{Cause, Claim, LIBRARY, Rank};
+use crate::plain::program::{Analysis, Processes};
 
 pub struct Clashes<'a, 'p> {
     analysis: &'a Analysis<'p>,
-    names: &'a Names<'p>,
+    names: &'a ModuleNames<'p>,
+    /// For each import folder, the processes in which its path line goes last.
+    last: FxHashMap<&'p Path, Processes>,
     /// For each import folder, the imports that its path line may shadow wherever it goes.
     shadowed: FxHashMap<&'p Path, Vec<(String, Taken, Claim<'p>)>>,
 }
@@ -26,15 +28,16 @@ impl<'a, 'p> Clashes<'a, 'p> {
     /// `names` include those of the `conversions`.
     pub fn new(
         analysis: &'a Analysis<'p>,
-        names: &'a Names<'p>,
+        names: &'a ModuleNames<'p>,
         conversions: &Conversions<'p>,
     ) -> Self {
-        let mut shadowed = FxHashMap::default();
+        let (mut last, mut shadowed) = (FxHashMap::default(), FxHashMap::default());
         for (folder, users) in folder_users(conversions) {
+            last.insert(folder, names.must_go_last(folder, &users));
             let within = names.sys_path.unless_sure(folder, &users);
             shadowed.insert(folder, names.taken.shadowed_if_last(folder, &within));
         }
-        Self { analysis, names, shadowed }
+        Self { analysis, names, last, shadowed }
     }
 
     pub fn check(&self, conversion: &Conversion) -> Result<(), Obstacle> {
@@ -55,12 +58,16 @@ impl<'a, 'p> Clashes<'a, 'p> {
         let Conversion { folder, importer, target, .. } = *conversion;
         let name = conversion.top_name();
         let first = conversion.runs().next().unwrap_or(conversion.module);
-        let held = match stem(&self.analysis.program[first].path) == folder.join(&*name) {
-            true => Holding::Module,
-            false => Holding::Namespace,
+        let position = if stem(&self.analysis.program[first].path) != folder.join(&*name) {
+            Rank::Namespace
+        } else if self.last[folder].meets(&importer.processes) {
+            // If a host runs the script, even its own folder comes only where its line puts it.
+            Rank::Appended
+        } else {
+            Rank::Second
         };
         // The order of the declared folders is known, and the candidates have followed it.
-        let mut shadows = self.names.sys_path.shadows(&name, folder, held, &importer.processes);
+        let mut shadows = self.names.sys_path.shadows(&name, folder, position, &importer.processes);
         let on_path = shadows.find(|(rank, _)| *rank != Rank::Declared || !target.declares(folder));
         let taken = || self.names.taken.elsewhere(&name, folder, &importer.processes);
         match on_path.map(|(_, claim)| claim).or_else(taken) {
@@ -75,9 +82,9 @@ impl<'a, 'p> Clashes<'a, 'p> {
         let package = &conversion.target.outermost;
         let (name, folder) =
             (package.stem.file_name().unwrap_or_default().to_string_lossy(), package.holder());
-        let Names { sys_path, taken, .. } = self.names;
+        let ModuleNames { sys_path, taken, .. } = self.names;
         let within = sys_path.loaded_from(&name, folder, &conversion.importer.processes);
-        let loaded = sys_path.shadows(&name, folder, Holding::Module, &within).next();
+        let loaded = sys_path.shadows(&name, folder, Rank::Second, &within).next();
         match loaded {
             Some((Rank::Loaded, other)) => Err(self.means_another(&name, other)),
             _ => match taken.elsewhere(&name, folder, &within) {

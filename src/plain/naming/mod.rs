@@ -14,5 +14,5 @@ mod taken;
 
 pub use attempts::Attempts;
 pub use clashes::Clashes;
-pub use names::Names;
+pub use names::ModuleNames;
 pub use second_names::SecondNames;

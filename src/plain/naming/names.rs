@@ -12,14 +12,14 @@ use crate::plain::dotted_name::bare_name;
 use crate::plain::program::sys_path::{Cause, Claim, Claims, PathEntry, Rank, SysPath};
 use crate::plain::program::{Analysis, Load, Module, ModuleId, Processes, Program};
 
-pub struct Names<'p> {
+pub struct ModuleNames<'p> {
     pub sys_path: Arc<SysPath<'p>>,
     pub(super) taken: Arc<TakenNames<'p>>,
     /// For each outermost package or module, the folders from which something names it.
     import_folders: FxHashMap<&'p Path, Claims<'p>>,
 }
 
-impl<'p> Names<'p> {
+impl<'p> ModuleNames<'p> {
     /// Those that ordinary imports, pytest and hosts give, whichever loads are converted.
     pub fn before(analysis: &Analysis<'p>) -> Self {
         let program = analysis.program;

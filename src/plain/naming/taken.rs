@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::plain::code::{Import, PathOrder};
 use crate::plain::path_finder::{Holding, holding, names_in};
 use crate::plain::program::sys_path::{Cause, Claim, Claims, LIBRARY, Rank, SysPath};
-use crate::plain::program::{Analysis, Link, ModuleId, Processes, Runs};
+use crate::plain::program::{Analysis, Link, ModuleId, Processes, RunKind};
 use crate::resolve::{Resolver, stdlib};
 
 /// From where an import takes its name. One import can be of several kinds.
@@ -93,7 +93,7 @@ impl<'p> TakenNames<'p> {
         let likeliest = &link.found_in[0];
         if import.steps().len() == 1 && !likeliest.is_sure {
             let mut shadows =
-                sys_path.shadows(name, &likeliest.folder.path, Holding::Namespace, processes);
+                sys_path.shadows(name, &likeliest.folder.path, Rank::Namespace, processes);
             if let Some((_, other)) = shadows.find(|(rank, _)| *rank == Rank::Namespace) {
                 self.add_taker(taker, Taken::Folder, other.folder, processes.clone());
             }
@@ -123,7 +123,7 @@ impl<'p> TakenNames<'p> {
         let Some(&file) = link.runs.first() else { return };
         if module.imports_own_package(import)
             || program[file].outermost.installed_from.is_some()
-            || analysis.run_order.has_run(importer, import.at, file, Runs::AsLinked)
+            || analysis.run_order.has_run(importer, import.at, file, RunKind::AsLinked)
         {
             return;
         }

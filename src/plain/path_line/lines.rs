@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::format::path_line::PathLine;
 use crate::plain::conversion::{Conversion, Conversions, folder_users};
-use crate::plain::naming::Names;
+use crate::plain::naming::ModuleNames;
 use crate::plain::program::{ModuleId, Processes, Program};
 use crate::project::tree::path;
 
@@ -22,7 +22,11 @@ pub struct PathLines<'p> {
 }
 
 impl<'p> PathLines<'p> {
-    pub fn new(program: &'p Program<'p>, conversions: &Conversions<'p>, names: &Names) -> Self {
+    pub fn new(
+        program: &'p Program<'p>,
+        conversions: &Conversions<'p>,
+        names: &ModuleNames,
+    ) -> Self {
         let mut last = folder_users(conversions);
         last.iter_mut().for_each(|(folder, users)| *users = names.must_go_last(folder, users));
         let mut installed = FxHashMap::<_, FxHashSet<_>>::default();

@@ -1,16 +1,17 @@
 //! Reading one file of the program, and resolving its FooFinder imports.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::module::{FileKind, Module};
 use crate::archive::{Archive, Zip};
-use crate::plain::code::{ModuleCode, Position, Reader, SearchResult};
+use crate::plain::code::{Import, ModuleCode, Reader, SearchResult, Source};
 use crate::plain::dotted_name::bare_name;
-use crate::report::{Code, Problem};
+use crate::project::tree::{Folder, INIT};
+use crate::report::Code;
 use crate::resolve::{Importer, Match, Resolver};
 use crate::source::decode::{Document, Format, mentions};
-use crate::source::find::{AskedName, Scanned, is_guarded, settle_module_uses};
-use crate::syntax::{Outline, comments};
+use crate::source::find::{BindingsReader, Guard, Scanned, settle_module_uses};
 
 /// A file that the program starts from.
 pub struct ProgramFile<'a> {
@@ -34,18 +35,14 @@ impl ProgramFile<'_> {
         Self { path, format: Format::Script, is_in_run: false, is_excluded: true, piped: None }
     }
 
-    /// Its module, with no links yet.
+    /// Its module, with no links yet, and with its searches still to be done.
     pub(super) fn read(&self, resolver: &Resolver) -> Module {
         let folder = resolver.tree().holder(&self.path);
         let bytes = match self.piped {
-            Some(bytes) => {
-                resolver.bindings_in(&self.path, || Some(bytes.into()));
-                Some(bytes.into())
-            }
+            Some(bytes) => Some(bytes.into()),
             None => resolver.tree().read(&self.path, self.format).ok(),
         };
-        let importer = &Importer::in_folder(&folder);
-        let mut module = read(resolver, importer, &self.path, bytes.as_deref(), self.format);
+        let mut module = read(resolver, &folder, &self.path, bytes.as_deref(), self.format);
         if self.path.extension().is_none_or(|ending| ending != "py") {
             module.kind = FileKind::Unimportable;
         }
@@ -68,8 +65,7 @@ pub(super) fn read_zip(resolver: &Resolver, file: &Path) -> Vec<Module> {
         let path = file.join(member.name.trim_end_matches('c'));
         let is_source = member.name.ends_with(".py");
         let bytes = is_source.then(|| zip.read(member, Format::Script).ok()).flatten();
-        let importer = &Importer::in_zip(&folder, &path);
-        let module = read(resolver, importer, &path, bytes.as_deref(), Format::Script);
+        let module = read(resolver, &folder, &path, bytes.as_deref(), Format::Script);
         modules.push(Module { kind: FileKind::ZipMember, is_rewritable: false, ..module });
     }
     modules
@@ -78,15 +74,15 @@ pub(super) fn read_zip(resolver: &Resolver, file: &Path) -> Vec<Module> {
 /// `None` stands for a file that cannot be read.
 fn read(
     resolver: &Resolver,
-    importer: &Importer,
+    folder: &Arc<Folder>,
     path: &Path,
     bytes: Option<&[u8]>,
     format: Format,
 ) -> Module {
     let mut module = Module {
         path: path.into(),
-        folder: importer.folder.clone(),
-        settings: resolver.scope.settings(importer.folder),
+        folder: folder.clone(),
+        settings: resolver.scope.settings(folder),
         kind: FileKind::Module,
         code: ModuleCode::unreadable(),
         links: Vec::new(),
@@ -105,16 +101,14 @@ fn read(
     let Some(document) = document else { return module };
     let scanned = Vec::from_iter(document.units.iter().map(Scanned::of));
     let mut is_broken = scanned.iter().any(Result::is_err);
-    let mut units = Vec::from_iter(scanned.into_iter().map(|it| it.unwrap_or(Scanned::nothing())));
+    let mut units = Vec::from_iter(scanned.into_iter().map(Result::unwrap_or_default));
     settle_module_uses(&mut units);
 
-    let searcher = |asked: &AskedName, unit, outline: &Outline, line| {
-        search(resolver, importer, asked, unit, outline, line)
-    };
-    let mut reader = Reader::new(path, document.is_notebook, &searcher);
+    let mut reader = Reader::new(path, document.is_notebook);
+    let mut bindings = BindingsReader::new(&bare_name(path), path.ends_with(INIT));
     let mut has_errors = false;
     for (number, (unit, Scanned { found, .. })) in document.units.iter().zip(&units).enumerate() {
-        let is_read = reader.read_unit(number, unit, found).is_ok();
+        let is_read = reader.read_unit(number, unit, found, &mut bindings).is_ok();
         // A cell that only IPython can read does not stop the others.
         is_broken |= !is_read && (format == Format::Script || found.must_parse());
         module.needs_hook |= found.needs_hook();
@@ -125,44 +119,39 @@ fn read(
     module.code = reader.finish();
     module.code.may_raise |= is_broken;
     module.code.does_more_than_define |= is_broken;
-    has_errors |= module.code.imports.iter().filter_map(|it| it.search()).any(|it| it.has_error);
+    if !is_broken && let (Format::Script, Some(bytes)) = (format, bytes) {
+        resolver.remember_bindings(path, bytes, bindings.finish());
+    }
     module.is_rewritable = !(is_broken || has_errors);
     module.is_unicode = document.is_unicode();
     module.is_notebook = document.is_notebook;
     module
 }
 
-/// Resolves a name as the rewrite will. The hook searches in the same way.
-fn search(
-    resolver: &Resolver,
-    importer: &Importer,
-    asked: &AskedName,
-    unit: usize,
-    outline: &Outline,
-    line: u32,
-) -> SearchResult {
-    let AskedName { site, name, load, is_skipped } = *asked;
-    let resolution = match is_skipped {
-        true => resolver.resolve_untouched(importer, asked),
-        false => {
-            let old = load.map(|load| &load.answer);
-            resolver.resolve(importer, name, old, || is_guarded(outline, site.line))
-        }
+/// Resolves each name of a module as the rewrite will. The hook searches in the same way.
+pub(super) fn search_all(resolver: &Resolver, module: &mut Module) {
+    let importer = &match module.kind {
+        FileKind::ZipMember => Importer::in_zip(&module.folder, &module.path),
+        _ => Importer::in_folder(&module.folder),
     };
-    let mut matches = resolution.reference.iter().chain(&resolution.file);
-    let renames = |found: &&Match| bare_name(&found.file) != bare_name(&resolver.real(found));
-    // Whether a zip is repacked depends on the paths that were named, and the decisions must not.
-    let is_error = |problem: &Problem| problem.is_error() && problem.code != Code::NeedsHook;
-    let up_to_its_end = outline.lines[site.line].code()..site.range.end;
-    SearchResult {
-        request: name.request.clone(),
-        key: (!is_skipped).then_some(Position { unit, offset: name.span.start }),
-        line,
-        needs_brackets: !site.alone && !comments(outline.text, up_to_its_end).is_empty(),
-        kind: resolution.kind,
-        reference: resolution.reference.as_ref().map(|found| resolver.real(found)),
-        file: resolution.file.as_ref().map(|found| resolver.real(found)),
-        renaming_link: matches.find(renames).map(|found| resolver.scope.show(&found.file)),
-        has_error: !is_skipped && resolution.problems.iter().any(is_error),
+    for Import { source, guard, .. } in &mut module.code.imports {
+        let Source::Search(search) = source else { continue };
+        let (name, old) = (&search.name, search.old.as_ref());
+        let resolution = match search.key {
+            None => resolver.resolve_untouched(importer, name, old),
+            Some(_) => resolver.resolve(importer, name, old, || *guard != Guard::None),
+        };
+        // Whether a zip is repacked depends on the paths that were named, and the decisions must not.
+        let has_error =
+            resolution.problems.iter().any(|it| it.is_error() && it.code != Code::NeedsHook);
+        module.is_rewritable &= search.key.is_none() || !has_error;
+        let mut matches = resolution.reference.iter().chain(&resolution.file);
+        let renames = |found: &&Match| bare_name(&found.file) != bare_name(&resolver.real(found));
+        search.result = SearchResult {
+            kind: resolution.kind,
+            reference: resolution.reference.as_ref().map(|found| resolver.real(found)),
+            file: resolution.file.as_ref().map(|found| resolver.real(found)),
+            renaming_link: matches.find(renames).map(|found| resolver.scope.show(&found.file)),
+        };
     }
 }

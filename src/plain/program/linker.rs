@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::files::{ProgramFile, read_zip};
+use super::files::{ProgramFile, read_zip, search_all};
 use super::guess::may_mean;
 use super::module::{FileKind, FoundIn, Link, Module, ModuleId, Value};
 use super::processes::Processes;
@@ -54,6 +54,7 @@ impl<'a> Linker<'a> {
             for (id, module) in ids.zip(all) {
                 modules.extend(module.or_else(|| self.unlinked_members.remove(&id)));
             }
+            modules[first..].par_iter_mut().for_each(|module| search_all(self.resolver, module));
             modules[first..].iter().for_each(|module| self.folders.note(module));
             modules[first..].iter_mut().for_each(|module| self.link(module));
         }
@@ -99,7 +100,9 @@ impl<'a> Linker<'a> {
         let mut links = Vec::new();
         for import in &module.code.imports {
             links.push(match &import.source {
-                Source::Search(search) => self.link_search(search),
+                Source::Search(search) => {
+                    self.link_search(&search.result, &search.name.request.name)
+                }
                 Source::Ordinary(_) if import.level() > 0 => self.link_relative(module, import),
                 Source::Ordinary(_) => self.link_absolute(module, import, &near),
             });
@@ -107,9 +110,9 @@ impl<'a> Linker<'a> {
         module.links = links;
     }
 
-    fn link_search(&mut self, search: &SearchResult) -> Link {
+    fn link_search(&mut self, search: &SearchResult, name: &str) -> Link {
         if let (TargetKind::Archive, Some(zip)) = (search.kind, &search.reference) {
-            return self.link_in_zip(zip, &search.request.name);
+            return self.link_in_zip(zip, name);
         }
         let reference = search.reference.as_ref().map(|file| self.id(file));
         let file = search.file.as_ref().map(|file| self.id(file));
@@ -291,9 +294,10 @@ fn other_folders(resolver: &Resolver, modules: &[Module]) -> Vec<(ModuleId, usiz
             let sure = link.found_in.iter().find(|found| found.is_sure && !link.is_broken);
             let folder = sure.map_or(Path::new(LIBRARY), |sure| &sure.folder.path);
             let held = sure.and_then(|_| path_finder::holding(resolver, folder, name));
-            let held = held.unwrap_or(Holding::Namespace);
+            // Any other folder can win over a namespace, or where no folder is sure.
+            let own = if held == Some(Holding::Module) { Rank::Second } else { Rank::Namespace };
             let mut folders = BTreeSet::new();
-            for (rank, claim) in sys_path.shadows(name, folder, held, &module.processes) {
+            for (rank, claim) in sys_path.shadows(name, folder, own, &module.processes) {
                 // If a load takes the name of a file that is sure to be there, `bare_names` sees to it.
                 if rank != Rank::Loaded || sure.is_none() {
                     folders.insert(claim.folder);

@@ -23,4 +23,4 @@ pub use model::{Load, Program};
 pub use module::{FileKind, Link, LoadId, Module, ModuleId, Value};
 pub use namespace::{Hiding, star_imports};
 pub use processes::{Occurrences, Processes};
-pub use run_order::Runs;
+pub use run_order::RunKind;

@@ -10,7 +10,7 @@ use super::files::ProgramFile;
 use super::linker::Linker;
 use super::module::{Link, LoadId, Module, ModuleId, Value};
 use super::{packages, starts};
-use crate::plain::code::{Import, SearchResult};
+use crate::plain::code::{Import, SearchRequest};
 use crate::plain::dotted_name::stem;
 use crate::plain::path_finder;
 use crate::project::tree::Tree;
@@ -31,7 +31,7 @@ pub struct Load<'p> {
     pub id: LoadId,
     pub importer: ModuleId,
     pub import: &'p Import,
-    pub search: &'p SearchResult,
+    pub search: &'p SearchRequest,
     pub link: &'p Link,
 }
 

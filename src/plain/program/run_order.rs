@@ -11,11 +11,11 @@ use super::namespace::{Hiding, Namespaces};
 use crate::plain::code::{Import, Position};
 use crate::plain::dotted_name::bare_name;
 
-/// For an importer and a module, the first import that runs the module in each manner.
-pub struct RunOrder(FxHashMap<(ModuleId, ModuleId, Runs), Position>);
+/// For an importer and a module, the first import that runs the module in each kind.
+pub struct RunOrder(FxHashMap<(ModuleId, ModuleId, RunKind), Position>);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Runs {
+pub enum RunKind {
     /// The import runs the module, provided that its first step means what it seems to.
     AsLinked,
     /// It can get neither a library, nor another file that a load has registered under its name.
@@ -46,14 +46,13 @@ impl RunOrder {
                     if may_pass_over(program, namespaces, (id, import, link), module) {
                         continue;
                     }
-                    let mut note =
-                        |manner| _ = runs.entry((id, module, manner)).or_insert(import.at);
-                    note(Runs::AsLinked);
+                    let mut note = |kind| _ = runs.entry((id, module, kind)).or_insert(import.at);
+                    note(RunKind::AsLinked);
                     if is_sure {
-                        note(Runs::Surely);
+                        note(RunKind::Surely);
                     }
                     if is_bare && module == top {
-                        note(Runs::ByBareName);
+                        note(RunKind::ByBareName);
                     }
                 }
             }
@@ -68,7 +67,7 @@ impl RunOrder {
 
     /// The first import in `importer` that runs `module`, wherever it stands.
     pub fn first(&self, importer: ModuleId, module: ModuleId) -> Option<Position> {
-        self.0.get(&(importer, module, Runs::AsLinked)).copied()
+        self.0.get(&(importer, module, RunKind::AsLinked)).copied()
     }
 
     /// Whether an import above the statement `at` a position in `importer` runs `module`.
@@ -77,9 +76,9 @@ impl RunOrder {
         importer: ModuleId,
         at: Position,
         module: ModuleId,
-        manner: Runs,
+        kind: RunKind,
     ) -> bool {
-        self.0.get(&(importer, module, manner)).is_some_and(|&first| first < at)
+        self.0.get(&(importer, module, kind)).is_some_and(|&first| first < at)
     }
 }
 

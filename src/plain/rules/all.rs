@@ -9,7 +9,7 @@ use super::package_attributes;
 use super::references::References;
 use crate::plain::conversion::{Conversion, Conversions};
 use crate::plain::dotted_name::bare_name;
-use crate::plain::naming::{Names, SecondNames};
+use crate::plain::naming::{ModuleNames, SecondNames};
 use crate::plain::obstacle::Obstacle;
 use crate::plain::program::sys_path::Cause;
 use crate::plain::program::{Analysis, Load, LoadId, ModuleId, Program};
@@ -18,7 +18,7 @@ pub struct Rules<'a, 'p> {
     analysis: &'a Analysis<'p>,
     program: &'p Program<'p>,
     /// The names that the modules have before any conversion.
-    before: &'a Names<'p>,
+    before: &'a ModuleNames<'p>,
     references: References<'a, 'p>,
     bare_names: BareNames<'a, 'p>,
     pub second_names: SecondNames<'p>,
@@ -32,7 +32,7 @@ pub struct Rules<'a, 'p> {
 }
 
 impl<'a, 'p> Rules<'a, 'p> {
-    pub fn new(analysis: &'a Analysis<'p>, before: &'a Names<'p>) -> Self {
+    pub fn new(analysis: &'a Analysis<'p>, before: &'a ModuleNames<'p>) -> Self {
         let program = analysis.program;
         let mut concerned = vec![Vec::new(); program.ids().len()];
         for load in &analysis.loads {
@@ -63,7 +63,7 @@ impl<'a, 'p> Rules<'a, 'p> {
     pub fn objections(
         &mut self,
         conversions: &Conversions,
-        names: &Names,
+        names: &ModuleNames,
     ) -> Vec<(LoadId, Obstacle)> {
         self.new_packages.mark_unsure_imports(self.before, names);
         let mut all = Vec::new();
@@ -164,7 +164,7 @@ impl<'a, 'p> Rules<'a, 'p> {
     /// Say `from FooFinder.pkg import X` gets `pkg/X/X.py`. Once an import has passed through the
     /// folder `pkg/X`, the load gets that folder instead, as an attribute of `pkg`.
     fn protect_deeper_file(&mut self, load: &Load) {
-        let (program, name) = (self.program, &load.search.request.name);
+        let (program, name) = (self.program, &load.search.name.request.name);
         if let (Some(package), Some(file)) = (load.reference(), load.file())
             && program[package].is_package()
             && program.submodule(package, name) != Some(file)

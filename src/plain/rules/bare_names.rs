@@ -10,7 +10,9 @@ use crate::plain::conversion::{Conversion, Route};
 use crate::plain::dotted_name::bare_name;
 use crate::plain::naming::SecondNames;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{Analysis, Link, Load, ModuleId, Occurrences, Program, Runs, may_mean};
+use crate::plain::program::{
+    Analysis, Link, Load, ModuleId, Occurrences, Program, RunKind, may_mean,
+};
 use crate::project::Memo;
 use crate::resolve::stdlib;
 
@@ -93,7 +95,7 @@ impl<'a, 'p> BareNames<'a, 'p> {
         let Load { importer, import, .. } = conversion.load;
         conversion.route == Route::BelowReference(target)
             && self.program[target].is_outermost()
-            && self.analysis.run_order.has_run(importer, import.at, target, Runs::ByBareName)
+            && self.analysis.run_order.has_run(importer, import.at, target, RunKind::ByBareName)
     }
 
     pub fn check(

@@ -8,12 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::plain::code::{Import, Timing};
 use crate::plain::conversion::Conversion;
 use crate::plain::dotted_name::bare_name;
-use crate::plain::naming::{Names, SecondNames};
+use crate::plain::naming::{ModuleNames, SecondNames};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::path_finder::Holding;
 use crate::plain::program::sys_path::{Cause, LIBRARY, Rank};
 use crate::plain::program::{
-    Analysis, Link, Load, LoadId, ModuleId, Occurrences, Processes, Program, Runs, Value,
+    Analysis, Link, Load, LoadId, ModuleId, Occurrences, Processes, Program, RunKind, Value,
 };
 use crate::source::find::{Bound, Guard};
 
@@ -128,7 +127,7 @@ impl<'a, 'p> NewPackages<'a, 'p> {
 
     /// Marks the modules with an absolute import that fails, or gets another file, under some starts.
     /// `names` are those of `before` and of the conversions.
-    pub fn mark_unsure_imports(&mut self, before: &Names, names: &Names) {
+    pub fn mark_unsure_imports(&mut self, before: &ModuleNames, names: &ModuleNames) {
         for id in self.modules_that_matter() {
             let module = &self.program[id];
             for (import, link) in module.imports().filter(|(it, _)| it.timing == Timing::AtImport) {
@@ -143,7 +142,7 @@ impl<'a, 'p> NewPackages<'a, 'p> {
                 };
                 let mut unsure = Processes::default();
                 for (rank, other) in
-                    before.sys_path.shadows(name, folder, Holding::Module, &module.processes)
+                    before.sys_path.shadows(name, folder, Rank::Second, &module.processes)
                 {
                     if rank <= Rank::Start {
                         unsure.add(&other.processes.and(&module.processes));
@@ -155,10 +154,10 @@ impl<'a, 'p> NewPackages<'a, 'p> {
     }
 
     /// Whether the one folder in which an import finds its first step is at hand whenever it runs.
-    fn has_folder(&self, id: ModuleId, import: &Import, link: &Link, names: &Names) -> bool {
+    fn has_folder(&self, id: ModuleId, import: &Import, link: &Link, names: &ModuleNames) -> bool {
         let (module, folder) = (&self.program[id], &link.found_in[0].folder.path);
         let has_run =
-            |&first| self.analysis.run_order.has_run(id, import.at, first, Runs::AsLinked);
+            |&first| self.analysis.run_order.has_run(id, import.at, first, RunKind::AsLinked);
         // Whatever imports the module from that folder has the folder on `sys.path`.
         let is_named_from_folder = module.outermost.stem.starts_with(folder)
             && names
@@ -208,7 +207,7 @@ impl<'a, 'p> NewPackages<'a, 'p> {
         let Load { importer, import, link, .. } = conversion.load;
         if link.runs.contains(&package)
             || second_names.has_started(importer, package)
-            || self.analysis.run_order.has_run(importer, import.at, package, Runs::AsLinked)
+            || self.analysis.run_order.has_run(importer, import.at, package, RunKind::AsLinked)
         {
             return Ok(());
         }

@@ -8,7 +8,7 @@ use crate::plain::conversion::{Conversion, Route, attribute_or_file};
 use crate::plain::dotted_name::bare_name;
 use crate::plain::obstacle::Obstacle;
 use crate::plain::path_finder::{Holding, holding};
-use crate::plain::program::{Analysis, ModuleId, Occurrences, Program, Runs, Value};
+use crate::plain::program::{Analysis, ModuleId, Occurrences, Program, RunKind, Value};
 use crate::source::find::OrdinaryImport;
 
 pub struct References<'a, 'p> {
@@ -70,7 +70,7 @@ impl<'a, 'p> References<'a, 'p> {
         file: ModuleId,
     ) -> Result<(), Obstacle> {
         let (program, load, reference) = (self.program, conversion.load, conversion.module);
-        let name = load.search.request.name.as_str();
+        let name = load.search.name.request.name.as_str();
         // A package starts before the modules in it, so its top level never meets one half run.
         let starts_first =
             reference != load.importer && program.is_inside(reference, load.importer);
@@ -90,14 +90,18 @@ impl<'a, 'p> References<'a, 'p> {
         reference: ModuleId,
     ) -> Result<(), Obstacle> {
         let load = conversion.load;
-        let has_run =
-            self.analysis.run_order.has_run(load.importer, load.import.at, reference, Runs::Surely);
+        let has_run = self.analysis.run_order.has_run(
+            load.importer,
+            load.import.at,
+            reference,
+            RunKind::Surely,
+        );
         let still_runs = conversion.runs().any(|it| it == reference) || has_run;
         if self.program[reference].code.has_effects() && !still_runs {
             let reference = self.program.show(reference);
             let cause =
                 format!("the load also runs {reference}, which may do more than define things");
-            let name = load.search.request.reference_name().unwrap_or_default();
+            let name = load.search.name.request.reference_name().unwrap_or_default();
             let way_out = format!("add `from FooFinder import {name}` above it, outside any block");
             return Err(Obstacle::new(cause, way_out));
         }
@@ -108,7 +112,7 @@ impl<'a, 'p> References<'a, 'p> {
     fn may_get_entry(&self, conversion: &Conversion, package: ModuleId) -> bool {
         let Conversion { load, importer, target, .. } = conversion;
         let (resolver, package) = (self.program.resolver, &self.program[package]);
-        match holding(resolver, &package.folder.path, &load.search.request.name) {
+        match holding(resolver, &package.folder.path, &load.search.name.request.name) {
             Some(Holding::Module) => package.is_package(),
             // With `X/X.py`, taking something that the file defines shows that the file is meant.
             Some(Holding::Namespace) if package.is_package() => {
@@ -126,7 +130,7 @@ impl<'a, 'p> References<'a, 'p> {
         conversion: &Conversion,
         reference: ModuleId,
     ) -> Result<(), Obstacle> {
-        let (module, name) = (&self.program[reference], &*conversion.load.search.request.name);
+        let (module, name) = (&self.program[reference], &*conversion.load.search.name.request.name);
         // To the reference's own functions the attribute is a global variable.
         let is_own = module.code.mentions(name) || self.may_get_entry(conversion, reference);
         let user_of = |name| {

@@ -39,7 +39,7 @@ pub fn left_behind(program: &Program, converted: &[&Converted]) -> Vec<LeftBehin
             bare_name(&program[target].path),
             program.show(importer)
         );
-        let name = load.search.request.name.clone();
+        let name = load.search.name.request.name.clone();
         Some(LeftBehind { file: program.show(load.importer), name, message })
     };
     pending.into_iter().filter_map(describe).collect()

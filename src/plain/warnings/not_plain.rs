@@ -54,7 +54,7 @@ impl<'a, 'p> NotPlain<'a, 'p> {
 
     fn explain(&self, load: &Load, obstacle: &Obstacle) -> Problem {
         let root = &self.loads[self.roots[load.id]];
-        let mut warning = not_plain(&load.search.request.name, obstacle);
+        let mut warning = not_plain(&load.search.name.request.name, obstacle);
         let count = self.held_back[root.id];
         let imports = if count == 1 { "import" } else { "imports" };
         if root.id == load.id {

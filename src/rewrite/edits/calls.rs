@@ -2,14 +2,13 @@
 
 use super::directives;
 use super::layout::TextLayout;
-use super::plan::{Plan, Replacement};
+use super::plan::{Plan, Replacement, TwinPlan};
 use super::revert::{spelling_above, spelling_comment};
 use super::slot::{Old, Slot, covering_directives, item};
 use super::statements::{InBlock, Statement, lay_out};
 use super::twin_blocks::form_blocks;
 use crate::format::WIDTH;
 use crate::format::call::{self, CallStyle};
-use crate::rewrite::typed::TwinPlan;
 use crate::source::find::{HookImport, Inventory, LoadStatement};
 use crate::text::edit::Edit;
 

@@ -8,11 +8,10 @@ use std::ops::Range;
 use super::layout::TextLayout;
 use super::one_line;
 use super::placement::{Spot, spot_for_loader};
-use super::plan::{CallSite, Plan};
+use super::plan::{CallSite, Plan, TwinPlan};
 use crate::format::{Features, Form, Function, Home, Loader, Part, Root, Sections, fetch, twin};
 use crate::report::Problem;
-use crate::rewrite::typed::{self, TwinPlan};
-use crate::source::find::{Inventory, may_hide_builtins};
+use crate::source::find::{Inventory, binds_flag, may_hide_builtins};
 use crate::text::edit::Edit;
 
 /// Leaves a current loader ahead of the `needs`. `edits` are the text's other edits, in order.
@@ -85,7 +84,7 @@ fn features(
         search: needs.iter().any(|need| need.call.answer.needs_search()),
     };
     let flag_import = match needs.iter().find(|need| need.call.twin != TwinPlan::Absent) {
-        Some(first) => !typed::binds_flag(layout.outline, old, first.site.line)?,
+        Some(first) => !binds_flag(layout.outline, old, first.site.line)?,
         None => false,
     };
     let root = sections.search.then(|| plan.root.clone());

@@ -15,12 +15,13 @@ mod revert;
 mod slot;
 mod statements;
 mod twin_blocks;
+mod twin_imports;
 
 use std::ops::Range;
 
 pub use answer::answer;
 pub use layout::TextLayout;
-pub use plan::{PathPlan, Plan, PlannedCall, Replacement};
+pub use plan::{PathPlan, Plan, PlannedCall, Replacement, TwinPlan};
 
 use crate::report::{Code, Problem};
 use crate::source::find::Inventory;

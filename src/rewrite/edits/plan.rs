@@ -4,7 +4,6 @@ use super::layout::TextLayout;
 use crate::format::path_line::{OwnFolder, PathLine};
 use crate::format::{Answer, Form, PlainImport, Root};
 use crate::plain::LineSetting;
-use crate::rewrite::typed::TwinPlan;
 use crate::source::find::{Inventory, Site};
 
 pub struct Plan {
@@ -52,6 +51,14 @@ pub struct PlannedCall {
     /// It needs the inline loader's section for packages.
     pub in_package: bool,
     pub twin: TwinPlan,
+}
+
+#[derive(PartialEq, Eq)]
+pub enum TwinPlan {
+    Absent,
+    /// The load has one, which stays as it is.
+    Kept,
+    Import(PlainImport),
 }
 
 impl Replacement {

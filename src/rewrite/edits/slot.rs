@@ -2,10 +2,9 @@
 
 use super::directives;
 use super::layout::TextLayout;
-use super::plan::Replacement;
+use super::plan::{Replacement, TwinPlan};
 use super::statements::InBlock;
 use crate::format::PlainImport;
-use crate::rewrite::typed::TwinPlan;
 use crate::source::find::{HookImport, LoadStatement, Name, Site};
 
 pub struct Slot<'a> {

@@ -2,10 +2,11 @@
 
 use super::directives;
 use super::layout::TextLayout;
+use super::plan::TwinPlan;
 use super::revert::spelling_comment;
 use super::slot::{Old, Slot, covering_directives, item};
 use super::statements::InBlock;
-use crate::rewrite::typed::{self, TwinImport, TwinPlan};
+use super::twin_imports::{self, TwinImport};
 use crate::text::edit::Edit;
 
 /// Neighbouring loads with twins share a block, unless two bind one variable.
@@ -27,7 +28,7 @@ pub fn form_blocks(layout: &TextLayout, mut slots: &mut [Slot], removals: &[Edit
         if old.is_some_and(|old| old.loads.len() == block.len()) && block.iter().all(is_kept) {
             block.iter_mut().for_each(|slot| slot.keeps_block = true);
         } else {
-            let imports = typed::statements(
+            let imports = twin_imports::statements(
                 block.iter().filter_map(|slot| twin_import(layout, slot)).collect(),
             );
             block.iter_mut().for_each(|slot| slot.block = InBlock::Later);

@@ -4,28 +4,17 @@
 //! `source/find/twins.rs` finds it again.
 
 mod freed_lines;
-mod imports;
 mod name;
 
 pub use freed_lines::mark_freed_lines;
-pub use imports::{TwinImport, statements};
 
-use super::rewriter::Rewriter;
-use crate::format::{Loader, PlainImport, twin};
-use crate::report::{Problem, SearchRule};
+use super::edits::TwinPlan;
+use super::input::DecodedFile;
+use crate::report::SearchRule;
 use crate::resolve::Resolution;
 use crate::source::find::{LoadStatement, Name, Site};
-use crate::syntax::{Outline, Statements, Token, Tokens};
 
-#[derive(PartialEq, Eq)]
-pub enum TwinPlan {
-    Absent,
-    /// The load has one, which stays as it is.
-    Kept,
-    Import(PlainImport),
-}
-
-impl Rewriter<'_> {
+impl DecodedFile<'_> {
     /// What becomes of the twin of one imported name. `old` is the load that the name has now.
     pub(super) fn plan_twin(
         &self,
@@ -61,39 +50,5 @@ impl Rewriter<'_> {
             Some(Some(old)) if *old == import => TwinPlan::Kept,
             _ => TwinPlan::Import(import),
         }
-    }
-}
-
-/// Whether the user's own code binds `TYPE_CHECKING` at the top level, above the line `first`.
-pub fn binds_flag(outline: &Outline, loader: &Loader, first: usize) -> Result<bool, Problem> {
-    let binds = |statement: &&[Token]| match statement {
-        [name, sign, ..] if name.is_name(twin::FLAG) => sign.is("="),
-        _ => PlainImport::read(statement)
-            .into_iter()
-            .flatten()
-            .any(|(_, variable)| variable == twin::FLAG),
-    };
-    for line in outline.lines_with(twin::FLAG).into_iter().take_while(|&line| line < first) {
-        let tokens = Tokens::of_line(outline, line)?;
-        let Statements { header, simple } = Statements::of(&tokens);
-        let is_own = outline.lines[line].depth == 0 && !loader.covers(outline.lines[line].code());
-        if is_own && header.is_empty() && simple.iter().any(binds) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
-}
-
-#[test]
-fn only_a_binding_of_that_very_name_counts() {
-    for (text, expected) in [
-        ("from typing import (Any,\n TYPE_CHECKING)", true),
-        ("TYPE_CHECKING = False", true),
-        ("from flags import TYPE_CHECKING_ENABLED", false),
-        ("from typing import TYPE_CHECKING as checking", false),
-        ("if a: from typing import TYPE_CHECKING", false),
-    ] {
-        let outline = Outline::new(text, crate::syntax::Dialect::Python).unwrap();
-        assert_eq!(binds_flag(&outline, &Loader::default(), 1), Ok(expected), "{text}");
     }
 }

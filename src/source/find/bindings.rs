@@ -4,12 +4,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use rustpython_parser::ast::{Expr, Ranged, Stmt};
 use unicode_normalization::UnicodeNormalization;
 
+use super::blocks::{Block, lines_with_any, walk};
 use super::inventory::Inventory;
 use super::ordinary_imports::OrdinaryImport;
-use crate::format::Loader;
+use crate::format::PREFIX;
 use crate::report::Problem;
 use crate::source::decode::mentions;
-use crate::syntax::{Dialect, Outline, Token, TokenKind, Tokens, each_target, visit_module_scope};
+use crate::syntax::walk::{each_expression, last_name};
+use crate::syntax::{Dialect, Outline, each_target, each_variable};
 
 /// What every module has without asking.
 #[rustfmt::skip]
@@ -17,12 +19,12 @@ const BUILT_IN: [&str; 11] = [
     "__name__", "__doc__", "__file__", "__path__", "__package__", "__spec__", "__loader__",
     "__dict__", "__class__", "__cached__", "__builtins__",
 ];
-/// Words through which a module may reach its own namespace: see [`Bindings::reaches_namespace`].
-#[rustfmt::skip]
-const NAMESPACE_WORDS: [&str; 16] = [
-    "globals", "__globals__", "f_globals", "f_locals", "global_enum", "_convert_", "exec", "eval",
-    "modules", "locals", "vars", "setattr", "__dict__", "__import__", "import_module", "getmodule",
-];
+/// Through these, as a variable or an attribute, code can reach the namespace of its module.
+const NAMESPACE_NAMES: [&str; 6] =
+    ["__globals__", "f_globals", "f_locals", "global_enum", "_convert_", "getmodule"];
+/// A function can bind a name in its module only with one of these, or one of the above.
+const NAMESPACE_WORDS: [&str; 6] =
+    ["global", "exec", "eval", "modules", "__import__", "import_module"];
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Bound {
@@ -40,9 +42,17 @@ pub struct Bindings {
     assigned: FxHashMap<String, usize>,
     /// It may bind any name at all, as through `globals()`.
     open: bool,
+}
+
+/// Collects the [`Bindings`] of a module from its statements.
+pub struct BindingsReader {
+    bindings: Bindings,
     /// The module's name, then any alias under which it imports itself.
     selves: Vec<String>,
     is_package: bool,
+    /// Each `owner.name = ...`, and with no name each `vars(owner)` and the like. An import further
+    /// down may show that the owner is the module itself.
+    writes: FxHashSet<(String, Option<String>)>,
 }
 
 impl Bindings {
@@ -57,36 +67,11 @@ impl Bindings {
         module: &str,
         is_package: bool,
     ) -> Self {
-        let mut bindings = Self { selves: vec![module.into()], is_package, ..Self::default() };
+        let mut reader = BindingsReader::new(module, is_package);
         for (text, dialect) in texts {
-            bindings.open |= bindings.read_text(text, dialect).is_err();
+            reader.bindings.open |= reader.read_text(text, dialect).is_err();
         }
-        bindings
-    }
-
-    fn read_text(&mut self, text: &str, dialect: Dialect) -> Result<(), Problem> {
-        let outline = Outline::new(text, dialect)?;
-        let mut found = Inventory::default();
-        if mentions(text.as_bytes()) {
-            found = Inventory::in_text(text, dialect)?.1;
-        }
-        visit_module_scope(&outline, |statement, top| {
-            let at = statement.start().into();
-            let asked = found.asked_at(at);
-            for name in &asked {
-                // The loads in a block of twins always run.
-                let twin = name.load.and_then(|load| load.twin.as_ref());
-                let top = top || twin.is_some_and(|twin| outline.lines[twin.line].depth == 0);
-                if let Some(variable) = name.name.bound.clone() {
-                    let variable = String::from_iter(text[variable].nfkc());
-                    self.read_import(&[&name.name.request.name], &variable, top);
-                }
-            }
-            if asked.is_empty() && !found.is_loader_code(at) {
-                self.read_statement(statement, top);
-            }
-        })?;
-        self.read_other_ways(&outline, &found.loader)
+        reader.finish()
     }
 
     pub fn bound(&self, name: &str) -> Bound {
@@ -142,118 +127,168 @@ impl Bindings {
             self.sure.insert(name.into());
         }
     }
+}
 
-    fn is_self(&self, name: &str) -> bool {
-        self.selves.iter().any(|own| own == name)
+impl BindingsReader {
+    pub fn new(module: &str, is_package: bool) -> Self {
+        let (bindings, writes) = Default::default();
+        Self { bindings, selves: vec![module.into()], is_package, writes }
     }
 
-    fn read_statement(&mut self, statement: &Stmt, top: bool) {
-        let at = statement.start().into();
-        match statement {
-            Stmt::FunctionDef(it) => self.assign(&it.name, at, top),
-            Stmt::AsyncFunctionDef(it) => self.assign(&it.name, at, top),
-            Stmt::ClassDef(it) => self.assign(&it.name, at, top),
-            Stmt::TypeAlias(it) => {
-                it.name.as_name_expr().into_iter().for_each(|name| self.assign(&name.id, at, top))
+    /// Reads as little of a text as it can, since `--check` does this for each reference.
+    fn read_text(&mut self, text: &str, dialect: Dialect) -> Result<(), Problem> {
+        let outline = Outline::new(text, dialect)?;
+        let mut found = Inventory::default();
+        if mentions(text.as_bytes()) {
+            found = Inventory::in_text(text, dialect)?.1;
+        }
+        let own_name = self.selves[0].as_str();
+        let is_import =
+            |line: usize| ["import", PREFIX].iter().any(|it| outline.code(line).contains(it));
+        // With `import module as me`, any function may say `me.name = ...`.
+        let may_have_alias = outline.lines_with(own_name).into_iter().any(is_import);
+        let words = NAMESPACE_NAMES.into_iter().chain(NAMESPACE_WORDS).chain([own_name]);
+        let wanted = (!may_have_alias).then(|| lines_with_any(&outline, words));
+        walk(&outline, &found, wanted.as_deref(), |it, block| self.read(text, &found, it, block))
+    }
+
+    pub fn read(&mut self, text: &str, found: &Inventory, statement: &Stmt, block: Block) {
+        let asked = found.asked_at(statement.start().into());
+        if asked.is_empty() {
+            self.read_writes(statement, block);
+        }
+        if !block.is_global() {
+            return;
+        }
+        for name in asked.iter().map(|asked| asked.name) {
+            if let Some(variable) = name.bound.clone() {
+                let variable = String::from_iter(text[variable].nfkc());
+                self.read_import(&[&name.request.name], &variable, block.is_unconditional);
             }
-            Stmt::Import(_) | Stmt::ImportFrom(_) => {
-                let own_name = self.selves[0].clone();
-                for (import, variable) in OrdinaryImport::all_in(statement) {
-                    let mut steps = import.steps();
-                    if import.level() == 1 {
-                        steps.insert(0, &own_name);
-                    }
-                    self.read_import(&steps, variable, top);
-                }
-            }
-            Stmt::AnnAssign(it) if it.value.is_none() => {}
-            _ => each_target(statement, &mut |target| match (target, statement) {
-                (Expr::Name(name), Stmt::Delete(_)) => _ = self.sure.remove(name.id.as_str()),
-                (Expr::Name(name), _) => self.assign(&name.id, at, top && !statement.is_for_stmt()),
-                _ => {}
-            }),
+        }
+        if asked.is_empty() {
+            self.read_global(statement, block.is_unconditional);
         }
     }
 
+    pub fn finish(mut self) -> Bindings {
+        for (_, name) in self.writes.iter().filter(|(owner, _)| self.selves.contains(owner)) {
+            match name {
+                Some(name) => self.bindings.assign(name, 0, false),
+                None => self.bindings.open = true,
+            }
+        }
+        self.bindings
+    }
+
+    /// A statement in the module's own scope.
+    fn read_global(&mut self, statement: &Stmt, is_unconditional: bool) {
+        let own_name = self.selves[0].clone();
+        for (import, variable) in OrdinaryImport::all_in(statement) {
+            let mut steps = import.steps();
+            if import.level() == 1 {
+                steps.insert(0, &own_name);
+            }
+            self.read_import(&steps, variable, is_unconditional);
+        }
+        let (at, bindings) = (statement.start().into(), &mut self.bindings);
+        each_variable(statement, &mut |name| match statement {
+            Stmt::AnnAssign(it) if it.value.is_none() => {}
+            // The name of a caught exception is deleted after its handler.
+            Stmt::Try(_) | Stmt::TryStar(_) => {}
+            Stmt::Delete(_) => _ = bindings.sure.remove(name),
+            Stmt::For(_) | Stmt::Match(_) => bindings.assign(name, at, false),
+            _ => bindings.assign(name, at, is_unconditional),
+        });
+    }
+
     /// `steps` are those of the imported name. One that is relative to this package starts with it.
-    fn read_import(&mut self, steps: &[&str], variable: &str, top: bool) {
-        self.bind(variable, top);
+    fn read_import(&mut self, steps: &[&str], variable: &str, is_unconditional: bool) {
+        self.bindings.bind(variable, is_unconditional);
         if steps.last() == Some(&self.selves[0].as_str()) && variable != "*" {
             self.selves.push(variable.into());
         }
         // Importing `package.sub` also sets `sub` on the package.
         for pair in steps.windows(2) {
             if self.is_package && pair[0] == self.selves[0] {
-                self.bind(pair[1], false);
+                self.bindings.bind(pair[1], false);
             }
         }
     }
 
-    /// `global`, `:=`, patterns, `module.name = ...` and the likes of `globals()`, at any depth.
-    fn read_other_ways(&mut self, outline: &Outline, loader: &Loader) -> Result<(), Problem> {
-        let words = NAMESPACE_WORDS
-            .into_iter()
-            .chain(["global", ":=", "case"])
-            .chain(self.selves.iter().map(String::as_str));
-        let mut lines: Vec<usize> = words.flat_map(|word| outline.lines_with(word)).collect();
-        lines.sort_unstable();
-        lines.dedup();
-        for line in lines.into_iter().filter(|&line| !loader.covers(outline.lines[line].code())) {
-            let tokens = Tokens::of_line(outline, line)?;
-            // In `from .globals import v`, the word is a module's name.
-            let is_import =
-                tokens.first().is_some_and(|first| first.is("from") || first.is("import"));
-            if is_import && !tokens.iter().any(|token| token.is(";")) {
-                continue;
-            }
-            let at_module_level = || outline.definitions_around(line).all(|around| around == line);
-            let mut listing =
-                tokens.first().is_some_and(|first| first.is("case")) && at_module_level();
-            for (index, token) in tokens.iter().enumerate() {
-                listing = (listing && !token.is(";")) || token.is("global");
-                if token.kind != TokenKind::Name {
-                    continue;
-                }
-                let owner = match &tokens[..index] {
-                    [.., owner, dot] if dot.is(".") => Some(owner.text),
-                    _ => None,
-                };
-                let after = &tokens[index + 1..];
-                let next_is = |sign| after.first().is_some_and(|next| next.is(sign));
-                self.open |= self.reaches_namespace(owner, token.text, after, at_module_level);
-                if listing
-                    || (next_is(":=") && at_module_level())
-                    || (next_is("=") && owner.is_some_and(|owner| self.is_self(owner)))
-                {
-                    // A function that binds the name can be called from any line.
-                    self.assign(&token.identifier(), 0, false);
-                }
-            }
+    /// `global`, `:=`, `module.name = ...` and the likes of `globals()`, at any depth. A function
+    /// can be called from any line, so these count from the start of the file.
+    fn read_writes(&mut self, statement: &Stmt, block: Block) {
+        let Self { bindings, writes, .. } = self;
+        for name in statement.as_global_stmt().iter().flat_map(|it| &it.names) {
+            bindings.assign(name, 0, false);
         }
-        Ok(())
-    }
-
-    /// Whether a word, as it is used here, can bind any name at all: `globals()`, `vars(me)`,
-    /// `sys.modules[...]`. `owner` is what stands before the word's dot.
-    fn reaches_namespace(
-        &self,
-        owner: Option<&str>,
-        word: &str,
-        after: &[Token],
-        at_module_level: impl Fn() -> bool,
-    ) -> bool {
-        let argument = after.get(1).map_or("", |first| first.text);
-        match word {
-            "globals" if after.first().is_some_and(|next| next.is(".")) => false,
-            "globals" | "exec" | "eval" => owner.is_none_or(|owner| owner == "builtins"),
-            "modules" => owner.is_some() || after.first().is_some_and(|next| next.is("[")),
-            "locals" | "vars" if argument == ")" => at_module_level(),
-            "locals" | "vars" | "setattr" => self.is_self(argument),
-            "__dict__" => owner.is_some_and(|owner| self.is_self(owner)),
-            "__import__" | "import_module" => {
-                matches!(argument, "__name__" | "__package__" | "__spec__")
+        let mut write = |owner: Option<&str>, name: Option<&str>| {
+            writes.extend(
+                owner.filter(|it| *it != "self").map(|it| (it.into(), name.map(Into::into))),
+            );
+        };
+        each_target(statement, &mut |target| {
+            if let Expr::Attribute(it) = target {
+                write(last_name(&it.value), Some(&it.attr));
             }
-            _ => NAMESPACE_WORDS.contains(&word),
+        });
+        // In `globals.v`, the word is the name of a module.
+        let (mut globals, mut globals_as_owner) = (0, 0);
+        each_expression(statement, |expression| {
+            bindings.open |= reaches_namespace(expression, block);
+            match expression {
+                Expr::NamedExpr(it) if block.is_global() => {
+                    last_name(&it.target).into_iter().for_each(|it| bindings.assign(it, 0, false));
+                }
+                Expr::Name(it) if &it.id == "globals" => globals += 1,
+                Expr::Attribute(it) if &it.attr == "__dict__" => write(last_name(&it.value), None),
+                Expr::Attribute(it) if variable(&it.value) == Some("globals") => {
+                    globals_as_owner += 1
+                }
+                Expr::Call(it) if matches!(last_name(&it.func), Some("vars" | "setattr")) => {
+                    write(it.args.first().and_then(first_name), None);
+                }
+                _ => {}
+            }
+        });
+        bindings.open |= globals > globals_as_owner;
+    }
+}
+
+/// Whether an expression can bind any name at all: `exec(code)`, `sys.modules[...]` and the like.
+fn reaches_namespace(expression: &Expr, block: Block) -> bool {
+    match expression {
+        Expr::Name(it) => matches!(&*it.id, "exec" | "eval") || NAMESPACE_NAMES.contains(&&*it.id),
+        Expr::Attribute(it) => match &*it.attr {
+            "globals" | "exec" | "eval" => last_name(&it.value) == Some("builtins"),
+            name => name == "modules" || NAMESPACE_NAMES.contains(&name),
+        },
+        Expr::Subscript(it) => variable(&it.value) == Some("modules"),
+        Expr::Call(it) => match (last_name(&it.func), it.args.first()) {
+            (Some("locals" | "vars"), None) => block.is_global(),
+            (Some("__import__" | "import_module"), Some(name)) => {
+                matches!(first_name(name), Some("__name__" | "__package__" | "__spec__"))
+            }
+            _ => false,
+        },
+        _ => false,
+    }
+}
+
+fn variable(expression: &Expr) -> Option<&str> {
+    expression.as_name_expr().map(|it| it.id.as_str())
+}
+
+/// The `a` of `a.b + c`.
+fn first_name(mut expression: &Expr) -> Option<&str> {
+    loop {
+        expression = match expression {
+            Expr::Attribute(it) => &it.value,
+            Expr::Subscript(it) => &it.value,
+            Expr::Call(it) => &it.func,
+            Expr::BinOp(it) => &it.left,
+            _ => return variable(expression),
         }
     }
 }
@@ -267,6 +302,11 @@ fn a_name_is_bound_surely_only_at_the_top_level() {
         ("def f(): globals()", Bound::Perhaps),
         ("def f():\n X = locals()", Bound::Never),
         ("X: int", Bound::Never),
+        ("class C:\n def f():\n  global X", Bound::Perhaps),
+        ("def f(): me.X = 1\nimport m as me", Bound::Perhaps),
+        ("def f(other): other.X = vars(other)", Bound::Never),
+        ("match a:\n case [{1: Y(X)}]: pass", Bound::Perhaps),
+        ("class C:\n def eval(self): X = 1", Bound::Never),
         ("from .globals import v\nenv.globals['a'] = globals.v", Bound::Never),
         (
             "if TYPE_CHECKING: # foofreeze: typed\n import X\nelse:\n X = _foofreeze.load('X', 'X.py')",

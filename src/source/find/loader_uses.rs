@@ -12,7 +12,7 @@ pub fn in_statement(tokens: &[Token]) -> Vec<Range<usize>> {
 }
 
 /// The names in `tokens` that are no attributes.
-pub fn variables<'t, 'a>(tokens: &'t [Token<'a>]) -> impl Iterator<Item = &'t Token<'a>> {
+fn variables<'t, 'a>(tokens: &'t [Token<'a>]) -> impl Iterator<Item = &'t Token<'a>> {
     let is_variable = |&index: &usize| {
         tokens[index].kind == TokenKind::Name && (index == 0 || !tokens[index - 1].is("."))
     };

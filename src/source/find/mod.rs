@@ -1,6 +1,7 @@
 //! What a text holds: FooFinder imports, generated loads, a loader, and what cannot be frozen.
 
 mod bindings;
+mod blocks;
 mod files;
 mod flag_import;
 mod guards;
@@ -12,16 +13,18 @@ mod mentions;
 mod module_object;
 mod ordinary_imports;
 mod scanned;
+mod scopes;
 mod skip;
 mod statements;
 mod twins;
 mod type_uses;
 mod uses;
 
-pub use bindings::{Bindings, Bound};
+pub use bindings::{Bindings, BindingsReader, Bound};
+pub use blocks::{Block, RunsWith, Timing, is_main_guard, is_type_checking, walk};
 pub use files::{is_frozen_script, is_hook, is_marimo, needs, shared_homes};
-pub use flag_import::keep_needed_flag_imports;
-pub use guards::{Guard, is_guarded};
+pub use flag_import::{binds_flag, keep_needed_flag_imports};
+pub use guards::Guard;
 pub use hidden_builtins::may_hide_builtins;
 pub use inventory::Inventory;
 pub use module_object::settle_module_uses;

@@ -1,17 +1,25 @@
 //! A script or a notebook cell, together with its outline and its inventory.
 
+use std::cell::OnceCell;
+
 use super::inventory::Inventory;
+use super::scopes::Scopes;
 use crate::format::PREFIX;
 use crate::report::Problem;
 use crate::source::decode::{self, Unit};
 use crate::syntax::{Dialect, Outline};
 
+#[derive(Default)]
 pub struct Scanned<'a> {
     pub text: &'a str,
     pub dialect: Dialect,
     /// It may stop early: see [`Inventory::in_text`].
     pub outline: Outline<'a>,
     pub found: Inventory,
+    /// The variables that `import FooFinder` binds in any cell of the file.
+    pub(super) hook_variables: Vec<String>,
+    whole: OnceCell<Option<Outline<'a>>>,
+    scopes: OnceCell<Scopes>,
 }
 
 impl<'a> Scanned<'a> {
@@ -24,18 +32,40 @@ impl<'a> Scanned<'a> {
         let is_idle =
             dialect == Dialect::IPython && !(decode::mentions(text.as_bytes()) && may_import(text));
         let (outline, found) = Inventory::in_text(if is_idle { "" } else { text }, dialect)?;
-        Ok(Self { text, dialect, outline, found })
+        Ok(Self { text, dialect, outline, found, ..Self::default() })
     }
 
-    /// What stands in for a unit that cannot be read.
-    pub fn nothing() -> Self {
-        Self {
-            text: "",
-            dialect: Dialect::Python,
-            outline: Outline::default(),
-            found: Inventory::default(),
+    /// The outline of the whole text. `None` if it cannot be read.
+    pub fn whole_outline(&self) -> Option<&Outline<'a>> {
+        if self.outline.text.len() == self.text.len() {
+            return Some(&self.outline);
         }
+        self.whole.get_or_init(|| Outline::new(self.text, self.dialect).ok()).as_ref()
     }
+
+    /// This parses the text, which a run on a frozen file can nearly always do without.
+    pub fn scopes(&self) -> &Scopes {
+        self.scopes.get_or_init(|| match self.whole_outline() {
+            Some(outline) => Scopes::of(outline, &self.found, &self.hook_variables),
+            None => Scopes::unreadable(),
+        })
+    }
+
+    /// Where `word` stands outside FooFinder imports and generated code, also in a string or a comment.
+    pub(super) fn mentions<'s>(&'s self, word: &'s str) -> impl Iterator<Item = usize> + 's {
+        let found = &self.found;
+        words(self.text, word)
+            .filter(|&at| !found.loader.covers(at) && found.asked_at(at).is_empty())
+    }
+}
+
+/// Where `word` stands as a whole word, and not as an attribute.
+pub(super) fn words<'t>(text: &'t str, word: &'t str) -> impl Iterator<Item = usize> + 't {
+    let is_letter = |letter: char| letter == '_' || letter.is_alphanumeric();
+    memchr::memmem::find_iter(text.as_bytes(), word).filter(move |&at| {
+        !text[..at].ends_with(|letter| letter == '.' || is_letter(letter))
+            && !text[at + word.len()..].starts_with(is_letter)
+    })
 }
 
 fn may_import(text: &str) -> bool {

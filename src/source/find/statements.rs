@@ -16,6 +16,7 @@ pub struct Site {
 }
 
 /// One imported name.
+#[derive(Clone)]
 pub struct Name {
     pub request: Request,
     /// The name in the source, which diagnostics point at.

@@ -5,7 +5,7 @@ use crate::format::twin;
 use crate::syntax::Outline;
 
 /// A block to which a person has added anything is that person's, and holds no twins.
-pub fn attach(loads: &mut [LoadStatement], outline: &Outline, block: &twin::Block) {
+pub fn attach(loads: &mut [LoadStatement], outline: &Outline, block: &twin::TwinBlock) {
     let first = loads.partition_point(|load| load.site.line < block.loads.start);
     let Some(loads) = loads.get_mut(first..first + block.loads.len()) else { return };
     let depth = outline.lines[block.line].depth + 1;

@@ -1,93 +1,59 @@
 //! Whether an imported name may be used as a type. mypy allows that of a variable only if it is
 //! declared as `Any`. A false yes costs one needless annotation.
+//!
+//! `--check` asks this for every load. So it looks only at the tokens of the lines with the name,
+//! and the text is parsed only for a name that is used as a type.
 
-use std::cell::OnceCell;
+use rustc_hash::FxHashMap;
 
-use super::Site;
-use crate::format::Loader;
-use crate::syntax::{Dialect, Outline, Statements, Token, TokenKind, Tokens};
+use super::scanned::{Scanned, words};
+use super::statements::Site;
+use crate::syntax::{Statements, Token, TokenKind, Tokens};
 
 const TAKE_TYPES: [&str; 5] = ["cast", "TypeVar", "NewType", "NamedTuple", "__all__"];
 const GENERIC_BUILTINS: [&str; 6] = ["list", "dict", "set", "frozenset", "tuple", "type"];
 
-pub struct TypeUses<'a> {
-    text: &'a str,
-    dialect: Dialect,
-    /// It may stop early, and most files never need more.
-    start: &'a Outline<'a>,
-    whole: OnceCell<Option<Outline<'a>>>,
-    loader: &'a Loader,
+pub struct TypeUses<'a, 's> {
+    scanned: &'a Scanned<'s>,
     /// Other modules import what a package's `__init__.py` has imported.
     exports_all: bool,
+    is_type: FxHashMap<String, bool>,
 }
 
-impl<'a> TypeUses<'a> {
-    pub fn new(scanned: &'a super::Scanned<'a>, exports_all: bool) -> Self {
-        let super::Scanned { text, dialect, outline, found } = scanned;
-        let (whole, loader) = (OnceCell::new(), &found.loader);
-        Self { text, dialect: *dialect, start: outline, whole, loader, exports_all }
+impl<'a, 's> TypeUses<'a, 's> {
+    pub fn new(scanned: &'a Scanned<'s>, exports_all: bool) -> Self {
+        Self { scanned, exports_all, is_type: FxHashMap::default() }
     }
 
     /// Whether the assignment to `variable` at `site` should have an annotation, and can.
-    pub fn want_annotation(&self, variable: &str, site: &Site) -> bool {
-        let mentions: Vec<usize> = words(self.text, variable)
-            .filter(|&at| !site.range.contains(&at) && !self.loader.covers(at))
-            .collect();
-        let outline = self.outline_through(mentions.last().copied().unwrap_or(0));
-        let mut lines: Vec<usize> = mentions.iter().filter_map(|&at| outline.line_at(at)).collect();
-        lines.dedup();
-        let scope_of = |line: usize| outline.definitions_around(line).next();
-        let scope = scope_of(site.line);
-        let is_exported =
-            self.exports_all && scope.is_none() && variable.starts_with(char::is_uppercase);
-        let uses_as_type = |&line: &usize| {
-            Tokens::of_line(outline, line).is_ok_and(|tokens| is_type_use(&tokens, variable))
-        };
-        if !is_exported && !lines.iter().any(uses_as_type) {
+    pub fn want_annotation(&mut self, variable: &str, site: &Site) -> bool {
+        let scanned = self.scanned;
+        let is_type =
+            *self.is_type.entry(variable.into()).or_insert_with(|| is_type(scanned, variable));
+        let may_be_exported = self.exports_all && variable.starts_with(char::is_uppercase);
+        if !is_type && !may_be_exported {
             return false;
         }
         // An annotation would add a field to a dataclass, is a syntax error after `global`, and is
         // a redefinition after any other binding.
-        let in_class = scope.is_some_and(|line| outline.first_word(line) == "class");
-        let is_earlier = |&at: &usize| {
-            let Some(line) = outline.line_at(at) else { return false };
-            at < site.range.start && scope_of(line) == scope && names(outline, line, variable)
-        };
-        let declares = |&line: &usize| {
-            scope_of(line) == scope
-                && Tokens::of_line(outline, line).is_ok_and(|it| is_declared_outside(&it, variable))
-        };
-        !(in_class || mentions.iter().any(is_earlier) || lines.iter().any(declares))
-    }
-
-    fn outline_through(&self, offset: usize) -> &Outline<'a> {
-        if offset < self.start.text.len() {
-            return self.start;
-        }
-        let whole = self.whole.get_or_init(|| Outline::new(self.text, self.dialect).ok());
-        whole.as_ref().unwrap_or(self.start)
+        let (scopes, scope) = (scanned.scopes(), scanned.scopes().around(site));
+        let is_first_binding = scopes
+            .variable(variable, scope)
+            .is_some_and(|it| it.bound_at == Some(site.range.start) && !it.is_declared_outside);
+        (is_type || scope.is_none()) && is_first_binding && !scopes.is_class(scope)
     }
 }
 
-/// Where `word` stands as a whole word, and not as an attribute.
-fn words<'t>(text: &'t str, word: &'t str) -> impl Iterator<Item = usize> + 't {
-    let is_letter = |letter: char| letter == '_' || letter.is_alphanumeric();
-    memchr::memmem::find_iter(text.as_bytes(), word).filter(move |&at| {
-        !text[..at].ends_with(|letter| letter == '.' || is_letter(letter))
-            && !text[at + word.len()..].starts_with(is_letter)
-    })
-}
-
-fn names(outline: &Outline, line: usize, variable: &str) -> bool {
-    Tokens::of_line(outline, line)
-        .is_ok_and(|tokens| tokens.iter().any(|token| token.is_name(variable)))
-}
-
-/// Whether a line says `global variable` or `nonlocal variable`.
-fn is_declared_outside(tokens: &[Token], variable: &str) -> bool {
-    Statements::of(tokens).simple.into_iter().any(|statement| {
-        statement.first().is_some_and(|first| first.is("global") || first.is("nonlocal"))
-            && statement.iter().any(|token| token.is_name(variable))
+fn is_type(scanned: &Scanned, variable: &str) -> bool {
+    let mut last_line = None;
+    scanned.mentions(variable).any(|at| {
+        let is_in_start = at < scanned.outline.text.len();
+        let outline = if is_in_start { Some(&scanned.outline) } else { scanned.whole_outline() };
+        let Some((outline, line)) = outline.and_then(|it| Some((it, it.line_at(at)?))) else {
+            return false;
+        };
+        last_line.replace(line) != Some(line)
+            && Tokens::of_line(outline, line).is_ok_and(|tokens| is_type_use(&tokens, variable))
     })
 }
 
@@ -151,12 +117,14 @@ fn only_a_first_binding_that_is_used_as_a_type_is_annotated() {
         ("'About Box.'\nIMPORT\ncast(Box, a)", true),
         ("IMPORT\na: int = Box()\nb = c[Box.KEY]", false),
         ("IMPORT\ndef f(a: other.Box): pass", false),
+        ("from a import Box as b\nIMPORT\na: Box", true),
+        ("def f(Box):\n IMPORT\n a: Box", false),
         ("Box = None\nIMPORT\na: Box", false),
         ("def f():\n global Box\n IMPORT\n a: Box", false),
         ("class C:\n IMPORT\n a: Box", false),
     ] {
         let text = text.replace("IMPORT", "from FooFinder import Box");
-        let scanned = super::Scanned::of_text(&text, Dialect::Python).unwrap();
+        let scanned = Scanned::of_text(&text, crate::syntax::Dialect::Python).unwrap();
         let site = &scanned.found.imports[0].site;
         assert_eq!(TypeUses::new(&scanned, false).want_annotation("Box", site), expected, "{text}");
     }

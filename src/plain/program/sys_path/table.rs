@@ -114,21 +114,23 @@ impl<'p> SysPath<'p> {
         self.names.entry(name.into()).or_default().entry(rank).or_default().add(claim);
     }
 
-    /// Resolves `name` for an import that is meant to get what `folder` holds. Gives each other
-    /// folder in which Python may find the name first, in one of these processes.
+    /// Resolves `name` for an import that is meant to get what `folder` holds, at the rank `own`.
+    /// Gives each other folder in which Python may find the name first, in one of these processes.
     pub fn shadows<'t>(
         &'t self,
         name: &'t str,
         folder: &'t Path,
-        held: Holding,
+        own: Rank,
         within: &'t Processes,
     ) -> impl Iterator<Item = (Rank, &'t Claim<'p>)> {
         self.claims(name).flat_map(move |(rank, claims)| {
-            let within = match held {
-                Holding::Module if rank == Rank::Namespace => Processes::default(),
+            let within = if rank == Rank::Namespace && own != Rank::Namespace {
+                Processes::default()
+            } else if rank > Rank::Start && own < Rank::Appended {
                 // A module beside the script wins over those in later folders.
-                Holding::Module if rank > Rank::Start => self.unless_sure(folder, within),
-                Holding::Module | Holding::Namespace => within.clone(),
+                self.unless_sure(folder, within)
+            } else {
+                within.clone()
             };
             claims.others(folder, within).map(move |claim| (rank, claim))
         })
@@ -206,22 +208,22 @@ pub fn host_folder(module: &Module) -> &Path {
 
 #[test]
 fn a_name_is_shadowed_by_what_python_may_come_to_first() {
-    use Holding::{Module, Namespace};
-    use Rank::{Appended, Declared, Inserted, Second, Start};
+    use Rank::{Appended, Declared, Inserted, Namespace, Second, Start};
 
     use crate::project::tree::memory::{self, Rooted};
 
-    // What `/own` holds and whether it is the script's folder; the other file, with the rank and
+    // The rank of what `/own` holds, and whether it is the script's folder; the other file, with the rank and
     // the process of its folder; and whether that shadows the name in process 1.
-    for (held, is_sure, other, rank, process, is_shadowed) in [
-        (Module, true, "X.py", Inserted, 1, true),
-        (Module, true, "X.py", Second, 1, false),
-        (Module, true, "X.py", Declared, 1, false),
-        (Module, false, "X.py", Start, 1, true),
-        (Module, false, "X.py", Appended, 1, true),
-        (Module, false, "X.py", Start, 2, false),
-        (Module, false, "X/data.txt", Inserted, 1, false),
-        (Module, false, "Y.py", Inserted, 1, false),
+    for (own_rank, is_sure, other, rank, process, is_shadowed) in [
+        (Second, true, "X.py", Inserted, 1, true),
+        (Second, true, "X.py", Second, 1, false),
+        (Second, true, "X.py", Declared, 1, false),
+        (Second, false, "X.py", Start, 1, true),
+        (Second, false, "X.py", Appended, 1, true),
+        (Second, false, "X.py", Start, 2, false),
+        (Second, false, "X/data.txt", Inserted, 1, false),
+        (Second, false, "Y.py", Inserted, 1, false),
+        (Appended, true, "X.py", Appended, 1, true),
         (Namespace, true, "X/__init__.py", Appended, 1, true),
         (Namespace, true, "X/data.txt", Appended, 1, true),
     ] {
@@ -234,7 +236,7 @@ fn a_name_is_shadowed_by_what_python_may_come_to_first() {
             PathEntry { folder: Path::new("/other"), rank, processes: &theirs, is_sure: false },
         ];
         let table = SysPath::new(&resolver, None, entries.into_iter());
-        let found = table.shadows("X", own, held, &ours).next().is_some();
-        assert_eq!(found, is_shadowed, "{held:?} {is_sure} {other} {rank:?} {process}");
+        let found = table.shadows("X", own, own_rank, &ours).next().is_some();
+        assert_eq!(found, is_shadowed, "{own_rank:?} {is_sure} {other} {rank:?} {process}");
     }
 }

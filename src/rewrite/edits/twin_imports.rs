@@ -1,4 +1,4 @@
-//! The `if TYPE_CHECKING:` blocks of `--typed`: which loads share one, and the imports in it.
+//! The imports in an `if TYPE_CHECKING:` block of `--typed`.
 
 use crate::format::{Brackets, PlainImport, StatementText};
 
