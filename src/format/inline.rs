@@ -16,8 +16,9 @@ const PRAGMA: &str = "  # pragma: no cover";
 /// The last line that sets up the shared state.
 const STATE_END: &str = "_path = _state().path\n";
 
-/// The builtins without which a load fails. In a file that may hide them, the loader imports them.
-pub const USED_BUILTINS: [&str; 3] = ["BaseException", "Exception", "getattr"];
+/// The builtins without which a load fails. The loader imports them in a file that may hide them,
+/// which `source/find/hidden_builtins.rs` decides.
+const USED_BUILTINS: [&str; 3] = ["BaseException", "Exception", "getattr"];
 
 /// The function that returns a loader: for the file that it stands in, or for a notebook.
 pub(super) fn function(features: &Features, anchor: Option<&Anchor>, ascii: bool) -> String {

@@ -26,7 +26,6 @@ mod top_level;
 pub mod twin;
 
 pub use form::{Features, Form};
-pub use inline::USED_BUILTINS;
 pub use loader::Loader;
 pub use names::{HOOK, PREFIX, SPELLING, has_marks, is_generated_name};
 pub use part::Part;

@@ -91,7 +91,7 @@ fn features(
     // The user's own code may have copied the annotation.
     let any = needs.iter().any(|need| need.call.annotated) || !found.loader_uses.is_empty();
     let builtins = match plan.form {
-        Form::Inline => may_hide_builtins(layout.outline, old),
+        Form::Inline => may_hide_builtins(layout.outline.whole_text, old, sections),
         // Any other cell can bind any name.
         Form::Notebook(_) => true,
         Form::Shared(_) => false,
