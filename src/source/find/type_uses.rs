@@ -65,8 +65,9 @@ fn is_type_use(tokens: &[Token], variable: &str) -> bool {
                 || (token.kind == TokenKind::String && words(token.text, variable).next().is_some())
         })
     };
-    let defines = header.iter().take(2).any(|token| token.is("def") || token.is("class"));
-    (defines && mentions(header))
+    // The name that is defined is no type, but its parameters and bases may hold some.
+    let keyword = header.iter().take(2).position(|token| token.is("def") || token.is("class"));
+    keyword.is_some_and(|at| mentions(header.get(at + 2..).unwrap_or_default()))
         || simple.into_iter().any(|statement| mentions(types_in(statement)))
 }
 
@@ -118,6 +119,7 @@ fn only_a_first_binding_that_is_used_as_a_type_is_annotated() {
         ("IMPORT\na: int = Box()\nb = c[Box.KEY]", false),
         ("IMPORT\ndef f(a: other.Box): pass", false),
         ("from a import Box as b\nIMPORT\na: Box", true),
+        ("def Box():\n IMPORT", false),
         ("def f(Box):\n IMPORT\n a: Box", false),
         ("Box = None\nIMPORT\na: Box", false),
         ("def f():\n global Box\n IMPORT\n a: Box", false),
