@@ -17,14 +17,14 @@ use crate::syntax::literal;
 /// Stands for `__file__` in a notebook that is kept as a script. Where there is no `__file__`, any
 /// relative name resolves to a file in the working folder.
 const FILE_OR_WORKING_FOLDER: &str = r#"globals().get("__file__", "notebook")"#;
-/// A longer way down gets one string for each folder, so that it can be broken into lines.
-const MAX_WAY: usize = 60;
+/// A longer path down gets one string for each folder, so that it can be broken into lines.
+const MAX_PATH_LEN: usize = 60;
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct PathLine {
-    /// How many folders above the file's own the way turns.
+    /// How many folders the path goes up from the file's own.
     pub height: usize,
-    /// The way down from there, such as `src`. It is often empty.
+    /// The path down from there, such as `src`. It is often empty.
     pub below: Vec<u8>,
     /// The folder is appended, so that it hides no other module.
     pub goes_last: bool,
@@ -138,14 +138,15 @@ impl PathLine {
         };
         // `.parents[n]` would raise where a deployed file has fewer folders above it.
         let mut operands = vec![start + &".parent".repeat(steps_up)];
-        let ways = self.below.split(|&byte| byte == b'/' && self.below.len() > MAX_WAY);
-        operands.extend(ways.filter(|way| !way.is_empty()).map(|way| literal::write(way, ascii)));
+        let parts = self.below.split(|&byte| byte == b'/' && self.below.len() > MAX_PATH_LEN);
+        operands
+            .extend(parts.filter(|part| !part.is_empty()).map(|part| literal::write(part, ascii)));
         operands
     }
 }
 
 #[test]
-fn a_long_way_down_is_broken_into_lines_that_fit() {
+fn a_long_path_down_is_broken_into_lines_that_fit() {
     let spellings = Spellings { sys: "sys", path: "Path", str: "str" };
     for count in 0..30 {
         let below = vec!["folder"; count].join("/").into();

@@ -5,7 +5,7 @@
 //! that changes a program depends on its other files, so the whole program is decided at once:
 //!
 //! ```text
-//! code (one file) -> program (imports and processes) -> conversion -> naming and rules, in `decide`
+//! code (one file) -> program (imports, processes, sys.path) -> conversion -> naming and rules, in `decide`
 //!     -> path_line -> warnings
 //! ```
 
@@ -20,6 +20,8 @@ pub mod path_finder;
 mod path_line;
 mod program;
 mod rules;
+#[cfg(test)]
+mod testing;
 mod warnings;
 
 pub use code::Position;

@@ -36,9 +36,10 @@ pub fn follow(tree: &Tree, path: &[&Path], names: &[impl AsRef<str>]) -> Vec<Ste
     steps
 }
 
-/// Where Python goes astray when it looks for `file` under `name`, with `path` as `sys.path`: the
-/// start of the name that means something else, and the file that this means, if any.
-pub fn wrong_turn(
+/// Whether `name` fails to lead to `file`, with `path` as `sys.path`. Gives the first steps of the
+/// name that mean something else, and the file that they mean, if any. For `lib.X`, a `lib.py`
+/// beside the folder `lib` gives `lib` and that file.
+pub fn find_mismatch(
     tree: &Tree,
     path: &[&Path],
     name: &DottedName,

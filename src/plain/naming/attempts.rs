@@ -1,4 +1,4 @@
-//! The names that each conversion tries in turn, and which of them gives way in a clash.
+//! The names that each conversion tries in turn, and which of them moves on in a clash.
 //!
 //! All loads of one outermost package or module move on together, so that it has one name. If no
 //! folder is safe for them all, each tries the folders again alone, and only some of them stay.
@@ -95,7 +95,7 @@ impl<'p> Attempts<'p> {
     }
 
     /// Gives some of the loads whose names clash their next ones. Of two files with one name, the
-    /// deeper one gives way. And none gives up its last name while another still has one to try.
+    /// deeper one moves on. And none gives up its last name while another still has one to try.
     pub fn move_on(&mut self, mut clashes: Vec<(LoadId, Obstacle)>, conversions: &Conversions) {
         let stem =
             |id: LoadId| conversions[id].as_ref().ok().map(|it| it.target.outermost.stem.as_path());

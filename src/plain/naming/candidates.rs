@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::plain::dotted_name::DottedName;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::path_finder::wrong_turn;
+use crate::plain::path_finder::find_mismatch;
 use crate::plain::program::{FileKind, Module, Program};
 use crate::project::tree::INIT;
 
@@ -105,7 +105,7 @@ fn check_path(
     name: &DottedName,
     path: &[&Path],
 ) -> Result<(), Obstacle> {
-    match wrong_turn(program.tree(), path, name, &target.path) {
+    match find_mismatch(program.tree(), path, name, &target.path) {
         None => Ok(()),
         Some((name, Some(other))) => Err(could_mean(program, &name, &other)),
         Some((name, None)) => Err(Obstacle::new(format!("`{name}` is not there"), "check it out")),

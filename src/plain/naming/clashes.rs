@@ -159,3 +159,18 @@ impl<'a, 'p> Clashes<'a, 'p> {
         }
     }
 }
+
+#[test]
+fn a_name_starts_from_the_first_folder_that_is_safe() {
+    crate::plain::testing::check(&[
+        ("a/X.py: | a/b/z.py: FOO import X", "[import X]"),
+        ("a/X.py: | z.py: FOO import X", "[from a import X]"),
+        ("a.py: | a/X.py: | z.py: FOO import X", "[import X]"),
+        ("X.py: | a/X.py: | a/y.py: FOO import X | Z.py: FOO import X, y", "[from a import X]"),
+        ("a/X.py: | a/y.py: import X\nprint() | z.py: FOO import X", "[import X]"),
+        (
+            "X.py: | a/X.py: | a/run.py: FOO import z\nprint() | z.py: FOO import X",
+            "could mean /p/a/X.py",
+        ),
+    ]);
+}

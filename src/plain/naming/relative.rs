@@ -27,12 +27,14 @@ pub fn by_module(
             && !second_names.is_marked(id)
             && (!module.is_script() || module.code.needs_package())
     };
-    let insists = Vec::from_iter(program.ids().map(|id| {
+    // These get relative imports however they are imported.
+    let is_always_relative = Vec::from_iter(program.ids().map(|id| {
         let module = &program[id];
         has_package(id) && (module.code.has_relative_import() || !module.outermost.has_sure_name)
     }));
 
-    // The modules that something other than a relative import leads to.
+    // A module gets absolute imports if a start, an absolute import or a load from outside its
+    // package leads to it. That spreads to the members that it then imports.
     let mut pending = Vec::from_iter(
         program.ids().filter(|&id| !has_package(id) || !program[id].starts.is_imported),
     );
@@ -55,7 +57,7 @@ pub fn by_module(
     }
     let mut is_absolute = vec![false; program.ids().len()];
     while let Some(id) = pending.pop() {
-        if !insists[id] && !std::mem::replace(&mut is_absolute[id], true) {
+        if !is_always_relative[id] && !std::mem::replace(&mut is_absolute[id], true) {
             pending.extend(&in_own_package[id]);
         }
     }

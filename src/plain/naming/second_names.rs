@@ -40,7 +40,8 @@ pub struct SecondNames<'p> {
     program: &'p Program<'p>,
     /// By the path of a module without `.py`, or of a folder: what gives it a second name.
     causes: FxHashMap<PathBuf, Occurrences<Cause>>,
-    /// The paths whose causes have grown since [`Self::take_changed`], each with its lowest `started`.
+    /// The paths that were marked since [`Self::take_changed`], each with the fewest packages that
+    /// have started under its second name.
     changed: FxHashMap<PathBuf, usize>,
     /// For each module, whether it or a folder around it has a second name in any process.
     is_marked: Vec<bool>,
@@ -145,8 +146,8 @@ impl<'p> SecondNames<'p> {
         })
     }
 
-    /// Whether a load is sure to give the module that an import by its dotted name gives, with all
-    /// that lies in it.
+    /// Whether a load of `pkg/X.py` is sure to give the same module as `import pkg.X`. For a
+    /// subpackage, that must hold for the modules in it too.
     pub fn finds_by_dotted_name(&self, load: &Load, target: ModuleId) -> bool {
         // A file that no run rewrites may have a loader from before format 3, which knows no members.
         let knows_members = self.program[load.importer].is_rewritable && load.search.key.is_some();

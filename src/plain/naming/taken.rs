@@ -204,3 +204,14 @@ impl<'p> TakenNames<'p> {
         imports
     }
 }
+
+#[test]
+fn a_folder_goes_last_or_nowhere_if_it_could_shadow_a_module() {
+    crate::plain::testing::check(&[
+        ("X.py: | other.py: | a/z.py: FOO import X", "an inserted line"),
+        ("X.py: | json.py: | a/z.py: FOO import X", "an appended line"),
+        ("X.py: | yaml.py: | a/z.py: FOO import X\nimport yaml", "an appended line"),
+        ("X.py: | b.py: | a/b.py: | a/z.py: FOO import X\nimport b\nprint()", "an appended line"),
+        ("X.py: | b.py: | a/b/c.py: | a/z.py: FOO import X\nimport b.c", "could get /p/b"),
+    ]);
+}

@@ -83,3 +83,15 @@ impl<'p> PathNeeds<'p> {
             && (!importer.is_script() || project.is_some_and(|project| project.has_build_system))
     }
 }
+
+#[test]
+fn only_an_import_above_that_needs_the_folder_spares_the_line() {
+    crate::plain::testing::check(&[
+        ("X.py: | z.py: FOO import X", "an inserted line"),
+        ("X.py: | y.py: | z.py: import y\nFOO import X", "no line"),
+        ("X.py: | y.py: | z.py: FOO import X\nimport y", "an inserted line"),
+        ("X.py: | z.py: import os\nFOO import X", "an inserted line"),
+        ("X.py: | y.py: | z.py: import y\nfrom sys import path\nFOO import X", "an inserted line"),
+        ("a/__init__.py: | a/X.py: | b/z.py: import a\nFOO.a import X", "no line"),
+    ]);
+}

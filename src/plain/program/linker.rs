@@ -41,7 +41,8 @@ impl<'a> Linker<'a> {
         linker
     }
 
-    /// Adds a module for each file that has an id and none yet. `files` have the first ids.
+    /// Reads and links each file that has an id but no module yet. `files` have the first ids, and
+    /// the others are those that imports have led to.
     pub fn add_modules(&mut self, modules: &mut Vec<Module>, files: &[ProgramFile]) {
         while modules.len() < self.paths.len() {
             let read = |id: ModuleId| match files.get(id) {
@@ -226,7 +227,8 @@ impl<'a> Linker<'a> {
             resolver.layout.of(&resolver.tree().folder(&folder.path)).kind == FolderKind::Package;
         // `app/json.py` is not what `import json` means, nor is `app/yaml.py` to itself.
         let is_library = is_in_package && (stdlib::has(name) || *first_file == module.path);
-        // A top-level package may lack a module that only its build makes.
+        // An import of a top-level package is taken to mean it, even if a module is missing that only
+        // its build makes.
         let is_top_package = !(found[0].folders.is_empty() || is_in_package || stdlib::has(name));
         // In `utils/a.py`, `from utils import b` may mean the folder and not `utils/utils.py`.
         let is_sure = is_sure && !(folder.path.ends_with(name) && steps.len() > 1);

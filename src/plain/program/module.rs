@@ -67,7 +67,7 @@ pub struct Outermost {
     pub has_sure_name: bool,
 }
 
-/// The ways in which a file comes to run.
+/// How a file comes to run.
 #[derive(Default)]
 pub struct Starts {
     /// By its path or in a kernel. Its own folder is then first on `sys.path`.
@@ -78,8 +78,9 @@ pub struct Starts {
     pub by_host: bool,
     /// By an import or a load in another file.
     pub is_imported: bool,
-    /// The processes that it starts in those ways.
+    /// The process that it starts by its path.
     pub own_process: Processes,
+    /// The process in which pytest or a host imports it, with other files.
     pub shared_process: Processes,
 }
 

@@ -1,4 +1,7 @@
 //! Which folders are packages. The layout goes by file names, and the program's imports correct it.
+//!
+//! For example, `from . import a` makes a package of a folder with no `__init__.py`. And if a script
+//! says `import neighbour`, an `__init__.py` beside it is a stray.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -1,5 +1,5 @@
 //! A process: what one script, or one file that nothing imports, can reach by imports and loads.
-//! Files that share no process cannot get in each other's way.
+//! Files that share no process cannot clash.
 
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! How each file comes to run, and so the processes in which it does.
 //!
-//! Each script starts a process of its own, and all tests share one. So does each file that nothing
-//! else leads to, which a host must import. A host that imports one package of a folder is likely to
-//! import the others, as Django does, so those share a process.
+//! Each script starts a process of its own, and all tests share one. A file that nothing else leads
+//! to must be run by a host, so it starts one too. A host that imports one package of a folder is
+//! likely to import the others, as Django does, so those share a process.
 
 use std::path::{Path, PathBuf};
 

@@ -124,3 +124,18 @@ impl<'a, 'p> BareNames<'a, 'p> {
         Ok(())
     }
 }
+
+#[test]
+fn an_import_of_the_bare_name_keeps_the_load_only_in_its_own_process() {
+    crate::plain::testing::check(&[
+        (
+            "a/__init__.py: | a/X.py: | z.py: FOO import X\nimport X as Y",
+            "imports `X` by that name alone",
+        ),
+        ("a/__init__.py: | a/X.py: | y.py: import X | z.py: FOO import X", "[from a import X]"),
+        (
+            "a/__init__.py: | a/json.py: | z.py: FOO import json\nimport json as j",
+            "[from a import json]",
+        ),
+    ]);
+}

@@ -279,3 +279,17 @@ impl<'a, 'p> NewPackages<'a, 'p> {
         Err(Obstacle::new(cause, "move one import of the cycle into a function"))
     }
 }
+
+#[test]
+fn a_package_that_would_now_run_must_have_no_hazard() {
+    crate::plain::testing::check(&[
+        ("a/__init__.py: import yaml | a/X.py: | z.py: FOO import X", "[from a import X]"),
+        ("a/__init__.py: raise E | a/X.py: | z.py: FOO import X", "may raise"),
+        ("a/__init__.py: raise E | a/X.py: | z.py: import a\nFOO import X", "[from a import X]"),
+        ("a/__init__.py: import z | a/X.py: | z.py: FOO import X", "leads back to /p/z.py"),
+        (
+            "a/__init__.py: from .gone import v | a/X.py: | z.py: FOO import X",
+            "an import that may fail",
+        ),
+    ]);
+}

@@ -88,3 +88,25 @@ fn obstacle(analysis: &Analysis, package: ModuleId, name: &str, hiding: Hiding) 
         },
     }
 }
+
+#[test]
+fn no_attribute_may_hide_the_module_or_be_overwritten_by_it() {
+    crate::plain::testing::check(&[
+        ("a/__init__.py: X = 1 | a/X.py: | z.py: FOO import X", "has its own `X`"),
+        ("a/__init__.py: X = 1 | a/X.py: v = 1 | z.py: FOO.X import v", "has its own `X`"),
+        (
+            "a/__init__.py: from .X import X | a/X.py: X = v = 1 | z.py: FOO.X import v",
+            "[from a.X import v]",
+        ),
+        ("a/__init__.py: from . import X | a/X.py: | z.py: FOO import X", "[from a import X]"),
+        (
+            "a/__init__.py: from .b import * | a/b.py: if a: X = 1 | a/X.py: | z.py: FOO import X",
+            "from an `import *`",
+        ),
+        (
+            "a/__init__.py: from .b import * | a/b.py: Y = 1 | a/X.py: | z.py: FOO import X",
+            "[from a import X]",
+        ),
+        ("a/__init__.py: globals() | a/X.py: | z.py: FOO import X", "may bind any name"),
+    ]);
+}

@@ -147,3 +147,18 @@ impl<'a, 'p> References<'a, 'p> {
         ))
     }
 }
+
+#[test]
+fn the_reference_must_still_run_and_its_attribute_be_unused() {
+    crate::plain::testing::check(&[
+        ("Ref.py: v = 1 | a/X.py: | z.py: FOO.Ref import X", "[from a import X]"),
+        ("Ref.py: print() | a/X.py: | z.py: FOO.Ref import X", "also runs /p/Ref.py"),
+        ("Ref.py: print() | a/X.py: | z.py: import Ref\nFOO.Ref import X", "[from a import X]"),
+        (
+            "Ref.py: print() | a/X.py: | z.py: if a: import Ref\nFOO.Ref import X",
+            "also runs /p/Ref.py",
+        ),
+        ("Ref.py: | a/X.py: | z.py: import Ref\nFOO.Ref import X\nRef.X", "which only a load sets"),
+        ("Ref.py: import z\nX = 1 | a/X.py: | z.py: FOO.Ref import X", "only run time can tell"),
+    ]);
+}

@@ -51,7 +51,7 @@ impl Written {
         for Converted { conversion, need, .. } in written {
             let importer = conversion.load.importer;
             all.modules.extend(conversion.runs().map(|module| (module, importer)));
-            // A file with no path line counts on being imported by its dotted name.
+            // A file with no path line, as one with relative imports, may need its dotted name.
             all.modules.extend((*need == PathNeed::Nothing).then_some((importer, importer)));
             let importers = all.top_names.entry(conversion.top_name().into()).or_default();
             importers.add(importer, &conversion.importer.processes);
@@ -59,7 +59,8 @@ impl Written {
         all
     }
 
-    /// A file whose new import is upset as long as `left` runs `target` under its bare name.
+    /// A file whose new import may run `target` again, or get another module, as long as `left` runs
+    /// `target` under its bare name.
     fn importer_beside(
         &self,
         program: &Program,

@@ -26,7 +26,7 @@ impl<'a, 'p> NotPlain<'a, 'p> {
         let mut roots = Vec::from_iter((0..loads.len()).map(|id| follows(id).unwrap_or(id)));
         let mut held_back = vec![0; loads.len()];
         for id in (0..loads.len()).filter(|&id| follows(id).is_some()) {
-            // Each step also shortens the chain for the loads that come later.
+            // Each step also shortens the chain of causes, so that long chains stay quick.
             let mut root = id;
             while roots[root] != root {
                 roots[root] = roots[roots[root]];

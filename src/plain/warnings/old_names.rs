@@ -58,8 +58,8 @@ fn own_name_changes(class: &str, dotted: &str) -> Problem {
     ))
 }
 
-/// Unless the string `is_module_name` for sure, its second step must be something that the module
-/// has. That tells `"util.fetch"` from `"util.log"`, the name of a file.
+/// If it is not sure that the string names a module, its second step must be something that the
+/// module has. That tells `"util.fetch"` from `"util.log"`, the name of a file.
 fn string_changes(
     program: &Program,
     by_name: &FxHashMap<String, BTreeMap<ModuleId, String>>,

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::format::PlainImport;
 use crate::plain::dotted_name::{DottedName, Takes, bare_name, stem};
-use crate::plain::path_finder::wrong_turn;
+use crate::plain::path_finder::find_mismatch;
 use crate::project::CodeSettings;
 use crate::project::layout::Layout;
 use crate::project::tree::Tree;
@@ -38,7 +38,7 @@ pub fn import_of(
     let root = Layout::usual_source_folders(&settings.import_root);
     let others = if settings.src.is_empty() { &root[..] } else { &settings.src };
     let path = Vec::from_iter(others.iter().chain([&dotted.base]).map(PathBuf::as_path));
-    let is_right = dotted.can_be_spelled() && wrong_turn(tree, &path, &dotted, &file).is_none();
+    let is_right = dotted.can_be_spelled() && find_mismatch(tree, &path, &dotted, &file).is_none();
     is_right.then(|| dotted.absolute_import(takes, name))
 }
 
