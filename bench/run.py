@@ -10,6 +10,7 @@ import venv
 from collections.abc import Callable
 from pathlib import Path
 
+import bundle
 import trees
 from timing import Command, medians
 
@@ -173,6 +174,11 @@ def plain_growth(tool: Path) -> None:
         shutil.rmtree(top)
 
 
+def bundling(tool: Path) -> None:
+    work = "`--bundle` of one service among 10,000 files"
+    row(work, "1,000", *bundle.times(tool, WORK), 2.0)
+
+
 def growth(tool: Path) -> None:
     tops = {
         files: trees.build(WORK / f"tree{files}", files, 3) for files in (LARGE, SMALL)
@@ -206,6 +212,7 @@ def main() -> None:
         "start": start_up,
         "program": large_program,
         "plain": plain_growth,
+        "bundle": bundling,
         "growth": growth,
     }
     parser = argparse.ArgumentParser(description=__doc__)
