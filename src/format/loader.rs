@@ -28,6 +28,7 @@ pub struct Piece {
 pub struct Loader {
     /// In the order of the text.
     pub pieces: Vec<Piece>,
+    /// A conflict inside a function is no piece of its own.
     has_conflicts: bool,
 }
 

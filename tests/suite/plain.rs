@@ -76,9 +76,10 @@ fn each_ordinary_import_loads_what_its_load_does() {
 #[test]
 fn whole_programs_do_the_same_as_with_loads() {
     let checkout = Checkout::new(&[]);
-    let ran =
-        checkout.script(&pythons::newest().path, "random_programs.py", &["0", "120"]).exits(0);
-    let counts = Vec::from_iter(ran.stdout.split_whitespace().flat_map(str::parse::<u32>));
+    let count = sample_size(120);
+    let arguments = ["0", &count.to_string()];
+    let ran = checkout.script(&pythons::newest().path, "random_programs.py", &arguments).exits(0);
+    let counts = Vec::from_iter(ran.stdout.split_whitespace().flat_map(str::parse::<usize>));
     let [runs, ordinary, loads, _] = counts[..] else { panic!("{}", ran.stdout) };
-    assert!(runs > 30 && ordinary > 100 && loads > 100, "{counts:?}");
+    assert!(runs > count / 4 && ordinary.min(loads) > count * 5 / 6, "{counts:?}");
 }
