@@ -9,7 +9,7 @@ use super::conversion::Force;
 use super::decide::{Converted, decide};
 use super::obstacle::Obstacle;
 use super::path_line::LineSetting;
-use super::program::{Analysis, Load, Module, ModuleId, Program, ProgramFile, star_imports};
+use super::program::{Analysis, Load, Module, ModuleId, Program, ProgramFile};
 use super::warnings;
 use crate::format::path_line::PathLine;
 use crate::format::{PlainImport, Request};
@@ -60,7 +60,6 @@ impl Decisions {
         let converted = Vec::from_iter(decided.iter().flatten());
         let warnings = warnings::all(analysis, &converted);
         let not_plain = warnings::NotPlain::new(analysis, &decided);
-        let star_importers = star_importers(program);
         let mut by_module = FxHashMap::<ModuleId, FileDecisions>::default();
         for (load, decision) in loads.iter().zip(&decided) {
             let Some(key) = load.search.key else { continue };
@@ -70,7 +69,7 @@ impl Decisions {
                 Err(obstacle) => Err(not_plain.warning(load, obstacle)),
             };
             if decision.as_ref().is_ok_and(|plain| plain.path_line.is_some()) {
-                let others = star_importers.get(&load.importer).map_or(&[][..], Vec::as_slice);
+                let others = &analysis.namespaces.star_importers[load.importer];
                 let setting = || LineSetting::of(program, load.importer, load.import.at, others);
                 file.line_settings.entry(key.unit).or_insert_with(setting);
             }
@@ -126,16 +125,6 @@ impl FileDecisions {
             warnings: converted.set_aside.iter().map(|it| warnings::forced(name, it)).collect(),
         }
     }
-}
-
-/// For each module, those that import it with `*`.
-fn star_importers(program: &Program) -> FxHashMap<ModuleId, Vec<ModuleId>> {
-    let mut importers = FxHashMap::<_, Vec<_>>::default();
-    for id in program.ids() {
-        star_imports(program, id)
-            .for_each(|(source, _)| importers.entry(source).or_default().push(id));
-    }
-    importers
 }
 
 fn ordinary_importers(program: &Program, loads: &[Load]) -> Vec<(String, String)> {

@@ -119,7 +119,7 @@ fn read(
     module.code = reader.finish();
     module.code.may_raise |= is_broken;
     module.code.does_more_than_define |= is_broken;
-    if !is_broken && let (Format::Script, Some(bytes)) = (format, bytes) {
+    if !is_broken && let Some(bytes) = bytes {
         resolver.remember_bindings(path, bytes, bindings.finish());
     }
     module.is_rewritable = !(is_broken || has_errors);

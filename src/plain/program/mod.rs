@@ -21,6 +21,6 @@ pub use files::ProgramFile;
 pub use guess::may_mean;
 pub use model::{Load, Program};
 pub use module::{FileKind, Link, LoadId, Module, ModuleId, Value};
-pub use namespace::{Hiding, star_imports};
+pub use namespace::Hiding;
 pub use processes::{Occurrences, Processes};
 pub use run_order::RunKind;

@@ -7,10 +7,14 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::components::strongly_connected;
 use super::model::Program;
-use super::module::{Link, ModuleId, Value};
+use super::module::{ModuleId, Value};
 use crate::plain::code::{All, Import};
 use crate::source::find::Bound;
+
+/// Up to this many star imports of a module are each followed for every name.
+const FEW_STARS: usize = 16;
 
 /// How a module binds one name.
 #[derive(Clone, Copy)]
@@ -36,68 +40,88 @@ pub enum Hiding {
     Computed,
 }
 
-/// What one module's own statements bind.
-#[derive(Default)]
-struct Namespace<'p> {
-    names: FxHashMap<Box<str>, Binding>,
-    /// It computes names, or takes them from a library with `*`.
-    is_open: bool,
-    /// Its star imports of packages and of modules that have star imports themselves.
-    nested_stars: Vec<(ModuleId, &'p Import)>,
-    /// Its other star imports, by their modules.
-    flat_stars: FxHashMap<ModuleId, &'p Import>,
-}
-
 pub struct Namespaces<'p> {
     program: &'p Program<'p>,
-    own: Vec<OnceLock<Namespace<'p>>>,
-    /// For each name, the modules of flat star imports that may export it.
-    exporters: FxHashMap<Box<str>, Vec<ModuleId>>,
+    /// What each module's own statements bind.
+    own: Vec<OnceLock<FxHashMap<Box<str>, Binding>>>,
+    /// For each module, its star imports by their sources.
+    stars: Vec<FxHashMap<ModuleId, &'p Import>>,
+    /// For each module, those that import it with `*`.
+    pub star_importers: Vec<Vec<ModuleId>>,
+    /// For each name, the sources of star imports that have it themselves.
+    holders: FxHashMap<Box<str>, Vec<ModuleId>>,
+    is_open: Vec<bool>,
 }
 
 impl<'p> Namespaces<'p> {
     pub fn new(program: &'p Program<'p>) -> Self {
-        let own = program.ids().map(|_| OnceLock::new()).collect();
-        let mut all = Self { program, own, exporters: FxHashMap::default() };
-        let stars = program.ids().flat_map(|id| star_imports(program, id));
-        let mut exporters = FxHashMap::<_, Vec<_>>::default();
-        for source in FxHashSet::from_iter(stars.map(|(source, _)| source)) {
-            let names = match &program[source].code.all {
-                All::Literal(names) => Vec::from_iter(names.iter().map(String::as_str)),
-                _ => Vec::from_iter(all.own(source).names.keys().map(|name| &**name)),
-            };
+        let count = program.ids().len();
+        let mut all = Self {
+            program,
+            own: vec![OnceLock::new(); count],
+            stars: vec![FxHashMap::default(); count],
+            star_importers: vec![Vec::new(); count],
+            holders: FxHashMap::default(),
+            is_open: vec![false; count],
+        };
+        for id in program.ids() {
+            all.is_open[id] = program.bindings(id).binds_computed_names();
+            for (import, link) in program[id].imports().filter(|(import, _)| import.binds("*")) {
+                match link.value {
+                    Value::Star(source) => {
+                        all.stars[id].entry(source).or_insert(import);
+                        all.star_importers[source].push(id);
+                    }
+                    _ => all.is_open[id] = true,
+                }
+            }
+        }
+        all.find_holders();
+        all.spread_openness();
+        all
+    }
+
+    fn find_holders(&mut self) {
+        for id in self.program.ids().filter(|&id| !self.star_importers[id].is_empty()) {
+            let (module, bindings) = (&self.program[id], self.program.bindings(id));
+            let mut names = Vec::from_iter(bindings.names());
+            if let All::Literal(listed) = &module.code.all {
+                names.extend(listed.iter().map(String::as_str));
+            }
+            if module.is_package() {
+                names.extend(
+                    module.folder.entries().iter().flat_map(|it| str::from_utf8(it.stem())),
+                );
+            }
             names
                 .into_iter()
-                .for_each(|name| exporters.entry(name.into()).or_default().push(source));
+                .for_each(|name| self.holders.entry(name.into()).or_default().push(id));
         }
-        all.exporters = exporters;
-        all
+    }
+
+    /// A star import of an open module opens its importer, unless a literal `__all__` lists the names.
+    fn spread_openness(&mut self) {
+        let is_unlisted = |id: &ModuleId| !matches!(self.program[*id].code.all, All::Literal(_));
+        let sources = |stars: &FxHashMap<_, _>| stars.keys().copied().filter(is_unlisted).collect();
+        let edges: Vec<Vec<ModuleId>> = self.stars.iter().map(sources).collect();
+        for cycle in strongly_connected(&edges) {
+            for &id in &cycle {
+                // On a cycle of star imports, the names depend on which module starts first.
+                let opens =
+                    |&source: &ModuleId| cycle.len() > 1 || source == id || self.is_open[source];
+                self.is_open[id] |= edges[id].iter().any(opens);
+            }
+        }
     }
 
     pub fn get(&self, module: ModuleId, name: &str) -> Option<Binding> {
         self.find(module, name, &mut FxHashMap::default())
     }
 
-    /// Whether a module may have names that [`Self::get`] does not know.
+    /// Whether a module may have names that [`Self::get`] does not know: it computes them, or takes
+    /// them from a library with `*`.
     pub fn is_open(&self, module: ModuleId) -> bool {
-        let (mut pending, mut seen) = (vec![module], FxHashSet::default());
-        while let Some(next) = pending.pop() {
-            let own = self.own(next);
-            if own.is_open {
-                return true;
-            }
-            for &(source, _) in &own.nested_stars {
-                if matches!(self.program[source].code.all, All::Literal(_)) {
-                    continue;
-                }
-                // On a cycle of star imports, the names depend on which module starts first.
-                if source == module {
-                    return true;
-                }
-                pending.extend(seen.insert(source).then_some(source));
-            }
-        }
-        false
+        self.is_open[module]
     }
 
     /// Does an attribute of `package` hide its submodule `name`, which is the module `file`?
@@ -118,29 +142,38 @@ impl<'p> Namespaces<'p> {
         name: &str,
         known: &mut FxHashMap<ModuleId, Option<Binding>>,
     ) -> Option<Binding> {
-        let own = self.own(module);
-        let mut binding = own.names.get(name).copied();
-        if own.nested_stars.is_empty() && own.flat_stars.is_empty() {
+        let own = self.own[module].get_or_init(|| own_names(self.program, module));
+        let mut binding = own.get(name).copied();
+        if self.stars[module].is_empty() {
             return binding;
         }
         if let Some(&known) = known.get(&module) {
             return known;
         }
         known.insert(module, None);
-        // Going through the shorter list keeps a package with a thousand star imports quick.
-        let exporters = self.exporters.get(name).map_or(&[][..], Vec::as_slice);
-        let mut stars = own.nested_stars.clone();
-        if exporters.len() < own.flat_stars.len() {
-            stars.extend(exporters.iter().filter_map(|id| Some((*id, *own.flat_stars.get(id)?))));
-        } else {
-            stars.extend(own.flat_stars.iter().map(|(source, import)| (*source, *import)));
-        }
-        for (source, import) in stars {
+        for (source, import) in self.stars_for(module, name) {
             let theirs = stacker::maybe_grow(64 << 10, 1 << 20, || self.find(source, name, known));
             binding = merge(binding, self.through_star(source, import, name, theirs));
         }
         known.insert(module, binding);
         binding
+    }
+
+    /// The star imports of a module that may bind `name`.
+    fn stars_for(&self, module: ModuleId, name: &str) -> Vec<(ModuleId, &'p Import)> {
+        let stars = &self.stars[module];
+        if stars.len() <= FEW_STARS {
+            return stars.iter().map(|(source, import)| (*source, *import)).collect();
+        }
+        // A package may have thousands, so start from the modules that have the name.
+        let mut pending = self.holders.get(name).cloned().unwrap_or_default();
+        let mut reached = FxHashSet::default();
+        while let Some(next) = pending.pop() {
+            if reached.insert(next) {
+                pending.extend(&self.star_importers[next]);
+            }
+        }
+        reached.into_iter().filter_map(|source| Some((source, *stars.get(&source)?))).collect()
     }
 
     /// What `from source import *` binds `name` to. `theirs` is how `source` binds it.
@@ -169,48 +202,31 @@ impl<'p> Namespaces<'p> {
             ),
         }
     }
-
-    fn own(&self, module: ModuleId) -> &Namespace<'p> {
-        self.own[module].get_or_init(|| Namespace::of(self.program, module))
-    }
 }
 
-impl<'p> Namespace<'p> {
-    fn of(program: &'p Program<'p>, id: ModuleId) -> Self {
-        let mut own = Self { is_open: is_open_by_itself(program, id), ..Self::default() };
-        let bindings = program.bindings(id);
-        let mut bind = |name: &str, module: Option<ModuleId>, offset: usize| {
-            let is_sure = bindings.bound(name) == Bound::Surely;
-            let new = Binding { module, is_sure, is_guess: false, offset };
-            own.names.entry(name.into()).and_modify(|old| *old = old.and(new)).or_insert(new);
+fn own_names(program: &Program, id: ModuleId) -> FxHashMap<Box<str>, Binding> {
+    let (mut names, bindings) = (FxHashMap::<_, Binding>::default(), program.bindings(id));
+    let mut bind = |name: &str, module: Option<ModuleId>, offset: usize| {
+        let is_sure = bindings.bound(name) == Bound::Surely;
+        let new = Binding { module, is_sure, is_guess: false, offset };
+        names.entry(name.into()).and_modify(|old| *old = old.and(new)).or_insert(new);
+    };
+    bindings.assignments().for_each(|(name, offset)| bind(name, None, offset));
+    for (import, link) in program[id].imports().filter(|(import, _)| import.is_global) {
+        let module = match link.value {
+            Value::Module(module) => Some(module),
+            Value::Attribute { of, otherwise } => {
+                let name = import.imported_name().unwrap_or_default();
+                let takes_file = of == id || program.bindings(of).bound(name) == Bound::Never;
+                if takes_file { otherwise } else { None }
+            }
+            Value::Star(_) | Value::Unknown => None,
         };
-        bindings.assignments().for_each(|(name, offset)| bind(name, None, offset));
-        for (import, link) in program[id].imports().filter(|(import, _)| import.is_global) {
-            let module = match link.value {
-                Value::Module(module) => Some(module),
-                Value::Attribute { of, otherwise } => {
-                    let name = import.imported_name().unwrap_or_default();
-                    let takes_file = of == id || program.bindings(of).bound(name) == Bound::Never;
-                    if takes_file { otherwise } else { None }
-                }
-                Value::Star(_) | Value::Unknown => None,
-            };
-            if let Some(variable) = import.variable.as_deref().filter(|it| *it != "*") {
-                bind(variable, module, import.at.offset);
-            }
+        if let Some(variable) = import.variable.as_deref().filter(|it| *it != "*") {
+            bind(variable, module, import.at.offset);
         }
-        for (source, import) in star_imports(program, id) {
-            let is_flat = !program[source].is_package()
-                && !program[source].code.imports.iter().any(|it| it.binds("*"))
-                && !is_open_by_itself(program, source);
-            if is_flat {
-                own.flat_stars.entry(source).or_insert(import);
-            } else {
-                own.nested_stars.push((source, import));
-            }
-        }
-        own
     }
+    names
 }
 
 impl Binding {
@@ -229,19 +245,23 @@ fn merge(one: Option<Binding>, other: Option<Binding>) -> Option<Binding> {
     one.into_iter().chain(other).reduce(Binding::and)
 }
 
-fn is_open_by_itself(program: &Program, id: ModuleId) -> bool {
-    let takes_library =
-        |(import, link): (&Import, &Link)| import.binds("*") && link.value == Value::Unknown;
-    program.bindings(id).binds_computed_names() || program[id].imports().any(takes_library)
-}
-
-/// Each `from source import *` in a module, with its source.
-pub fn star_imports<'p>(
-    program: &'p Program,
-    id: ModuleId,
-) -> impl Iterator<Item = (ModuleId, &'p Import)> {
-    program[id].imports().filter_map(|(import, link)| match link.value {
-        Value::Star(source) => Some((source, import)),
-        _ => None,
-    })
+#[test]
+fn a_name_is_found_through_few_star_imports_and_through_many() {
+    for count in [1, 2 * FEW_STARS] {
+        let stars =
+            String::from_iter((0..count).map(|number| format!("from .m{number} import *\n")));
+        let members = String::from_iter(
+            (0..count).map(|number| format!("a/m{number}.py: from .b import * | ")),
+        );
+        let program = |text| {
+            format!(
+                "a/__init__.py: {stars} | {members} a/b.py: {text} | a/X.py: | z.py: FOO import X"
+            )
+        };
+        crate::plain::testing::check(&[
+            (&program("X = 1"), "has its own `X`"),
+            (&program("X = 1\n__all__ = []"), "[from a import X]"),
+            (&program("from os import *"), "may bind any name"),
+        ]);
+    }
 }
