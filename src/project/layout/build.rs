@@ -118,9 +118,17 @@ impl Build {
                 self.list(name);
             }
         }
+        for key in ["hatch.build.sources", "hatch.build.targets.wheel.sources"] {
+            for (folder, package) in tool(key).and_then(Value::as_table).into_iter().flatten() {
+                self.place(&package.as_str()?.replace('/', "."), folder);
+            }
+        }
         for package in tool("poetry.packages").and_then(Value::as_array).into_iter().flatten() {
             self.list(package.get("include")?.as_str()?);
-            strings(package.get("from")).for_each(|folder| self.place("", folder));
+            let text = |key| package.get(key).and_then(Value::as_str);
+            if text("from").or(text("to")).is_some() {
+                self.place(text("to").unwrap_or(""), text("from").unwrap_or("."));
+            }
         }
         Some(())
     }
@@ -267,7 +275,9 @@ fn a_package_is_named_only_where_the_settings_spell_it_out() {
 fn a_renamed_or_computed_layout_names_no_folder() {
     let mut build = Build { top: "/p".into(), ..Build::default() };
     build.read_pyproject("tool.setuptools.package-dir = {app = 'source'}");
-    assert_eq!(build.renamed, [Path::new("/p/source")]);
+    build.read_pyproject("tool.hatch.build.sources = {lib = 'app'}");
+    build.read_pyproject("tool.poetry.packages = [{include = 'a', from = 'code', to = 'app'}]");
+    assert_eq!(build.renamed, ["/p/source", "/p/lib", "/p/code"].map(Path::new));
     assert_eq!(build.read_setup_py("setup(package_dir=layout)"), None);
     assert!(build.source_folders.is_empty());
 }
