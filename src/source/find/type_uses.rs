@@ -37,9 +37,12 @@ impl<'a, 's> TypeUses<'a, 's> {
         // An annotation would add a field to a dataclass, is a syntax error after `global`, and is
         // a redefinition after any other binding.
         let (scopes, scope) = (scanned.scopes(), scanned.scopes().around(site));
-        let is_first_binding = scopes
-            .variable(variable, scope)
-            .is_some_and(|it| it.bound_at == Some(site.range.start) && !it.is_declared_outside);
+        let is_first_binding = scopes.variable(variable, scope).is_some_and(|it| {
+            // Stored files have no annotation in these two cases, and must still pass `--check`.
+            let was_used =
+                it.names_function || it.reads.first().is_some_and(|it| it.start < site.range.start);
+            it.bound_at == Some(site.range.start) && !it.is_declared_outside && !was_used
+        });
         (is_type || scope.is_none()) && is_first_binding && !scopes.is_class(scope)
     }
 }
@@ -65,9 +68,8 @@ fn is_type_use(tokens: &[Token], variable: &str) -> bool {
                 || (token.kind == TokenKind::String && words(token.text, variable).next().is_some())
         })
     };
-    // The name that is defined is no type, but its parameters and bases may hold some.
-    let keyword = header.iter().take(2).position(|token| token.is("def") || token.is("class"));
-    keyword.is_some_and(|at| mentions(header.get(at + 2..).unwrap_or_default()))
+    let defines = header.iter().take(2).any(|token| token.is("def") || token.is("class"));
+    (defines && mentions(header))
         || simple.into_iter().any(|statement| mentions(types_in(statement)))
 }
 
@@ -119,7 +121,7 @@ fn only_a_first_binding_that_is_used_as_a_type_is_annotated() {
         ("IMPORT\na: int = Box()\nb = c[Box.KEY]", false),
         ("IMPORT\ndef f(a: other.Box): pass", false),
         ("from a import Box as b\nIMPORT\na: Box", true),
-        ("def Box():\n IMPORT", false),
+        ("def Box():\n IMPORT\n a: Box", false),
         ("def f(Box):\n IMPORT\n a: Box", false),
         ("Box = None\nIMPORT\na: Box", false),
         ("def f():\n global Box\n IMPORT\n a: Box", false),
