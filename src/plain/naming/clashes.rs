@@ -34,8 +34,7 @@ impl<'a, 'p> Clashes<'a, 'p> {
         let (mut last, mut shadowed) = (FxHashMap::default(), FxHashMap::default());
         for (folder, users) in folder_users(conversions) {
             last.insert(folder, names.must_go_last(folder, &users));
-            let within = names.sys_path.unless_sure(folder, &users);
-            shadowed.insert(folder, names.taken.shadowed_if_last(folder, &within));
+            shadowed.insert(folder, names.taken.shadowed_if_last(folder, &users));
         }
         Self { analysis, names, last, shadowed }
     }
@@ -63,6 +62,8 @@ impl<'a, 'p> Clashes<'a, 'p> {
         } else if self.last[folder].meets(&importer.processes) {
             // If a host runs the script, even its own folder comes only where its line puts it.
             Rank::Appended
+        } else if importer.declares(folder) {
+            Rank::Declared
         } else {
             Rank::Second
         };
@@ -129,11 +130,10 @@ impl<'a, 'p> Clashes<'a, 'p> {
         let mut changes = importer.code.path_changes.iter().peekable();
         let follows_changes = changes.peek().is_some()
             && changes.all(|change| first_load.is_some_and(|first| change.precedes(first.at)));
-        let within = self.names.sys_path.unless_sure(folder, &importer.processes);
         for (name, taken, claim) in imports {
             let Some(Cause::Import(user)) = claim.cause else { continue };
             let is_safe = user == load.importer && follows_changes && *taken == Taken::Appended;
-            if claim.processes.meets(&within) && !is_safe {
+            if claim.processes.meets(&importer.processes) && !is_safe {
                 let program = self.analysis.program;
                 let (user, own) =
                     (program.show(user), program.resolver.scope.show(&folder.join(name)));

@@ -8,28 +8,37 @@ use rustc_hash::FxHashMap;
 use super::second_names::SecondNames;
 use super::taken::{Taken, TakenNames};
 use crate::plain::conversion::Conversions;
-use crate::plain::dotted_name::bare_name;
+use crate::plain::dotted_name::{DottedName, bare_name};
 use crate::plain::program::sys_path::{Cause, Claim, Claims, PathEntry, Rank, SysPath};
 use crate::plain::program::{Analysis, Load, Module, ModuleId, Processes, Program};
 
 pub struct ModuleNames<'p> {
     pub sys_path: Arc<SysPath<'p>>,
     pub(super) taken: Arc<TakenNames<'p>>,
-    /// For each outermost package or module, the folders from which something names it.
-    import_folders: FxHashMap<&'p Path, Claims<'p>>,
+    import_folders: ImportFolders<'p>,
 }
+
+/// For each outermost package or module, the folders from which something names it.
+type ImportFolders<'p> = FxHashMap<&'p Path, Claims<'p>>;
 
 impl<'p> ModuleNames<'p> {
     /// Those that ordinary imports, pytest and hosts give, whichever loads are converted.
     pub fn before(analysis: &Analysis<'p>) -> Self {
         let program = analysis.program;
         let sys_path = SysPath::of(program.resolver, &program.modules);
-        let taken = TakenNames::of(analysis, &sys_path).into();
-        let mut names =
-            Self { sys_path: sys_path.into(), taken, import_folders: FxHashMap::default() };
-        program.ids().for_each(|id| names.add_ordinary_imports(program, id));
-        program.ids().for_each(|id| names.add_start(program, id));
-        names
+        let mut taken = TakenNames::of(analysis, &sys_path);
+        let mut import_folders = ImportFolders::default();
+        program.ids().for_each(|id| add_ordinary_imports(&mut import_folders, program, id));
+        for id in program.ids() {
+            let stem = program[id].outermost.stem.as_path();
+            let Some(claim) = start_claim(program, id, import_folders.get(stem)) else { continue };
+            // The first step of that name is in `sys.modules` before the module runs.
+            if let Some(name) = DottedName::from(claim.folder, &program[id].path) {
+                taken.add(&name.steps[0], Taken::Folder, claim.clone());
+            }
+            import_folders.entry(stem).or_default().add(claim);
+        }
+        Self { sys_path: sys_path.into(), taken: taken.into(), import_folders }
     }
 
     /// These, and what the conversions, their path lines and the loads that stay add to them.
@@ -104,52 +113,59 @@ impl<'p> ModuleNames<'p> {
     pub fn must_go_last(&self, folder: &Path, within: &Processes) -> Processes {
         self.taken.shadowed_if_second(folder, within)
     }
+}
 
-    fn add_ordinary_imports(&mut self, program: &'p Program<'p>, importer: ModuleId) {
-        let (cause, processes) = (Some(Cause::Import(importer)), &program[importer].processes);
-        for (import, link) in program[importer].imports() {
-            for found in &link.found_in {
-                let (Some(name), Some(&first)) = (import.top_name(), found.modules.first()) else {
-                    continue;
-                };
-                let (folder, stem) = (found.folder.path.as_path(), &program[first].outermost.stem);
-                if stem.starts_with(folder.join(name)) {
-                    let claim = Claim { folder, cause, processes: processes.clone() };
-                    self.import_folders.entry(stem).or_default().add(claim);
-                }
+fn add_ordinary_imports<'p>(
+    import_folders: &mut ImportFolders<'p>,
+    program: &'p Program<'p>,
+    importer: ModuleId,
+) {
+    let (cause, processes) = (Some(Cause::Import(importer)), &program[importer].processes);
+    for (import, link) in program[importer].imports() {
+        for found in &link.found_in {
+            let (Some(name), Some(&first)) = (import.top_name(), found.modules.first()) else {
+                continue;
+            };
+            let (folder, stem) = (found.folder.path.as_path(), &program[first].outermost.stem);
+            if stem.starts_with(folder.join(name)) {
+                let claim = Claim { folder, cause, processes: processes.clone() };
+                import_folders.entry(stem).or_default().add(claim);
             }
         }
     }
+}
 
-    /// Records the name under which pytest or a host imports a module.
-    fn add_start(&mut self, program: &'p Program<'p>, id: ModuleId) {
-        let module = &program[id];
-        let processes = &module.starts.shared_process;
-        let claims = self.import_folders(module).map_or(&[][..], Claims::all);
-        let folder = match &module.starts.test_folder {
-            Some(folder) if folder.path.starts_with(&module.outermost.stem) => return,
-            // Above a stray `__init__.py`, pytest's longer name matters only if it runs real code.
-            Some(folder) if folder.path != module.outermost.holder() => {
-                let has_code = |&package: &ModuleId| !program.is_empty(package);
-                if !(module.code.has_relative_import() || module.packages.iter().any(has_code)) {
-                    return;
-                }
-                &folder.path
+/// The folder from which pytest or a host imports a module. `known` are the claims of other imports.
+fn start_claim<'p>(
+    program: &'p Program<'p>,
+    id: ModuleId,
+    known: Option<&Claims<'p>>,
+) -> Option<Claim<'p>> {
+    let module = &program[id];
+    let processes = &module.starts.shared_process;
+    let claims = known.map_or(&[][..], Claims::all);
+    let folder = match &module.starts.test_folder {
+        Some(folder) if folder.path.starts_with(&module.outermost.stem) => return None,
+        // Above a stray `__init__.py`, pytest's longer name matters only if it runs real code.
+        Some(folder) if folder.path != module.outermost.holder() => {
+            let has_code = |&package: &ModuleId| !program.is_empty(package);
+            if !(module.code.has_relative_import() || module.packages.iter().any(has_code)) {
+                return None;
             }
-            Some(folder) => folder.path.as_path(),
-            None if module.starts.by_host && module.outermost.is_package => {
-                // The imports of the host's own process show best how it names the package.
-                if claims.iter().rev().any(|claim| claim.processes.meets(processes)) {
-                    return;
-                }
-                let known = claims.first().map(|claim| claim.folder);
-                module.given_folder().or(known).unwrap_or(module.outermost.holder())
+            &folder.path
+        }
+        Some(folder) => folder.path.as_path(),
+        None if module.starts.by_host && module.outermost.is_package => {
+            // The imports of the host's own process show best how it names the package.
+            if claims.iter().rev().any(|claim| claim.processes.meets(processes)) {
+                return None;
             }
-            None => return,
-        };
-        let claim = Claim { folder, cause: Some(Cause::Start(id)), processes: processes.clone() };
-        self.import_folders.entry(&module.outermost.stem).or_default().add(claim);
-    }
+            let known = claims.first().map(|claim| claim.folder);
+            module.given_folder().or(known).unwrap_or(module.outermost.holder())
+        }
+        None => return None,
+    };
+    Some(Claim { folder, cause: Some(Cause::Start(id)), processes: processes.clone() })
 }
 
 /// A load runs its targets under their bare names.

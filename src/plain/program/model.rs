@@ -72,7 +72,7 @@ impl<'p> Program<'p> {
         loop {
             linker.add_modules(&mut modules, files);
             packages::assign(&resolver.layout, &mut modules, &linker.ids);
-            starts::assign(resolver, &mut modules);
+            starts::assign(resolver, &mut modules, &linker.ids);
             if !linker.link_within_processes(&mut modules) {
                 break;
             }

@@ -15,7 +15,7 @@ use crate::project::layout::has_identifier_name;
 use crate::project::tree::{Folder, INIT};
 use crate::resolve::Resolver;
 
-pub fn assign(resolver: &Resolver, modules: &mut [Module]) {
+pub fn assign(resolver: &Resolver, modules: &mut [Module], ids: &FxHashMap<PathBuf, ModuleId>) {
     let is_imported = find_imported(resolver, modules);
     let mut numbers = Numbers::default();
     let tests = numbers.next();
@@ -40,7 +40,7 @@ pub fn assign(resolver: &Resolver, modules: &mut [Module]) {
         }
     }
 
-    let edges = Vec::from_iter((0..modules.len()).map(|id| leads_to(modules, id)));
+    let edges = Vec::from_iter((0..modules.len()).map(|id| leads_to(modules, ids, id)));
     let mut processes = Vec::from_iter(modules.iter().map(|module| {
         let mut started = module.starts.own_process.clone();
         started.add(&module.starts.shared_process);
@@ -123,7 +123,7 @@ fn find_imported(resolver: &Resolver, modules: &[Module]) -> Vec<bool> {
 
 /// The modules that may run because this one does. A load counts as the ordinary import that it may
 /// become, with the packages on its way.
-fn leads_to(modules: &[Module], id: ModuleId) -> Vec<ModuleId> {
+fn leads_to(modules: &[Module], ids: &FxHashMap<PathBuf, ModuleId>, id: ModuleId) -> Vec<ModuleId> {
     let module = &modules[id];
     let mut others = Vec::new();
     for (_, link) in module.imports() {
@@ -133,6 +133,11 @@ fn leads_to(modules: &[Module], id: ModuleId) -> Vec<ModuleId> {
     }
     if !module.starts.by_path || module.starts.by_host || module.is_test() {
         others.extend(&module.packages);
+    }
+    // pytest runs each `__init__.py` on the way to a test, also a stray one.
+    if let Some(top) = &module.starts.test_folder {
+        let folders = module.folder.upward().take_while(|folder| folder.path != top.path);
+        others.extend(folders.filter_map(|folder| ids.get(&folder.join(INIT))));
     }
     others.sort_unstable();
     others.dedup();

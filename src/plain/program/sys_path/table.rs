@@ -126,8 +126,9 @@ impl<'p> SysPath<'p> {
         self.claims(name).flat_map(move |(rank, claims)| {
             let within = if rank == Rank::Namespace && own != Rank::Namespace {
                 Processes::default()
-            } else if rank > Rank::Start && own < Rank::Appended {
-                // A module beside the script wins over those in later folders.
+            } else if rank >= own && own < Rank::Appended {
+                // A module beside the script wins over those in later folders, also if a host runs the
+                // script and its line puts that folder at the rank `own`.
                 self.unless_sure(folder, within)
             } else {
                 within.clone()
@@ -223,6 +224,7 @@ fn a_name_is_shadowed_by_what_python_may_come_to_first() {
         (Second, false, "X.py", Start, 2, false),
         (Second, false, "X/data.txt", Inserted, 1, false),
         (Second, false, "Y.py", Inserted, 1, false),
+        (Declared, true, "X.py", Second, 1, true),
         (Appended, true, "X.py", Appended, 1, true),
         (Namespace, true, "X/__init__.py", Appended, 1, true),
         (Namespace, true, "X/data.txt", Appended, 1, true),
