@@ -12,11 +12,14 @@ use crate::project::settings::{Color, LoaderForm, ReportFormat, Settings};
 const ABOUT: &str = "\
 Takes Python code off the FooFinder import hook, in one of two ways:
 
-  foofreeze --plain   Ordinary imports, with a sys.path line where a file needs one. A module may
-                      get a dotted name, and there is no way back but version control.
-  foofreeze           Loads: generated calls that import a file by its path. Modules keep their
-                      names, and --revert undoes it. Each file gains a loader of over 100 lines,
-                      or about 20 with --loader shared.";
+  foofreeze --plain --loader shared
+      Ordinary imports, with a sys.path line where a file needs one, and loads where no ordinary
+      import is safe. A module may get a dotted name. There is no way back but version control.
+  foofreeze --loader shared
+      Loads: generated calls that import a file by its path. Modules keep their names, and
+      --revert undoes it.
+
+With no --loader, each file with a load gains its own loader of about 110 lines.";
 
 const EXAMPLES: &str = "\
 Examples:

@@ -86,7 +86,8 @@ fn editors() {
 #[test]
 #[ignore = "installs tools"]
 fn coverage() {
-    let command = "foofreeze && coverage run main.py && coverage report --fail-under 100";
+    let command = r#"printf '[tool.coverage.report]\nexclude_also = ["not in sys.path:"]' > pyproject.toml
+        foofreeze && coverage run main.py && coverage report --fail-under 100"#;
     check_row("Coverage counts only your lines", &format!("{IMPORT}print(util)\n"), command);
 }
 
