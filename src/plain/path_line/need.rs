@@ -3,8 +3,9 @@
 //! A FooFinder import works however its file is started, and so must what replaces it. So a file
 //! gets the line unless one of four grounds shows that the folder is on `sys.path`.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::plain::code::Position;
 use crate::plain::conversion::Conversion;
 use crate::plain::program::{Analysis, Link, Load, ModuleId, Program};
 
@@ -18,16 +19,39 @@ pub enum PathNeed {
 
 pub struct PathNeeds<'p> {
     program: &'p Program<'p>,
-    /// The modules that some load runs, and so registers under their bare names.
-    loaded: FxHashSet<ModuleId>,
+    /// In each file that never changes `sys.path`, the first import in no block with each first step.
+    first_imports: FxHashMap<(ModuleId, &'p str), Position>,
+    /// In the same files, the first such import of a neighbour.
+    neighbour_imports: FxHashMap<ModuleId, Position>,
 }
 
 impl<'p> PathNeeds<'p> {
     pub fn new(analysis: &Analysis<'p>) -> Self {
-        Self {
-            program: analysis.program,
-            loaded: analysis.loads.iter().flat_map(Load::targets).collect(),
+        let program = analysis.program;
+        // A load registers its target, and an import may then get that without the folder.
+        let loaded = FxHashSet::from_iter(analysis.loads.iter().flat_map(Load::targets));
+        let takes_neighbour =
+            |id: ModuleId, link: &Link| match (&link.found_in[..], link.runs.first()) {
+                ([found], Some(&module)) if found.folder.path == program[id].folder.path => {
+                    let is_installed = program[module].outermost.installed_from.is_some();
+                    module != id && !is_installed && !loaded.contains(&module)
+                }
+                _ => false,
+            };
+        let (mut first_imports, mut neighbour_imports) =
+            (FxHashMap::default(), FxHashMap::default());
+        for id in program.ids().filter(|&id| program[id].code.never_changes_path()) {
+            for (import, link) in program[id].imports() {
+                let is_sure = import.is_unconditional && import.variable.is_some();
+                if is_sure && let Some(name) = import.top_name() {
+                    first_imports.entry((id, name)).or_insert(import.at);
+                    if takes_neighbour(id, link) {
+                        neighbour_imports.entry(id).or_insert(import.at);
+                    }
+                }
+            }
         }
+        Self { program, first_imports, neighbour_imports }
     }
 
     pub fn of(&self, conversion: &Conversion) -> PathNeed {
@@ -56,22 +80,11 @@ impl<'p> PathNeeds<'p> {
     /// that for `from app import X`, and `import neighbour` for any file of the importer's folder.
     fn needs_folder_already(&self, conversion: &Conversion) -> bool {
         let Conversion { importer, folder, load, .. } = *conversion;
-        let name = conversion.top_name();
-        let takes_neighbour = |link: &Link| match (&link.found_in[..], link.runs.first()) {
-            ([found], Some(&module)) if found.folder.path == folder && module != load.importer => {
-                let is_installed = self.program[module].outermost.installed_from.is_some();
-                !is_installed && !self.loaded.contains(&module)
-            }
-            _ => false,
-        };
-        let mut above = importer.imports().take_while(|(import, _)| import.at < load.import.at);
-        let needs_folder = above.any(|(import, link)| {
-            let is_statement = import.is_unconditional && import.variable.is_some();
-            let is_own_folder = importer.folder.path == folder;
-            is_statement
-                && (import.top_name() == Some(&name) || (is_own_folder && takes_neighbour(link)))
-        });
-        needs_folder && importer.code.never_changes_path()
+        let is_above = |at: Option<Position>| at.is_some_and(|at| at < load.import.at);
+        let same_name = self.first_imports.get(&(load.importer, &*conversion.top_name())).copied();
+        is_above(same_name)
+            || (importer.folder.path == folder
+                && is_above(self.neighbour_imports.get(&load.importer).copied()))
     }
 
     fn is_installed_with_target(&self, conversion: &Conversion) -> bool {

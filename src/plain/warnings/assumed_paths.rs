@@ -1,4 +1,5 @@
-//! `assumed-path`: a name that starts with a mere folder, which loses to an installed package.
+//! `assumed-path`: a name that starts with a folder that has no `__init__.py`. An installed package of
+//! that name would win over it.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
