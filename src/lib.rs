@@ -7,6 +7,7 @@ mod archive;
 mod cli;
 mod format;
 mod plain;
+mod program;
 mod project;
 mod report;
 mod resolve;

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::code::LAZY_MODULES;
-use super::dotted_name::{DottedName, Takes};
 use super::obstacle::Obstacle;
-use super::path_finder;
-use super::program::{Analysis, FileKind, Load, Module, ModuleId, Processes, Program};
 use crate::format::PlainImport;
+use crate::program::code::LAZY_MODULES;
+use crate::program::dotted_name::{DottedName, Takes};
+use crate::program::path_finder;
+use crate::program::{Analysis, FileKind, Load, Module, ModuleId, Processes, Program};
 use crate::report::TargetKind;
 use crate::source::find::Guard;
 

@@ -13,10 +13,10 @@ use super::conversion::{Conversion, Force};
 use super::naming::{Attempts, Clashes, ModuleNames};
 use super::obstacle::Obstacle;
 use super::path_line::{PathLines, PathNeed, PathNeeds};
-use super::program::{Analysis, Load};
 use super::rules::Rules;
 use crate::format::PlainImport;
 use crate::format::path_line::PathLine;
+use crate::program::{Analysis, Load};
 
 /// A load that becomes an ordinary import.
 pub struct Converted<'p> {

@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::code::Position;
 use super::conversion::Force;
 use super::decide::{Converted, decide};
 use super::obstacle::Obstacle;
 use super::path_line::LineSetting;
-use super::program::{Analysis, Load, Module, ModuleId, Program, ProgramFile};
 use super::warnings;
 use crate::format::path_line::PathLine;
 use crate::format::{PlainImport, Request};
+use crate::program::code::Position;
+use crate::program::{Analysis, Load, Module, ModuleId, Program, ProgramFile};
 use crate::report::{Diagnostic, Problem};
 use crate::resolve::Resolver;
 

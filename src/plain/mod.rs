@@ -9,22 +9,16 @@
 //!     -> path_line -> warnings
 //! ```
 
-mod code;
 mod conversion;
 mod decide;
 mod decisions;
-pub mod dotted_name;
 mod naming;
 mod obstacle;
-pub mod path_finder;
 mod path_line;
-mod program;
 mod rules;
 #[cfg(test)]
 mod testing;
 mod warnings;
 
-pub use code::Position;
 pub use decisions::{Decisions, Plain};
 pub use path_line::{LineName, LineSetting};
-pub use program::ProgramFile;

@@ -1,6 +1,6 @@
 //! An obstacle: the reason for which a name stays a load, as the warning `not-plain` words it.
 
-use super::program::LoadId;
+use crate::program::LoadId;
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Obstacle {

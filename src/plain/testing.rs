@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::conversion::Force;
 use super::decide::{Converted, decide};
-use super::program::{Analysis, Program, ProgramFile};
+use crate::program::{Analysis, Program, ProgramFile};
 use crate::project::tree::memory::{self, Rooted};
 use crate::resolve::Resolver;
 use crate::source::decode::Format;

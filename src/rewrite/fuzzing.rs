@@ -4,7 +4,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::plain::{Decisions, ProgramFile};
+use crate::plain::Decisions;
+use crate::program::ProgramFile;
 use crate::project::Project;
 use crate::project::settings::{Direction, LoaderForm, Settings};
 use crate::project::tree::{Disk, Tree};

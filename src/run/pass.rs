@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::half_frozen;
 use super::job::Job;
-use crate::plain::{Decisions, ProgramFile};
+use crate::plain::Decisions;
+use crate::program::ProgramFile;
 use crate::rewrite::{Outcome, Untouched};
 
 /// What differs between the sets.

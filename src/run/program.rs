@@ -11,7 +11,7 @@ use super::candidates::{is_frozen, is_source};
 use super::job::Job;
 use super::requirements::{self, Rewritten};
 use crate::format::loader_file;
-use crate::plain::ProgramFile;
+use crate::program::ProgramFile;
 use crate::project::settings::Options;
 use crate::project::tree::{Folder, Type};
 use crate::project::{self, Choice, Item, Project, Purpose, Scope, walk};

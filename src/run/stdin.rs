@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::job::Job;
 use super::{half_frozen, program, source_file};
-use crate::plain::{Decisions, ProgramFile};
+use crate::plain::Decisions;
+use crate::program::ProgramFile;
 use crate::project::settings::Options;
 use crate::project::tree::path;
 use crate::project::{Choice, Project};

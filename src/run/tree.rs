@@ -10,7 +10,7 @@ use super::job::Job;
 use super::parallel::{Observer, process_all};
 use super::pass::{self, FileSet};
 use super::{archives, commit, program, source_file, together, zip};
-use crate::plain::ProgramFile;
+use crate::program::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, Role, choose};

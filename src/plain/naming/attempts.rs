@@ -15,8 +15,8 @@ use super::relative::{self, RelativeImports};
 use super::second_names::SecondNames;
 use crate::plain::conversion::{Conversion, Conversions};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::sys_path::host_folder;
-use crate::plain::program::{Analysis, LoadId, ModuleId, Program};
+use crate::program::sys_path::host_folder;
+use crate::program::{Analysis, LoadId, ModuleId, Program};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {

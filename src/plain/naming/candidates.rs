@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::plain::dotted_name::DottedName;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::path_finder::find_mismatch;
-use crate::plain::program::{FileKind, Module, Program};
+use crate::program::dotted_name::DottedName;
+use crate::program::path_finder::find_mismatch;
+use crate::program::{FileKind, Module, Program};
 use crate::project::tree::INIT;
 
 /// The folders that can spell the name of `target`, or else the reason for which its own cannot.

@@ -9,11 +9,11 @@ use super::names::ModuleNames;
 use super::second_names::runs_twice;
 use super::taken::Taken;
 use crate::plain::conversion::{Conversion, Conversions, folder_users};
-use crate::plain::dotted_name::stem;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::path_finder;
-use crate::plain::program::sys_path::{Cause, Claim, LIBRARY, Rank};
-use crate::plain::program::{Analysis, Processes};
+use crate::program::dotted_name::stem;
+use crate::program::path_finder;
+use crate::program::sys_path::{Cause, Claim, LIBRARY, Rank};
+use crate::program::{Analysis, Processes};
 
 pub struct Clashes<'a, 'p> {
     analysis: &'a Analysis<'p>,

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use super::second_names::SecondNames;
 use super::taken::{Taken, TakenNames};
 use crate::plain::conversion::Conversions;
-use crate::plain::dotted_name::{DottedName, bare_name};
-use crate::plain::program::sys_path::{Cause, Claim, Claims, PathEntry, Rank, SysPath};
-use crate::plain::program::{Analysis, Load, Module, ModuleId, Processes, Program};
+use crate::program::dotted_name::{DottedName, bare_name};
+use crate::program::sys_path::{Cause, Claim, Claims, PathEntry, Rank, SysPath};
+use crate::program::{Analysis, Load, Module, ModuleId, Processes, Program};
 
 pub struct ModuleNames<'p> {
     pub sys_path: Arc<SysPath<'p>>,

@@ -2,7 +2,7 @@
 
 use super::second_names::SecondNames;
 use crate::plain::conversion::Conversions;
-use crate::plain::program::{Load, ModuleId, Program};
+use crate::program::{Load, ModuleId, Program};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RelativeImports {

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use crate::plain::conversion::Conversion;
-use crate::plain::dotted_name::{bare_name, stem};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::sys_path::Cause;
-use crate::plain::program::{Analysis, Load, Module, ModuleId, Occurrences, Processes, Program};
+use crate::program::dotted_name::{bare_name, stem};
+use crate::program::sys_path::Cause;
+use crate::program::{Analysis, Load, Module, ModuleId, Occurrences, Processes, Program};
 
 /// The obstacle to an import of `module`, to which `cause` gives another name.
 pub(super) fn runs_twice(analysis: &Analysis, module: ModuleId, cause: Cause) -> Obstacle {

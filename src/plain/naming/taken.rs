@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::plain::code::{Import, PathOrder};
-use crate::plain::path_finder::{Holding, holding, names_in};
-use crate::plain::program::sys_path::{Cause, Claim, Claims, LIBRARY, Rank, SysPath};
-use crate::plain::program::{Analysis, Link, ModuleId, Processes, RunKind};
+use crate::program::code::{Import, PathOrder};
+use crate::program::path_finder::{Holding, holding, names_in};
+use crate::program::sys_path::{Cause, Claim, Claims, LIBRARY, Rank, SysPath};
+use crate::program::{Analysis, Link, ModuleId, Processes, RunKind};
 use crate::resolve::{Resolver, stdlib};
 
 /// From where an import takes its name. One import can be of several kinds.

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::format::path_line::PathLine;
 use crate::plain::conversion::{Conversion, Conversions, folder_users};
 use crate::plain::naming::ModuleNames;
-use crate::plain::program::{ModuleId, Processes, Program};
+use crate::program::{ModuleId, Processes, Program};
 use crate::project::tree::path;
 
 pub struct PathLines<'p> {

@@ -5,9 +5,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::plain::code::Position;
 use crate::plain::conversion::Conversion;
-use crate::plain::program::{Analysis, Link, Load, ModuleId, Program};
+use crate::program::code::Position;
+use crate::program::{Analysis, Link, Load, ModuleId, Program};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum PathNeed {

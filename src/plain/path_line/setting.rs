@@ -2,8 +2,8 @@
 //! and its own changes to `sys.path`, which come first.
 
 use crate::format::path_line::Spellings;
-use crate::plain::code::{Import, Position};
-use crate::plain::program::{ModuleId, Program};
+use crate::program::code::{Import, Position};
+use crate::program::{ModuleId, Program};
 
 #[derive(Clone)]
 pub struct LineSetting {

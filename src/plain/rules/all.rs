@@ -8,11 +8,11 @@ use super::new_packages::{Hazard, NewPackages};
 use super::package_attributes;
 use super::references::References;
 use crate::plain::conversion::{Conversion, Conversions};
-use crate::plain::dotted_name::bare_name;
 use crate::plain::naming::{ModuleNames, SecondNames};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::sys_path::Cause;
-use crate::plain::program::{Analysis, Load, LoadId, ModuleId, Program};
+use crate::program::dotted_name::bare_name;
+use crate::program::sys_path::Cause;
+use crate::program::{Analysis, Load, LoadId, ModuleId, Program};
 
 pub struct Rules<'a, 'p> {
     analysis: &'a Analysis<'p>,

@@ -5,14 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::plain::code::{Import, Timing};
 use crate::plain::conversion::{Conversion, Route};
-use crate::plain::dotted_name::bare_name;
 use crate::plain::naming::SecondNames;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{
-    Analysis, Link, Load, ModuleId, Occurrences, Program, RunKind, may_mean,
-};
+use crate::program::code::{Import, Timing};
+use crate::program::dotted_name::bare_name;
+use crate::program::{Analysis, Link, Load, ModuleId, Occurrences, Program, RunKind, may_mean};
 use crate::project::Memo;
 use crate::resolve::stdlib;
 

@@ -5,13 +5,13 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::plain::code::{Import, Timing};
 use crate::plain::conversion::Conversion;
-use crate::plain::dotted_name::bare_name;
 use crate::plain::naming::{ModuleNames, SecondNames};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::sys_path::{Cause, LIBRARY, Rank};
-use crate::plain::program::{
+use crate::program::code::{Import, Timing};
+use crate::program::dotted_name::bare_name;
+use crate::program::sys_path::{Cause, LIBRARY, Rank};
+use crate::program::{
     Analysis, Link, Load, LoadId, ModuleId, Occurrences, Processes, Program, RunKind, Value,
 };
 use crate::source::find::{Bound, Guard};

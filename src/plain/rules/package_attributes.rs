@@ -4,9 +4,9 @@
 //! `from pkg.X import v` overwrites the number with the module, which a load does not.
 
 use crate::plain::conversion::{Conversion, Route};
-use crate::plain::dotted_name::stem;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{Analysis, Hiding, ModuleId};
+use crate::program::dotted_name::stem;
+use crate::program::{Analysis, Hiding, ModuleId};
 
 pub fn obstacles(analysis: &Analysis, conversion: &Conversion) -> Vec<Obstacle> {
     let packages = conversion.target.packages.iter();

@@ -3,12 +3,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::plain::code::Timing;
 use crate::plain::conversion::{Conversion, Route, attribute_or_file};
-use crate::plain::dotted_name::bare_name;
 use crate::plain::obstacle::Obstacle;
-use crate::plain::path_finder::{Holding, holding};
-use crate::plain::program::{Analysis, ModuleId, Occurrences, Program, RunKind, Value};
+use crate::program::code::Timing;
+use crate::program::dotted_name::bare_name;
+use crate::program::path_finder::{Holding, holding};
+use crate::program::{Analysis, ModuleId, Occurrences, Program, RunKind, Value};
 use crate::source::find::OrdinaryImport;
 
 pub struct References<'a, 'p> {

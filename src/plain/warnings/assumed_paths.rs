@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::plain::conversion::Conversion;
-use crate::plain::program::Program;
+use crate::program::Program;
 use crate::project::tree::INIT;
 use crate::report::{Code, Diagnostic, Problem};
 

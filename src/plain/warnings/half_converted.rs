@@ -4,9 +4,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::plain::decide::Converted;
-use crate::plain::dotted_name::bare_name;
 use crate::plain::path_line::PathNeed;
-use crate::plain::program::{ModuleId, Occurrences, Program};
+use crate::program::dotted_name::bare_name;
+use crate::program::{ModuleId, Occurrences, Program};
 
 /// A load or a FooFinder import outside the run, which upsets an ordinary import that the run writes.
 pub struct LeftBehind {

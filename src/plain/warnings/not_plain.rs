@@ -4,7 +4,7 @@
 use crate::plain::conversion::Force;
 use crate::plain::decide::{Converted, decide};
 use crate::plain::obstacle::Obstacle;
-use crate::plain::program::{Analysis, Load, LoadId, Program};
+use crate::program::{Analysis, Load, LoadId, Program};
 use crate::report::{Code, Problem, Weight};
 
 pub struct NotPlain<'a, 'p> {

@@ -7,10 +7,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use crate::plain::code::Timing;
 use crate::plain::conversion::Conversion;
 use crate::plain::decide::Converted;
-use crate::plain::program::{Analysis, ModuleId, Program};
+use crate::program::code::Timing;
+use crate::program::{Analysis, ModuleId, Program};
 use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::stdlib;
 

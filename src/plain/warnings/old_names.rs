@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::plain::code::NameUse;
 use crate::plain::decide::Converted;
-use crate::plain::dotted_name::bare_name;
-use crate::plain::program::{ModuleId, Program};
+use crate::program::code::NameUse;
+use crate::program::dotted_name::bare_name;
+use crate::program::{ModuleId, Program};
 use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::stdlib;
 

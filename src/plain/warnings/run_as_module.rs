@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::plain::decide::Converted;
 use crate::plain::path_line::PathNeed;
-use crate::plain::program::{ModuleId, Program};
+use crate::program::{ModuleId, Program};
 use crate::report::{Code, Diagnostic, Problem};
 
 /// `python -m` is no advice: it would take the script's own folder off `sys.path`.

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::format::PlainImport;
-use crate::plain::dotted_name::{DottedName, Takes, bare_name, stem};
-use crate::plain::path_finder::find_mismatch;
+use crate::program::dotted_name::{DottedName, Takes, bare_name, stem};
+use crate::program::path_finder::find_mismatch;
 use crate::project::CodeSettings;
 use crate::project::layout::Layout;
 use crate::project::tree::Tree;

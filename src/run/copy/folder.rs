@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::scope::CopyScope;
 use super::{left_out, links};
-use crate::plain::ProgramFile;
+use crate::program::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::tree::Type;

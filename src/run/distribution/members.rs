@@ -11,7 +11,7 @@ use super::scope::DistributionScope;
 use super::settings::InnerSettings;
 use super::shown_paths::{BuiltFrom, ShownPaths};
 use crate::archive::{Member, Repack, Spool};
-use crate::plain::ProgramFile;
+use crate::program::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Direction;
 use crate::project::tree::Tree;

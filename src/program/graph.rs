@@ -7,7 +7,7 @@ use super::components::strongly_connected;
 use super::model::Program;
 use super::module::{Link, ModuleId, Value};
 use super::namespace::{Hiding, Namespaces};
-use crate::plain::code::{Import, Timing};
+use crate::program::code::{Import, Timing};
 use crate::source::find::OrdinaryImport;
 
 pub struct Graph {

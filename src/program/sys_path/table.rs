@@ -7,10 +7,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::claims::{Claim, Claims};
-use crate::plain::code::PathOrder;
-use crate::plain::path_finder::{Holding, holding, names_in};
-use crate::plain::program::module::Module;
-use crate::plain::program::processes::Processes;
+use crate::program::code::PathOrder;
+use crate::program::module::Module;
+use crate::program::path_finder::{Holding, holding, names_in};
+use crate::program::processes::Processes;
 use crate::project::layout::FolderKind;
 use crate::resolve::Resolver;
 

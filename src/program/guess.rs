@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::plain::code::{Import, ModuleCode};
+use crate::program::code::{Import, ModuleCode};
 use crate::project::tree::INIT;
 use crate::resolve::Resolver;
 use crate::source::find::Bound;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::module::{FileKind, Module};
 use crate::archive::{Archive, Zip};
-use crate::plain::code::{Import, ModuleCode, Reader, SearchResult, Source};
-use crate::plain::dotted_name::bare_name;
+use crate::program::code::{Import, ModuleCode, Reader, SearchResult, Source};
+use crate::program::dotted_name::bare_name;
 use crate::project::tree::{Folder, INIT};
 use crate::report::Code;
 use crate::resolve::{Importer, Match, Resolver};

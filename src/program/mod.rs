@@ -2,7 +2,9 @@
 //! the processes in which it runs.
 
 mod analysis;
+pub mod code;
 mod components;
+pub mod dotted_name;
 mod files;
 mod graph;
 mod guess;
@@ -11,6 +13,7 @@ mod model;
 mod module;
 mod namespace;
 mod packages;
+pub mod path_finder;
 mod processes;
 mod run_order;
 mod starts;

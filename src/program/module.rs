@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::processes::Processes;
-use crate::plain::code::{Import, ModuleCode, Position};
+use crate::program::code::{Import, ModuleCode, Position};
 use crate::project::CodeSettings;
 use crate::project::tree::{Folder, INIT};
 

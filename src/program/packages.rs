@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::module::{FileKind, Module, ModuleId, Outermost};
-use crate::plain::dotted_name::stem;
+use crate::program::dotted_name::stem;
 use crate::project::layout::{FolderKind, Layout, has_identifier_name};
 use crate::project::tree::{Folder, INIT};
 use crate::source::find::Guard;

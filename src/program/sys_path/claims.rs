@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::plain::program::module::{LoadId, ModuleId};
-use crate::plain::program::processes::Processes;
+use crate::program::module::{LoadId, ModuleId};
+use crate::program::processes::Processes;
 
 /// Stands for the folder of a module that is not in the project.
 pub const LIBRARY: &str = "";

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::plain::program::module::{FileKind, Module};
+use crate::program::module::{FileKind, Module};
 use crate::project::layout::FolderKind;
 use crate::project::tree::Folder;
 use crate::resolve::Resolver;

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::components::strongly_connected;
 use super::model::Program;
 use super::module::{ModuleId, Value};
-use crate::plain::code::{All, Import};
+use crate::program::code::{All, Import};
 use crate::source::find::Bound;
 
 /// Up to this many star imports of a module are each followed for every name.
