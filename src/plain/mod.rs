@@ -17,7 +17,7 @@ mod obstacle;
 mod path_line;
 mod rules;
 #[cfg(test)]
-mod testing;
+pub mod testing;
 mod warnings;
 
 pub use decisions::{Decisions, Plain};

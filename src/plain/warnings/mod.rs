@@ -11,7 +11,7 @@ pub use half_converted::{LeftBehind, left_behind};
 pub use not_plain::{NotPlain, forced, not_plain};
 
 use super::decide::Converted;
-use super::program::Analysis;
+use crate::program::Analysis;
 use crate::report::Diagnostic;
 
 /// The warnings about the loads that become ordinary imports.
