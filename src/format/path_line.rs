@@ -5,6 +5,9 @@
 //!     sys.path.insert(1, str(Path(__file__).resolve().parent.parent))
 //! ```
 //!
+//! A notebook may run in any folder of the project, so its line first looks for the target from the
+//! working folder upward.
+//!
 //! Once written it is the user's code, which `plain` reads like any other change of `sys.path`.
 
 use std::path::{Path, PathBuf};
@@ -17,6 +20,8 @@ use crate::syntax::literal;
 /// Stands for `__file__` in a notebook that is kept as a script. Where there is no `__file__`, any
 /// relative name resolves to a file in the working folder.
 const FILE_OR_WORKING_FOLDER: &str = r#"globals().get("__file__", "notebook")"#;
+/// In a notebook's line, the variable for the folder that it has found.
+pub const NOTEBOOK_VARIABLE: &str = "_import_folder";
 /// A longer path down gets one string for each folder, so that it can be broken into lines.
 const MAX_PATH_LEN: usize = 60;
 
@@ -28,6 +33,15 @@ pub struct PathLine {
     pub below: Vec<u8>,
     /// The folder is appended, so that it hides no other module.
     pub goes_last: bool,
+    pub landmark: Landmark,
+}
+
+/// What a notebook's line looks for. Both paths start at the top of the project.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub struct Landmark {
+    pub folder: Vec<u8>,
+    /// A target in that folder.
+    pub file: Vec<u8>,
 }
 
 /// How a file finds its own folder.
@@ -69,12 +83,15 @@ impl PathLine {
     pub fn one_line(&self, own: OwnFolder, ascii: bool) -> String {
         let spellings = &Spellings::WITHOUT_IMPORTS;
         let (method, index) = self.method();
-        let folder = self.operands(own, spellings, ascii).join(" / ");
+        let mut folder = self.operands(own, spellings, ascii).join(" / ");
+        if let Some(search) = self.search(own, spellings, ascii) {
+            folder = format!("next(({}), {folder})", search.join(" "));
+        }
         format!("{}.path.{method}({index}{}({folder}))", spellings.sys, spellings.str)
     }
 
-    /// The lines of the `if` statement as black breaks them, without their `indent`. `step` is one
-    /// more level of indentation.
+    /// The lines of the statement as black breaks them, without their `indent`. `step` is one more
+    /// level of indentation.
     pub fn block(
         &self,
         own: OwnFolder,
@@ -83,14 +100,66 @@ impl PathLine {
         indent: &str,
         step: &str,
     ) -> Vec<String> {
-        let Spellings { sys, str, .. } = spellings;
-        let (operands, (method, index)) = (self.operands(own, spellings, ascii), self.method());
+        let operands = self.operands(own, spellings, ascii);
+        let Some(search) = self.search(own, spellings, ascii) else {
+            return self.addition(&operands, spellings, indent, step);
+        };
+        let line = |depth: usize, text: &str| step.repeat(depth) + text;
+        let apart = search.iter().map(|clause| line(3, clause));
+        let search = first_that_fits(
+            indent,
+            vec![
+                vec![line(2, &format!("({}),", search.join(" ")))],
+                vec![line(2, "("), line(3, &search.join(" ")), line(2, "),")],
+                [line(2, "(")].into_iter().chain(apart).chain([line(2, "),")]).collect(),
+            ],
+        );
+        let addition =
+            self.addition(&[NOTEBOOK_VARIABLE.into()], spellings, &[indent, step].concat(), step);
+        [
+            vec![line(0, "try:"), line(1, &format!("{NOTEBOOK_VARIABLE} = next("))],
+            search,
+            vec![line(2, &(operands.join(" / ") + ",")), line(1, ")")],
+            addition.iter().map(|it| line(1, it)).collect(),
+            vec![line(0, "except OSError:"), line(1, "pass")],
+        ]
+        .concat()
+    }
+
+    /// For a notebook, the clauses of a generator of each folder that holds the target, nearest first.
+    fn search(&self, own: OwnFolder, spellings: &Spellings, ascii: bool) -> Option<[String; 3]> {
+        let path = spellings.path;
+        let upward = match own {
+            OwnFolder::OfFile => return None,
+            OwnFolder::Working => format!("({path}.cwd(), *{path}.cwd().parents)"),
+            OwnFolder::OfFileOrWorking => {
+                format!("{path}({FILE_OR_WORKING_FOLDER}).resolve().parents")
+            }
+        };
+        let below_top = |path: &[u8]| match path {
+            [] => "top".into(),
+            _ => format!("top / {}", literal::write(path, ascii)),
+        };
+        let Landmark { folder, file } = &self.landmark;
+        Some([
+            below_top(folder),
+            format!("for top in {upward}"),
+            format!("if ({}).exists()", below_top(file)),
+        ])
+    }
+
+    /// The `if` statement that adds the folder whose expression has these `operands`.
+    fn addition(
+        &self,
+        operands: &[String],
+        spellings: &Spellings,
+        indent: &str,
+        step: &str,
+    ) -> Vec<String> {
+        let (Spellings { sys, str, .. }, (method, index)) = (spellings, self.method());
         let folder = format!("{str}({})", operands.join(" / "));
         let line = |depth: usize, text: &str| step.repeat(depth) + text;
-        let fits = |lines: &Vec<String>| lines.iter().all(|it| indent.len() + it.width() <= WIDTH);
-        let first_that_fits = |mut layouts: Vec<Vec<String>>| {
-            layouts.swap_remove(layouts.iter().position(fits).unwrap_or(layouts.len() - 1))
-        };
+        let first_that_fits = |layouts| first_that_fits(indent, layouts);
         // The folder's expression on lines of its own.
         let alone = |depth: usize, end: &str| {
             let (open, close) = (line(depth, &format!("{str}(")), line(depth, &format!("){end}")));
@@ -145,12 +214,19 @@ impl PathLine {
     }
 }
 
+/// The first layout whose lines all fit, or else the last.
+fn first_that_fits(indent: &str, mut layouts: Vec<Vec<String>>) -> Vec<String> {
+    let fits = |lines: &Vec<String>| lines.iter().all(|it| indent.len() + it.width() <= WIDTH);
+    layouts.swap_remove(layouts.iter().position(fits).unwrap_or(layouts.len() - 1))
+}
+
 #[test]
 fn a_long_path_down_is_broken_into_lines_that_fit() {
     let spellings = Spellings { sys: "sys", path: "Path", str: "str" };
     for count in 0..30 {
         let below = vec!["folder"; count].join("/").into();
-        let line = PathLine { height: 1, below, goes_last: false };
+        let landmark = Landmark { folder: Vec::new(), file: Vec::new() };
+        let line = PathLine { height: 1, below, goes_last: false, landmark };
         let block = line.block(OwnFolder::OfFile, &spellings, false, "", "    ");
         assert!(block.iter().all(|line| line.len() <= WIDTH), "{block:#?}");
         assert_eq!(block.len() == 2, count <= 2, "{block:#?}");

@@ -129,16 +129,6 @@ impl<'p> Conversion<'p> {
         let absolute =
             || self.name().absolute_import(self.takes(), &self.load.search.name.request.name);
         let import = relative.unwrap_or_else(absolute);
-        let changes_folder = self.importer.code.changes_folder_at;
-        if self.needs_folder()
-            && !self.importer.declares(self.folder)
-            && changes_folder.is_some_and(|at| at <= self.load.import.at)
-        {
-            return Err(Obstacle::new(
-                "the notebook may have changed its working folder, from which a path line starts",
-                "move the import above that change",
-            ));
-        }
         match &import.from {
             Some(from) if !self.importer.is_unicode && !from.is_ascii() => Err(Obstacle::new(
                 "the file's encoding may not be able to spell the module's name",

@@ -15,6 +15,7 @@ use crate::program::code::Position;
 use crate::program::{Analysis, Load, Module, ModuleId, Program, ProgramFile};
 use crate::report::{Diagnostic, Problem};
 use crate::resolve::Resolver;
+use crate::source::find::Name;
 
 #[derive(Default)]
 pub struct Decisions {
@@ -50,11 +51,8 @@ pub struct Plain {
 
 impl Decisions {
     /// `files` are all the Python files of the project, whether this run takes them or not.
-    pub fn new(resolver: &Resolver, mut files: Vec<ProgramFile>) -> Self {
-        // Of two entries for one file, that of the run stays.
-        files.sort_by(|a, b| a.path.cmp(&b.path).then(b.is_in_run.cmp(&a.is_in_run)));
-        files.dedup_by(|later, earlier| later.path == earlier.path);
-        let program = &Program::new(resolver, &files);
+    pub fn new(resolver: &Resolver, files: Vec<ProgramFile>) -> Self {
+        let program = &Program::new(resolver, files);
         let analysis = &Analysis::of(program);
         let (loads, decided) = (&analysis.loads, decide(analysis, Force::AsSet));
         let converted = Vec::from_iter(decided.iter().flatten());
@@ -92,6 +90,13 @@ impl Decisions {
         }
     }
 
+    /// The ordinary import for one name in a cell of a file. If the name stays a load, the warning
+    /// that says why, unless that stands at another import.
+    pub fn of(&self, file: &Path, cell: usize, name: &Name) -> Result<&Plain, Option<Problem>> {
+        self.get(file, Position { unit: cell, offset: name.span.start }, &name.request)
+            .map_err(Some)
+    }
+
     /// The ordinary import for one name of a file, or the warning that says why it stays a load.
     pub fn get(&self, file: &Path, key: Position, request: &Request) -> Result<&Plain, Problem> {
         match self.by_file.get(file).and_then(|file| file.by_name.get(&key)) {
@@ -114,9 +119,12 @@ impl FileDecisions {
         let name = &converted.conversion.load.search.name.request.name;
         let mut path_line = None;
         if let Some(line) = &converted.path_line {
-            let first = self.lines.iter().find(|(known, _)| known == line).map(|(_, unit)| *unit);
-            self.lines.extend(first.is_none().then(|| (line.clone(), unit)));
-            path_line = first.is_none_or(|first| first == unit).then(|| line.clone());
+            let is_same =
+                |(known, _): &&(PathLine, _)| known.landmark.folder == line.landmark.folder;
+            let first = self.lines.iter().find(is_same).cloned();
+            let (line, first) =
+                first.unwrap_or_else(|| self.lines.push_mut((line.clone(), unit)).clone());
+            path_line = (first == unit).then_some(line);
         }
         Plain {
             import: converted.import.clone(),

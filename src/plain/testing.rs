@@ -1,13 +1,9 @@
 //! Decides for a small program in memory, for the unit tests of the rules.
 
-use std::path::Path;
-
 use super::conversion::Force;
 use super::decide::{Converted, decide};
-use crate::program::{Analysis, Program, ProgramFile};
-use crate::project::tree::memory::{self, Rooted};
-use crate::resolve::Resolver;
-use crate::source::decode::Format;
+use crate::program::testing::with_files;
+use crate::program::{Analysis, Program};
 
 /// Checks a table of programs, each with some text that the decision on its last load must hold.
 /// The files count in the order of their paths.
@@ -16,29 +12,19 @@ use crate::source::decode::Format;
 /// decision reads `[from lib import X], with an appended line`, or is the cause for which the load stays.
 pub fn check(cases: &[(&str, &str)]) {
     for (program, expected) in cases {
-        let decision = last_decision(&program.replace("FOO", "from FooFinder"));
+        let decision = last_decision(program);
         assert!(decision.contains(expected), "{program}\ngives: {decision}");
     }
 }
 
 fn last_decision(program: &str) -> String {
-    let mut texts = Vec::from_iter(program.split('|').map(|file| file.split_once(':').unwrap()));
-    texts.iter_mut().for_each(|(name, text)| (*name, *text) = (name.trim(), text.trim()));
-    texts.sort();
-    let tree =
-        memory::tree(&Vec::from_iter(texts.iter().map(|(name, _)| format!("p/{name}"))).join(" "));
-    let (mut scope, settings) = (Rooted::at("/p"), Default::default());
-    scope.0.plain = true;
-    let resolver = Resolver::new(&tree, &scope, &settings);
-    let files = Vec::from_iter(texts.iter().map(|(name, text)| ProgramFile {
-        piped: Some(text.as_bytes()),
-        ..ProgramFile::in_run(Path::new("/p").join(name), Format::Script)
-    }));
-    let program = Program::new(&resolver, &files);
-    match decide(&Analysis::of(&program), Force::AsSet).pop().unwrap() {
-        Ok(converted) => describe(&converted),
-        Err(obstacle) => obstacle.cause,
-    }
+    with_files(program, |resolver, files| {
+        let program = Program::new(resolver, files);
+        match decide(&Analysis::of(&program), Force::AsSet).pop().unwrap() {
+            Ok(converted) => describe(&converted),
+            Err(obstacle) => obstacle.cause,
+        }
+    })
 }
 
 fn describe(Converted { import, path_line, .. }: &Converted) -> String {

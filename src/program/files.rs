@@ -104,7 +104,7 @@ fn read(
     let mut units = Vec::from_iter(scanned.into_iter().map(Result::unwrap_or_default));
     settle_module_uses(&mut units);
 
-    let mut reader = Reader::new(path, document.is_notebook);
+    let mut reader = Reader::new(path);
     let mut bindings = BindingsReader::new(&bare_name(path), path.ends_with(INIT));
     let mut has_errors = false;
     for (number, (unit, Scanned { found, .. })) in document.units.iter().zip(&units).enumerate() {

@@ -65,8 +65,12 @@ impl Index<ModuleId> for Program<'_> {
 }
 
 impl<'p> Program<'p> {
-    /// `files` are sorted by path, and each is there once.
-    pub fn new(resolver: &'p Resolver<'p>, files: &[ProgramFile]) -> Self {
+    /// `files` are all the Python files of the project, whether the run takes them or not.
+    pub fn new(resolver: &'p Resolver<'p>, mut files: Vec<ProgramFile>) -> Self {
+        // Of two entries for one file, that of the run stays.
+        files.sort_by(|a, b| a.path.cmp(&b.path).then(b.is_in_run.cmp(&a.is_in_run)));
+        files.dedup_by(|later, earlier| later.path == earlier.path);
+        let files = &files;
         let (mut linker, mut modules) = (Linker::new(resolver, files), Vec::new());
         // Links decide the processes, and within a process an import can find more to link to.
         loop {

@@ -258,10 +258,18 @@ fn a_name_is_found_through_few_star_imports_and_through_many() {
                 "a/__init__.py: {stars} | {members} a/b.py: {text} | a/X.py: | z.py: FOO import X"
             )
         };
-        crate::plain::testing::check(&[
-            (&program("X = 1"), "has its own `X`"),
-            (&program("X = 1\n__all__ = []"), "[from a import X]"),
-            (&program("from os import *"), "may bind any name"),
-        ]);
+        for (text, expected) in [
+            ("X = 1", Some(Hiding::Own)),
+            ("X = 1\n__all__ = []", None),
+            ("from os import *", Some(Hiding::Computed)),
+        ] {
+            super::testing::with_files(&program(text), |resolver, files| {
+                let program = &Program::new(resolver, files);
+                let id = |file: &str| program.id_of(file.as_ref());
+                let package = id("/p/a/__init__.py").unwrap();
+                let hiding = Namespaces::new(program).hiding(package, "X", id("/p/a/X.py"));
+                assert!(hiding == expected, "{count} {text}");
+            });
+        }
     }
 }

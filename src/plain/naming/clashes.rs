@@ -129,7 +129,8 @@ impl<'a, 'p> Clashes<'a, 'p> {
         let first_load = importer.code.imports.iter().find(|import| import.search().is_some());
         let mut changes = importer.code.path_changes.iter().peekable();
         let follows_changes = changes.peek().is_some()
-            && changes.all(|change| first_load.is_some_and(|first| change.precedes(first.at)));
+            && changes
+                .all(|(_, end)| first_load.zip(*end).is_some_and(|(first, end)| end <= first.at));
         for (name, taken, claim) in imports {
             let Some(Cause::Import(user)) = claim.cause else { continue };
             let is_safe = user == load.importer && follows_changes && *taken == Taken::Appended;

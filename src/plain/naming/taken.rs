@@ -49,7 +49,7 @@ impl<'p> TakenNames<'p> {
         let mut appends_unknown = Processes::default();
         for module in &program.modules {
             let mut changes = module.code.path_changes.iter();
-            if changes.any(|it| it.order == PathOrder::Last && it.folder.is_none()) {
+            if changes.any(|(it, _)| it.order == PathOrder::Last && it.folder.is_none()) {
                 appends_unknown.add(&module.processes);
             }
         }

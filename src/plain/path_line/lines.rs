@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::format::path_line::PathLine;
+use crate::format::path_line::{Landmark, PathLine};
 use crate::plain::conversion::{Conversion, Conversions, folder_users};
 use crate::plain::naming::ModuleNames;
 use crate::program::{ModuleId, Processes, Program};
@@ -41,8 +41,19 @@ impl<'p> PathLines<'p> {
         let (own, folder) = (&conversion.importer.folder.path, conversion.folder);
         let above = own.ancestors().enumerate().find(|(_, it)| folder.starts_with(it));
         let (height, turn) = above.unwrap_or((0, folder));
-        let below = if turn == folder { Vec::new() } else { path::relative(folder, turn) };
-        PathLine { height, below, goes_last: self.goes_last(conversion) }
+        let way =
+            |to: &Path, from: &Path| if to == from { Vec::new() } else { path::relative(to, from) };
+        let root = &conversion.importer.settings.import_root;
+        let top = if turn.starts_with(root) { root } else { turn };
+        let is_in_zip = conversion.target.kind == crate::program::FileKind::ZipMember;
+        let file = if is_in_zip { folder } else { &conversion.target.path };
+        let landmark = Landmark { folder: way(folder, top), file: way(file, top) };
+        PathLine {
+            height,
+            below: way(folder, turn),
+            goes_last: self.goes_last(conversion),
+            landmark,
+        }
     }
 
     fn goes_last(&self, conversion: &Conversion) -> bool {

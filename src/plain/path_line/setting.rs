@@ -55,7 +55,7 @@ impl LineSetting {
         star_importers: &[ModuleId],
     ) -> Self {
         let code = &program[file].code;
-        let changes = code.path_changes.iter().filter_map(|change| change.done_at);
+        let changes = code.path_changes.iter().filter_map(|(_, end)| *end);
         let own_change = changes.filter(|end| end.unit == first.unit && *end <= first).max();
         // The line stands above any star import that it can, which might bind `Path` to something else.
         let start = own_change.unwrap_or(Position { offset: 0, ..first });

@@ -114,7 +114,7 @@ impl Import {
 }
 
 /// The module that `import_module("a")`, `__import__("a")` or `sys.modules["a"]` asks for.
-pub(super) fn of_expression(text: &str, expression: &Expr) -> Option<OrdinaryImport> {
+pub fn of_expression(text: &str, expression: &Expr) -> Option<OrdinaryImport> {
     let argument = match expression {
         Expr::Call(it) if matches!(last_name(&it.func)?, "import_module" | "__import__") => {
             it.args.first()?

@@ -7,13 +7,16 @@ mod import;
 mod module_code;
 mod name_uses;
 mod path_changes;
+mod paths;
 mod reader;
-mod working_folder;
 
-pub use import::{Import, LAZY_MODULES, Position, SearchRequest, SearchResult, Source};
+pub use import::{
+    Import, LAZY_MODULES, Position, SearchRequest, SearchResult, Source, of_expression,
+};
 pub use module_code::{All, ModuleCode};
 pub use name_uses::NameUse;
-pub use path_changes::PathOrder;
+pub use path_changes::{ChangeKind, PathChange, PathOrder};
+pub use paths::{PathReader, f_string_parts};
 pub use reader::Reader;
 
 pub use crate::source::find::Timing;

@@ -15,7 +15,8 @@ use crate::text::Place;
 pub struct ModuleCode {
     /// In the order of the text. An import that repeats an earlier one is left out.
     pub imports: Vec<Import>,
-    pub path_changes: Vec<PathChange>,
+    /// Each with the end of the top-level statement that holds it, unless it stands in a function.
+    pub path_changes: Vec<(PathChange, Option<Position>)>,
     pub all: All,
     /// Each variable that it mentions, as `a`, and each attribute with its owner, as `a.b`. Sorted.
     pub(super) words: Vec<Box<str>>,
@@ -26,8 +27,6 @@ pub struct ModuleCode {
     pub has_main_guard: bool,
     /// Its top level has a loop, or a call as a statement.
     pub has_top_level_action: bool,
-    /// In a notebook, the first spot at which it may change the working folder.
-    pub changes_folder_at: Option<Position>,
     /// Some statement is of a kind that may do more than define things and import.
     pub does_more_than_define: bool,
     /// Importing it may reach a `raise`, an `assert` or an `exit()`, or it is no valid Python.
@@ -95,13 +94,10 @@ impl ModuleCode {
     /// Whether a line of its own has surely put `folder` on `sys.path` when the statement `at` a
     /// position runs.
     pub fn has_path_line(&self, folder: &Path, at: Position) -> bool {
-        for change in self.path_changes.iter().rev().filter(|change| change.precedes(at)) {
-            let adds_folder = change.folder.as_deref() == Some(folder);
+        let before = self.path_changes.iter().filter(|(_, end)| end.is_some_and(|end| end <= at));
+        for (change, _) in before.rev() {
             match change.kind {
-                ChangeKind::PathLine if adds_folder => return true,
-                ChangeKind::FromFile if adds_folder && self.path_changes.len() == 1 => {
-                    return !self.names_path_elsewhere();
-                }
+                ChangeKind::PathLine if change.folder.as_deref() == Some(folder) => return true,
                 ChangeKind::Other => return false,
                 _ => {}
             }

@@ -7,11 +7,12 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 use rustpython_parser::ast::{Expr, Ranged, Stmt};
 
+use super::definitions;
 use super::import::{self, Import, LAZY_MODULES, Position, SearchRequest, SearchResult, Source};
 use super::module_code::{All, ModuleCode};
 use super::name_uses::{self, NameUse};
-use super::path_changes::{ChangeKind, PathChange, PathReader};
-use super::{definitions, working_folder};
+use super::path_changes::{ChangeKind, PathChange};
+use super::paths::PathReader;
 use crate::format::HOOK;
 use crate::report::Problem;
 use crate::source::decode::Unit;
@@ -62,8 +63,8 @@ pub struct Reader<'r> {
 }
 
 impl<'r> Reader<'r> {
-    pub fn new(file: &'r Path, is_notebook: bool) -> Self {
-        let paths = PathReader::new(file, is_notebook);
+    pub fn new(file: &'r Path) -> Self {
+        let paths = PathReader::new(file);
         let (code, bodies, functions, words, seen_imports, hasher) = Default::default();
         Self { paths, code, bodies, functions, words, seen_imports, hasher, cell: 0 }
     }
@@ -79,11 +80,6 @@ impl<'r> Reader<'r> {
     ) -> Result<(), Problem> {
         self.cell = number;
         self.code.has_shebang |= number == 0 && unit.text.starts_with("#!");
-        if self.paths.is_notebook
-            && let Some(offset) = working_folder::first_change(&unit.text)
-        {
-            self.code.changes_folder_at.get_or_insert(Position { unit: number, offset });
-        }
         let outline = &Outline::new(&unit.text, unit.dialect())?;
         let (places, name_uses) = (PlaceFinder::new(&unit.text), Vec::new());
         let mut text = Text {
@@ -146,7 +142,7 @@ impl<'r> Reader<'r> {
             }
             return;
         }
-        if let Some(change) = self.paths.read_change(source, statement) {
+        if let Some(change) = PathChange::read(&self.paths, source, statement) {
             text.path_change_end = statement.end().into();
             return self.add_path_change(text, change, block);
         }
@@ -197,15 +193,13 @@ impl<'r> Reader<'r> {
         if !block.is_unconditional && change.kind != ChangeKind::Other {
             change.kind = ChangeKind::Addition;
         }
-        if block.is_global() {
-            change.done_at = Some(Position { unit: self.cell, offset: text.top_statement_end });
-        }
+        let end = Position { unit: self.cell, offset: text.top_statement_end };
         // A path line must not turn a module into a script.
         if change.kind != ChangeKind::PathLine {
             self.code.does_more_than_define = true;
             self.code.has_top_level_action |= is_at_top(block);
         }
-        self.code.path_changes.push(change);
+        self.code.path_changes.push((change, block.is_global().then_some(end)));
     }
 
     fn read_kind(&mut self, source: &str, statement: &Stmt, at: Position, block: Block) {
@@ -329,7 +323,7 @@ mod tests {
 
     fn read(text: &str) -> ModuleCode {
         let document = Document::decode(text.as_bytes(), Format::Script, "").unwrap();
-        let mut reader = Reader::new(Path::new("/a.py"), false);
+        let mut reader = Reader::new(Path::new("/a.py"));
         let unit = &document.units[0];
         reader
             .read_unit(

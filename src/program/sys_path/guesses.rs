@@ -65,7 +65,8 @@ impl<'a> FolderGuesses<'a> {
                 }
             }
         }
-        let added = module.code.path_changes.iter().filter_map(|change| change.folder.as_ref());
+        let added =
+            module.code.path_changes.iter().filter_map(|(change, _)| change.folder.as_ref());
         folders.extend(added.chain(&module.settings.src).map(|folder| sure(tree.folder(folder))));
         folders
     }

@@ -188,7 +188,7 @@ fn entries<'p>(resolver: &Resolver, module: &'p Module) -> Vec<PathEntry<'p>> {
             entries.push(entry(own, Rank::Start, &starts.shared_process));
         }
     }
-    for change in &module.code.path_changes {
+    for (change, _) in &module.code.path_changes {
         let rank = match change.order {
             PathOrder::First => Rank::Inserted,
             PathOrder::Second => Rank::Second,

@@ -14,7 +14,7 @@ use crate::syntax::walk::{
 };
 use crate::syntax::{Dialect, Outline, read_tree};
 
-pub const BUILD_FILES: [&str; 3] = ["pyproject.toml", "setup.cfg", "setup.py"];
+pub const BUILD_FILES: [&str; 4] = ["pyproject.toml", "setup.cfg", "setup.py", "hatch.toml"];
 /// The keys below `[tool]` that name one folder of packages, or a list of such folders.
 const FOLDER_KEYS: [&str; 4] = [
     "setuptools.packages.find.where",
@@ -35,6 +35,8 @@ pub struct Build {
     pub source_folders: Vec<PathBuf>,
     /// The folders whose files are installed under names that their paths do not show.
     pub renamed: Vec<PathBuf>,
+    /// The text of all its build files.
+    pub text: String,
     has_project_table: bool,
     /// The project's name, as its package would spell it.
     name: Option<String>,
@@ -60,6 +62,10 @@ impl Build {
                 // Settings that cannot be read may rename anything.
                 build.renamed.push(project.path.clone());
             }
+        }
+        for name in BUILD_FILES.into_iter().filter(|name| project.get(name).is_some()) {
+            let bytes = tree.read_source(&project.join(name)).unwrap_or_default();
+            build.text.extend([&String::from_utf8_lossy(&bytes), "\n"]);
         }
         let (src, has_src) = (project.join("src"), project.leads_to("src", Type::Folder).is_some());
         if has_src && !build.renamed.contains(&src) && !build.names_package("src".as_ref()) {

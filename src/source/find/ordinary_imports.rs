@@ -2,6 +2,9 @@
 
 use rustpython_parser::ast::{Alias, Stmt};
 
+use super::skip::has_skip_comment;
+use crate::syntax::Outline;
+
 /// One imported name.
 pub enum OrdinaryImport {
     /// `import a.b`. Without `as`, the variable is bound to `a`.
@@ -32,6 +35,11 @@ impl OrdinaryImport {
         imports
     }
 
+    /// Whether the statement `at` an offset has a skip comment.
+    pub fn is_skipped(outline: &Outline, at: usize) -> bool {
+        outline.line_at(at).is_some_and(|line| has_skip_comment(outline, line))
+    }
+
     /// The steps of the dotted name, with the name after `import` if it has one.
     pub fn steps(&self) -> Vec<&str> {
         let (dotted, name) = match self {
@@ -39,6 +47,11 @@ impl OrdinaryImport {
             Self::From { dotted, name, .. } => (dotted, Some(&**name)),
         };
         dotted.split('.').chain(name).filter(|step| !matches!(*step, "" | "*")).collect()
+    }
+
+    /// Whether the last of its steps is a name after `import`, which may be an attribute.
+    pub fn takes_name(&self) -> bool {
+        matches!(self, Self::From { name, .. } if &**name != "*")
     }
 
     /// The number of dots in a relative import, and 0 for any other.
