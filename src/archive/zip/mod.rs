@@ -64,16 +64,17 @@ fn member(zip: &ZipArchive<impl Read + Seek>, index: usize) -> ZipResult<Member>
 }
 
 /// `zipimport` knows no encryption, and no compression but deflate before Python 3.15.
-fn why_unreadable(is_encrypted: bool, method: CompressionMethod) -> Option<String> {
-    let method = match method {
-        _ if is_encrypted => return Some("encrypted".into()),
+fn why_unreadable(is_encrypted: bool, method: CompressionMethod) -> Option<&'static str> {
+    Some(match method {
+        _ if is_encrypted => "encrypted",
         CompressionMethod::Stored | CompressionMethod::Deflated => return None,
-        CompressionMethod::BZIP2 => "bzip2",
-        CompressionMethod::LZMA => "LZMA",
-        CompressionMethod::ZSTD => "Zstandard",
-        _ => "a rare method",
-    };
-    Some(format!("compressed with {method}, which zipimport cannot read"))
+        CompressionMethod::BZIP2 => "compressed with bzip2, which zipimport cannot read",
+        CompressionMethod::LZMA => "compressed with LZMA, which zipimport cannot read",
+        CompressionMethod::ZSTD => {
+            "compressed with Zstandard, which foofreeze cannot read, nor zipimport before 3.15"
+        }
+        _ => "compressed with a rare method, which zipimport cannot read",
+    })
 }
 
 fn corrupt(member: &Member, cause: impl Display) -> Problem {

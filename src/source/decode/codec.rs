@@ -1,300 +1,127 @@
-//! A codec: one of Python's encodings other than UTF-8.
-//!
-//! Decoding pairs each distinct byte sequence of a file with a character of its own, so encoding
-//! gives every byte back, even where the encoding has two spellings for one character. A sequence
-//! that encoding_rs does not know gets a rare letter as a stand-in: the syntax is the same, but
-//! a name that holds one cannot be searched for.
+//! A codec: an encoding other than UTF-8 that a script may declare.
+
+use std::borrow::Cow;
 
 use encoding_rs::Encoding;
-use rustc_hash::FxHashMap;
+use oem_cp::code_table::{DECODING_TABLE_CP_MAP, DECODING_TABLE_CP437, ENCODING_TABLE_CP_MAP};
 
 use crate::report::{Code, Problem};
 
-const TABLE: &str = include_str!("codecs.txt");
-/// CJK Extension B: letters, and unchanged by NFKC.
-const STAND_INS: std::ops::RangeInclusive<char> = '\u{20000}'..='\u{2a6d6}';
+/// A label that encoding_rs knows, and the names that only Python has for it, without punctuation.
+const ALIASES: [(&str, &[&str]); 17] = [
+    ("utf-8", &["u8", "utf", "cp65001"]),
+    ("iso-8859-1", &["latin", "8859", "iso8859"]),
+    ("iso-8859-13", &["latin7", "l7"]),
+    ("iso-8859-14", &["latin8", "l8"]),
+    ("iso-8859-15", &["latin9"]),
+    ("iso-8859-16", &["latin10", "l10", "iso885916"]),
+    ("windows-874", &["tis620", "thai"]),
+    ("macintosh", &["macroman"]),
+    ("x-mac-cyrillic", &["maccyrillic"]),
+    ("shift_jis", &["cp932", "932", "mskanji", "shiftjis"]),
+    ("euc-jp", &["eucjp", "ujis"]),
+    ("iso-2022-jp", &["iso2022jp"]),
+    ("gbk", &["cp936", "936", "ms936", "euccn"]),
+    ("big5", &["cp950", "950", "ms950", "big5tw"]),
+    ("big5-hkscs", &["big5hkscs", "hkscs"]),
+    ("euc-kr", &["euckr", "ksc5601", "ksx1001"]),
+    ("windows-949", &["cp949", "949", "ms949", "uhc"]),
+];
 
-/// What a run of letters between two shifts is decoded as.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Runs {
-    AsWords,
-    AsStandIns,
-}
-
-#[derive(Clone)]
-pub struct Codec {
-    name: &'static str,
-    scheme: Scheme,
-    /// ASCII characters that have other bytes, because their own byte means something else.
-    moved: &'static [(char, &'static [u8])],
-}
-
-#[derive(Clone)]
-enum Scheme {
-    /// The characters of bytes 0x80 to 0xff.
-    OneByte(Vec<Option<char>>),
-    /// The function gives the length of the sequence that the bytes start with; 0 for ASCII.
-    ManyBytes(fn(&[u8]) -> usize, Option<&'static Encoding>),
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Codec {
+    Ascii,
+    /// An encoding of the WHATWG standard. Some have more characters than Python's of that name.
+    Web(&'static Encoding),
+    /// A DOS code page, by its number.
+    Dos(u16),
 }
 
 impl Codec {
-    /// Looks a name up as Python does. `None` is UTF-8.
+    /// The codec that an encoding line names. `None` is UTF-8.
     pub fn named(declared: &str) -> Result<Option<Self>, Problem> {
         let lower = declared.to_ascii_lowercase();
-        let words: Vec<&str> = lower.split(['-', '_']).filter(|word| !word.is_empty()).collect();
-        // CPython lets these carry a suffix, as in Emacs's `utf-8-unix`.
-        let key = match words[..] {
+        let words = Vec::from_iter(lower.split(['-', '_', '.']).filter(|word| !word.is_empty()));
+        let codec = match words[..] {
+            // CPython lets these two carry a suffix, as in Emacs's `utf-8-unix`.
             ["utf", "8", ..] => return Ok(None),
-            ["latin", "1", ..] | ["iso", "8859" | "latin", "1", ..] => "latin_1".into(),
-            // These are the code page of whichever Windows runs the file. All agree on ASCII.
-            ["mbcs" | "dbcs" | "ansi" | "oem"] => "ascii".into(),
-            _ => words.join("_"),
+            ["latin", "1", ..] | ["iso", "8859" | "latin", "1", ..] => Self::web("latin1"),
+            // `mbcs` is the code page of whichever Windows runs the file. All agree on ASCII.
+            ["ascii" | "mbcs" | "dbcs" | "ansi" | "oem"] | ["us", "ascii"] => Some(Self::Ascii),
+            _ => Self::spelled(&words),
         };
-        let keys = [key.replace('.', "_"), key];
-        let rows = TABLE.lines().filter(|row| !row.starts_with('#'));
-        let row = rows
-            .map(|row| row.split_once('\t').unwrap_or((row, "")))
-            .find(|(names, _)| names.split(' ').any(|name| keys.iter().any(|key| key == name)));
-        let (names, table) =
-            row.ok_or_else(|| refuse(format!("Python knows no encoding `{declared}`")))?;
-        let name = names.split(' ').next().unwrap_or(names);
-        let many = |len, encoding| Scheme::ManyBytes(len, Some(encoding));
-        let scheme = match name {
-            "utf_8" | "utf_8_sig" => return Ok(None),
-            _ if !table.is_empty() => Scheme::OneByte(
-                table
-                    .split(' ')
-                    .map(|code| char::from_u32(u32::from_str_radix(code, 16).ok()?))
-                    .collect(),
-            ),
-            "big5" | "big5hkscs" | "cp950" => many(pair, encoding_rs::BIG5),
-            "cp949" | "euc_kr" => many(pair, encoding_rs::EUC_KR),
-            "gb18030" | "gb2312" | "gbk" => many(gb18030, encoding_rs::GB18030),
-            "euc_jp" | "euc_jis_2004" | "euc_jisx0213" => many(euc_jp, encoding_rs::EUC_JP),
-            "cp932" | "shift_jis" | "shift_jis_2004" | "shift_jisx0213" => {
-                many(shift_jis, encoding_rs::SHIFT_JIS)
-            }
-            "johab" => Scheme::ManyBytes(pair, None),
-            "hz" => Scheme::ManyBytes(hz, None),
-            "iso2022_kr" => Scheme::ManyBytes(iso2022, None),
-            _ if name.starts_with("iso2022") => {
-                Scheme::ManyBytes(iso2022, Some(encoding_rs::ISO_2022_JP))
-            }
-            _ => {
-                return Err(refuse(format!(
-                    "`{declared}` does not spell ASCII as ASCII, so the file cannot be edited"
-                )));
-            }
-        };
-        let moved: &[(char, &[u8])] = match name {
-            "shift_jis_2004" | "shift_jisx0213" => &[('\\', b"\x81\x5f"), ('~', b"\x81\xb0")],
-            _ => &[],
-        };
-        Ok(Some(Self { name, scheme, moved }))
-    }
-
-    pub fn decode<'a>(&self, bytes: &'a [u8]) -> Result<(String, CharBytes<'a>), Problem> {
-        let (text, spellings) = self.decode_with(bytes, Runs::AsWords)?;
-        // Two words that touch cannot be told from one, and stand-ins always can.
-        if spellings.words.is_empty() || spellings.encode(&text).is_ok_and(|again| again == bytes) {
-            return Ok((text, spellings));
-        }
-        self.decode_with(bytes, Runs::AsStandIns)
-    }
-
-    fn decode_with<'a>(
-        &self,
-        bytes: &'a [u8],
-        runs: Runs,
-    ) -> Result<(String, CharBytes<'a>), Problem> {
-        let (mut words, mut unknown) = (FxHashMap::default(), Vec::new());
-        let mut text = String::with_capacity(bytes.len());
-        let (mut letters, mut spelled) = (FxHashMap::default(), FxHashMap::default());
-        letters.extend(self.moved.iter().map(|&(letter, sequence)| (sequence, letter)));
-        spelled.extend(self.moved.iter().copied());
-        let (mut stand_ins, mut at) = (STAND_INS, 0);
-        while at < bytes.len() {
-            let len = match self.scheme {
-                _ if self.moved.iter().any(|(letter, _)| *letter == char::from(bytes[at])) => 1,
-                Scheme::OneByte(_) => usize::from(!bytes[at].is_ascii()),
-                Scheme::ManyBytes(len, _) => len(&bytes[at..]),
-            };
-            if len == 0 {
-                text.push(char::from(bytes[at]));
-                at += 1;
-                continue;
-            }
-            let invalid = || {
-                refuse(format!("the byte 0x{:02x} is not valid {}", bytes[at], self.name))
-                    .at(at..at + 1)
-            };
-            // No sequence takes in a line end: a broken one must not swallow the next line.
-            let sequence = bytes
-                .get(at..at + len)
-                .filter(|sequence| !sequence.contains(&b'\n'))
-                .ok_or_else(invalid)?;
-            if runs == Runs::AsWords
-                && let Some(word) = self.shifted_word(sequence)
-                && *words.entry(word.clone()).or_insert(sequence) == sequence
-            {
-                text += &word;
-                at += len;
-                continue;
-            }
-            if !letters.contains_key(sequence) {
-                let own = match &self.scheme {
-                    Scheme::OneByte(table) => {
-                        Some(table[usize::from(sequence[0] - 0x80)].ok_or_else(invalid)?)
-                    }
-                    Scheme::ManyBytes(_, encoding) => {
-                        encoding.and_then(|encoding| letter(encoding, sequence))
-                    }
-                };
-                let free = |letter: &char| !letter.is_ascii() && !spelled.contains_key(letter);
-                let letter =
-                    own.filter(free).or_else(|| stand_ins.find(free)).ok_or_else(invalid)?;
-                unknown.extend((own != Some(letter)).then_some(letter));
-                letters.insert(sequence, letter);
-                spelled.insert(letter, sequence);
-            }
-            text.push(letters[sequence]);
-            at += len;
-        }
-        Ok((text, CharBytes { codec: self.clone(), spelled, words, stand_ins: unknown }))
-    }
-
-    /// The letters of a sequence that runs from a shift out of ASCII to the shift back.
-    fn shifted_word(&self, sequence: &[u8]) -> Option<String> {
-        let raised = |inside: &[u8]| inside.iter().map(|byte| byte | 0x80).collect::<Vec<_>>();
-        let (encoding, bytes) = match sequence {
-            [0x0e, inside @ .., 0x0f] | [0x1b, b'$', b')', b'C', 0x0e, inside @ .., 0x0f] => {
-                (encoding_rs::EUC_KR, raised(inside))
-            }
-            [0x1b, ..] => (encoding_rs::ISO_2022_JP, sequence.to_vec()),
-            [b'~', b'{', inside @ .., b'~', b'}'] => (encoding_rs::GBK, raised(inside)),
-            _ => return None,
-        };
-        let word = encoding.decode_without_bom_handling_and_without_replacement(&bytes)?;
-        (!word.is_empty() && !word.contains(|letter: char| letter.is_ascii()))
-            .then(|| word.into_owned())
-    }
-
-    /// The bytes of a character that the file does not hold yet.
-    fn spell(&self, letter: char) -> Option<Vec<u8>> {
-        match &self.scheme {
-            Scheme::OneByte(table) => {
-                Some(vec![0x80 + table.iter().position(|&own| own == Some(letter))? as u8])
-            }
-            Scheme::ManyBytes(_, encoding) => {
-                let text = letter.to_string();
-                let (bytes, _, failed) = encoding.as_ref()?.encode(&text);
-                (!failed).then(|| bytes.into_owned())
+        match codec {
+            Some(Self::Web(encoding)) if encoding == encoding_rs::UTF_8 => Ok(None),
+            Some(codec) => Ok(Some(codec)),
+            None => {
+                let message = format!("foofreeze cannot edit a file in the encoding `{declared}`");
+                Err(Problem::new(Code::Encoding, message)
+                    .help("save the file as UTF-8, and remove its encoding line"))
             }
         }
     }
-}
 
-/// The bytes behind each character of one decoded file.
-pub struct CharBytes<'a> {
-    codec: Codec,
-    spelled: FxHashMap<char, &'a [u8]>,
-    /// In a shifting encoding, each run of letters.
-    words: FxHashMap<String, &'a [u8]>,
-    pub stand_ins: Vec<char>,
-}
+    /// Python ignores how the words of a name are joined.
+    fn spelled(words: &[&str]) -> Option<Self> {
+        let joined = words.concat();
+        match ALIASES.iter().find(|(_, aliases)| aliases.contains(&joined.as_str())) {
+            Some((label, _)) => Self::web(label),
+            None => Self::dos(&joined).or(Self::web(&words.join("-"))).or(Self::web(&joined)),
+        }
+    }
 
-impl CharBytes<'_> {
-    pub fn encode(&self, text: &str) -> Result<Vec<u8>, Problem> {
-        let mut bytes = Vec::with_capacity(text.len());
-        let mut rest = text;
-        while let Some(letter) = rest.chars().next() {
-            let word = match self.words.is_empty() {
-                true => "",
-                false => rest
-                    .split(|letter: char| letter.is_ascii() || self.stand_ins.contains(&letter))
-                    .next()
-                    .unwrap_or(rest),
-            };
-            if let Some(sequence) = self.words.get(word) {
-                bytes.extend_from_slice(sequence);
-                rest = &rest[word.len()..];
-                continue;
+    /// encoding_rs cannot write UTF-16, nor could Python run it.
+    fn web(label: &str) -> Option<Self> {
+        let encoding = Encoding::for_label(label.as_bytes())?;
+        (encoding.output_encoding() == encoding).then_some(Self::Web(encoding))
+    }
+
+    fn dos(name: &str) -> Option<Self> {
+        let number = name.trim_start_matches("cp").trim_start_matches("ibm").parse().ok()?;
+        DECODING_TABLE_CP_MAP.contains_key(&number).then_some(Self::Dos(number))
+    }
+
+    /// `None` if the bytes are not valid in this encoding.
+    pub fn decode(self, bytes: &[u8]) -> Option<Cow<'_, str>> {
+        match self {
+            Self::Ascii => str::from_utf8(bytes).ok().filter(|text| text.is_ascii()).map(Cow::from),
+            Self::Web(encoding) => {
+                encoding.decode_without_bom_handling_and_without_replacement(bytes)
             }
-            rest = &rest[letter.len_utf8()..];
-            if let Some(sequence) = self.spelled.get(&letter) {
-                bytes.extend_from_slice(sequence);
-            } else if letter.is_ascii() {
-                bytes.push(letter as u8);
-            } else {
-                bytes.extend(self.codec.spell(letter).ok_or_else(|| {
-                    Problem::new(
-                        Code::Encoding,
-                        format!("{} cannot spell {letter:?}", self.codec.name),
-                    )
-                    .help("save the file as UTF-8")
-                })?);
+            Self::Dos(number) => {
+                DECODING_TABLE_CP_MAP.get(&number)?.decode_string_checked(bytes).map(Cow::from)
             }
         }
-        Ok(bytes)
+    }
+
+    /// `None` if this encoding lacks a character of the text.
+    pub fn encode(self, text: &str) -> Option<Cow<'_, [u8]>> {
+        match self {
+            Self::Ascii => text.is_ascii().then(|| text.as_bytes().into()),
+            Self::Web(encoding) => {
+                let (bytes, _, has_failed) = encoding.encode(text);
+                (!has_failed).then_some(bytes)
+            }
+            Self::Dos(number) => {
+                let table = ENCODING_TABLE_CP_MAP.get(&number)?;
+                oem_cp::encode_string_checked(text, table).map(Cow::from)
+            }
+        }
     }
 }
 
 /// The name of a zip's member that lacks the UTF-8 flag.
 pub fn cp437(bytes: &[u8]) -> String {
-    let decoded = || Some(Codec::named("cp437").ok()??.decode(bytes).ok()?.0);
-    (!bytes.is_ascii())
-        .then(decoded)
-        .flatten()
-        .unwrap_or_else(|| String::from_utf8_lossy(bytes).into_owned())
+    oem_cp::decode_string_complete_table(bytes, &DECODING_TABLE_CP437)
 }
 
-fn refuse(message: String) -> Problem {
-    Problem::new(Code::Encoding, message)
-        .help("correct the encoding line, or save the file as UTF-8")
-}
-
-fn letter(encoding: &'static Encoding, sequence: &[u8]) -> Option<char> {
-    encoding.decode_without_bom_handling_and_without_replacement(sequence)?.parse().ok()
-}
-
-fn pair(rest: &[u8]) -> usize {
-    if rest[0].is_ascii() { 0 } else { 2 }
-}
-
-fn gb18030(rest: &[u8]) -> usize {
-    if matches!(rest, [0x80..=0xff, b'0'..=b'9', ..]) { 4 } else { pair(rest) }
-}
-
-fn euc_jp(rest: &[u8]) -> usize {
-    if rest[0] == 0x8f { 3 } else { pair(rest) }
-}
-
-fn shift_jis(rest: &[u8]) -> usize {
-    if matches!(rest[0], 0x80 | 0xa0..=0xdf | 0xfd..) { 1 } else { pair(rest) }
-}
-
-/// In the shifting encodings, all from a shift out of ASCII to the shift back is one sequence.
-fn shifted(rest: &[u8], back: &[&[u8]]) -> usize {
-    let end = (1..rest.len())
-        .find_map(|at| Some(at + back.iter().find(|mark| rest[at..].starts_with(mark))?.len()));
-    end.unwrap_or(rest.len())
-}
-
-fn iso2022(rest: &[u8]) -> usize {
-    match rest {
-        // Korean text announces its character set once, before the first shift.
-        [0x1b, b'$', b')', _, 0x0e, ..] => shifted(rest, &[b"\x0f"]),
-        [0x1b, b'$', b')', ..] => 4,
-        [0x1b, b'(' | b'.' | b'N', ..] if !rest.starts_with(b"\x1b(I") => 3,
-        [0x1b, ..] => shifted(rest, &[b"\x1b(B", b"\x1b(J"]),
-        [0x0e, ..] => shifted(rest, &[b"\x0f"]),
-        _ => usize::from(!rest[0].is_ascii()),
-    }
-}
-
-fn hz(rest: &[u8]) -> usize {
-    match rest {
-        [b'~', b'{', ..] => shifted(rest, &[b"~}"]),
-        _ => usize::from(!rest[0].is_ascii()),
-    }
+#[test]
+fn a_name_is_read_as_python_reads_it() {
+    let named = |name| Codec::named(name).ok();
+    let web = |encoding| Some(Some(Codec::Web(encoding)));
+    assert_eq!(["UTF8", "utf-8-unix", "utf_8_sig", "U8"].map(named), [Some(None); 4]);
+    assert_eq!(["Latin-1-dos", "iso8859_1"].map(named), [web(encoding_rs::WINDOWS_1252); 2]);
+    assert_eq!(["iso-8859-15", "latin9"].map(named), [web(encoding_rs::ISO_8859_15); 2]);
+    assert_eq!(["cp850", "IBM-850", "850"].map(named), [Some(Some(Codec::Dos(850))); 3]);
+    assert_eq!(["utf-16", "hz-gb-2312", "johab", "cp037"].map(named), [None; 4]);
 }

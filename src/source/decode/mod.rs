@@ -88,9 +88,9 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// Whether a name holds a letter that only stands in for bytes of an unknown meaning.
-    pub fn is_illegible(&self, name: &str) -> bool {
-        matches!(&self.form, Container::Script(script) if script.has_stand_in(name))
+    /// No name is illegible: a file is decoded whole or refused.
+    pub fn is_illegible(&self, _: &str) -> bool {
+        false
     }
 
     /// The file's new bytes. `edits` holds one list for each unit.

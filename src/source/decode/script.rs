@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::codec::{CharBytes, Codec};
+use super::codec::Codec;
 use super::read::is_wide;
 use crate::report::{Code, Problem};
 use crate::text::{line_end, newline_len};
@@ -16,47 +16,50 @@ pub struct Script<'a> {
     bom: &'a [u8],
     declared: Option<&'a str>,
     /// `None` for UTF-8.
-    spellings: Option<CharBytes<'a>>,
+    codec: Option<Codec>,
 }
 
 impl<'a> Script<'a> {
     pub fn decode(bytes: &'a [u8]) -> Result<(Self, Cow<'a, str>), Problem> {
         let (bom, body) = bytes.split_at(bom_len(bytes));
         let declared = declared(body);
-        let codec = match declared {
-            Some(name) => Codec::named(name)?,
-            None => None,
-        };
-        let (text, spellings) = match codec {
-            None => (Cow::Borrowed(utf8(bytes, bom.len())?), None),
-            Some(codec) if bom.is_empty() => {
-                let (text, spellings) = codec.decode(body)?;
-                (Cow::Owned(text), Some(spellings))
+        let codec = declared.map(Codec::named).transpose()?.flatten();
+        let script = Self { bom, declared, codec };
+        match codec {
+            None => Ok((script, utf8(bytes, bom.len())?.into())),
+            Some(_) if !bom.is_empty() => {
+                let message = "the file starts with a UTF-8 BOM but declares another encoding";
+                Err(Problem::new(Code::Encoding, message)
+                    .help("Python refuses this too; remove the BOM or the encoding line"))
             }
-            Some(_) => {
-                let problem = Problem::new(
-                    Code::Encoding,
-                    "the file starts with a UTF-8 BOM but declares another encoding",
-                );
-                return Err(
-                    problem.help("Python refuses this too; remove the BOM or the encoding line")
-                );
+            Some(codec) => {
+                let text = codec.decode(body).ok_or_else(|| script.misfit("is not valid"))?;
+                // Some encodings have two spellings for one character.
+                if codec.encode(&text).as_deref() != Some(body) {
+                    return Err(script.misfit("would not keep its bytes if it were written as"));
+                }
+                Ok((script, text))
             }
-        };
-        Ok((Self { bom, declared, spellings }, text))
+        }
+    }
+
+    /// The error for text that does not fit the declared encoding, whose name follows `cause`.
+    fn misfit(&self, cause: &str) -> Problem {
+        let message = format!("the file's text {cause} `{}`", self.declared.unwrap_or_default());
+        Problem::new(Code::Encoding, message)
+            .help("save the file as UTF-8, and remove its encoding line")
     }
 
     pub fn is_unicode(&self) -> bool {
-        self.spellings.is_none()
-    }
-
-    pub fn has_stand_in(&self, text: &str) -> bool {
-        self.spellings.as_ref().is_some_and(|spellings| text.contains(&spellings.stand_ins[..]))
+        self.codec.is_none()
     }
 
     pub fn encode(&self, text: String) -> Result<Vec<u8>, Problem> {
-        let mut bytes = match &self.spellings {
-            Some(spellings) => spellings.encode(&text)?,
+        let mut bytes = match self.codec {
+            Some(codec) => {
+                let misfit = || self.misfit("would get a letter that cannot be written as");
+                codec.encode(&text).ok_or_else(misfit)?.into_owned()
+            }
             None => text.into_bytes(),
         };
         if declared(&bytes) != self.declared {
@@ -113,4 +116,16 @@ fn declared(bytes: &[u8]) -> Option<&str> {
         start = end + newline_len(bytes, end);
     }
     None
+}
+
+#[test]
+fn text_that_would_not_keep_its_bytes_is_refused() {
+    let decode = |letter: &[u8]| {
+        let bytes = [b"# coding: cp932\n# ", letter].concat();
+        Script::decode(&bytes).map(|(_, text)| text.chars().last()).map_err(|it| it.code)
+    };
+    // Both spell the sign for "because".
+    assert_eq!(decode(b"\x81\xe6"), Ok(Some('\u{2235}')));
+    assert_eq!(decode(b"\x87\x9a"), Err(Code::Encoding));
+    assert_eq!(decode(b"\x81"), Err(Code::Encoding));
 }
