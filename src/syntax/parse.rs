@@ -14,14 +14,11 @@ use super::line_cache::{LineCache, SharedShapes};
 use super::outline::Outline;
 use super::token::{Token, TokenKind};
 use super::walk::each_statement;
-use super::{syntax_error, targets, unresolved_conflict};
+use super::{syntax_error, targets};
 use crate::report::Problem;
 
 /// Parses all of a text, and reports its first syntax error.
 pub fn check(outline: &Outline) -> Result<(), Problem> {
-    if let Some(conflict) = outline.conflicts.first() {
-        return Err(unresolved_conflict(conflict));
-    }
     check_text(outline)?;
     static SHARED: SharedShapes = Mutex::new(Vec::new());
     thread_local!(static CACHE: Cell<LineCache> = Cell::default());
@@ -37,7 +34,6 @@ pub fn check(outline: &Outline) -> Result<(), Problem> {
 }
 
 /// Like [`check`], and hands the whole tree to `read`, a few top-level statements at a time.
-/// Of a merge conflict it reads our side.
 pub fn read_tree(outline: &Outline, mut read: impl FnMut(&[Stmt])) -> Result<(), Problem> {
     check_text(outline)?;
     each_top_statement(outline, Skip::Nothing, &mut |tree| {
