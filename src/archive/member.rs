@@ -1,7 +1,7 @@
 //! A member, and what every kind of archive can do with its members.
 
 use std::collections::BTreeMap;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::ops::Range;
 
 use super::spool::Spool;
@@ -9,18 +9,21 @@ use super::streams::Sink;
 use crate::report::{Code, Problem};
 use crate::source::decode::Format;
 
+/// So many bytes at the start of a member are enough for a shebang.
+pub const START_LEN: u64 = 256;
+
 #[derive(Clone)]
 pub struct Member {
     pub index: usize,
-    /// That of a folder ends with `/`.
+    /// A folder's name ends with `/`.
     pub name: String,
     /// The size that the archive claims.
     pub size: u64,
-    /// It is a link or a device, whose bytes are no source.
+    /// The member is a link or a device, whose bytes are no source.
     pub is_special: bool,
-    /// Where it leads, if it becomes a symbolic link when it is unpacked.
+    /// Where the member leads, if it becomes a symbolic link when it is unpacked.
     pub link: Option<String>,
-    /// Why its bytes cannot be read, if the archive's directory shows that.
+    /// Why the member's bytes cannot be read, if the archive's directory shows that.
     pub fault: Option<Problem>,
 }
 
@@ -49,29 +52,35 @@ pub struct Changes {
 }
 
 impl Changes {
+    pub fn replace(&mut self, member: &Member, bytes: impl Read) -> Result<(), Problem> {
+        let new = self.spool.append_all(bytes)?;
+        self.members.insert(member.index, Some(new));
+        Ok(())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.members.is_empty() && self.additions.is_empty()
     }
 }
 
-/// One kind of archive.
-pub trait Archive: Send {
+/// One kind of archive. Many threads may read its members at once.
+pub trait Archive: Send + Sync {
     fn members(&self) -> &[Member];
 
     /// Streams a member's bytes, and checks them as far as this kind of archive allows.
-    fn unpack(&mut self, member: &Member, to: &mut dyn Write) -> Result<(), Problem>;
+    fn unpack(&self, member: &Member, to: &mut dyn Write) -> Result<(), Problem>;
 
-    /// A member's first bytes, which are enough for a shebang. None if it cannot be read.
-    fn start(&mut self, member: &Member) -> Vec<u8>;
+    /// A member's first [`START_LEN`] bytes. They are empty if it cannot be read.
+    fn start(&self, member: &Member) -> Vec<u8>;
 
     /// Checks the members that stay as they are, so that damage is not passed on.
-    fn verify(&mut self, changes: &Changes) -> Result<(), Problem>;
+    fn verify(&self, changes: &Changes) -> Result<(), Problem>;
 
     /// Writes the archive again. The order, modes, times and untouched members stay.
-    fn write(&mut self, changes: &mut Changes, out: &mut dyn Sink) -> Result<(), Problem>;
+    fn write(&self, changes: &mut Changes, out: &mut dyn Sink) -> Result<(), Problem>;
 
     /// A source member's bytes.
-    fn read(&mut self, member: &Member, format: Format) -> Result<Vec<u8>, Problem> {
+    fn read(&self, member: &Member, format: Format) -> Result<Vec<u8>, Problem> {
         member.check_size(format)?;
         let mut bytes = Vec::with_capacity(member.size as usize);
         self.unpack(member, &mut bytes)?;

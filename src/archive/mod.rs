@@ -9,9 +9,9 @@ mod tar;
 mod zip;
 
 pub use member::{Archive, Member, bad_archive};
-pub use repack::{Repack, Shared};
+pub use repack::Repack;
 pub use spool::Spool;
 pub use streams::Stream;
 
 pub use self::tar::Tar;
-pub use self::zip::Zip;
+pub use self::zip::{Content, NewMember, Zip, write_new_zip};

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -11,18 +11,9 @@ use super::streams::Sink;
 use crate::report::{Diagnostic, Problem};
 use crate::source::decode::{Format, bytecode};
 
-/// An archive that the search reads while a repack of it is under way.
-#[derive(Clone)]
-pub struct Shared(Arc<Mutex<dyn Archive>>);
-
-impl Shared {
-    pub fn lock(&self) -> MutexGuard<'_, dyn Archive + 'static> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
 pub struct Repack {
-    pub archive: Shared,
+    /// The search reads it too, while the repack is under way.
+    pub archive: Arc<dyn Archive>,
     pub members: Arc<[Member]>,
     by_name: FxHashMap<String, usize>,
     pub changes: Changes,
@@ -39,7 +30,7 @@ impl Repack {
             return Err(bad_archive(message).help(help));
         }
         let by_name = members.iter().map(|member| (member.name.clone(), member.index)).collect();
-        let archive = Shared(Arc::new(Mutex::new(archive)));
+        let archive = Arc::new(archive);
         Ok(Self { archive, members, by_name, changes: Changes::default(), shown })
     }
 
@@ -53,13 +44,11 @@ impl Repack {
     }
 
     pub fn read(&self, member: &Member, format: Format) -> Result<Vec<u8>, Problem> {
-        self.archive.lock().read(member, format)
+        self.archive.read(member, format)
     }
 
     pub fn replace(&mut self, member: &Member, bytes: impl Read) -> Result<(), Problem> {
-        let new = self.changes.spool.append_all(bytes)?;
-        self.changes.members.insert(member.index, Some(new));
-        Ok(())
+        self.changes.replace(member, bytes)
     }
 
     pub fn add(&mut self, name: String, bytes: Vec<u8>, before: &Member) {
@@ -71,7 +60,8 @@ impl Repack {
     }
 
     /// Drops the bytecode of rewritten members, and any that imports the hook beside a source that
-    /// does not: Python may not notice that it is stale. The errors are for that with no source.
+    /// does not: Python may not notice that it is stale. The errors name the bytecode that imports the
+    /// hook and has no source.
     pub fn drop_stale_bytecode(&mut self) -> Result<Vec<Diagnostic>, Problem> {
         let mut errors = Vec::new();
         for member in self.members.clone().iter().filter(|member| member.is_file()) {
@@ -93,11 +83,11 @@ impl Repack {
     }
 
     pub fn verify(&self) -> Result<(), Problem> {
-        self.archive.lock().verify(&self.changes)
+        self.archive.verify(&self.changes)
     }
 
     pub fn write(mut self, out: &mut dyn Sink) -> Result<(), Problem> {
-        self.archive.lock().write(&mut self.changes, out)
+        self.archive.write(&mut self.changes, out)
     }
 }
 

@@ -1,6 +1,7 @@
 //! What an archive is read from, and what it is written to.
 
-use std::io::{Read, Seek, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub trait Stream: Read + Seek + Send {}
 
@@ -9,3 +10,63 @@ impl<T: Read + Seek + Send> Stream for T {}
 pub trait Sink: Write + Seek {}
 
 impl<T: Write + Seek> Sink for T {}
+
+/// A stream that many threads read at once. Each clone has a position of its own.
+#[derive(Clone)]
+pub struct SharedStream {
+    source: Arc<Mutex<Source>>,
+    len: u64,
+    position: u64,
+}
+
+struct Source {
+    reader: BufReader<Box<dyn Stream>>,
+    position: u64,
+}
+
+impl SharedStream {
+    pub fn new(mut stream: Box<dyn Stream>) -> io::Result<Self> {
+        let len = stream.seek(SeekFrom::End(0))?;
+        let source = Source { reader: BufReader::new(stream), position: len };
+        Ok(Self { source: Arc::new(Mutex::new(source)), len, position: 0 })
+    }
+}
+
+impl Read for SharedStream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.position >= self.len {
+            return Ok(0);
+        }
+        let source = &mut *self.source.lock().unwrap_or_else(PoisonError::into_inner);
+        // Unlike `seek`, this keeps what has been read ahead.
+        source.reader.seek_relative(self.position as i64 - source.position as i64)?;
+        source.position = self.position;
+        let len = source.reader.read(buffer)?;
+        self.position += len as u64;
+        source.position = self.position;
+        Ok(len)
+    }
+}
+
+impl Seek for SharedStream {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(step) => self.len.checked_add_signed(step),
+            SeekFrom::Current(step) => self.position.checked_add_signed(step),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
+#[test]
+fn each_clone_reads_on_from_its_own_position() {
+    let mut first = SharedStream::new(Box::new(io::Cursor::new("abcdef"))).unwrap();
+    let mut second = first.clone();
+    let take = |stream: &mut SharedStream| io::read_to_string(stream.take(2)).unwrap();
+    second.seek(SeekFrom::End(-3)).unwrap();
+    let read = [take(&mut first), take(&mut second), take(&mut first), take(&mut second)];
+    assert_eq!(read, ["ab", "de", "cd", "f"]);
+    assert!(first.seek(SeekFrom::Current(-5)).is_err());
+}

@@ -29,12 +29,12 @@ pub struct ZipContents {
 
 impl ZipContents {
     pub fn read(storage: &dyn Storage, file: &Path) -> Result<Self, Problem> {
-        let mut archive = Zip::open(|| storage.open(file))?;
+        let archive = Zip::open(|| storage.open(file))?;
         let mut contents = Self::default();
-        let members = archive.members().to_vec();
+        let members = archive.members();
         let mut names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
         names.sort_unstable();
-        for member in &members {
+        for member in members {
             let top = member.name.split(['/', '.']).next().unwrap_or_default();
             if SUFFIXES.contains(&&member.name[top.len()..]) {
                 contents.modules.push(top.into());
@@ -45,9 +45,9 @@ impl ZipContents {
                 .filter(|name| name.ends_with(".py") && !name.contains("__pycache__/"));
             let read = member.fault.clone().map_or(Ok(()), Err).and_then(|()| match source {
                 Some(source) if names.binary_search(&source).is_err() => {
-                    contents.read_bytecode(&mut archive, member)
+                    contents.read_bytecode(&archive, member)
                 }
-                None if member.name.ends_with(".py") => contents.read_source(&mut archive, member),
+                None if member.name.ends_with(".py") => contents.read_source(&archive, member),
                 _ => Ok(()),
             });
             match read {
@@ -72,7 +72,7 @@ impl ZipContents {
         self.modules.iter().map(String::as_str)
     }
 
-    fn read_source(&mut self, archive: &mut Zip, member: &Member) -> Result<(), Problem> {
+    fn read_source(&mut self, archive: &Zip, member: &Member) -> Result<(), Problem> {
         let bytes = archive.read(member, Format::Script)?;
         if !mentions(&bytes) || find::is_hook(Path::new(&member.name)) {
             return Ok(());
@@ -85,7 +85,7 @@ impl ZipContents {
         Ok(())
     }
 
-    fn read_bytecode(&mut self, archive: &mut Zip, member: &Member) -> Result<(), Problem> {
+    fn read_bytecode(&mut self, archive: &Zip, member: &Member) -> Result<(), Problem> {
         let bytes = archive.read(member, Format::Script)?;
         if !bytecode::is_bytecode(&bytes) {
             return Err(bad_archive(format!(

@@ -1,12 +1,18 @@
 //! An archive on the disk: it is rewritten according to its kind, and written if it changes.
 
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
 
 use super::job::Job;
 use super::{distribution, zip};
+use crate::archive::{Member, Repack};
 use crate::project::Role;
 use crate::report::Problem;
-use crate::rewrite::Outcome;
+use crate::rewrite::{Outcome, SourceFile, Transformed};
+use crate::source::decode::{Format, mentions};
+use crate::source::find::is_hook;
 use crate::write::{Original, Stamp};
 
 pub fn process(job: &Job, path: &Path, role: Role) -> Result<Outcome, Problem> {
@@ -29,4 +35,41 @@ pub fn process(job: &Job, path: &Path, role: Role) -> Result<Outcome, Problem> {
         job.deliver(path, Original::Stamp(stamp), |file| repack.write(file), &mut outcome.report);
     }
     Ok(outcome)
+}
+
+/// Passes the sources that concern foofreeze through `rewrite` on all threads, and records their
+/// new bytes in `repack`. The first that cannot be read is the error.
+pub fn rewrite_members(
+    repack: &mut Repack,
+    sources: &[(Member, Format)],
+    rewrite: impl Fn(&Member, Format, &[u8]) -> Transformed + Sync,
+) -> Result<Outcome, Problem> {
+    let (archive, changes) = (&repack.archive, Mutex::new(&mut repack.changes));
+    let rewrite_one = |(member, format): &(Member, Format)| {
+        let bytes = archive.read(member, *format)?;
+        if !mentions(&bytes) && !is_hook(Path::new(&member.name)) {
+            return Ok(None);
+        }
+        let Transformed { new, outcome } = rewrite(member, *format, &bytes);
+        if let Some(new) = new {
+            changes.lock().unwrap_or_else(PoisonError::into_inner).replace(member, &new[..])?;
+        }
+        Ok(Some(outcome))
+    };
+    let outcomes: Vec<Result<Outcome, Problem>> =
+        sources.par_iter().filter_map(|source| rewrite_one(source).transpose()).collect();
+    let mut all = Outcome::default();
+    for outcome in outcomes {
+        all.absorb(outcome?);
+    }
+    Ok(all)
+}
+
+/// [`Job::rewrite`] for a member, which the diff and the report name by its path in the archive.
+pub fn rewrite_member(job: &Job, bytes: &[u8], source: &SourceFile) -> Transformed {
+    let mut done = job.rewrite(bytes, source, || source.file.as_bytes().into());
+    if done.new.is_some() {
+        done.outcome.report.changed.push(source.file.to_string());
+    }
+    done
 }

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use super::archives;
 use super::job::Job;
 use crate::archive::{Repack, Zip};
-use crate::report::Report;
-use crate::report::{Code, Problem};
+use crate::report::{Code, Problem, Report};
 use crate::resolve::Importer;
 use crate::rewrite::{Origin, Outcome, SourceFile};
 use crate::source::decode::Format;
@@ -14,24 +14,20 @@ pub fn rewrite(job: &Job, file: &Path) -> Result<(Repack, Outcome), Problem> {
     let tree = job.resolver.tree();
     let zip = Zip::open(|| tree.storage.open(file))?.without_duplicates()?;
     let mut repack = Repack::new(zip, job.resolver.scope.show(file))?;
-    let (folder, mut outcome) = (tree.holder(file), Outcome::default());
-    for member in repack
-        .members
-        .clone()
-        .iter()
-        .filter(|member| member.name.ends_with(".py") && member.is_file())
-    {
+    let (folder, shown) = (tree.holder(file), repack.shown.clone());
+    let modules = repack.members.iter().filter(|it| it.name.ends_with(".py") && it.is_file());
+    let sources = Vec::from_iter(modules.map(|member| (member.clone(), Format::Script)));
+    let outcome = archives::rewrite_members(&mut repack, &sources, |member, format, bytes| {
         let as_run = file.join(&member.name);
-        let importer = Importer::in_zip(&folder, &as_run);
         let source = SourceFile {
-            file: repack.show(&member.name).into(),
+            file: format!("{shown}/{}", member.name).into(),
             path: &as_run,
-            format: Format::Script,
-            importer,
+            format,
+            importer: Importer::in_zip(&folder, &as_run),
             origin: Origin::ZipMember,
         };
-        outcome.absorb(job.rewrite_member(&mut repack, member, &source)?);
-    }
+        archives::rewrite_member(job, bytes, &source)
+    })?;
     if !repack.changes.is_empty() {
         // The importers have reported any bytecode that has no source.
         repack.drop_stale_bytecode()?;

@@ -4,19 +4,18 @@ use std::cell::Cell;
 use std::io::{self, BufReader, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 use tar::{Entry, EntryType, Header};
 
 use super::gzip::skip_zeros;
 use super::read::{copy_exactly, damaged};
-use crate::archive::member::{Member, bad_archive};
+use crate::archive::member::{Member, START_LEN, bad_archive};
 use crate::archive::spool::Spool;
 use crate::report::{Code, Problem};
 use crate::source::decode::{Format, has_python_shebang};
 
-/// So much of every member is kept, which is enough for a shebang.
-pub const START_LEN: u64 = 256;
 pub const BLOCK: u64 = 512;
 /// The tar crate reads a long name or a pax header into memory, however large it claims to be.
 const MAX_HEADERS_LEN: u64 = 1 << 20;
@@ -24,9 +23,9 @@ const MAX_HEADERS_LEN: u64 = 1 << 20;
 #[derive(Default)]
 pub struct TarIndex {
     pub members: Vec<Member>,
-    /// One for each member.
+    /// There is one record for each member.
     pub records: Vec<Record>,
-    pub kept: Spool,
+    pub kept: Mutex<Spool>,
     /// Where the zeros start that end the archive.
     pub end: u64,
 }
@@ -92,7 +91,8 @@ impl TarIndex {
         let len = if is_kept { member.size } else { START_LEN };
 
         let mut bytes = start.chain(entry);
-        let kept = self.kept.append(|to| copy_exactly(&mut bytes, len, to).map_err(damaged))?;
+        let spool = self.kept.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let kept = spool.append(|to| copy_exactly(&mut bytes, len, to).map_err(damaged))?;
         copy_exactly(&mut bytes, member.size - len, &mut io::sink()).map_err(damaged)?;
         Ok(kept)
     }

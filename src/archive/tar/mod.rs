@@ -9,32 +9,35 @@ mod write;
 
 use std::io::{self, Read, Write};
 use std::ops::Range;
+use std::sync::PoisonError;
 
 use self::index::TarIndex;
 use self::read::{copy_exactly, damaged, inflate};
-use super::member::{Archive, Changes, Member};
+use super::member::{Archive, Changes, Member, START_LEN};
 use super::spool::Spool;
-use super::streams::{Sink, Stream};
+use super::streams::{SharedStream, Sink, Stream};
 use crate::report::Problem;
 
 pub struct Tar {
-    file: Box<dyn Stream>,
+    file: SharedStream,
     index: TarIndex,
 }
 
 impl Tar {
-    pub fn open(mut file: Box<dyn Stream>) -> Result<Self, Problem> {
-        let index = TarIndex::read(inflate(&mut file).map_err(damaged)?)?;
+    pub fn open(file: Box<dyn Stream>) -> Result<Self, Problem> {
+        let file = SharedStream::new(file).map_err(damaged)?;
+        let index = TarIndex::read(inflate(&file))?;
         Ok(Self { file, index })
     }
 
     /// Copies the first `len` bytes of the member at `position`.
-    fn copy(&mut self, position: usize, len: u64, to: &mut dyn Write) -> io::Result<()> {
+    fn copy(&self, position: usize, len: u64, to: &mut dyn Write) -> io::Result<()> {
         let record = &self.index.records[self.index.records[position].content_from];
         if len <= record.kept.end - record.kept.start {
-            return copy_exactly(&mut self.index.kept.open(&record.kept)?, len, to);
+            let mut spool = self.index.kept.lock().unwrap_or_else(PoisonError::into_inner);
+            return copy_exactly(&mut spool.open(&record.kept)?, len, to);
         }
-        let mut stream = inflate(&mut self.file)?;
+        let mut stream = inflate(&self.file);
         copy_exactly(&mut stream, record.content.start, &mut io::sink())?;
         copy_exactly(&mut stream, len, to)
     }
@@ -45,7 +48,7 @@ impl Archive for Tar {
         &self.index.members
     }
 
-    fn unpack(&mut self, member: &Member, to: &mut dyn Write) -> Result<(), Problem> {
+    fn unpack(&self, member: &Member, to: &mut dyn Write) -> Result<(), Problem> {
         if let Some(fault) = &member.fault {
             return Err(fault.clone());
         }
@@ -53,26 +56,26 @@ impl Archive for Tar {
             .map_err(|error| Problem::io("read the archive", &error))
     }
 
-    fn start(&mut self, member: &Member) -> Vec<u8> {
+    fn start(&self, member: &Member) -> Vec<u8> {
         let mut bytes = Vec::new();
-        let _ = self.copy(member.index, member.size.min(index::START_LEN), &mut bytes);
+        let _ = self.copy(member.index, member.size.min(START_LEN), &mut bytes);
         bytes
     }
 
     /// [`Tar::open`] has read the whole file, and checked its checksum.
-    fn verify(&mut self, _: &Changes) -> Result<(), Problem> {
+    fn verify(&self, _: &Changes) -> Result<(), Problem> {
         Ok(())
     }
 
-    fn write(&mut self, changes: &mut Changes, out: &mut dyn Sink) -> Result<(), Problem> {
+    fn write(&self, changes: &mut Changes, out: &mut dyn Sink) -> Result<(), Problem> {
         settle_hard_links(self, changes)?;
-        write::write(&mut self.file, &self.index, changes, out)
+        write::write(&self.file, &self.index, changes, out)
             .map_err(|error| Problem::io("write the archive", &error))
     }
 }
 
 /// A hard link stays one if its bytes still equal its target's. Otherwise it becomes a file.
-fn settle_hard_links(tar: &mut Tar, changes: &mut Changes) -> Result<(), Problem> {
+fn settle_hard_links(tar: &Tar, changes: &mut Changes) -> Result<(), Problem> {
     let Changes { members, spool, .. } = changes;
     for index in 0..tar.index.records.len() {
         let target = tar.index.records[index].content_from;

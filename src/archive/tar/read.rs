@@ -1,18 +1,15 @@
 //! Reading the inflated stream of a tar.
 
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, BufReader, Read, Write};
 
 use super::gzip::Inflated;
 use crate::archive::member::bad_archive;
-use crate::archive::streams::Stream;
+use crate::archive::streams::SharedStream;
 use crate::report::Problem;
 
-/// The stream from its start.
-pub fn inflate(
-    file: &mut Box<dyn Stream>,
-) -> io::Result<Inflated<BufReader<&mut Box<dyn Stream>>>> {
-    file.rewind()?;
-    Ok(Inflated::new(BufReader::new(file)))
+/// The inflated bytes of the file, from its start.
+pub fn inflate(file: &SharedStream) -> Inflated<BufReader<SharedStream>> {
+    Inflated::new(BufReader::with_capacity(64 << 10, file.clone()))
 }
 
 pub fn copy_exactly(from: &mut impl Read, len: u64, to: &mut dyn Write) -> io::Result<()> {

@@ -9,15 +9,15 @@ use super::headers::Headers;
 use super::index::{BLOCK, TarIndex};
 use super::read::{copy_exactly, inflate};
 use crate::archive::member::Changes;
-use crate::archive::streams::{Sink, Stream};
+use crate::archive::streams::{SharedStream, Sink};
 
 pub fn write(
-    file: &mut Box<dyn Stream>,
+    file: &SharedStream,
     old_index: &TarIndex,
     changes: &mut Changes,
     out: &mut dyn Sink,
 ) -> io::Result<()> {
-    let mut old = inflate(file)?;
+    let mut old = inflate(file);
     let mut gzip = GzBuilder::new();
     if let Some(header) = old.header() {
         gzip = gzip.mtime(header.mtime());

@@ -1,37 +1,47 @@
 //! A zip file, as Python's `zipimport` and installers read it.
 
-mod write;
+mod new;
+mod rewrite;
+mod writer;
 
 use std::fmt::Display;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use zip::result::{ZipError, ZipResult};
+pub use new::{Content, NewMember, write_new_zip};
+use rayon::prelude::*;
+use zip::result::ZipResult;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::member::{Archive, Changes, Member, bad_archive};
-use super::streams::{Sink, Stream};
+use super::member::{Archive, Changes, Member, START_LEN, bad_archive};
+use super::streams::{SharedStream, Sink, Stream};
 use crate::report::Problem;
 use crate::source::decode::cp437;
 
 const UTF8_FLAG: u16 = 1 << 11;
 
 pub struct Zip {
-    zip: ZipArchive<BufReader<Box<dyn Stream>>>,
+    /// A clone shares the directory, so each reader of a member makes one.
+    zip: ZipArchive<SharedStream>,
     /// The same file as plain bytes, for what stands before its first member.
-    raw: Box<dyn Stream>,
+    file: SharedStream,
     members: Vec<Member>,
+    /// For each member, whether it has been read whole and has matched its checksum.
+    is_verified: Vec<AtomicBool>,
 }
 
 impl Zip {
-    pub fn open(open: impl Fn() -> io::Result<Box<dyn Stream>>) -> Result<Self, Problem> {
-        let open = || open().map_err(|error| Problem::io("open the archive", &error));
-        let zip = ZipArchive::new(BufReader::new(open()?)).map_err(|error| {
+    pub fn open(open: impl FnOnce() -> io::Result<Box<dyn Stream>>) -> Result<Self, Problem> {
+        let file = open().and_then(SharedStream::new);
+        let file = file.map_err(|error| Problem::io("open the archive", &error))?;
+        let zip = ZipArchive::new(file.clone()).map_err(|error| {
             bad_archive(format!("this is not a zip archive that can be read: {error}"))
         })?;
         let members: ZipResult<_> = (0..zip.len()).map(|index| member(&zip, index)).collect();
         let members = members
             .map_err(|error| bad_archive(format!("the archive's directory is corrupt: {error}")))?;
-        Ok(Self { zip, raw: open()?, members })
+        let is_verified = (0..zip.len()).map(|_| AtomicBool::new(false)).collect();
+        Ok(Self { zip, file, members, is_verified })
     }
 
     /// Of several members with one name, only the last is listed, so a repack would lose the others.
@@ -86,43 +96,40 @@ impl Archive for Zip {
         &self.members
     }
 
-    fn unpack(&mut self, member: &Member, to: &mut dyn Write) -> Result<(), Problem> {
+    fn unpack(&self, member: &Member, to: &mut dyn Write) -> Result<(), Problem> {
         if let Some(fault) = &member.fault {
             return Err(fault.clone());
         }
-        let file = self.zip.by_index(member.index).map_err(|error| corrupt(member, error))?;
+        let mut zip = self.zip.clone();
+        let file = zip.by_index(member.index).map_err(|error| corrupt(member, error))?;
         // One byte more than is claimed shows a lie, and lets an honest member reach its checksum.
         let size = io::copy(&mut file.take(member.size.saturating_add(1)), to)
             .map_err(|error| corrupt(member, error))?;
-        match size == member.size {
-            true => Ok(()),
-            false => {
-                Err(corrupt(member, "it does not inflate to the size that the archive claims"))
-            }
+        if size != member.size {
+            return Err(corrupt(member, "it does not inflate to the size that the archive claims"));
         }
-    }
-
-    fn start(&mut self, member: &Member) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        let _ = self.zip.by_index(member.index).map(|file| file.take(256).read_to_end(&mut bytes));
-        bytes
-    }
-
-    fn verify(&mut self, changes: &Changes) -> Result<(), Problem> {
-        for member in self.members.clone() {
-            if member.fault.is_none() && !changes.members.contains_key(&member.index) {
-                self.unpack(&member, &mut io::sink())?;
-            }
-        }
+        self.is_verified[member.index].store(true, Ordering::Relaxed);
         Ok(())
     }
 
-    fn write(&mut self, changes: &mut Changes, out: &mut dyn Sink) -> Result<(), Problem> {
-        let names = self.members.iter().map(|member| member.name.clone());
-        write::write(&mut self.zip, &mut self.raw, names, changes, out).map_err(|error| match error
-        {
-            ZipError::Io(error) => Problem::io("write the archive", &error),
-            error => bad_archive(format!("the archive cannot be repacked: {error}")),
-        })
+    fn start(&self, member: &Member) -> Vec<u8> {
+        let (mut zip, mut bytes) = (self.zip.clone(), Vec::new());
+        let _ = zip.by_index(member.index).map(|file| file.take(START_LEN).read_to_end(&mut bytes));
+        bytes
+    }
+
+    fn verify(&self, changes: &Changes) -> Result<(), Problem> {
+        let is_unchecked = |member: &&Member| {
+            member.fault.is_none()
+                && !changes.members.contains_key(&member.index)
+                && !self.is_verified[member.index].load(Ordering::Relaxed)
+        };
+        let unchecked = Vec::from_iter(self.members.iter().filter(is_unchecked));
+        let damage = |member: &&Member| self.unpack(member, &mut io::sink()).err();
+        unchecked.par_iter().find_map_first(damage).map_or(Ok(()), Err)
+    }
+
+    fn write(&self, changes: &mut Changes, out: &mut dyn Sink) -> Result<(), Problem> {
+        rewrite::write(self, changes, out).map_err(writer::write_failed)
     }
 }

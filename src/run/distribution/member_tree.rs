@@ -4,10 +4,11 @@
 use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::archive::{Member, Repack, Shared, Spool, bad_archive};
+use crate::archive::{Archive, Member, Repack, Spool, bad_archive};
 use crate::project::tree::{Entry, Storage, Stream, Type, path};
 use crate::report::Problem;
 
@@ -15,7 +16,7 @@ use crate::report::Problem;
 const MAX_LINKS: usize = 40;
 
 pub struct MemberTree {
-    archive: Shared,
+    archive: Arc<dyn Archive>,
     pub files: FxHashMap<PathBuf, Member>,
     folders: FxHashMap<PathBuf, FxHashMap<Box<OsStr>, Type>>,
 }
@@ -78,7 +79,7 @@ impl Storage for MemberTree {
     fn open(&self, file: &Path) -> io::Result<Box<dyn Stream>> {
         let member = self.files.get(&self.real(file)?).ok_or(io::ErrorKind::NotFound)?;
         let mut copy = Spool::default();
-        let unpacked = copy.append(|to| self.archive.lock().unpack(member, to));
+        let unpacked = copy.append(|to| self.archive.unpack(member, to));
         unpacked.map_err(|problem| io::Error::other(problem.message))?;
         Ok(Box::new(copy.into_file()?))
     }

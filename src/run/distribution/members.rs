@@ -4,6 +4,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError};
 
+use rayon::prelude::*;
+
 use super::loaders;
 use super::member_tree::MemberTree;
 use super::scheme::MemberScheme;
@@ -21,7 +23,7 @@ use crate::rewrite::{Origin, Outcome, SourceFile};
 use crate::run::job::Job;
 use crate::run::pass::{self, FileSet};
 use crate::run::requirements::{self, Rewritten};
-use crate::run::zip;
+use crate::run::{archives, zip};
 use crate::source::decode::{Format, has_python_shebang};
 use crate::write::{Destination, PendingFiles};
 
@@ -102,20 +104,19 @@ impl FileSet for Members<'_> {
     }
 
     fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Problem> {
-        let mut outcome = Outcome::default();
-        for (member, format) in &self.sources {
-            let path = (self.scope.scheme.place)(&member.name);
-            let folder = self.scope.tree.holder(&path);
+        let scope = self.scope;
+        archives::rewrite_members(self.repack, &self.sources, |member, format, bytes| {
+            let path = (scope.scheme.place)(&member.name);
+            let folder = scope.tree.holder(&path);
             let source = SourceFile {
-                file: self.scope.show(&path).into(),
+                file: scope.show(&path).into(),
                 path: &path,
-                format: *format,
+                format,
                 importer: Importer::in_folder(&folder),
                 origin: Origin::File,
             };
-            outcome.absorb(job.rewrite_member(self.repack, member, &source)?);
-        }
-        Ok(outcome)
+            archives::rewrite_member(job, bytes, &source)
+        })
     }
 
     fn visit_zip(&mut self, job: &Job, zip: &Path) -> Outcome {
@@ -127,11 +128,11 @@ impl FileSet for Members<'_> {
 /// The members that are Python by their names or their shebangs.
 fn sources(repack: &Repack) -> Vec<(Member, Format)> {
     let source = |member: &Member| {
-        let is_script = || has_python_shebang(&repack.archive.lock().start(member));
+        let is_script = || has_python_shebang(&repack.archive.start(member));
         let format = Format::of(&member.name).or_else(|| is_script().then_some(Format::Script))?;
         Some((member.clone(), format))
     };
-    repack.members.iter().filter(|member| member.is_file()).filter_map(source).collect()
+    repack.members.par_iter().filter(|member| member.is_file()).filter_map(source).collect()
 }
 
 fn rewrite_zip(

@@ -1,51 +1,42 @@
 //! Writing a zip again. Untouched members are copied as they are stored, without recompression.
 
-use std::io::{self, BufWriter, Read, Seek, Write};
+use std::io::{self, Read};
 
 use zip::extra_fields::ExtraField;
 use zip::read::ZipFile;
 use zip::result::ZipResult;
-use zip::write::FullFileOptions;
-use zip::{ZipArchive, ZipWriter};
 
+use super::Zip;
+use super::writer::{Options, Writer};
 use crate::archive::member::Changes;
 use crate::archive::streams::Sink;
 
-/// `raw` is the old archive as plain bytes.
-pub fn write(
-    zip: &mut ZipArchive<impl Read + Seek>,
-    raw: &mut impl Read,
-    names: impl Iterator<Item = String>,
-    changes: &mut Changes,
-    out: &mut dyn Sink,
-) -> ZipResult<()> {
-    let mut out = BufWriter::new(out);
+pub fn write(old: &Zip, changes: &mut Changes, out: &mut dyn Sink) -> ZipResult<()> {
+    let mut zip = old.zip.clone();
     // A zipapp has its shebang before the first member.
     let starts =
         (0..zip.len()).filter_map(|index| Some(zip.by_index_data(index).ok()?.header_start()));
-    io::copy(&mut raw.take(starts.min().unwrap_or(0)), &mut out)?;
-    let mut writer = ZipWriter::new(out).set_auto_large_file();
-    writer.set_raw_comment(zip.comment().into())?;
-    for (index, name) in names.enumerate() {
-        let old = zip.by_index_raw(index)?;
-        for (name, bytes) in changes.additions.get(&index).into_iter().flatten() {
-            writer.start_file(name.as_str(), old.options().unix_permissions(0o644))?;
-            writer.write_all(bytes)?;
+    io::copy(&mut old.file.clone().take(starts.min().unwrap_or(0)), out)?;
+    let mut writer = Writer::new(out, zip.comment())?;
+    for member in &old.members {
+        for (name, bytes) in changes.additions.get(&member.index).into_iter().flatten() {
+            let options = zip.by_index_raw(member.index)?.options().unix_permissions(0o644);
+            writer.add(name, options.into_full_options(), bytes.len() as u64, &bytes[..])?;
         }
-        match changes.members.get(&index) {
-            None => writer.raw_copy_file(old)?,
+        match changes.members.get(&member.index) {
+            None => writer.copy(&zip, member.index),
             Some(None) => {}
             Some(Some(new)) => {
-                writer.start_file(name, options_like(&old)?)?;
-                io::copy(&mut changes.spool.open(new)?, &mut writer)?;
+                let options = options_like(&zip.by_index_raw(member.index)?)?;
+                writer.add(&member.name, options, new.end - new.start, changes.spool.open(new)?)?;
             }
         }
     }
-    Ok(writer.finish()?.flush()?)
+    writer.finish()
 }
 
 /// The method, mode, times and comment of the member that is being replaced.
-fn options_like<R: Read>(old: &ZipFile<R>) -> ZipResult<FullFileOptions<'static, 'static>> {
+fn options_like<R: Read>(old: &ZipFile<R>) -> ZipResult<Options> {
     let mut options = old.options().into_full_options().with_file_comment(old.comment());
     for field in old.extra_data_fields() {
         match field {
