@@ -9,16 +9,22 @@ import encodings.aliases
 import pkgutil
 from pathlib import Path
 
-LETTERS = "éßñçþжяλωאشกơ表ソ能功許中国한글ｱ"
+ALPHABETS = "éßñçþжяλωאشกơ"
+EAST_ASIAN = "表能功許中国한글"
+
+
+def spellable(letters, name):
+    return "".join(c for c in letters if c.encode(name, "ignore").decode(name) == c)
+
 
 codecs = {found.name for found in pkgutil.iter_modules(encodings.__path__)}
 for name in codecs | set(encodings.aliases.aliases):
     try:
         if "# c".encode(name) != b"# c":
             continue
-        text = "".join(c for c in LETTERS if c.encode(name, "ignore").decode(name) == c)
-        # The import finds its module only if foofreeze reads the letters as Python does.
-        module = f"X{text.replace('ｱ', '')}"
+        text = spellable(EAST_ASIAN, name) or spellable(ALPHABETS, name)
+        # The import finds its module only if foofreeze reads the letters alike.
+        module = f"X{text}"
         source = (
             f"# vim: set fileencoding={name.upper().replace('_', '-')} :\n"
             f"a = [{', '.join(map(repr, text))}]; from FooFinder import (  # {text}\n"

@@ -1,6 +1,7 @@
 //! A zip that is written from nothing. The same members give the same bytes on every system.
 
 use std::fs::File;
+use std::io;
 use std::path::PathBuf;
 
 use zip::result::ZipResult;
@@ -12,18 +13,15 @@ use crate::archive::streams::Sink;
 use crate::report::Problem;
 
 pub struct NewMember {
-    /// Its path in the zip, with `/` between folders.
+    /// The member's path in the zip, with `/` between folders and none at the end.
     pub name: String,
-    /// Its Unix permissions, such as `0o644`.
+    /// The Unix permissions, such as `0o644`.
     pub mode: u32,
     pub content: Content,
 }
 
 pub enum Content {
     Folder,
-    /// A symbolic link to this path.
-    Link(String),
-    Bytes(Vec<u8>),
     /// The bytes of this file on the disk.
     File(PathBuf),
 }
@@ -41,55 +39,48 @@ pub fn write_new_zip(members: &[NewMember], out: &mut dyn Sink) -> Result<(), Pr
 }
 
 fn add(writer: &mut Writer, NewMember { name, mode, content }: &NewMember) -> ZipResult<()> {
-    // The kinds of file, as `stat` numbers them.
-    let (kind, method) = match content {
-        Content::Folder => (0o040_000, CompressionMethod::Stored),
-        Content::Link(_) => (0o120_000, CompressionMethod::Stored),
-        Content::Bytes(_) | Content::File(_) => (0o100_000, CompressionMethod::Deflated),
-    };
-    let options = SimpleFileOptions::DEFAULT
-        .system(System::Unix)
-        .compression_method(method)
-        .external_attributes((kind | (mode & 0o777)) << 16)
-        .into_full_options();
+    let options = SimpleFileOptions::DEFAULT.system(System::Unix).into_full_options();
+    // A zip has the kind of file and its permissions, as `stat` gives them, in the upper half.
+    let with_kind = |kind: u32| options.external_attributes((kind | (mode & 0o777)) << 16);
     match content {
         Content::Folder => {
-            writer.add(&format!("{}/", name.trim_end_matches('/')), options, 0, &b""[..])
+            let options = with_kind(0o040_000).compression_method(CompressionMethod::Stored);
+            writer.add(&format!("{name}/"), options, 0, io::empty())
         }
-        Content::Link(way) => writer.add(name, options, way.len() as u64, way.as_bytes()),
-        Content::Bytes(bytes) => writer.add(name, options, bytes.len() as u64, &bytes[..]),
         Content::File(path) => {
             let file = File::open(path)?;
-            writer.add(name, options, file.metadata()?.len(), file)
+            writer.add(name, with_kind(0o100_000), file.metadata()?.len(), file)
         }
     }
 }
 
 #[test]
-fn each_kind_of_member_keeps_its_mode_and_its_bytes() {
-    use std::io::{Cursor, read_to_string};
-
-    let large = "x".repeat(17 << 20);
-    let member = |name: &str, mode, content| NewMember { name: name.into(), mode, content };
+fn members_keep_their_order_modes_and_bytes() {
+    let (folder, large) = (tempfile::tempdir().unwrap(), "x".repeat(17 << 20));
+    let file = |name: &str, mode, text: &str| {
+        let path = folder.path().join(text.len().to_string());
+        std::fs::write(&path, text).unwrap();
+        NewMember { name: name.into(), mode, content: Content::File(path) }
+    };
     let members = [
-        member("a", 0o755, Content::Folder),
-        member("a/é", 0o755, Content::Bytes("run".into())),
-        member("large", 0o644, Content::Bytes(large.clone().into())),
-        member("link", 0o777, Content::Link("a/é".into())),
+        NewMember { name: "z".into(), mode: 0o755, content: Content::Folder },
+        file("z/é", 0o755, "run"),
+        file("large", 0o644, &large),
+        file("empty", 0o600, ""),
     ];
-    let mut bytes = Cursor::new(Vec::new());
+    let mut bytes = io::Cursor::new(Vec::new());
     write_new_zip(&members, &mut bytes).unwrap();
     let mut zip = zip::ZipArchive::new(bytes).unwrap();
     let expected = [
-        ("a/", 0o040_755, ""),
-        ("a/é", 0o100_755, "run"),
+        ("z/", 0o040_755, ""),
+        ("z/é", 0o100_755, "run"),
         ("large", 0o100_644, &large),
-        ("link", 0o120_777, "a/é"),
+        ("empty", 0o100_600, ""),
     ];
     for (index, (name, mode, text)) in expected.into_iter().enumerate() {
         let file = zip.by_index(index).unwrap();
         assert_eq!((&*file.name().unwrap(), file.unix_mode()), (name, Some(mode)));
         assert_eq!(file.last_modified(), Some(zip::DateTime::DEFAULT));
-        assert!(read_to_string(file).unwrap() == text, "{name}");
+        assert!(io::read_to_string(file).unwrap() == text, "{name}");
     }
 }

@@ -24,14 +24,15 @@ const ALIASES: [(&str, &[&str]); 17] = [
     ("gbk", &["cp936", "936", "ms936", "euccn"]),
     ("big5", &["cp950", "950", "ms950", "big5tw"]),
     ("big5-hkscs", &["big5hkscs", "hkscs"]),
-    ("euc-kr", &["euckr", "ksc5601", "ksx1001"]),
+    ("euc-kr", &["euckr", "ksc5601", "ksc56011987", "ksx1001"]),
     ("windows-949", &["cp949", "949", "ms949", "uhc"]),
 ];
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Codec {
     Ascii,
-    /// An encoding of the WHATWG standard. Some have more characters than Python's of that name.
+    /// An encoding of the WHATWG standard. Some have more characters than Python's of that name,
+    /// and Python's Big5 has kana and Cyrillic letters at other places.
     Web(&'static Encoding),
     /// A DOS code page, by its number.
     Dos(u16),
