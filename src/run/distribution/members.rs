@@ -43,8 +43,7 @@ pub fn rewrite(
     let tree = Tree::new(contents.clone());
     let shown = repack.shown.clone();
     let (disk, flags) = (outer.resolver.tree(), &outer.options.flags);
-    let built_from =
-        flags.for_backend.then(|| BuiltFrom::new(&outer.resolver.layout, &outer.options.cwd));
+    let built_from = flags.for_backend.then_some(BuiltFrom { disk, project: &outer.options.cwd });
     let names = ShownPaths { contents: &contents, scheme, archive: shown.clone(), built_from };
     let settings_from =
         &if flags.for_backend { disk.folder(&outer.options.cwd) } else { disk.holder(file) };

@@ -1,6 +1,6 @@
 //! How reports name the paths in a wheel or an sdist.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::member_tree::MemberTree;
 use super::scheme::MemberScheme;
@@ -18,22 +18,15 @@ pub struct ShownPaths<'a> {
 /// The project that the build backend has just made the wheel of. That wheel is temporary, so reports
 /// name the project's files.
 pub struct BuiltFrom<'a> {
-    disk: &'a Tree,
-    project: &'a Path,
-    package_folders: Vec<PathBuf>,
+    pub disk: &'a Tree,
+    pub project: &'a Path,
 }
 
-impl<'a> BuiltFrom<'a> {
-    pub fn new(layout: &Layout<'a>, project: &'a Path) -> Self {
-        let build = layout.of(&layout.tree.folder(project)).project.clone();
-        let mut package_folders = build.map(|it| it.source_folders.clone()).unwrap_or_default();
-        package_folders.push(project.into());
-        Self { disk: layout.tree, project, package_folders }
-    }
-
-    /// `None` for a file that the build has made.
+impl BuiltFrom<'_> {
+    /// `None` for a file that the build has made, or has taken from an unusual folder.
     fn show(&self, in_wheel: &Path) -> Option<String> {
-        let mut sources = self.package_folders.iter().map(|folder| folder.join(in_wheel));
+        let folders = Layout::usual_source_folders(self.project);
+        let mut sources = folders.iter().rev().map(|folder| folder.join(in_wheel));
         let source = sources.find(|source| self.disk.storage.follow(source).is_some())?;
         Some(path::shown(&source, self.project))
     }

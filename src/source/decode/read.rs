@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::path::is_separator;
 use std::sync::LazyLock;
 
 use memchr::memmem::Finder;
@@ -16,12 +17,16 @@ pub enum Format {
 }
 
 impl Format {
-    /// The format that a file's extension stands for, in any letter case.
-    pub fn of(name: impl AsRef<OsStr>) -> Option<Self> {
-        let name = name.as_ref().as_encoded_bytes();
-        let extension = &name[memchr::memrchr(b'.', name)?..];
-        let is = |known: &str| extension.eq_ignore_ascii_case(known.as_bytes());
-        if is(".py") || is(".pyw") || is(".wsgi") {
+    /// The format that a file's name or path stands for. An extension counts in any letter case.
+    pub fn of(path: impl AsRef<OsStr>) -> Option<Self> {
+        let path = path.as_ref().as_encoded_bytes();
+        let name = path.rsplit(|&byte| is_separator(byte.into())).next()?;
+        let Some(dot) = memchr::memrchr(b'.', name) else {
+            return matches!(name, b"SConstruct" | b"SConscript" | b"wscript")
+                .then_some(Self::Script);
+        };
+        let is = |extension: &str| name[dot..].eq_ignore_ascii_case(extension.as_bytes());
+        if [".py", ".pyw", ".wsgi", ".tac"].into_iter().any(is) {
             Some(Self::Script)
         } else {
             is(".ipynb").then_some(Self::Notebook)
@@ -117,4 +122,12 @@ pub fn read(
     fill()
         .map_err(|error| Problem::io("read the file", &error))?
         .ok_or_else(|| format.too_large("the file"))
+}
+
+#[test]
+fn a_name_or_an_extension_says_that_a_file_is_python() {
+    for script in ["a.PY", "a.b/app.tac", "a.b/SConstruct", "wscript"] {
+        assert_eq!(Format::of(script), Some(Format::Script), "{script}");
+    }
+    assert_eq!(["a.py/b", "mywscript", "a.pyc"].map(Format::of), [None; 3]);
 }
