@@ -46,11 +46,13 @@ pub fn main() -> ExitCode {
     });
     #[cfg(windows)]
     let args = args.with_windows_paths();
-    run(&args).unwrap_or_else(|error| {
+    let status = run(&args).unwrap_or_else(|error| {
         give_back_piped_text(&words);
         let _ = writeln!(io::stderr(), "error: {error}");
         ExitCode::from(FAILED)
-    })
+    });
+    crate::write::yield_to_signal();
+    status
 }
 
 /// An editor replaces its buffer with the output, even of a run that could not start.

@@ -2,8 +2,13 @@
 
 use crate::text::Place;
 
+/// A file's name for the start of a line. CI runners obey a line such as `::error::` or `##vso[...]`.
 pub fn file_and_cell(file: &str, place: &Place) -> String {
-    printable(file) + &place.cell.map(|cell| format!(":cell {cell}")).unwrap_or_default()
+    let is_command = ["::", "##"].iter().any(|mark| file.trim_start().starts_with(mark));
+    let folder = if is_command { "./" } else { "" };
+    folder.to_owned()
+        + &printable(file)
+        + &place.cell.map(|cell| format!(":cell {cell}")).unwrap_or_default()
 }
 
 /// A file's name can hold anything, and must not steer the terminal.

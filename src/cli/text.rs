@@ -42,7 +42,7 @@ pub fn write(
     writeln!(out, "{bold}{}{bold:#}", summary(report, options))?;
     let mut lines = Vec::from_iter(plain_summary(report, options));
     if report.is_withheld {
-        lines.push("--plain writes all files or none, so mend the errors and run again".into());
+        lines.push("A run writes all files or none, so mend the errors and run again".into());
     }
     if options.writes() {
         lines.extend(advice::after_writing(report, options));

@@ -38,7 +38,7 @@ impl Choice {
 
     /// A file of a copy.
     pub fn copied(item: Item, scope: &dyn Scope) -> Option<Self> {
-        let role = Format::of(&item.name).map_or(Role::AnyScript, Role::Source);
+        let role = Format::of(&item.name).map_or(Role::PerhapsScript, Role::Source);
         Self::of_item(item, role, scope)
     }
 

@@ -109,6 +109,13 @@ impl<'a> Project<'a> {
         lists.iter().any(|globs| globs.cover(path, is_folder, top, rules.root()))
     }
 
+    /// Whether git tracks a file, or anything in a folder.
+    #[allow(dead_code)]
+    pub fn tracks(&self, path: &Path) -> bool {
+        let holder = self.tree.holder(path);
+        self.rules(&holder).listing(&holder.path).is_some_and(|listing| listing.tracks(path))
+    }
+
     /// Whether a path is left out even when it is named.
     pub fn forces_out(&self, path: &Path, is_folder: bool) -> bool {
         self.rules(&self.tree.holder(path)).settings.force_exclude && self.excludes(path, is_folder)

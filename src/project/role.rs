@@ -15,11 +15,9 @@ pub enum Role {
     Sdist,
     /// A zip with `PKG-INFO` in its one top folder.
     ZipSdist,
-    /// In a copy: it counts if it has a Python shebang, whatever its name and mode.
-    AnyScript,
     /// A tracked file that no walk takes: it counts if it is Python that was frozen.
     PerhapsFrozen,
-    /// It has no extension, and counts only if it is executable and has a Python shebang.
+    /// Its name does not say what it is, and it counts if it has a Python shebang.
     PerhapsScript,
 }
 
@@ -55,9 +53,12 @@ impl Role {
 
     /// The role of a file that a walk meets, if it could be Python.
     pub(super) fn in_walk(name: &OsStr) -> Option<Self> {
-        Format::of(name)
-            .map(Self::Source)
-            .or_else(|| Path::new(name).extension().is_none().then_some(Self::PerhapsScript))
+        if let Some(format) = Format::of(name) {
+            return Some(Self::Source(format));
+        }
+        let is_cgi =
+            |ending: &OsStr| ["cgi", "fcgi"].iter().any(|it| ending.eq_ignore_ascii_case(it));
+        Path::new(name).extension().is_none_or(is_cgi).then_some(Self::PerhapsScript)
     }
 }
 

@@ -22,7 +22,7 @@ pub struct Report {
     pub created: Vec<String>,
     pub removed: Vec<String>,
     pub added: Additions,
-    /// An error has kept `--plain` from writing files that have none themselves.
+    /// An error has kept the run from writing files that have none themselves.
     pub is_withheld: bool,
     /// The files outside the source that `--bundle` has put into the copy.
     pub bundled: Vec<String>,

@@ -1,11 +1,10 @@
 //! Whether a chosen file is Python, where its name does not say so.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{Read, Seek};
-use std::path::Path;
 
 use crate::format;
-use crate::project::{Choice, GitMode, Role, Scope};
+use crate::project::{Choice, Role, Scope};
 use crate::report::Problem;
 use crate::source::decode::{self, has_python_shebang};
 use crate::source::find::is_frozen_script;
@@ -18,10 +17,7 @@ pub fn is_source(scope: &dyn Scope, choice: &Choice) -> bool {
     };
     match choice.role {
         Role::Source(_) => true,
-        Role::PerhapsScript => {
-            is_executable(scope, &choice.path()) && starts_as_script().unwrap_or(false)
-        }
-        Role::AnyScript => starts_as_script().unwrap_or(false),
+        Role::PerhapsScript => starts_as_script().unwrap_or(false),
         Role::PerhapsFrozen => is_frozen(choice),
         _ => false,
     }
@@ -38,18 +34,6 @@ pub fn read_if_mentions(choice: &Choice) -> Result<Option<Vec<u8>>, Problem> {
         File::open(choice.path()).map_err(|error| Problem::io("read the file", &error))?;
     let mut bytes = Vec::new();
     Ok(decode::read(&mut file, choice.role.format(), &mut bytes)?.then_some(bytes))
-}
-
-/// Where neither git nor the disk has a mode, any file counts as executable.
-pub fn is_executable(scope: &dyn Scope, path: &Path) -> bool {
-    if let Some(mode) = scope.mode_unknown_to_disk(path) {
-        return mode == GitMode::Executable;
-    }
-    #[cfg(unix)]
-    return fs::metadata(path)
-        .is_ok_and(|found| std::os::unix::fs::MetadataExt::mode(&found) & 0o111 != 0);
-    #[cfg(not(unix))]
-    fs::metadata(path).is_ok()
 }
 
 /// Whether the first bytes fit a file whose name does not say that it is Python.

@@ -14,8 +14,19 @@ pub trait FileSet {
     /// A failure that ends the pass. That of a single file is a diagnostic in the outcome.
     type Failure;
 
-    /// The Python files of the whole program, if any file of the set is to get ordinary imports.
-    fn program(&self, job: &Job) -> Option<Vec<ProgramFile<'static>>>;
+    fn program(&self, job: &Job) -> Option<Vec<ProgramFile<'static>>> {
+        self.wants_plain(job).then(|| self.sources(job))
+    }
+
+    /// Whether any file of the set is to get ordinary imports.
+    fn wants_plain(&self, _job: &Job) -> bool {
+        false
+    }
+
+    /// The Python files of the whole program.
+    fn sources(&self, _job: &Job) -> Vec<ProgramFile<'static>> {
+        Vec::new()
+    }
 
     fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Self::Failure>;
 

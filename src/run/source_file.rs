@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Write};
 
 use rayon::prelude::*;
 
-use super::candidates::{is_executable, read_if_mentions, starts_as_python, was_frozen};
+use super::candidates::{read_if_mentions, starts_as_python, was_frozen};
 use super::job::Job;
 use crate::format::loader_file;
 use crate::project::{Choice, Role};
@@ -38,9 +38,6 @@ pub fn untouched(job: &Job, files: &[Choice]) -> Untouched {
 pub fn process(job: &Job, choice: &Choice, buffer: &mut Vec<u8>) -> Result<Outcome, Problem> {
     let path = choice.path();
     let unreadable = |error| Problem::io("read the file", &error);
-    if choice.role == Role::PerhapsScript && !is_executable(job.resolver.scope, &path) {
-        return Ok(Outcome::default());
-    }
     let mut file = match File::open(job.resolver.scope.on_disk(&path)) {
         // Another run has removed this shared loader since the walk.
         Err(error) if error.kind() == ErrorKind::NotFound && loader_file::is_name(&choice.name) => {

@@ -1,4 +1,4 @@
-//! `--plain` decides for all files together, so a run in place writes all of them or none.
+//! The end of a run in place: it writes all the files that it has prepared, or none.
 
 use rustc_hash::FxHashSet;
 
@@ -8,8 +8,8 @@ use crate::write::Transaction;
 
 /// Replaces the files that the run has prepared. If that fails, the report keeps only its errors,
 /// since the rest speaks of changes that were not made.
-pub fn commit(transaction: &Transaction, scope: &dyn Scope, report: &mut Report) {
-    if is_complete(report) {
+pub fn commit(transaction: &Transaction, scope: &dyn Scope, is_plain: bool, report: &mut Report) {
+    if !transaction.has_failed() && (!is_plain || is_complete(report)) {
         let Err(failures) = transaction.commit() else { return };
         let errors = failures.into_iter().map(|(path, problem)| problem.in_file(scope.show(&path)));
         report.diagnostics.extend(errors);
@@ -19,8 +19,9 @@ pub fn commit(transaction: &Transaction, scope: &dyn Scope, report: &mut Report)
     report.diagnostics.retain(Diagnostic::is_error);
 }
 
-/// Whether each file could be read, and each new ordinary import is ready to be written. An error
-/// such as `syntax` does not count: the decisions allow for a file that stays as it is.
+/// `--plain` decides for all files together. So each file must have been read, and each new
+/// ordinary import must be ready to be written. An error such as `syntax` does not count: the
+/// decisions allow for a file that stays as it is.
 fn is_complete(report: &Report) -> bool {
     let prepared = FxHashSet::from_iter(report.changed.iter().map(String::as_str));
     let own_imports = report.imports.iter().filter(|import| import.distribution.is_none());

@@ -31,12 +31,8 @@ pub fn run(
     project.archives =
         files.iter().filter(|file| file.role == Role::Archive).map(Choice::path).collect();
     let is_plain = program::is_wanted(options, project, &files);
-    let transaction = (is_plain && options.writes()).then(Transaction::default);
-    let destination = match &transaction {
-        Some(transaction) => Destination::Together(transaction),
-        None if options.writes() => Destination::InPlace,
-        None => Destination::Nowhere,
-    };
+    let transaction = options.writes().then(Transaction::default);
+    let destination = transaction.as_ref().map_or(Destination::Nowhere, Destination::Together);
     let mut job = Job::new(options, project.tree, project, destination);
     let mut set =
         InPlace { project, files: &files, is_plain, transaction: transaction.as_ref(), observer };
@@ -44,7 +40,7 @@ pub fn run(
     let mut report = outcome.report;
     report.diagnostics.extend(diagnostics);
     if let Some(transaction) = &transaction {
-        together::commit(transaction, project, &mut report);
+        together::commit(transaction, project, is_plain, &mut report);
     }
     report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));
     if job.plain.ends_need_for_hook && !report.has_errors() {
@@ -67,17 +63,20 @@ struct InPlace<'a> {
 impl FileSet for InPlace<'_> {
     type Failure = Infallible;
 
-    fn program(&self, job: &Job) -> Option<Vec<ProgramFile<'static>>> {
-        if !self.is_plain {
-            return None;
-        }
+    fn wants_plain(&self, _: &Job) -> bool {
+        self.is_plain
+    }
+
+    fn sources(&self, job: &Job) -> Vec<ProgramFile<'static>> {
         let mut sources = program::in_run(job, self.files);
         sources.extend(program::around(self.project, self.files));
-        // The decisions hold only for the text that they are about to be made from.
-        if let Some(transaction) = self.transaction {
+        // The decisions of `--plain` hold only for the text that they are about to be made from.
+        if self.is_plain
+            && let Some(transaction) = self.transaction
+        {
             sources.par_iter().for_each(|source| transaction.watch(&source.path));
         }
-        Some(sources)
+        sources
     }
 
     fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Infallible> {

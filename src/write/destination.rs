@@ -5,8 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use super::create::create;
-use super::replace::{Original, replace};
+use super::original::Original;
 use super::staging::Staging;
 use super::transaction::Transaction;
 use crate::project::Scope;
@@ -16,8 +15,9 @@ use crate::report::Problem;
 pub enum Destination<'a> {
     /// A dry run.
     Nowhere,
+    #[allow(dead_code)]
     InPlace,
-    /// In place too, but only once the transaction is committed.
+    /// In place, but only once the transaction is committed.
     Together(&'a Transaction),
     /// At the same path below the staging folder as below `source`; without one, at its top.
     Copy {
@@ -42,12 +42,11 @@ impl Destination<'_> {
         fill: impl FnOnce(&mut File) -> Result<(), Problem>,
     ) -> Result<(), Problem> {
         match self {
-            Self::InPlace => replace(path, original, fill),
             Self::Together(transaction) => transaction.replace(path, original, fill),
             Self::Copy { staging, source, scope } => {
                 staging.write(relative(path, source), &scope.on_disk(path), fill)
             }
-            Self::Nowhere | Self::Archive(_) => Ok(()),
+            Self::Nowhere | Self::InPlace | Self::Archive(_) => Ok(()),
         }
     }
 
@@ -55,19 +54,14 @@ impl Destination<'_> {
     pub fn put(self, path: &Path, old: Option<&[u8]>, new: &[u8]) -> Result<(), Problem> {
         let failed = |error: io::Error| Problem::io("write the file", &error);
         match (self, old) {
-            (Self::Nowhere, _) => Ok(()),
-            (Self::InPlace | Self::Together(_), Some(old)) => {
+            (Self::Nowhere | Self::InPlace, _) => Ok(()),
+            (Self::Together(_), Some(old)) => {
                 let real = fs::canonicalize(path).map_err(failed)?;
                 self.replace(&real, Original::Bytes(old), |file| {
                     io::Write::write_all(file, new).map_err(failed)
                 })
             }
-            (Self::InPlace, None) => match create(path, new) {
-                // Another run may just have written it.
-                Err(_) if fs::read(path).is_ok_and(|bytes| bytes == new) => Ok(()),
-                created => created.map_err(failed),
-            },
-            (Self::Together(transaction), None) => transaction.create(path, new).map_err(failed),
+            (Self::Together(transaction), None) => transaction.create(path, new),
             (Self::Copy { staging, source, .. }, _) => {
                 staging.make(relative(path, source), |copy| fs::write(copy, new)).map_err(failed)
             }
@@ -81,22 +75,23 @@ impl Destination<'_> {
         }
     }
 
+    /// Makes a run in place fail if someone else changes a file that the new files count on.
+    #[allow(dead_code)]
+    pub fn watch(self, path: &Path) {
+        if let Self::Together(transaction) = self {
+            transaction.watch(path);
+        }
+    }
+
     /// Removes a file of foofreeze's own. A copy leaves out what the report lists as removed.
     pub fn remove(self, path: &Path) -> Result<(), Problem> {
         match self {
-            Self::InPlace => match fs::remove_file(path) {
-                Err(error) if path.exists() => Err(Problem::io("remove the file", &error)),
-                _ => Ok(()),
-            },
-            Self::Together(transaction) => {
-                transaction.remove(path);
-                Ok(())
-            }
+            Self::Together(transaction) => transaction.remove(path),
             Self::Archive(pending) => {
                 pending.lock().unwrap_or_else(PoisonError::into_inner).push((path.into(), None));
                 Ok(())
             }
-            Self::Nowhere | Self::Copy { .. } => Ok(()),
+            Self::Nowhere | Self::InPlace | Self::Copy { .. } => Ok(()),
         }
     }
 }

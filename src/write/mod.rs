@@ -1,17 +1,20 @@
-//! Writing: a file is replaced or created whole or not at all, the files of `--plain` are replaced
-//! together, a copy appears in one rename, and a dry run makes a diff.
+//! Writing: the files of a run in place are replaced together, a copy appears in one rename, and a
+//! dry run makes a diff.
 
-mod create;
 mod destination;
 mod diff;
-mod replace;
+mod new_file;
+mod original;
 mod scratch;
 mod signals;
 mod staging;
+mod step;
+mod sync;
 mod transaction;
 
 pub use destination::{Destination, PendingFiles};
 pub use diff::diff;
-pub use replace::{Original, Stamp};
+pub use original::{Original, Stamp};
+pub use signals::yield_to_signal;
 pub use staging::Staging;
 pub use transaction::Transaction;

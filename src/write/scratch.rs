@@ -1,34 +1,37 @@
 //! A scratch file or folder: it is removed when dropped, and when a signal ends the run.
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io;
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, Once, PoisonError, RwLock};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError, RwLock};
 
 use super::signals;
 use crate::project::SCRATCH_NAME;
 
-static LIVE: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+static LIVE: Mutex<BTreeSet<OsString>> = Mutex::new(BTreeSet::new());
 /// Shared by the steps that must not be cut short. An interrupt takes it for good.
 static GATE: RwLock<()> = RwLock::new(());
-
-const INTERRUPTED: i32 = 130;
 
 /// Runs a short step wholly before an interrupt is handled, or not at all. Calls must not nest.
 pub fn uninterrupted<T>(step: impl FnOnce() -> T) -> T {
     static HANDLER: Once = Once::new();
     // Without a handler the run still works. An interrupt then ends it as SIGKILL would.
-    HANDLER.call_once(|| _ = signals::on_interrupt(clean_up_and_exit));
+    HANDLER.call_once(|| _ = signals::on_interrupt(clean_up));
     let _open = GATE.read();
     step()
 }
 
-fn clean_up_and_exit() {
-    let _closed = GATE.write();
-    let live = LIVE.lock().unwrap_or_else(PoisonError::into_inner);
-    live.iter().for_each(|path| remove(path));
-    std::process::exit(INTERRUPTED);
+/// The process is about to end, so the gate is never opened again.
+fn clean_up() {
+    std::mem::forget(GATE.write());
+    live().iter().for_each(|path| remove(path.as_ref()));
+}
+
+fn live() -> MutexGuard<'static, BTreeSet<OsString>> {
+    LIVE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub struct Scratch {
@@ -61,8 +64,15 @@ impl Scratch {
         uninterrupted(|| Ok(Self::register(builder().tempdir_in(beside).map_err(plain)?.keep())))
     }
 
+    /// Gives up the file or folder, which is then never removed.
+    pub fn keep(self) -> PathBuf {
+        let path = std::mem::take(&mut ManuallyDrop::new(self).path);
+        live().remove(path.as_os_str());
+        path
+    }
+
     fn register(path: PathBuf) -> Self {
-        LIVE.lock().unwrap_or_else(PoisonError::into_inner).insert(path.clone());
+        live().insert(path.clone().into());
         Self { path }
     }
 }
@@ -70,7 +80,7 @@ impl Scratch {
 impl Drop for Scratch {
     fn drop(&mut self) {
         remove(&self.path);
-        LIVE.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.path);
+        live().remove(self.path.as_os_str());
     }
 }
 
@@ -81,9 +91,7 @@ fn builder() -> tempfile::Builder<'static, 'static> {
 }
 
 fn remove(path: &Path) {
-    if !path.is_dir() {
-        let _ = fs::remove_file(path);
-    } else if fs::remove_dir_all(path).is_err() {
+    if fs::remove_file(path).is_err() && path.is_dir() && fs::remove_dir_all(path).is_err() {
         // A copy keeps the modes of read-only folders, and nothing can be removed from those.
         #[cfg(unix)]
         for folder in walkdir::WalkDir::new(path)

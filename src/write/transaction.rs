@@ -1,36 +1,35 @@
 //! A transaction: files that are replaced, created and removed together, or not at all.
 //!
-//! Each new file is first written beside its old one. Only the renames at the end change the tree. An
-//! interrupt waits for them, and if one fails, those before it are undone.
+//! Each new file is first written beside its old one. Only the renames at the end change the tree. A
+//! signal waits for them, and if one fails, those before it are undone.
 
-use std::fs::{self, File};
-use std::io;
+use std::fs::File;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::create;
-use super::replace::{self, Original, Stamp, failed, have_same_bytes, saved_meanwhile};
+use super::new_file::{self, failed};
+use super::original::{Original, Stamp};
 use super::scratch::{Scratch, uninterrupted};
+use super::step::{Step, saved_meanwhile};
+use super::sync::Syncer;
 use crate::report::Problem;
 
 #[derive(Default)]
-pub struct Transaction(Mutex<Planned>);
+pub struct Transaction {
+    planned: Mutex<Planned>,
+    syncer: Syncer,
+}
 
 #[derive(Default)]
 struct Planned {
-    /// In the order in which they are to happen: a shared loader is created before its importers.
-    steps: Vec<FileStep>,
+    steps: Vec<Step>,
     /// The files that must not change before the commit. `None` stands for one that is not there.
-    stamps: FxHashMap<PathBuf, Option<Stamp>>,
-}
-
-struct FileStep {
-    path: PathBuf,
-    /// `None` if the file is removed.
-    new: Option<Scratch>,
+    watched: FxHashMap<PathBuf, Option<Stamp>>,
+    has_failed: bool,
 }
 
 /// A file, and why the commit failed on it.
@@ -40,7 +39,12 @@ impl Transaction {
     /// Makes the commit fail if the file changes from now on.
     pub fn watch(&self, path: &Path) {
         let stamp = Stamp::of(path).ok();
-        self.planned().stamps.entry(path.into()).or_insert(stamp);
+        self.planned().watched.entry(path.into()).or_insert(stamp);
+    }
+
+    /// Whether some step could not be prepared. The transaction must then not be committed.
+    pub fn has_failed(&self) -> bool {
+        self.planned().has_failed
     }
 
     pub(super) fn replace(
@@ -49,99 +53,97 @@ impl Transaction {
         original: Original,
         fill: impl FnOnce(&mut File) -> Result<(), Problem>,
     ) -> Result<(), Problem> {
-        let new = replace::prepare(path, fill)?;
-        self.watch(path);
-        if !original.is_still_at(path)? && !is_written(path, &new) {
-            return Err(saved_meanwhile());
+        self.plan(|| {
+            let old_file = File::open(path).map_err(failed("read the file"))?;
+            let stamp = original.stamp_if_same(&old_file).map_err(failed("read the file"))?;
+            let (new, file) = new_file::replacement(path, &old_file, fill)?;
+            self.syncer.add(file).map_err(failed("write the file"))?;
+            let old = Scratch::twin_of(path).map_err(failed(KEEP_OLD))?;
+            Ok(Step { path: path.into(), stamp, old: Some(old), new: Some(new) })
+        })
+    }
+
+    pub(super) fn create(&self, path: &Path, bytes: &[u8]) -> Result<(), Problem> {
+        self.plan(|| {
+            let (new, file) = new_file::addition(path, bytes)?;
+            self.syncer.add(file).map_err(failed("write the file"))?;
+            Ok(Step { path: path.into(), stamp: None, old: None, new: Some(new) })
+        })
+    }
+
+    pub(super) fn remove(&self, path: &Path) -> Result<(), Problem> {
+        let stamp = Stamp::of(path).ok();
+        match Scratch::twin_of(path) {
+            // Another run has just removed it.
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+            old => self.plan(|| {
+                let old = old.map_err(failed(KEEP_OLD))?;
+                Ok(Step { path: path.into(), stamp, old: Some(old), new: None })
+            }),
         }
-        self.planned().steps.push(FileStep { path: path.into(), new: Some(new) });
-        Ok(())
-    }
-
-    pub(super) fn create(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        let new = create::prepare(path, bytes)?;
-        let mut planned = self.planned();
-        planned.stamps.insert(path.into(), None);
-        planned.steps.push(FileStep { path: path.into(), new: Some(new) });
-        Ok(())
-    }
-
-    pub(super) fn remove(&self, path: &Path) {
-        self.watch(path);
-        self.planned().steps.push(FileStep { path: path.into(), new: None });
     }
 
     /// Takes all steps. After a failure every file is as it was, unless its problem says otherwise.
     pub fn commit(&self) -> Result<(), Vec<FailedFile>> {
-        let Planned { steps, stamps } = std::mem::take(&mut *self.planned());
-        // Another run may just have written the very same bytes.
-        if steps.iter().all(FileStep::is_taken) {
-            return Ok(());
+        let Planned { mut steps, mut watched, .. } = std::mem::take(&mut *self.planned());
+        let Some(first) = steps.first() else { return Ok(()) };
+        let unsynced = |error| vec![(first.path.clone(), failed("write the new files")(error))];
+        self.syncer.finish().map_err(unsynced)?;
+        // A watched file that has a step may have been written by another run, to the same bytes.
+        let is_taken =
+            |step: &&Step| watched.contains_key(&step.path) && step.is_pending() == Ok(false);
+        for step in Vec::from_iter(steps.iter().filter(is_taken)) {
+            watched.remove(&step.path);
         }
-        let keep = |step: &FileStep| {
-            let old = step.path.exists().then(|| Scratch::twin_of(&step.path)).transpose();
-            old.map_err(|error| {
-                vec![step.failure("keep the old text until all are written", error)]
-            })
+        let changed = |(path, stamp): (PathBuf, _)| {
+            (Stamp::of(&path).ok() != stamp).then(|| (path, saved_meanwhile()))
         };
-        let old_files: Vec<Option<Scratch>> = steps.iter().map(keep).collect::<Result<_, _>>()?;
-        let changed = stamps.into_par_iter().filter(|(path, stamp)| Stamp::of(path).ok() != *stamp);
-        let changed: Vec<FailedFile> = changed.map(|(path, _)| (path, saved_meanwhile())).collect();
-        if !changed.is_empty() {
-            return Err(changed);
+        let failures: Vec<FailedFile> = watched.into_par_iter().filter_map(changed).collect();
+        if !failures.is_empty() {
+            return Err(failures);
         }
-        uninterrupted(|| take_all(&steps, &old_files))
+        steps.sort_by_key(Step::order);
+        let outcome = uninterrupted(|| take_all(&mut steps));
+        // Dropping a step deletes its old file, which takes longer than the rename did.
+        steps.into_par_iter().for_each(drop);
+        outcome
+    }
+
+    fn plan(&self, prepare: impl FnOnce() -> Result<Step, Problem>) -> Result<(), Problem> {
+        let step = prepare();
+        let mut planned = self.planned();
+        planned.has_failed |= step.is_err();
+        planned.steps.push(step?);
+        Ok(())
     }
 
     fn planned(&self) -> MutexGuard<'_, Planned> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.planned.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-fn take_all(steps: &[FileStep], old_files: &[Option<Scratch>]) -> Result<(), Vec<FailedFile>> {
-    for (taken, step) in steps.iter().enumerate() {
-        let Err(error) = put(&step.path, &step.new) else { continue };
-        let mut failures = vec![step.failure("replace the file", error)];
-        for (step, old) in steps[..taken].iter().zip(old_files).rev() {
-            if let Err(error) = put(&step.path, old) {
-                let problem = failed("undo the change to this file")(error)
-                    .help("restore it from version control");
-                failures.push((step.path.clone(), problem));
+const KEEP_OLD: &str = "keep the old text until all files are written";
+
+fn take_all(steps: &mut [Step]) -> Result<(), Vec<FailedFile>> {
+    let mut taken: Vec<&mut Step> = Vec::new();
+    for step in steps {
+        match step.take() {
+            Ok(true) => taken.push(step),
+            Ok(false) => {}
+            Err(problem) => {
+                let undo = |step: &mut Step| Some((step.path.clone(), step.undo().err()?));
+                let not_undone = taken.into_iter().rev().filter_map(undo);
+                return Err(not_undone.chain([(step.path.clone(), problem)]).collect());
             }
         }
-        return Err(failures);
     }
     Ok(())
 }
 
-/// Puts a scratch file, or nothing, in the place of `path`.
-fn put(path: &Path, file: &Option<Scratch>) -> io::Result<()> {
-    match file {
-        Some(file) => fs::rename(&file.path, path),
-        None => fs::remove_file(path),
-    }
-}
-
-fn is_written(path: &Path, new: &Scratch) -> bool {
-    have_same_bytes(path, &new.path).unwrap_or(false)
-}
-
-impl FileStep {
-    fn is_taken(&self) -> bool {
-        match &self.new {
-            Some(new) => is_written(&self.path, new),
-            None => !self.path.exists(),
-        }
-    }
-
-    fn failure(&self, action: &str, error: io::Error) -> FailedFile {
-        (self.path.clone(), Problem::io(action, &error))
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
+    use std::fs;
+    use std::io::{self, Write};
 
     use super::*;
 
@@ -158,7 +160,7 @@ mod tests {
         transaction.watch(&path("read"));
         transaction.create(&path("added"), b"new").unwrap();
         transaction.replace(&path("first"), Original::Bytes(b"old"), fill).unwrap();
-        transaction.remove(&path("gone"));
+        transaction.remove(&path("gone")).unwrap();
         transaction.replace(&path("last"), Original::Bytes(b"old"), fill).unwrap();
         meanwhile(folder.path(), &transaction);
         let succeeded = transaction.commit().is_ok();
@@ -180,6 +182,37 @@ mod tests {
     fn a_file_that_was_only_read_must_not_change_either() {
         let outcome = commit_after(|folder, _| fs::write(folder.join("read"), "saved").unwrap());
         assert_eq!(outcome, (false, "first=old gone=old last=old read=saved".into()));
+    }
+
+    #[test]
+    fn a_file_that_is_saved_or_created_meanwhile_is_kept_and_so_are_the_others() {
+        let save = |name| commit_after(|folder, _| fs::write(folder.join(name), "mine").unwrap());
+        assert_eq!(save("last"), (false, "first=old gone=old last=mine read=old".into()));
+        assert_eq!(save("gone"), (false, "first=old gone=mine last=old read=old".into()));
+        assert_eq!(
+            save("added"),
+            (false, "added=mine first=old gone=old last=old read=old".into())
+        );
+    }
+
+    #[test]
+    fn the_steps_that_another_run_has_taken_are_no_conflict() {
+        let outcome = commit_after(|folder, _| {
+            fs::write(folder.join("added"), "new").unwrap();
+            fs::write(folder.join("last"), "new").unwrap();
+            fs::remove_file(folder.join("gone")).unwrap();
+        });
+        assert_eq!(outcome, (true, "added=new first=new last=new read=old".into()));
+    }
+
+    #[test]
+    fn a_save_between_the_reading_and_the_step_is_kept() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, transaction) = (folder.path().join("a.py"), Transaction::default());
+        fs::write(&path, "own").unwrap();
+        transaction.replace(&path, Original::Bytes(b"old"), |_| Ok(())).unwrap();
+        assert!(transaction.commit().is_err());
+        assert_eq!(fs::read(&path).unwrap(), b"own");
     }
 
     #[test]

@@ -1,8 +1,8 @@
-//! A disk that refuses, fills up or is shared: each file ends wholly old or wholly new.
+//! A disk that refuses, fills up or is shared: no file is lost or left half written.
 
 use std::fs;
 use std::os::unix::fs::{MetadataExt, chown};
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::Stdio;
 
 use crate::support::{BINARY, Checkout, IMPORT, Ran};
@@ -27,7 +27,9 @@ fn count_whole(checkout: &Checkout) -> usize {
     let old = model.read("a0.py");
     model.shell("foofreeze").exits(0);
     let (new, files) = (model.read("a0.py"), checkout.snapshot());
-    for (name, bytes) in files.iter().filter(|(name, _)| !name.ends_with("X.py")) {
+    for (name, bytes) in
+        files.iter().filter(|(name, _)| name.to_str().unwrap().starts_with(['a', '.']))
+    {
         assert!(
             name.extension().unwrap() == "py"
                 && [&old, &new].iter().any(|text| text.as_bytes() == bytes),
@@ -38,7 +40,7 @@ fn count_whole(checkout: &Checkout) -> usize {
 }
 
 #[test]
-fn unreadable_files_and_read_only_folders_are_reported() {
+fn a_read_only_folder_holds_back_every_file_and_an_unreadable_one_does_not() {
     let checkout = Checkout::new(&[
         ("X.py", ""),
         ("good.py", IMPORT),
@@ -58,9 +60,12 @@ fn unreadable_files_and_read_only_folders_are_reported() {
         command.uid(NOBODY).gid(NOBODY);
     }
     let ran = Ran::of(&mut command).exits(2);
+    let text_after_failed_write = checkout.read("good.py");
+    let again = Ran::of(command.args(["--exclude", "locked"])).exits(2);
     checkout.shell("chmod -R u+rwx .").exits(0);
-    assert_eq!(ran.codes(), ["io", "io", "io"]);
-    assert!(ran.stderr.contains("Rewrote good.py") && checkout.read("locked/a.py") == IMPORT);
+    assert_eq!((ran.codes(), &*text_after_failed_write), (vec!["io"; 3], IMPORT));
+    assert_eq!(again.codes(), ["io", "io"]);
+    assert!(again.stderr.contains("Rewrote good.py"));
 }
 
 #[test]
@@ -83,10 +88,8 @@ fn the_owner_and_the_mode_stay_and_other_hard_links_keep_the_old_text() {
 fn a_full_disk_loses_nothing() {
     let checkout = many(2);
     for arguments in ["", "--out ../copy"] {
-        assert_eq!(
-            checkout.shell(&format!("ulimit -f 2 && foofreeze {arguments}")).exits(2).codes(),
-            ["io", "io"]
-        );
+        let ran = checkout.shell(&format!("ulimit -f 2 && foofreeze {arguments}")).exits(2);
+        assert!(ran.codes().iter().all(|&code| code == "io"));
         assert_eq!(count_whole(&checkout), 0);
         assert_eq!(checkout.shell("ls -A ..").stdout, "project\n");
     }
@@ -99,15 +102,17 @@ fn an_interrupt_leaves_whole_files_and_no_scratch() {
         let mut child =
             checkout.command(BINARY).args(arguments).stderr(Stdio::null()).spawn().unwrap();
         while !started() && child.try_wait().unwrap().is_none() {}
-        checkout.shell(&format!("kill -INT {}", child.id()));
-        assert_eq!(child.wait().unwrap().code(), Some(130));
+        checkout.shell(&format!("kill -TERM {}", child.id()));
+        assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
     };
     interrupt(&["--out", "../copy"], &|| {
         fs::read_dir(checkout.scratch.path()).unwrap().count() > 1
     });
     assert_eq!(checkout.shell("ls -A ..").stdout, "project\n");
-    interrupt(&[], &|| !checkout.read("a0.py").starts_with(IMPORT));
-    assert!((1..3000).contains(&count_whole(&checkout)));
+    let entries = || fs::read_dir(&checkout.root).unwrap().count();
+    let at_start = entries();
+    interrupt(&[], &|| entries() > at_start);
+    assert_eq!(count_whole(&checkout), 0);
 }
 
 #[test]

@@ -1,18 +1,21 @@
-//! `--plain` writes all files or none, whatever cuts the run short.
+//! A run writes all files or none, whatever cuts the run short.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{Read, Write};
+use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 use std::time::Instant;
 
 use crate::support::{BINARY, Checkout, IMPORT, Ran};
 
+const LOADS: [&str; 2] = ["--loader", "shared"];
 const PLAIN: [&str; 3] = ["--plain", "--loader", "shared"];
 
 /// A run on this tree replaces files in several folders, creates one loader and removes another.
 fn program(importers: usize) -> Checkout {
     let checkout = Checkout::new(&[("old/X.py", ""), ("old/a.py", IMPORT)]);
     checkout.shell("foofreeze --loader shared").exits(0);
+    checkout.write("old/a.py", "");
     checkout.write("new/X.py", "");
     checkout.write(
         "new/stays.py",
@@ -25,12 +28,21 @@ fn program(importers: usize) -> Checkout {
 }
 
 #[test]
-fn a_signal_at_any_point_leaves_the_tree_wholly_old_or_wholly_new() {
+fn a_signal_leaves_all_loads_written_or_none() {
+    signal_at_any_point(&LOADS);
+}
+
+#[test]
+fn a_signal_leaves_all_ordinary_imports_written_or_none() {
+    signal_at_any_point(&PLAIN);
+}
+
+fn signal_at_any_point(flags: &[&str]) {
     let checkout = program(300);
     checkout.shell("git add -A").exits(0);
     let old = checkout.snapshot();
     let started = Instant::now();
-    Ran::of(checkout.command(BINARY).args(PLAIN)).exits(0);
+    Ran::of(checkout.command(BINARY).args(flags)).exits(0);
     let (whole_run, new) = (started.elapsed(), checkout.snapshot());
     assert!(checkout.root.join("new/_foofreeze.py").exists());
     assert!(!checkout.root.join("old/_foofreeze.py").exists());
@@ -39,12 +51,12 @@ fn a_signal_at_any_point_leaves_the_tree_wholly_old_or_wholly_new() {
     let mut cut_short = 0;
     for round in 0..24 {
         checkout.shell("git checkout -q . && git clean -qf").exits(0);
-        let signal = ["INT", "TERM", "HUP", "USR1"][round % 4];
+        let signal = [libc::SIGTERM, libc::SIGALRM, libc::SIGUSR1, libc::SIGUSR2][round % 4];
         // This shell waits with the signal ready, so that it is sent with no delay.
         let mut sender = checkout.command("sh");
         sender.args(["-c", &format!("read pid && kill -{signal} $pid")]).stdin(Stdio::piped());
         let mut sender = sender.spawn().unwrap();
-        let mut run = checkout.command(BINARY).args(PLAIN).stderr(Stdio::null()).spawn().unwrap();
+        let mut run = checkout.command(BINARY).args(flags).stderr(Stdio::null()).spawn().unwrap();
         if round % 3 == 0 {
             // The renames are too short a part of the run to be hit by chance.
             let first = checkout.root.join("new/part0/a0.py");
@@ -55,11 +67,27 @@ fn a_signal_at_any_point_leaves_the_tree_wholly_old_or_wholly_new() {
         }
         writeln!(sender.stdin.take().unwrap(), "{}", run.id()).unwrap();
         sender.wait().unwrap();
-        cut_short += usize::from(!run.wait().unwrap().success());
+        let status = run.wait().unwrap();
+        assert!(status.success() || status.signal() == Some(signal), "{status}");
+        cut_short += usize::from(!status.success());
         let now = checkout.snapshot();
-        assert!(now == old || now == new, "SIG{signal} in round {round} left a mixed tree");
+        assert!(now == old || now == new, "signal {signal} in round {round} left a mixed tree");
     }
     assert!(cut_short > 0);
+}
+
+#[test]
+fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
+    let checkout = program(300);
+    let mut run = checkout.command("sh");
+    run.args(["-c", "trap '' HUP; echo; exec \"$0\" -q", BINARY]).stdout(Stdio::piped());
+    let mut run = run.spawn().unwrap();
+    run.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    while run.try_wait().unwrap().is_none() {
+        checkout.shell(&format!("kill -HUP {}", run.id()));
+    }
+    assert!(run.wait().unwrap().success());
+    checkout.shell("foofreeze --check").exits(0);
 }
 
 #[test]
@@ -67,14 +95,16 @@ fn one_file_that_cannot_be_written_keeps_all_as_they_were() {
     let checkout = program(3);
     checkout.write("new/large.py", format!("{IMPORT}{}", "a = 1\n".repeat(20_000)));
     let before = checkout.snapshot();
-    let ran = checkout.shell("ulimit -f 100 && foofreeze --plain --loader shared").exits(2);
-    assert_eq!(ran.codes(), ["io"]);
-    assert!(ran.stderr.contains("writes all files or none") && !ran.stderr.contains("Rewrote"));
-    assert!(checkout.snapshot() == before);
+    for flags in [LOADS.join(" "), PLAIN.join(" ")] {
+        let ran = checkout.shell(&format!("ulimit -f 100 && foofreeze {flags}")).exits(2);
+        assert_eq!(ran.codes(), ["io"]);
+        assert!(ran.stderr.contains("writes all files or none") && !ran.stderr.contains("Rewrote"));
+        assert!(checkout.snapshot() == before);
+    }
 }
 
 #[test]
-fn a_file_that_is_saved_during_the_run_keeps_all_as_they_were() {
+fn a_file_that_is_saved_while_plain_runs_keeps_all_as_they_were() {
     let checkout = program(2000);
     checkout.write("new/notes.py", "");
     let mut expected = checkout.snapshot();

@@ -58,6 +58,11 @@ impl Listing {
         self.entry(path).is_some() || !self.inside(path).is_empty()
     }
 
+    /// Whether a path is tracked, or is a folder with something that is.
+    pub fn tracks(&self, path: &Path) -> bool {
+        self.entry(path).into_iter().chain(self.inside(path)).any(|it| it.tracking.is_tracked())
+    }
+
     /// The files in a folder, at any depth.
     pub fn files(&self, folder: &Path) -> impl Iterator<Item = (PathBuf, Tracking)> {
         let start = folder_key(folder).len();

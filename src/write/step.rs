@@ -1,0 +1,82 @@
+//! One step of a transaction: a file that is created, replaced or removed, and the way back.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader};
+use std::path::{Path, PathBuf};
+
+use super::new_file::failed;
+use super::original::{Stamp, have_same_bytes};
+use super::scratch::Scratch;
+use crate::report::{Code, Problem};
+
+pub struct Step {
+    pub path: PathBuf,
+    /// The stamp of the file that was read. `None` if there was no file, or it has changed already.
+    pub stamp: Option<Stamp>,
+    /// A second name for the old file. `None` if the file is created.
+    pub old: Option<Scratch>,
+    /// `None` if the file is removed.
+    pub new: Option<Scratch>,
+}
+
+impl Step {
+    /// A shared loader is created before its importers change, and is removed after them. So every
+    /// importer has its loader, even if the process is killed between two steps.
+    pub fn order(&self) -> impl Ord + use<> {
+        (self.old.is_some(), self.new.is_none())
+    }
+
+    /// `false` if another run has just taken the very same step. Any other change is an error.
+    pub fn is_pending(&self) -> Result<bool, Problem> {
+        let now = Stamp::of(&self.path).ok();
+        if now == self.stamp && now.is_some() == self.old.is_some() {
+            return Ok(true);
+        }
+        let is_taken = match &self.new {
+            Some(new) => self.holds(new).unwrap_or(false),
+            None => now.is_none(),
+        };
+        if is_taken { Ok(false) } else { Err(saved_meanwhile()) }
+    }
+
+    /// Returns whether the step was still to be taken.
+    pub fn take(&mut self) -> Result<bool, Problem> {
+        // Thousands of renames take a while, and a save during that time must not be lost.
+        if !self.is_pending()? {
+            return Ok(false);
+        }
+        put(&mut self.new, &self.path).map_err(failed("replace the file"))?;
+        Ok(true)
+    }
+
+    pub fn undo(&mut self) -> Result<(), Problem> {
+        put(&mut self.old, &self.path).map_err(|error| {
+            let help = match self.old.take().map(Scratch::keep) {
+                Some(old) => format!("its old text is in {}", old.display()),
+                None => "delete the file".into(),
+            };
+            failed("undo the change to this file")(error).help(help)
+        })
+    }
+
+    fn holds(&self, new: &Scratch) -> io::Result<bool> {
+        let open = |path| File::open(path).map(BufReader::new);
+        have_same_bytes(open(&self.path)?, open(&new.path)?)
+    }
+}
+
+pub fn saved_meanwhile() -> Problem {
+    Problem::new(Code::Io, "the file was saved after foofreeze read it, and is left as it is")
+        .help("run again")
+}
+
+/// Puts a scratch file, or nothing, in the place of `path`.
+fn put(file: &mut Option<Scratch>, path: &Path) -> io::Result<()> {
+    match file {
+        Some(scratch) => fs::rename(&scratch.path, path)?,
+        None => fs::remove_file(path).or_else(|it| if path.exists() { Err(it) } else { Ok(()) })?,
+    }
+    // The scratch name has gone with the rename, so there is nothing to clean up.
+    file.take().map(Scratch::keep);
+    Ok(())
+}
