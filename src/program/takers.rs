@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::files::ProgramFile;
 use super::model::Program;
 use super::module::ModuleId;
-use super::processes::Occurrences;
+use super::processes::{Occurrences, Processes};
 use crate::resolve::Resolver;
 
 pub struct Takers<'p> {
@@ -57,11 +57,19 @@ impl<'p> Takers<'p> {
         Self { program, new, old }
     }
 
+    /// The processes in which a file can run.
+    pub fn processes(&self, file: &Path) -> Option<&Processes> {
+        Some(&self.program[self.id_of(file)?].processes)
+    }
+
+    fn id_of(&self, file: &Path) -> Option<ModuleId> {
+        self.program.id_of(&self.program.tree().real(file))
+    }
+
     /// A file that takes `target` without the hook, in a process that also runs `importer`. One that
     /// the run rewrites comes first.
     pub fn beside(&self, importer: &Path, target: &Path) -> Option<Taker<'_>> {
-        let id_of = |file| self.program.id_of(&self.program.tree().real(file));
-        let (processes, target) = (&self.program[id_of(importer)?].processes, id_of(target)?);
+        let (processes, target) = (self.processes(importer)?, self.id_of(target)?);
         [(&self.new, true), (&self.old, false)].into_iter().find_map(|(takers, is_new)| {
             let &taker = takers.get(&target)?.find(processes)?;
             Some(Taker { file: &self.program[taker].path, is_new })
