@@ -7,7 +7,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 use rustc_hash::FxHashMap;
 
 use super::printable::{file_and_cell, printable};
-use crate::report::{Diagnostic, Weight};
+use crate::report::{Code, Diagnostic, Weight};
 use crate::text::Place;
 
 pub fn write<'a>(
@@ -50,15 +50,17 @@ fn gist(diagnostic: &Diagnostic) -> &str {
 }
 
 /// Each diagnostic with the later warnings that have its code and its help, those with one gist
-/// together. Errors stand alone. A load that holds back others does too, and the largest comes first.
+/// together. Errors stand alone, except `half-frozen`, whose places all have one cause.
+/// A load that holds back others does too, and the largest comes first.
 fn with_repeats<'a>(
     diagnostics: impl Iterator<Item = &'a Diagnostic>,
 ) -> Vec<(&'a Diagnostic, Vec<&'a Diagnostic>)> {
     let mut groups: Vec<(_, Vec<_>)> = Vec::new();
     let mut positions = FxHashMap::default();
     for diagnostic in diagnostics {
-        let key = (diagnostic.problem.code.name(), &diagnostic.problem.help);
-        let position = match diagnostic.is_error() || held_back(diagnostic) > 0 {
+        let key = (diagnostic.problem.code.name(), diagnostic.is_error(), &diagnostic.problem.help);
+        let stands_alone = diagnostic.is_error() && diagnostic.problem.code != Code::HalfFrozen;
+        let position = match stands_alone || held_back(diagnostic) > 0 {
             true => groups.len(),
             false => *positions.entry(key).or_insert(groups.len()),
         };
@@ -112,7 +114,7 @@ fn render(diagnostic: &Diagnostic, renderer: &Renderer) -> String {
 
 #[test]
 fn only_warnings_with_the_same_help_are_grouped() {
-    use crate::report::{Code, Problem};
+    use crate::report::Problem;
     let of = |code, help: &str| Problem::new(code, "").help(help).in_file("a.py");
     let (warning, error) = (Code::NotPlain, Code::NotFound);
     let all =

@@ -140,7 +140,11 @@ fn summary(report: &Report, options: &Options) -> String {
         && let Some(out) = &options.settings.out
     {
         let out = printable(&out.strip_prefix(&options.cwd).unwrap_or(out).to_string_lossy());
-        let outcome = if errors == 0 { "the copy is in" } else { "nothing was written to" };
+        let outcome = match errors {
+            0 => "the copy is in",
+            _ if report.is_out_damaged => "the error has left files out of place in",
+            _ => "nothing was written to",
+        };
         line += &format!("; {outcome} {out}");
     }
     line

@@ -21,7 +21,7 @@ pub struct Choice {
     pub role: Role,
     /// It counts only if it is frozen already.
     pub only_frozen: bool,
-    /// The links that lead to it.
+    /// Its other paths, which go through a link to it or to a folder around it.
     pub links: Vec<PathBuf>,
 }
 
@@ -30,10 +30,21 @@ impl Choice {
         self.folder.join(&self.name)
     }
 
+    /// The file that reports show by this path, among sorted files.
+    pub fn find<'c>(files: &'c [Self], shown: &str) -> Option<&'c Self> {
+        files.binary_search_by(|file| (*file.shown).cmp(shown)).ok().map(|index| &files[index])
+    }
+
     /// A file that a walk found, if it could be Python.
     pub fn walked(item: Item, scope: &dyn Scope) -> Option<Self> {
         let role = Role::in_walk(&item.name)?;
         Self::of_item(item, role, scope)
+    }
+
+    /// The file at a real path, if it is there and could be Python.
+    pub fn at(project: &Project, path: &Path) -> Option<Self> {
+        let (folder, name) = (project.tree.holder(path), path.file_name()?);
+        Self::walked(Item { kind: folder.get(name)?, folder, name: name.into() }, project)
     }
 
     /// A file of a copy.

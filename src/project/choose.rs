@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 use walkdir::{DirEntry, WalkDir};
 
 use super::{Choice, Item, Project, Purpose, Role, walk};
@@ -19,27 +18,29 @@ pub struct Chosen {
     pub files: Vec<Choice>,
     /// The real files that are not among them, but that the walk met a link to.
     pub behind_links: Vec<Choice>,
+    /// The real folders that were walked, and the links that lie in them.
+    pub walked: Vec<PathBuf>,
+    pub links: Vec<PathBuf>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 /// `refresh` adds the frozen files below the working folder.
 pub fn choose(project: &Project, paths: &[PathBuf], refresh: bool) -> Chosen {
     let mut chosen = Chosen::default();
-    let mut links = Vec::new();
     // This comes first, so that one listing by git answers for the named files too.
     if refresh {
-        links.extend(chosen.add_folder(project, project.cwd, Purpose::Refresh));
+        chosen.add_folder(project, project.cwd, Purpose::Refresh);
         chosen.files.extend(tracked_files(project));
         chosen.files.iter_mut().for_each(|choice| choice.only_frozen = true);
     }
-    let asked_for = links.len();
+    let asked_for = chosen.links.len();
     for path in paths {
         let written = project.cwd.join(path);
         match real_path(&written) {
             Ok(real) if real.is_dir() && project.forces_out(&real, true) => {}
             Ok(real) if real.is_dir() => {
                 let before = chosen.files.len();
-                links.extend(chosen.add_folder(project, &real, Purpose::Rewrite));
+                chosen.add_folder(project, &real, Purpose::Rewrite);
                 let is_source = |choice: &Choice| matches!(choice.role, Role::Source(_));
                 if !chosen.files[before..].iter().any(is_source) {
                     chosen.add_distributions(project, &real);
@@ -53,17 +54,16 @@ pub fn choose(project: &Project, paths: &[PathBuf], refresh: bool) -> Chosen {
         }
     }
     sort(&mut chosen.files);
-    chosen.follow_links(project, &links, asked_for);
+    chosen.behind_links = behind(project, &chosen.links[asked_for..], &chosen.files);
     chosen
 }
 
 impl Chosen {
-    /// Adds what a walk finds, and returns the links that it passes over.
-    fn add_folder(&mut self, project: &Project, folder: &Path, purpose: Purpose) -> Vec<PathBuf> {
+    fn add_folder(&mut self, project: &Project, folder: &Path, purpose: Purpose) {
         let items = walk(project, project.tree.folder(folder), purpose, &mut self.diagnostics);
-        let links = items.iter().filter(|item| item.kind == Type::Link).map(Item::path).collect();
+        self.walked.push(folder.into());
+        self.links.extend(items.iter().filter(|item| item.kind == Type::Link).map(Item::path));
         self.files.par_extend(items.into_par_iter().filter_map(|it| Choice::walked(it, project)));
-        links
     }
 
     fn add_distributions(&mut self, project: &Project, folder: &Path) {
@@ -76,26 +76,17 @@ impl Chosen {
             }
         }
     }
+}
 
-    /// Tells each file of the links to it. The links from `asked_for` on lie in named folders.
-    fn follow_links(&mut self, project: &Project, links: &[PathBuf], asked_for: usize) {
-        if links.is_empty() {
-            return;
-        }
-        let positions: FxHashMap<PathBuf, usize> =
-            self.files.iter().map(Choice::path).zip(0..).collect();
-        for (index, link) in links.iter().enumerate() {
-            let Some(real) = real_path(link).ok().filter(|real| real.is_file()) else { continue };
-            let file = positions.get(&real).map(|&position| &mut self.files[position]);
-            let is_taken = file.as_ref().is_some_and(|file| !file.only_frozen);
-            if let Some(file) = file {
-                file.links.push(link.clone());
-            }
-            if index >= asked_for && !is_taken {
-                self.behind_links.extend(Choice::named(project, link, &real).into_iter().flatten());
-            }
-        }
-    }
+/// The real files of those links that could be Python by their names, unless the run takes them.
+fn behind(project: &Project, links: &[PathBuf], files: &[Choice]) -> Vec<Choice> {
+    let real_file = |link: &PathBuf| {
+        Role::in_walk(link.file_name()?)?;
+        let real = real_path(link).ok().filter(|real| real.is_file())?;
+        let choice = Choice::named(project, link, &real).ok()??;
+        Choice::find(files, &choice.shown).is_none_or(|file| file.only_frozen).then_some(choice)
+    };
+    links.iter().filter_map(real_file).collect()
 }
 
 /// The wheels and sdists that a folder stands for: none if it also holds Python source. Ignore rules

@@ -4,10 +4,12 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::choice::Choice;
 use super::file_settings::FileSettings;
 use super::folder_rules::FolderRules;
 use super::git::Repository;
 use super::ignore_files::IgnoreFiles;
+use super::scope::NotCheckedOut;
 use crate::project::Memo;
 use crate::project::settings::{Layer, PYPROJECT, Settings};
 use crate::project::tree::{Folder, Tree, path};
@@ -22,8 +24,8 @@ pub struct Project<'a> {
     outermost: Arc<FolderRules>,
     rules: Memo<OsString, Arc<FolderRules>>,
     repositories: Mutex<Vec<Arc<Repository>>>,
-    /// The archives that were named, by their real paths.
-    pub archives: Vec<PathBuf>,
+    /// The files of a run in place, sorted.
+    pub chosen: Vec<Choice>,
 }
 
 impl<'a> Project<'a> {
@@ -51,7 +53,7 @@ impl<'a> Project<'a> {
             outermost,
             rules: Memo::default(),
             repositories: Mutex::default(),
-            archives: Vec::new(),
+            chosen: Vec::new(),
         })
     }
 
@@ -97,8 +99,18 @@ impl<'a> Project<'a> {
         let rules = self.rules(folder);
         match (&rules.settings.root, &rules.repository) {
             (None, Some(repository)) => repository.top.clone(),
-            _ => rules.code.import_root.clone(),
+            _ if rules.root().is_some() => rules.code.import_root.clone(),
+            // With no root the working folder stands in, but a run must not walk the whole disk.
+            _ if folder.path.starts_with(self.cwd) && self.cwd.parent().is_some() => {
+                self.cwd.into()
+            }
+            _ => folder.path.clone(),
         }
+    }
+
+    /// The file of the run that reports show by this path.
+    pub fn chosen_file(&self, shown: &str) -> Option<&Choice> {
+        Choice::find(&self.chosen, shown)
     }
 
     /// Whether `exclude` or `hide` matches a path, or a folder on the way to it.
@@ -222,6 +234,10 @@ impl Scope for Project<'_> {
         self.rules(&self.tree.holder(file)).repository.as_ref()?.mode_unknown_to_disk(file)
     }
 
+    fn not_checked_out(&self, from: &Folder) -> Option<Arc<NotCheckedOut>> {
+        self.rules(from).repository.as_ref()?.not_checked_out()
+    }
+
     fn would_ignore(&self, file: &Path) -> bool {
         self.rules(&self.tree.holder(file)).would_ignore(file)
     }
@@ -241,7 +257,7 @@ impl Scope for Project<'_> {
     }
 
     fn repacks(&self, archive: &Path) -> bool {
-        self.archives.iter().any(|named| named == archive)
+        self.chosen_file(&self.show(archive)).is_some_and(|file| !file.only_frozen)
     }
 
     fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder> {

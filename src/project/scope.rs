@@ -2,8 +2,11 @@
 //! a copy made with `--out`, and a wheel or an sdist each answer in their own way.
 
 use std::borrow::Cow;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use crate::project::settings::{LoaderForm, Settings};
 use crate::project::tree::Folder;
@@ -68,8 +71,17 @@ impl Tracking {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum GitMode {
     Ordinary,
-    Executable,
     Link,
+    Submodule,
+}
+
+/// What git tracks and the disk lacks, as in a sparse checkout.
+#[derive(Default)]
+pub struct NotCheckedOut {
+    /// The modules, zips and `__init__.py` files, by the name that a search would find them under.
+    pub files: FxHashMap<OsString, Vec<PathBuf>>,
+    /// Git does not know which files these hold.
+    pub submodules: Vec<PathBuf>,
 }
 
 /// What holds the files of a run: the project on the disk, a copy of it, or a distribution.
@@ -101,8 +113,8 @@ pub trait Scope: Sync {
         !self.is_shipped()
     }
 
-    /// Whether this run rewrites an archive's members.
-    fn repacks(&self, archive: &Path) -> bool;
+    /// Whether this run rewrites a file, or the members of an archive.
+    fn repacks(&self, file: &Path) -> bool;
 
     /// The folder below which near names are worth suggesting, when a target is missing.
     fn hint_folder(&self, from: &Arc<Folder>) -> Arc<Folder>;
@@ -132,6 +144,11 @@ pub trait Scope: Sync {
         !bytes.is_empty()
             && !bytes.contains(&b'\n')
             && self.mode_unknown_to_disk(file) == Some(GitMode::Link)
+    }
+
+    /// `None` if the importer's repository is wholly checked out.
+    fn not_checked_out(&self, _from: &Folder) -> Option<Arc<NotCheckedOut>> {
+        None
     }
 
     /// Whether git would ignore a file that this run creates.

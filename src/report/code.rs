@@ -77,8 +77,8 @@ impl Code {
             Self::Ambiguous => (
                 "ambiguous",
                 Error,
-                "A clean clone or a bundle would find another file than this checkout does.",
-                "Delete, hide or rename one of the two files.",
+                "A clean clone, a link or a bundle would find another file than this run does.",
+                "Hide or rename one of the two files.",
             ),
             Self::Syntax => (
                 "syntax",
@@ -119,8 +119,8 @@ impl Code {
             Self::NeedsHook => (
                 "needs-hook",
                 Error,
-                "An archive or some bytecode still needs FooFinder.",
-                "Have the archive repacked, or compile the frozen source.",
+                "An archive, an ignored target or some bytecode still needs FooFinder.",
+                "Name the archive or the target as a PATH, or compile the frozen source.",
             ),
             Self::Config => ("config", Error, "A setting is wrong.", "Mend the flag or the key."),
             Self::NotInProject => (
@@ -144,8 +144,8 @@ impl Code {
             Self::Symlink => (
                 "symlink",
                 Warning,
-                "A link leads to a file that is frozen differently, or not at all.",
-                "Freeze the real file, or replace the link with a copy.",
+                "A link leads to a file that needs freezing, and that the run does not take.",
+                "Name the real file as a PATH.",
             ),
             Self::UnusedRequirement => (
                 "unused-requirement",
@@ -167,8 +167,8 @@ impl Code {
             ),
             Self::HalfFrozen => (
                 "half-frozen",
-                Warning,
-                "A module can run twice, because only some of its importers are rewritten.",
+                Error,
+                "A module would run twice, because only some of its importers are rewritten.",
                 "Rewrite the whole project in one run.",
             ),
             Self::MentionsHook => (
@@ -186,8 +186,8 @@ impl Code {
             Self::LeftOut => (
                 "left-out",
                 Warning,
-                "A copy lacks a module that its code may need.",
-                "Track the module, or import it through FooFinder.",
+                "A copy leaves out a secret, or a file that its code may need.",
+                "Take it with --include, or silence this with --exclude.",
             ),
             Self::LoaderPlace => (
                 "loader-place",

@@ -58,6 +58,11 @@ pub struct ListedImport {
 }
 
 impl ListedImport {
+    /// Whether it is a load that stays one, with its old path or a new one.
+    pub fn is_load(&self) -> bool {
+        self.is_settled || self.path_change.is_some()
+    }
+
     /// For a load whose path is out of date, a sentence that says how.
     pub fn staleness(&self) -> Option<String> {
         let change = self.path_change.as_ref()?;

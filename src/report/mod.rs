@@ -24,6 +24,8 @@ pub struct Report {
     pub added: Additions,
     /// An error has kept the run from writing files that have none themselves.
     pub is_withheld: bool,
+    /// An error has left the `--out` folder neither old nor new.
+    pub is_out_damaged: bool,
     /// The files outside the source that `--bundle` has put into the copy.
     pub bundled: Vec<String>,
     pub imports: Vec<ListedImport>,
@@ -51,6 +53,11 @@ impl Report {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    /// A run leaves each of these as it is.
+    pub fn files_with_errors(&self) -> BTreeSet<&str> {
+        self.diagnostics.iter().filter(|it| it.is_error()).map(|error| &*error.file).collect()
+    }
+
     /// The imports of one file. The report must be sorted.
     pub fn imports_of(&self, file: &str) -> &[ListedImport] {
         let from = &self.imports[self.imports.partition_point(|import| *import.file < *file)..];
@@ -68,6 +75,7 @@ impl Report {
         }
         self.added.ordinary_imports += other.added.ordinary_imports;
         self.added.renamed_modules.extend(other.added.renamed_modules);
+        self.is_out_damaged |= other.is_out_damaged;
         self.bundled.extend(other.bundled);
         self.imports.extend(other.imports);
         self.diagnostics.extend(other.diagnostics);

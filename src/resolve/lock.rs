@@ -106,6 +106,10 @@ impl Resolver<'_> {
     }
 }
 
+pub(super) fn leaves_a_file(importer: &Importer, old: &Answer, new: &Resolution) -> bool {
+    !moves(importer, old, new).is_empty()
+}
+
 /// Each file that the old load names and the new one does not, with what takes its place.
 fn moves<'r>(
     importer: &Importer,

@@ -57,12 +57,20 @@ impl Resolver<'_> {
                     "{subject} wins the search but is {reason}; a clean clone would find {rival}"
                 ),
             );
+            // A file of an installed package is not the user's to delete.
+            let folder = self.tree().holder(&winner.file);
+            let environment = folder.upward().find(|folder| folder.get("pyvenv.cfg").is_some());
+            let hidden = environment.map_or(file.clone(), |folder| self.scope.show(&folder.path));
             return problem.help(format!(
-                "to use {rival}, delete {file} or hide it with --hide; to use {file}, {way_in}"
+                "to use {rival}, pass --hide {hidden}, or add that to `hide` in [tool.foofreeze]; to use {file}, {way_in}"
             ));
         }
         let problem = Problem::new(Code::NotInProject, format!("the target {subject} is {reason}"));
         if self.scope.is_shipped() {
+            let way_in = match outside {
+                Outside::Ignored => format!("pass --include {real}, or stop ignoring it"),
+                _ => way_in.into(),
+            };
             problem.severity(Severity::Error).help(format!("the copy would not hold it; {way_in}"))
         } else {
             problem.help(format!("a clean clone will not have it; {way_in}"))

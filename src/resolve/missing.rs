@@ -21,7 +21,7 @@ pub fn at_run_time(resolution: &Resolution) -> &'static str {
             "the load raises ModuleNotFoundError, unless the reference has this name at run time; once the file exists, run foofreeze again"
         }
         None => {
-            "the load looks for it at run time, going up to the root, and raises ModuleNotFoundError if it is not there"
+            "the load looks for it at run time, and raises ModuleNotFoundError if it is not there"
         }
     }
 }

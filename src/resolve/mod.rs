@@ -3,6 +3,7 @@
 mod archive;
 mod attributes;
 mod hints;
+mod ignored;
 mod index;
 mod local;
 mod lock;
@@ -10,6 +11,7 @@ mod membership;
 mod missing;
 mod reference;
 mod search;
+mod sparse;
 pub mod stdlib;
 mod untouched;
 mod zip_members;
@@ -37,7 +39,7 @@ pub struct Importer<'a> {
     /// What generated paths are relative to. Inside an archive it lies below `folder`.
     pub base: &'a Path,
     pub searches_down: bool,
-    /// The links through which the file can be run.
+    /// The other paths by which the file can be run, through links.
     pub links: &'a [PathBuf],
 }
 
@@ -97,12 +99,14 @@ pub struct Resolver<'a> {
     bindings: Memo<OsString, Arc<Bindings>>,
     archives: Memo<OsString, Arc<Result<archive::ZipContents, Problem>>>,
     catalogs: Memo<OsString, Arc<hints::Catalog>>,
+    /// For each ignored target, the first of its files that still needs the hook.
+    hook_users: Memo<OsString, Option<PathBuf>>,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(tree: &'a Tree, scope: &'a dyn Scope, settings: &'a Settings) -> Self {
         let lists_shadows = settings.list;
-        let (bindings, archives, catalogs) = Default::default();
+        let (bindings, archives, catalogs, hook_users) = Default::default();
         Self {
             scope,
             layout: Arc::new(Layout::new(tree, scope)),
@@ -113,6 +117,7 @@ impl<'a> Resolver<'a> {
             bindings,
             archives,
             catalogs,
+            hook_users,
         }
     }
 
@@ -158,14 +163,22 @@ impl<'a> Resolver<'a> {
                 }
             }
         }
-        if self.is_local_option(importer, &resolution) && optional() {
+        let is_local = self.is_local_option(importer, &resolution) && optional();
+        if resolution.problems.iter().any(|problem| problem.code == Code::NotInProject) {
+            let targets = resolution.reference.iter().chain(&resolution.file);
+            let errors =
+                Vec::from_iter(targets.filter_map(|it| self.ignored_needs_hook(importer, it)));
+            resolution.problems.extend(errors);
+        }
+        if is_local {
             return self.left_to_run_time(name, resolution);
         }
-        if let Some(old) = old {
-            match self.held_by_git(importer, old, &resolution) {
-                Some(held) => resolution = held,
-                None => resolution.problems.extend(self.retargeted(importer, old, &resolution)),
-            }
+        if let Some(held) = old.and_then(|old| self.held_by_git(importer, old, &resolution)) {
+            resolution = held;
+        } else if old.is_none_or(|old| lock::leaves_a_file(importer, old, &resolution)) {
+            let warning = old.and_then(|old| self.retargeted(importer, old, &resolution));
+            let error = self.check_whole_checkout(importer, &name.request, &resolution);
+            resolution.problems.extend(warning.into_iter().chain(error));
         }
         let mut problems = std::mem::take(&mut resolution.problems);
         for problem in &mut problems {
@@ -199,12 +212,8 @@ impl<'a> Resolver<'a> {
             self.around(importer.folder, importer.searches_down, query),
             resolution,
         );
-        resolution.problems.extend(
-            importer
-                .links
-                .iter()
-                .filter_map(|link| self.differs_through(link, query, winner.as_ref())),
-        );
+        let differs = |link: &PathBuf| self.differs_through(link, query, winner.as_ref());
+        resolution.problems.extend(importer.links.iter().find_map(differs));
         match &winner {
             Some(found) if found.kind != MatchKind::Archive => {
                 resolution.problems.extend(stdlib::clash(query.name))
@@ -235,25 +244,18 @@ impl<'a> Resolver<'a> {
         query: &Query,
         winner: Option<&Match>,
     ) -> Option<Problem> {
-        let other = self.around(&self.tree().holder(link), true, query).next();
-        let real = |found: Option<&Match>| found.map(|found| self.real(found));
-        if real(winner) == real(other.as_ref()) {
+        let other = self.around(&self.tree().holder(link), true, query).next()?;
+        let other = self.tree().real(&other.file);
+        if winner.is_some_and(|winner| self.real(winner) == other) {
             return None;
         }
-        let show = |found: Option<&Match>| {
-            found.map_or("nothing".into(), |found| self.scope.show(&found.file))
-        };
-        let (name, link) = (query.name, self.scope.show(link));
+        let winner = winner.map_or("nothing".into(), |found| self.scope.show(&found.file));
+        let (name, other, link) = (query.name, self.scope.show(&other), self.scope.show(link));
         let message = format!(
-            "`{name}` finds {} from the real file, but {} from its link {link}",
-            show(winner),
-            show(other.as_ref())
+            "`{name}` is {winner} from here, but {other} when a link makes this file {link}"
         );
-        Some(
-            Problem::new(Code::Symlink, message).help(
-                "the real file decides; to use the link's match, replace the link with a copy",
-            ),
-        )
+        let help = "a load has one path wherever it runs; replace the link with a copy, or leave the link out with `exclude` if no code runs through it";
+        Some(Problem::new(Code::Ambiguous, message).help(help))
     }
 
     pub fn real(&self, found: &Match) -> PathBuf {

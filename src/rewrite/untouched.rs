@@ -1,5 +1,7 @@
 //! The imports and loads that a run does not rewrite, and the files that they lead to.
 
+use std::path::{Path, PathBuf};
+
 use super::input::SourceFile;
 use crate::report::{Diagnostic, ListedImport};
 use crate::resolve::Resolver;
@@ -9,9 +11,22 @@ use crate::text::PlaceFinder;
 
 #[derive(Default)]
 pub struct Untouched {
-    pub imports: Vec<ListedImport>,
-    /// For each file or notebook cell that may hold more, why it cannot be read.
-    pub unreadable: Vec<Diagnostic>,
+    pub imports: Vec<UntouchedImport>,
+    /// The files that may hold more.
+    pub unreadable: Vec<Unreadable>,
+}
+
+pub struct UntouchedImport {
+    /// It is a load if it `is_settled`, and else a FooFinder import.
+    pub listed: ListedImport,
+    /// A skip comment or an exclusion keeps it, so the user wants it to stay.
+    pub is_kept: bool,
+}
+
+pub struct Unreadable {
+    pub path: PathBuf,
+    pub cause: Diagnostic,
+    pub is_kept: bool,
 }
 
 impl Untouched {
@@ -23,15 +38,37 @@ impl Untouched {
         }
         let document = match Document::decode(bytes, source.format, &source.file) {
             Ok(document) => document,
-            Err(diagnostic) => return Self::from(*diagnostic),
+            Err(diagnostic) => return Self::unreadable(source.path, *diagnostic),
         };
         for unit in &document.units {
             match Scanned::of(unit) {
                 Ok(it) => all.imports.extend(list(source, resolver, unit, it.found.asked())),
-                Err(problem) => all.unreadable.push(problem.in_file(&*source.file)),
+                Err(problem) => {
+                    all.absorb(Self::unreadable(source.path, problem.in_file(&*source.file)))
+                }
             }
         }
         all
+    }
+
+    pub fn unreadable(path: &Path, cause: Diagnostic) -> Self {
+        let file = Unreadable { path: path.into(), cause, is_kept: false };
+        Self { imports: Vec::new(), unreadable: vec![file] }
+    }
+
+    /// For the imports of a file that is excluded.
+    pub fn kept(mut self) -> Self {
+        self.imports.iter_mut().for_each(|import| import.is_kept = true);
+        self.unreadable.iter_mut().for_each(|file| file.is_kept = true);
+        self
+    }
+
+    pub fn hook_imports(&self) -> impl Iterator<Item = &UntouchedImport> {
+        self.imports.iter().filter(|import| !import.listed.is_settled)
+    }
+
+    pub fn loads(&self) -> impl Iterator<Item = &UntouchedImport> {
+        self.imports.iter().filter(|import| import.listed.is_settled)
     }
 
     pub fn absorb(&mut self, other: Self) {
@@ -40,18 +77,12 @@ impl Untouched {
     }
 }
 
-impl From<Diagnostic> for Untouched {
-    fn from(unreadable: Diagnostic) -> Self {
-        Self { imports: Vec::new(), unreadable: vec![unreadable] }
-    }
-}
-
 pub(super) fn list<'a>(
     source: &SourceFile,
     resolver: &Resolver,
     unit: &Unit,
     asked: impl Iterator<Item = AskedName<'a>>,
-) -> Vec<ListedImport> {
+) -> Vec<UntouchedImport> {
     let mut asked = Vec::from_iter(asked);
     // Places are quick to find only in the order of the text.
     asked.sort_by_key(|asked| asked.name.span.start);
@@ -64,7 +95,8 @@ pub(super) fn list<'a>(
         );
         let place = unit.locate(places.of(asked.name.span.clone()));
         let import = ListedImport::new(source, place, &asked.name.request, &resolution, resolver);
-        ListedImport { is_settled: asked.load.is_some(), ..import }
+        let listed = ListedImport { is_settled: asked.load.is_some(), ..import };
+        UntouchedImport { listed, is_kept: asked.is_skipped }
     };
     asked.into_iter().map(listed).collect()
 }

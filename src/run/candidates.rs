@@ -37,7 +37,7 @@ pub fn read_if_mentions(choice: &Choice) -> Result<Option<Vec<u8>>, Problem> {
 }
 
 /// Whether the first bytes fit a file whose name does not say that it is Python.
-pub fn starts_as_python(file: &mut File, role: Role) -> std::io::Result<bool> {
+pub fn starts_as_python(file: &mut (impl Read + Seek), role: Role) -> std::io::Result<bool> {
     if matches!(role, Role::Source(_)) {
         return Ok(true);
     }

@@ -3,17 +3,14 @@
 use std::fs::File;
 use std::path::Path;
 
-use crate::archive::{Member, Repack};
 use crate::plain::Decisions;
 use crate::project::settings::{Input, Options};
 use crate::project::tree::{Tree, path};
 use crate::project::{Choice, Scope};
 use crate::report::{Problem, Report};
 use crate::resolve::{Importer, Resolver};
-use crate::rewrite::{Context, Origin, Outcome, SourceFile, Transformed, Untouched, transform};
+use crate::rewrite::{Context, Origin, SourceFile, Transformed, Untouched, transform};
 use crate::shared_loader::Upkeep;
-use crate::source::decode;
-use crate::source::find::is_hook;
 use crate::write::{self, Destination, Original};
 
 pub struct Job<'a> {
@@ -89,26 +86,6 @@ impl<'a> Job<'a> {
             done.outcome.report.diff = write::diff(&label(), Some(bytes), Some(new));
         }
         done
-    }
-
-    /// Sends one member of an archive through the transform, and records its new bytes.
-    pub fn rewrite_member(
-        &self,
-        repack: &mut Repack,
-        member: &Member,
-        source: &SourceFile,
-    ) -> Result<Outcome, Problem> {
-        let bytes = repack.read(member, source.format)?;
-        if !decode::mentions(&bytes) && !is_hook(source.path) {
-            return Ok(Outcome::default());
-        }
-        let Transformed { new, mut outcome } =
-            self.rewrite(&bytes, source, || source.file.as_bytes().into());
-        if let Some(new) = new {
-            repack.replace(member, &new[..])?;
-            outcome.report.changed.push(source.file.to_string());
-        }
-        Ok(outcome)
     }
 
     /// Writes the new form of the file at `path`, and reports it as changed or says why not.

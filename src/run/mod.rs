@@ -6,7 +6,9 @@ mod commit;
 mod copy;
 mod distribution;
 mod half_frozen;
+mod ignored_targets;
 mod job;
+mod links;
 mod parallel;
 mod pass;
 mod program;
@@ -34,7 +36,8 @@ pub fn run(options: &Options, observer: &dyn Observer) -> Report {
     let mut report = match (&options.input, project) {
         (Input::Stdin(name), project) => stdin::run(project, options, name),
         (Input::Paths(_), Err(diagnostic)) => Report::from(*diagnostic),
-        (Input::Paths(paths), Ok(mut project)) => {
+        (Input::Paths(paths), Ok(project)) => {
+            let mut project = ManuallyDrop::new(project);
             let mut report = match &options.settings.out {
                 Some(out) => copy::run(&project, options, paths, out, observer)
                     .unwrap_or_else(|diagnostic| Report::from(*diagnostic)),

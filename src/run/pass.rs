@@ -7,6 +7,7 @@ use super::half_frozen;
 use super::job::Job;
 use crate::plain::Decisions;
 use crate::program::ProgramFile;
+use crate::report::Report;
 use crate::rewrite::{Outcome, Untouched};
 
 /// What differs between the sets.
@@ -33,8 +34,9 @@ pub trait FileSet {
     /// Repacks or checks a zip that the files import, and that holds imports or loads.
     fn visit_zip(&mut self, job: &Job, zip: &Path) -> Outcome;
 
-    /// The imports and loads of the project's other files, where those run beside the set.
-    fn outside(&self, _job: &Job) -> Untouched {
+    /// The imports and loads of the files that have errors, and of those outside the set. A copy or
+    /// a distribution has neither, since an error stops it.
+    fn untouched(&self, _job: &Job, _report: &Report, _rewrites_import: bool) -> Untouched {
         Untouched::default()
     }
 }
@@ -55,8 +57,11 @@ pub fn run<F: FileSet>(job: &mut Job, files: &mut F) -> Result<Outcome, F::Failu
     }
     job.loaders.finish(&outcome.loaders, &mut outcome.report);
     outcome.report.diagnostics.extend_from_slice(&job.plain.warnings);
-    let own = std::mem::take(&mut outcome.untouched);
-    let warnings = half_frozen::warnings(&outcome.report, &own, || files.outside(job), &job.plain);
-    outcome.report.diagnostics.extend(warnings);
+    if !job.options.settings.revert {
+        let (report, own) = (&outcome.report, std::mem::take(&mut outcome.untouched));
+        let read_rest = |rewrites_import| files.untouched(job, report, rewrites_import);
+        let found = half_frozen::check_freeze(job, report, own, read_rest, || files.sources(job));
+        outcome.report.diagnostics.extend(found);
+    }
     Ok(outcome)
 }

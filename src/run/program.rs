@@ -25,7 +25,7 @@ pub fn is_wanted(options: &Options, scope: &dyn Scope, files: &[Choice]) -> bool
 }
 
 /// The folders of sorted files, with few repeats.
-fn folders(files: &[Choice]) -> impl Iterator<Item = &Arc<Folder>> {
+pub fn folders(files: &[Choice]) -> impl Iterator<Item = &Arc<Folder>> {
     files.chunk_by(|a, b| Arc::ptr_eq(&a.folder, &b.folder)).map(|files| &files[0].folder)
 }
 
@@ -45,27 +45,41 @@ pub fn around<'a>(project: &Project, files: &[Choice]) -> Vec<ProgramFile<'a>> {
         let is_excluded = project.excludes(&path, false);
         ProgramFile { path, format, is_in_run: false, is_excluded, piped: None }
     };
-    sources_around(project, files).map(program_file).collect()
+    sources_around(project, files).into_iter().map(program_file).collect()
 }
 
 /// Those of them that are not among the `files`, which a walk of the folders `walked` has chosen.
 pub fn others(project: &Project, files: &[Choice], walked: &[PathBuf]) -> Vec<Choice> {
-    let is_walked = |top: &PathBuf| walked.iter().any(|folder| top.starts_with(folder));
     let has_excludes = |folder: &Arc<Folder>| !project.rules(folder).settings.exclude.is_empty();
-    if tops(project, files).iter().all(is_walked) && !folders(files).any(has_excludes) {
+    if is_all_walked(project, files, walked) && !folders(files).any(has_excludes) {
         return Vec::new();
     }
     let taken = FxHashSet::from_iter(files.iter().map(|file| &file.shown));
-    // A shared loader has no imports of its own, and the run may just have removed it.
+    // A shared loader has no imports of its own.
     let is_other = |it: &Choice| !taken.contains(&it.shown) && !loader_file::is_name(&it.name);
-    let mut others = Vec::from_iter(sources_around(project, files).filter(is_other));
+    let mut others = sources_around(project, files);
+    others.retain(is_other);
     project::sort(&mut others);
     others
 }
 
-fn sources_around(project: &Project, files: &[Choice]) -> impl Iterator<Item = Choice> {
-    let items = items_around(project, files).into_iter();
-    items.filter_map(|it| Choice::walked(it, project)).filter(|it| is_source(project, it))
+/// The links in those projects, unless a walk of the folders `walked` has found them all.
+pub fn other_links(project: &Project, files: &[Choice], walked: &[PathBuf]) -> Vec<PathBuf> {
+    if is_all_walked(project, files, walked) {
+        return Vec::new();
+    }
+    let links = items_around(project, files).into_iter().filter(|item| item.kind == Type::Link);
+    links.map(|item| item.path()).filter(|link| !project.excludes(link, false)).collect()
+}
+
+fn is_all_walked(project: &Project, files: &[Choice], walked: &[PathBuf]) -> bool {
+    tops(project, files).iter().all(|top| walked.iter().any(|folder| top.starts_with(folder)))
+}
+
+fn sources_around(project: &Project, files: &[Choice]) -> Vec<Choice> {
+    let choices =
+        items_around(project, files).into_par_iter().filter_map(|it| Choice::walked(it, project));
+    choices.filter(|it| is_source(project, it)).collect()
 }
 
 /// A warning for each file of those projects that lists the hook as a requirement.

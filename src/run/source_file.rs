@@ -3,8 +3,6 @@
 use std::fs::File;
 use std::io::{ErrorKind, Write};
 
-use rayon::prelude::*;
-
 use super::candidates::{read_if_mentions, starts_as_python, was_frozen};
 use super::job::Job;
 use crate::format::loader_file;
@@ -20,25 +18,11 @@ pub fn preview(job: &Job, choice: &Choice) -> Option<Transformed> {
     Some(job.rewrite_choice(choice, &read_if_mentions(choice).ok()??))
 }
 
-/// The imports and loads of files outside the run.
-pub fn untouched(job: &Job, files: &[Choice]) -> Untouched {
-    let read = |file: &Choice| match read_if_mentions(file) {
-        Ok(Some(bytes)) => job.untouched(file, &bytes),
-        Ok(None) => Untouched::default(),
-        Err(problem) => problem.in_file(&*file.shown).into(),
-    };
-    let join = |mut earlier: Untouched, later| {
-        earlier.absorb(later);
-        earlier
-    };
-    files.par_iter().map(read).reduce(Untouched::default, join)
-}
-
 /// Reads one source file, transforms it, and delivers the result.
 pub fn process(job: &Job, choice: &Choice, buffer: &mut Vec<u8>) -> Result<Outcome, Problem> {
     let path = choice.path();
     let unreadable = |error| Problem::io("read the file", &error);
-    let mut file = match File::open(job.resolver.scope.on_disk(&path)) {
+    let mut file = match job.resolver.tree().storage.open(&path) {
         // Another run has removed this shared loader since the walk.
         Err(error) if error.kind() == ErrorKind::NotFound && loader_file::is_name(&choice.name) => {
             return Ok(Outcome::default());

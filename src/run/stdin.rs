@@ -4,15 +4,15 @@ use std::io::Read;
 use std::path::Path;
 
 use super::job::Job;
-use super::{half_frozen, program, source_file};
+use super::{half_frozen, links, program};
 use crate::plain::Decisions;
 use crate::program::ProgramFile;
-use crate::project::settings::Options;
+use crate::project::settings::{Direction, Options};
 use crate::project::tree::path;
 use crate::project::{Choice, Project};
 use crate::report::Report;
 use crate::report::{Code, Diagnostic, Problem};
-use crate::rewrite::{Outcome, Transformed};
+use crate::rewrite::{Outcome, Transformed, Untouched};
 use crate::source::decode::mentions;
 use crate::write::Destination;
 
@@ -54,24 +54,44 @@ fn rewrite(
         return Err(choice.role.format().too_large("the input").in_file(&*choice.shown).into());
     }
 
+    let mut files = [choice];
+    let is_plain = program::is_wanted(options, project, &files);
+    // A dry run looks at no other files, so that it stays quick.
+    let looks_around = options.writes() || is_plain;
+    if looks_around {
+        let links = program::other_links(project, &files, &[]);
+        links::attach(&mut files, links);
+    }
+    let [choice] = &files;
+    let sources = || {
+        let piped = ProgramFile::in_run(choice.path(), choice.role.format());
+        let mut sources = program::around(project, &files);
+        sources.push(ProgramFile { piped: Some(bytes), ..piped });
+        sources
+    };
     let mut job = Job::new(options, project.tree, project, Destination::Nowhere);
-    let files = std::slice::from_ref(&choice);
-    let is_plain = program::is_wanted(options, project, files);
     if is_plain {
-        let mut sources = program::around(project, files);
-        sources.push(ProgramFile {
-            piped: Some(bytes),
-            ..ProgramFile::in_run(choice.path(), choice.role.format())
-        });
-        job.plain = Decisions::new(&job.resolver, sources);
+        job.plain = Decisions::new(&job.resolver, sources());
     }
-    let mut done = job.rewrite_choice(&choice, bytes);
-    let Outcome { report, untouched, .. } = &mut done.outcome;
-    if is_plain {
-        let others = || source_file::untouched(&job, &program::others(project, files, &[]));
-        report.diagnostics.extend(half_frozen::warnings(report, untouched, others, &job.plain));
-        report.diagnostics.extend_from_slice(&job.plain.warnings);
+    let Transformed { mut new, mut outcome } = job.rewrite_choice(choice, bytes);
+    let (report, own) = (&outcome.report, std::mem::take(&mut outcome.untouched));
+    let read_rest = |rewrites_import| match looks_around && rewrites_import {
+        true => half_frozen::in_project(&job, project, &files, &[], report),
+        false => Untouched::default(),
+    };
+    let half_frozen = match options.direction() {
+        Direction::Freeze => half_frozen::check_freeze(&job, report, own, read_rest, sources),
+        Direction::Revert => {
+            let changed = job.untouched(choice, bytes);
+            half_frozen::check_revert(&job, &changed, &read_rest(new.is_some()), sources)
+        }
+    };
+    outcome.report.diagnostics.extend(half_frozen);
+    if outcome.report.has_errors() {
+        new = None;
+        outcome.report.forget_changes();
     }
-    report.diagnostics.extend(project.git_warnings());
-    Ok(done)
+    outcome.report.diagnostics.extend_from_slice(&job.plain.warnings);
+    outcome.report.diagnostics.extend(project.git_warnings());
+    Ok(Transformed { new, outcome })
 }

@@ -9,14 +9,19 @@ use crate::write::Transaction;
 /// Replaces the files that the run has prepared. If that fails, the report keeps only its errors,
 /// since the rest speaks of changes that were not made.
 pub fn commit(transaction: &Transaction, scope: &dyn Scope, is_plain: bool, report: &mut Report) {
-    if !transaction.has_failed() && (!is_plain || is_complete(report)) {
+    let is_half_frozen =
+        report.diagnostics.iter().any(|it| it.is_error() && it.problem.code == Code::HalfFrozen);
+    if !transaction.has_failed() && !is_half_frozen && (!is_plain || is_complete(report)) {
         let Err(failures) = transaction.commit() else { return };
         let errors = failures.into_iter().map(|(path, problem)| problem.in_file(scope.show(&path)));
         report.diagnostics.extend(errors);
     }
     report.is_withheld = !report.changed.is_empty();
+    let is_about_new_loader = |it: &Diagnostic| {
+        it.problem.code == Code::NotInProject && report.created.contains(&it.file)
+    };
+    report.diagnostics.retain(|it| it.is_error() && !is_about_new_loader(it));
     report.forget_changes();
-    report.diagnostics.retain(Diagnostic::is_error);
 }
 
 /// `--plain` decides for all files together. So each file must have been read, and each new

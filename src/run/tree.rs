@@ -1,7 +1,6 @@
 //! The ordinary run, which rewrites files and archives in place.
 
 use std::convert::Infallible;
-use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -9,12 +8,14 @@ use rayon::prelude::*;
 use super::job::Job;
 use super::parallel::{Observer, process_all};
 use super::pass::{self, FileSet};
-use super::{archives, commit, program, source_file, together, zip};
+use super::{
+    archives, commit, half_frozen, ignored_targets, links, program, source_file, together, zip,
+};
 use crate::program::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
-use crate::project::{Choice, Chosen, Project, Role, choose};
-use crate::report::{Code, Diagnostic, Problem, Report};
+use crate::project::{Choice, Chosen, Project, choose};
+use crate::report::{Diagnostic, Report};
 use crate::rewrite::{Outcome, Untouched};
 use crate::write::{Destination, Transaction};
 
@@ -24,27 +25,47 @@ pub fn run(
     paths: &[PathBuf],
     observer: &dyn Observer,
 ) -> Report {
-    let Chosen { files, behind_links, diagnostics } =
+    let Chosen { mut files, behind_links, walked, mut links, diagnostics } =
         choose(project, paths, options.settings.refresh);
-    // The process ends with the run, so there is no need to free these one by one.
-    let files = ManuallyDrop::new(files);
-    project.archives =
-        files.iter().filter(|file| file.role == Role::Archive).map(Choice::path).collect();
-    let is_plain = program::is_wanted(options, project, &files);
+    // A dry run on named files looks at no others, so that it stays quick. A wheel or an sdist is a
+    // program of its own.
+    let looks_around = (options.writes() || !walked.is_empty())
+        && !files.iter().all(|file| file.role.is_distribution());
+    if looks_around {
+        links.extend(program::other_links(project, &files, &walked));
+    }
+    links::attach(&mut files, links);
+    project.chosen = files;
+    let (project, files) = (&*project, &project.chosen);
+    let is_plain = program::is_wanted(options, project, files);
     let transaction = options.writes().then(Transaction::default);
     let destination = transaction.as_ref().map_or(Destination::Nowhere, Destination::Together);
     let mut job = Job::new(options, project.tree, project, destination);
-    let mut set =
-        InPlace { project, files: &files, is_plain, transaction: transaction.as_ref(), observer };
+    let mut set = InPlace {
+        project,
+        files,
+        walked: &walked,
+        looks_around: looks_around || is_plain,
+        is_plain,
+        transaction: transaction.as_ref(),
+        observer,
+    };
     let Ok(outcome) = pass::run(&mut job, &mut set);
     let mut report = outcome.report;
+    if options.settings.revert {
+        report.diagnostics.extend(set.half_reverted(&job, &report));
+    } else {
+        report.diagnostics.extend(ignored_targets::out_of_date(&job, project, &report));
+    }
     report.diagnostics.extend(diagnostics);
     if let Some(transaction) = &transaction {
         together::commit(transaction, project, is_plain, &mut report);
     }
-    report.diagnostics.extend(behind_links.iter().filter_map(|file| passed_over(&job, file)));
+    report
+        .diagnostics
+        .extend(behind_links.iter().filter_map(|file| links::passed_over(&job, file)));
     if job.plain.ends_need_for_hook && !report.has_errors() {
-        report.diagnostics.extend(program::unused_requirements(project, &files));
+        report.diagnostics.extend(program::unused_requirements(project, files));
     }
     if options.is_in_commit_hook {
         report.diagnostics.extend(commit::lacking_targets(project, &report.imports, options));
@@ -55,6 +76,8 @@ pub fn run(
 struct InPlace<'a> {
     project: &'a Project<'a>,
     files: &'a [Choice],
+    walked: &'a [PathBuf],
+    looks_around: bool,
     is_plain: bool,
     transaction: Option<&'a Transaction>,
     observer: &'a dyn Observer,
@@ -93,26 +116,35 @@ impl FileSet for InPlace<'_> {
         if self.project.repacks(file) { Outcome::default() } else { zip::check_archive(job, file) }
     }
 
-    /// A run on named files alone reads no others, so that it stays quick.
-    fn outside(&self, job: &Job) -> Untouched {
-        let mut walked =
-            Vec::from_iter(job.options.given_paths().into_iter().filter(|it| it.is_dir()));
-        if job.options.settings.refresh {
-            walked.push(job.options.cwd.clone());
-        }
-        if walked.is_empty() && !self.is_plain {
+    fn untouched(&self, job: &Job, report: &Report, rewrites_import: bool) -> Untouched {
+        // Such a run writes nothing, whatever else is found.
+        if self.transaction.is_some_and(Transaction::has_failed) {
             return Untouched::default();
         }
-        source_file::untouched(job, &program::others(self.project, self.files, &walked))
+        let mut untouched = self.read_chosen(job, report.files_with_errors());
+        let is_wide = rewrites_import || !self.walked.is_empty();
+        if self.looks_around && is_wide {
+            let Self { project, files, walked, .. } = *self;
+            untouched.absorb(half_frozen::in_project(job, project, files, walked, report));
+        }
+        untouched
     }
 }
 
-/// The warning for a link that the walk did not follow, if the run would have changed its file.
-fn passed_over(job: &Job, file: &Choice) -> Option<Diagnostic> {
-    source_file::preview(job, file)?.new?;
-    let message =
-        format!("this link is not followed, and its real file {} is not up to date", file.shown);
-    let problem =
-        Problem::new(Code::Symlink, message).help(format!("name {} as a PATH", file.shown));
-    Some(problem.in_file(job.resolver.scope.show(file.links.first()?)))
+impl InPlace<'_> {
+    fn half_reverted(&self, job: &Job, report: &Report) -> Vec<Diagnostic> {
+        if report.changed.is_empty() {
+            return Vec::new();
+        }
+        let changed = self.read_chosen(job, report.changed.iter().map(String::as_str));
+        half_frozen::check_revert(job, &changed, &self.untouched(job, report, true), || {
+            self.sources(job)
+        })
+    }
+
+    /// The imports and loads that some of the run's Python files had before it.
+    fn read_chosen<'s>(&self, job: &Job, shown: impl IntoIterator<Item = &'s str>) -> Untouched {
+        let files = shown.into_iter().filter_map(|shown| self.project.chosen_file(shown));
+        half_frozen::read(job, &Vec::from_iter(files.filter(|file| !file.role.is_archive())))
+    }
 }

@@ -86,7 +86,10 @@ impl Destination<'_> {
     /// Removes a file of foofreeze's own. A copy leaves out what the report lists as removed.
     pub fn remove(self, path: &Path) -> Result<(), Problem> {
         match self {
-            Self::Together(transaction) => transaction.remove(path),
+            Self::Together(transaction) => {
+                transaction.remove(path);
+                Ok(())
+            }
             Self::Archive(pending) => {
                 pending.lock().unwrap_or_else(PoisonError::into_inner).push((path.into(), None));
                 Ok(())

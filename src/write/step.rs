@@ -11,32 +11,62 @@ use crate::report::{Code, Problem};
 
 pub struct Step {
     pub path: PathBuf,
-    /// The stamp of the file that was read. `None` if there was no file, or it has changed already.
-    pub stamp: Option<Stamp>,
-    /// A second name for the old file. `None` if the file is created.
-    pub old: Option<Scratch>,
+    before: Before,
     /// `None` if the file is removed.
     pub new: Option<Scratch>,
+    /// During the commit, a second name for the old file.
+    old: Option<Scratch>,
+}
+
+/// What was at the path when the step was planned.
+#[derive(PartialEq)]
+pub enum Before {
+    Nothing,
+    File(Stamp),
+    /// Another file than the one that was read.
+    Changed,
+}
+
+impl Before {
+    pub fn now(path: &Path) -> Self {
+        Stamp::of(path).map_or(Self::Nothing, Self::File)
+    }
 }
 
 impl Step {
+    pub fn new(path: &Path, before: Before, new: Option<Scratch>) -> Self {
+        Self { path: path.into(), before, new, old: None }
+    }
+
     /// A shared loader is created before its importers change, and is removed after them. So every
     /// importer has its loader, even if the process is killed between two steps.
     pub fn order(&self) -> impl Ord + use<> {
-        (self.old.is_some(), self.new.is_none())
+        (self.before != Before::Nothing, self.new.is_none())
     }
 
     /// `false` if another run has just taken the very same step. Any other change is an error.
     pub fn is_pending(&self) -> Result<bool, Problem> {
-        let now = Stamp::of(&self.path).ok();
-        if now == self.stamp && now.is_some() == self.old.is_some() {
+        let now = Before::now(&self.path);
+        if now == self.before {
             return Ok(true);
         }
         let is_taken = match &self.new {
             Some(new) => self.holds(new).unwrap_or(false),
-            None => now.is_none(),
+            None => now == Before::Nothing,
         };
         if is_taken { Ok(false) } else { Err(saved_meanwhile()) }
+    }
+
+    /// Makes sure that the step can be taken and undone.
+    pub fn keep_old_file(&mut self) -> Result<(), Problem> {
+        if self.is_pending()? && self.before != Before::Nothing {
+            match Scratch::twin_of(&self.path) {
+                Ok(old) => self.old = Some(old),
+                Err(_) if !self.is_pending()? => {}
+                Err(error) => return Err(failed("keep the old text until all are written")(error)),
+            }
+        }
+        Ok(())
     }
 
     /// Returns whether the step was still to be taken.

@@ -4,7 +4,6 @@
 //! signal waits for them, and if one fails, those before it are undone.
 
 use std::fs::File;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -12,9 +11,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::new_file::{self, failed};
-use super::original::{Original, Stamp};
-use super::scratch::{Scratch, uninterrupted};
-use super::step::{Step, saved_meanwhile};
+use super::original::Original;
+use super::scratch::uninterrupted;
+use super::step::{Before, Step, saved_meanwhile};
 use super::sync::Syncer;
 use crate::report::Problem;
 
@@ -27,8 +26,8 @@ pub struct Transaction {
 #[derive(Default)]
 struct Planned {
     steps: Vec<Step>,
-    /// The files that must not change before the commit. `None` stands for one that is not there.
-    watched: FxHashMap<PathBuf, Option<Stamp>>,
+    /// The files that must not change before the commit.
+    watched: FxHashMap<PathBuf, Before>,
     has_failed: bool,
 }
 
@@ -38,8 +37,8 @@ pub type FailedFile = (PathBuf, Problem);
 impl Transaction {
     /// Makes the commit fail if the file changes from now on.
     pub fn watch(&self, path: &Path) {
-        let stamp = Stamp::of(path).ok();
-        self.planned().watched.entry(path.into()).or_insert(stamp);
+        let now = Before::now(path);
+        self.planned().watched.entry(path.into()).or_insert(now);
     }
 
     /// Whether some step could not be prepared. The transaction must then not be committed.
@@ -58,8 +57,7 @@ impl Transaction {
             let stamp = original.stamp_if_same(&old_file).map_err(failed("read the file"))?;
             let (new, file) = new_file::replacement(path, &old_file, fill)?;
             self.syncer.add(file).map_err(failed("write the file"))?;
-            let old = Scratch::twin_of(path).map_err(failed(KEEP_OLD))?;
-            Ok(Step { path: path.into(), stamp, old: Some(old), new: Some(new) })
+            Ok(Step::new(path, stamp.map_or(Before::Changed, Before::File), Some(new)))
         })
     }
 
@@ -67,20 +65,13 @@ impl Transaction {
         self.plan(|| {
             let (new, file) = new_file::addition(path, bytes)?;
             self.syncer.add(file).map_err(failed("write the file"))?;
-            Ok(Step { path: path.into(), stamp: None, old: None, new: Some(new) })
+            Ok(Step::new(path, Before::Nothing, Some(new)))
         })
     }
 
-    pub(super) fn remove(&self, path: &Path) -> Result<(), Problem> {
-        let stamp = Stamp::of(path).ok();
-        match Scratch::twin_of(path) {
-            // Another run has just removed it.
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-            old => self.plan(|| {
-                let old = old.map_err(failed(KEEP_OLD))?;
-                Ok(Step { path: path.into(), stamp, old: Some(old), new: None })
-            }),
-        }
+    pub(super) fn remove(&self, path: &Path) {
+        let step = Step::new(path, Before::now(path), None);
+        self.planned().steps.push(step);
     }
 
     /// Takes all steps. After a failure every file is as it was, unless its problem says otherwise.
@@ -95,10 +86,11 @@ impl Transaction {
         for step in Vec::from_iter(steps.iter().filter(is_taken)) {
             watched.remove(&step.path);
         }
-        let changed = |(path, stamp): (PathBuf, _)| {
-            (Stamp::of(&path).ok() != stamp).then(|| (path, saved_meanwhile()))
-        };
-        let failures: Vec<FailedFile> = watched.into_par_iter().filter_map(changed).collect();
+        let changed = watched.into_par_iter().filter(|(path, then)| Before::now(path) != *then);
+        let mut failures: Vec<FailedFile> =
+            changed.map(|(path, _)| (path, saved_meanwhile())).collect();
+        let keep = |step: &mut Step| step.keep_old_file().err().map(|it| (step.path.clone(), it));
+        failures.par_extend(steps.par_iter_mut().filter_map(keep));
         if !failures.is_empty() {
             return Err(failures);
         }
@@ -121,8 +113,6 @@ impl Transaction {
         self.planned.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
-
-const KEEP_OLD: &str = "keep the old text until all files are written";
 
 fn take_all(steps: &mut [Step]) -> Result<(), Vec<FailedFile>> {
     let mut taken: Vec<&mut Step> = Vec::new();
@@ -160,7 +150,7 @@ mod tests {
         transaction.watch(&path("read"));
         transaction.create(&path("added"), b"new").unwrap();
         transaction.replace(&path("first"), Original::Bytes(b"old"), fill).unwrap();
-        transaction.remove(&path("gone")).unwrap();
+        transaction.remove(&path("gone"));
         transaction.replace(&path("last"), Original::Bytes(b"old"), fill).unwrap();
         meanwhile(folder.path(), &transaction);
         let succeeded = transaction.commit().is_ok();

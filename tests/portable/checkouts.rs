@@ -36,18 +36,6 @@ fn the_search_still_matches_letter_case() {
 }
 
 #[test]
-fn git_says_which_scripts_are_executable() {
-    let script = format!("#!/usr/bin/env python3\n{IMPORT}");
-    let project = Project::new(&[("X.py", TARGET), ("tool", &script), ("sample", &script)]);
-    project.git("config core.fileMode false");
-    project.git("add .");
-    project.git("update-index --chmod=+x tool");
-    project.git("update-index --chmod=-x sample");
-    project.foofreeze("", 0);
-    assert!(project.read("tool") != script && project.read("sample") == script);
-}
-
-#[test]
 fn a_link_that_is_checked_out_as_text_is_no_source() {
     let importer = "from FooFinder.Ref import v\n";
     let project = Project::new(&[("Ref.py", "../FooFinder/real.py"), ("main.py", importer)]);

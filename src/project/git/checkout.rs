@@ -6,19 +6,13 @@ pub struct Checkout {
     pub ignores_case: bool,
     /// `core.precomposeUnicode`: git says `é` where the disk may say `e` and an accent.
     pub composes_accents: bool,
-    /// `core.fileMode`: the disk shows whether a file is executable.
-    pub has_modes: bool,
     /// `core.symlinks`: a link is checked out as one, and not as a text file.
     pub has_links: bool,
 }
 
 impl Checkout {
-    pub const QUESTION: [&str; 4] = [
-        "config",
-        "--bool",
-        "--get-regexp",
-        r"^core.(ignorecase|precomposeunicode|filemode|symlinks)$",
-    ];
+    pub const QUESTION: [&str; 4] =
+        ["config", "--bool", "--get-regexp", r"^core.(ignorecase|precomposeunicode|symlinks)$"];
 
     /// Of several lines with one key, the last counts.
     pub fn from_answer(answer: &[u8]) -> Self {
@@ -29,7 +23,6 @@ impl Checkout {
         Self {
             ignores_case: setting("core.ignorecase").unwrap_or(false),
             composes_accents: setting("core.precomposeunicode").unwrap_or(false),
-            has_modes: cfg!(unix) && setting("core.filemode").unwrap_or(true),
             has_links: setting("core.symlinks").unwrap_or(true),
         }
     }

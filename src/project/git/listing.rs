@@ -6,7 +6,8 @@ use std::process::Output;
 
 use super::checkout::Checkout;
 use super::spelling::Speller;
-use crate::project::tree::path;
+use crate::project::scope::NotCheckedOut;
+use crate::project::tree::{INIT, path};
 use crate::project::{GitMode, Tracking};
 
 /// How the name of the empty blob starts, under SHA-1 and under SHA-256.
@@ -70,6 +71,28 @@ impl Listing {
         entries.map(move |entry| (path::follow(folder, &entry.path[start..]), entry.tracking))
     }
 
+    pub(super) fn not_checked_out(&self) -> NotCheckedOut {
+        let mut absent = NotCheckedOut::default();
+        let start = folder_key(&self.below).len();
+        for entry in &self.entries {
+            let is_submodule = entry.mode == Some(GitMode::Submodule);
+            if !is_submodule && entry.tracking != Tracking::NotCheckedOut {
+                continue;
+            }
+            let path = path::follow(&self.below, &entry.path[start..]);
+            if is_submodule {
+                let is_empty = path.read_dir().map_or(true, |mut it| it.next().is_none());
+                absent.submodules.extend(is_empty.then_some(path));
+            } else if path.extension().is_some_and(|it| it == "py" || it == "zip") && !path.exists()
+            {
+                let package = path.parent().filter(|_| path.ends_with(INIT));
+                let name = package.map_or(path.file_stem(), Path::file_name).unwrap_or_default();
+                absent.files.entry(name.into()).or_default().push(path);
+            }
+        }
+        absent
+    }
+
     fn entry(&self, path: &Path) -> Option<&ListedFile> {
         let wanted = &*key(path);
         let index = self.entries.binary_search_by(|entry| (*entry.path).cmp(wanted)).ok()?;
@@ -114,8 +137,8 @@ fn read_entries(top: &Path, records: &[u8], mut speller: Option<Speller>) -> Vec
         };
         let mode = match mode {
             b"" => None,
-            b"100755 " => Some(GitMode::Executable),
             b"120000 " => Some(GitMode::Link),
+            b"160000 " => Some(GitMode::Submodule),
             _ => Some(GitMode::Ordinary),
         };
         let name = name.strip_suffix(b"/").unwrap_or(name);
@@ -137,5 +160,5 @@ fn a_listing_holds_files_inner_repositories_and_the_folders_above_them() {
     assert!(["/p", "/p/a", "/p/a-b", "/p/inner"].into_iter().all(holds));
     assert!(!["/p/a/x", "/p/fa", "/p/inner/z.py"].into_iter().any(holds));
     assert_eq!(listing.get(Path::new("/p/far/y.py")), Some(Tracking::NotCheckedOut));
-    assert_eq!(listing.mode(Path::new("/p/a/x.py")), Some(GitMode::Executable));
+    assert_eq!(listing.mode(Path::new("/p/a/x.py")), Some(GitMode::Ordinary));
 }

@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 use self::checkout::Checkout;
 use self::ignore_checker::IgnoreChecker;
 pub use self::listing::Listing;
+use crate::project::scope::NotCheckedOut;
 use crate::project::tree::path::is_within;
 use crate::project::{GitMode, Tracking};
 use crate::report::{Code, Problem};
@@ -41,6 +42,7 @@ pub struct Repository {
     intended: OnceLock<Option<Listing>>,
     /// For a submodule, the files of the commit that is staged for it.
     staged: OnceLock<Result<Option<Listing>, Unreadable>>,
+    not_checked_out: OnceLock<Option<Arc<NotCheckedOut>>>,
     failure: OnceLock<String>,
 }
 
@@ -64,6 +66,7 @@ impl Repository {
             checkout,
             intended,
             staged,
+            not_checked_out: OnceLock::new(),
             failure,
         }
     }
@@ -152,11 +155,27 @@ impl Repository {
 
     /// The mode that git has for a file, if the disk cannot show it.
     pub fn mode_unknown_to_disk(&self, file: &Path) -> Option<GitMode> {
-        let checkout = self.checkout().ok().filter(|it| !(it.has_modes && it.has_links))?;
-        let mode = self.listing(file).ok()?.mode(file)?;
-        let is_on_disk =
-            if mode == GitMode::Link { checkout.has_links } else { checkout.has_modes };
-        (!is_on_disk).then_some(mode)
+        if self.checkout().ok()?.has_links {
+            return None;
+        }
+        self.listing(file).ok()?.mode(file).filter(|&mode| mode == GitMode::Link)
+    }
+
+    /// `None` if the checkout is whole. Most are, and then a run on one file needs no listing.
+    pub fn not_checked_out(&self) -> Option<Arc<NotCheckedOut>> {
+        let ask = || {
+            if !(self.may_be_sparse() || self.top.join(".gitmodules").exists()) {
+                return None;
+            }
+            Some(Arc::new(self.listing(&self.top).ok()?.not_checked_out()))
+        };
+        self.not_checked_out.get_or_init(ask).clone()
+    }
+
+    /// In a linked work tree or a submodule, `.git` is a file, and does not tell.
+    fn may_be_sparse(&self) -> bool {
+        let store = self.top.join(".git");
+        !store.is_dir() || store.join("info/sparse-checkout").exists()
     }
 
     fn checkout(&self) -> Result<Checkout, Unreadable> {
@@ -190,8 +209,7 @@ impl Repository {
     fn ignore_checker(&self) -> Option<&Mutex<IgnoreChecker>> {
         let start = || {
             // A sparse checkout may have a `.gitignore` in its index alone.
-            let store = self.top.join(".git");
-            if !store.is_dir() || store.join("info/sparse-checkout").exists() {
+            if self.may_be_sparse() {
                 return None;
             }
             IgnoreChecker::start(self.command()).ok().map(Mutex::new)

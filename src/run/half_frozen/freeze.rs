@@ -1,0 +1,107 @@
+//! The FooFinder imports that a run leaves beside loads and ordinary imports of the same file.
+
+use std::path::Path;
+
+use rustc_hash::FxHashSet;
+
+use super::{TAKE_BOTH, error, files_run_by, warning};
+use crate::program::{Processes, ProgramFile, Takers};
+use crate::project::settings::Settings;
+use crate::report::{Diagnostic, ListedImport, Report};
+use crate::rewrite::Untouched;
+use crate::run::job::Job;
+
+/// `own` is what stays in the run's own files. `read_rest` adds the files that have errors and those
+/// outside the run, and `sources` lists the whole program. Each is called only if it can matter.
+pub fn check<'a>(
+    job: &Job,
+    report: &Report,
+    mut own: Untouched,
+    read_rest: impl FnOnce(bool) -> Untouched,
+    sources: impl FnOnce() -> Vec<ProgramFile<'a>>,
+) -> Vec<Diagnostic> {
+    let failed = report.files_with_errors();
+    let listed = || report.imports.iter().filter(|import| import.distribution.is_none());
+    let is_new = |import: &&ListedImport| !import.is_load() && !failed.contains(&*import.file);
+    let rewritten = FxHashSet::from_iter(listed().filter(is_new).map(|import| &*import.importer));
+    // CI and commit hooks run all the time, and must stay quick while they rewrite no import.
+    let Settings { check, refresh, .. } = job.options.settings;
+    let is_routine = rewritten.is_empty() && (check || refresh);
+    if !is_routine {
+        own.absorb(read_rest(!rewritten.is_empty()));
+    }
+    let staying = own;
+    let has_unreadable = !rewritten.is_empty() && !staying.unreadable.is_empty();
+    if staying.hook_imports().next().is_none() && !has_unreadable {
+        return Vec::new();
+    }
+    if is_routine && !shares_a_target(listed().filter(|import| import.is_load()), &staying) {
+        return Vec::new();
+    }
+
+    let takers = Takers::new(&job.resolver, sources(), |file| rewritten.contains(file));
+    let show = |file: &Path| job.resolver.scope.show(file);
+    let mut found = Vec::new();
+    for import in staying.hook_imports() {
+        let targets = files_run_by(&import.listed);
+        let pairs =
+            targets.iter().filter_map(|it| Some((it, takers.beside(&import.listed.importer, it)?)));
+        let Some((target, taker)) = pairs.min_by_key(|(_, taker)| !taker.is_new) else { continue };
+        let (verb, takes) = if taker.is_new { ("would", "would take") } else { ("can", "takes") };
+        let message = format!(
+            "this import {verb} run {} again and reset its state, since {} {takes} that file without the hook",
+            show(target),
+            show(taker.file)
+        );
+        let problem = match (taker.is_new, failed.contains(&*import.listed.file)) {
+            _ if import.is_kept => {
+                warning(message, "remove the skip comment or the exclusion that keeps this import")
+            }
+            (true, true) => {
+                error(message, "mend the error in this file, so that both can be rewritten")
+            }
+            (true, false) => error(message, TAKE_BOTH),
+            // The error of that file says already that it is not rewritten.
+            (false, true) => continue,
+            (false, false) => warning(message, TAKE_BOTH),
+        };
+        found.push(import.listed.diagnostic(problem));
+    }
+    if has_unreadable {
+        found.extend(cannot_tell(&takers, &rewritten, &staying));
+    }
+    found
+}
+
+/// Whether a load and a FooFinder import name the same file, in whatever processes.
+fn shares_a_target<'r>(loads: impl Iterator<Item = &'r ListedImport>, staying: &Untouched) -> bool {
+    let modules = staying.hook_imports().flat_map(|import| &import.listed.modules);
+    let hooked = FxHashSet::from_iter(modules.map(|(_, file)| file));
+    loads.flat_map(|load| &load.modules).any(|(_, file)| hooked.contains(file))
+}
+
+/// A file that cannot be read may import anything. So it must not run beside a rewritten one.
+fn cannot_tell(
+    takers: &Takers,
+    rewritten: &FxHashSet<&Path>,
+    staying: &Untouched,
+) -> Vec<Diagnostic> {
+    let mut changed = Processes::default();
+    rewritten.iter().filter_map(|file| takers.processes(file)).for_each(|it| _ = changed.add(it));
+    let mut found = Vec::new();
+    for file in &staying.unreadable {
+        if !takers.processes(&file.path).is_some_and(|processes| processes.meets(&changed)) {
+            continue;
+        }
+        let message = format!(
+            "cannot tell whether this file has a FooFinder import that would run a module again: {}",
+            file.cause.problem.message
+        );
+        let problem = match file.is_kept {
+            true => warning(message, "mend the file, and stop excluding it"),
+            false => error(message, "mend the file, or leave it out with --exclude"),
+        };
+        found.push(Diagnostic { problem, ..file.cause.clone() });
+    }
+    found
+}
