@@ -6,6 +6,7 @@
 mod archive;
 mod cli;
 mod format;
+mod migrate;
 mod plain;
 mod program;
 mod project;

@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
+use super::printable::printable;
 use crate::project::settings::{Input, LoaderForm, Options, Settings};
-use crate::report::{Code, Report};
+use crate::report::Report;
 
-/// From this many inline loaders on, the summary names the shorter forms.
-const MANY_LOADERS: usize = 2;
 /// From this many path lines for one folder on, a preview says how to do without them.
 const MANY_PATH_LINES: usize = 5;
 
@@ -36,20 +35,19 @@ fn quoted(path: &Path) -> String {
 /// The lines that follow the summary of a run that has written files.
 pub fn after_writing(report: &Report, options: &Options) -> Vec<String> {
     let (flags, mut lines) = (&options.flags, Vec::new());
-    let pasted_loaders = report.added.inline_loaders;
-    if pasted_loaders >= MANY_LOADERS {
-        let mut line = format!(
-            "{pasted_loaders} files now hold a copy of the loader; `--loader shared` writes it once"
-        );
-        if !report.diagnostics.iter().any(|found| found.problem.code == Code::NotPlain) {
-            line += ", and `--plain` writes ordinary imports";
-        }
-        lines.push(line);
-    }
     let rewrites_source = matches!(options.input, Input::Paths(_))
         && options.settings.out.is_none()
         && !report.changed.is_empty()
         && report.imports.iter().any(|import| import.distribution.is_none());
+    if rewrites_source && !report.created.is_empty() {
+        let (files, pronoun) = match &report.created[..] {
+            [file] => (printable(file), "it"),
+            _ => ("the new loaders".into(), "them"),
+        };
+        lines.push(format!(
+            "The rewritten code needs {files}: commit {pronoun}, and ship {pronoun} with that code"
+        ));
+    }
     let keys = missing_keys(flags, &options.table.clone().unwrap_or_default());
     if rewrites_source && !keys.is_empty() {
         let place = match options.table {
@@ -88,9 +86,6 @@ fn missing_keys(flags: &Settings, table: &Settings) -> Vec<&'static str> {
         keys.push("force-plain = true");
     } else if !(table.plain || table.force_plain) {
         keys.push("plain = true");
-    }
-    if flags.loader == Some(LoaderForm::Shared) && table.loader != flags.loader {
-        keys.push("loader = \"shared\"");
     }
     keys
 }

@@ -34,6 +34,8 @@ pub fn write(
     let is_too_long = console.is_terminal && report.changed.len() > MAX_LISTED && options.writes();
     if settings.verbose || (lists_changes && !is_too_long) {
         report.changed.iter().try_for_each(|file| write_change(out, file, report, options))?;
+    } else if lists_changes {
+        report.created.iter().try_for_each(|file| write_change(out, file, report, options))?;
     }
     if settings.verbose {
         report.bundled.iter().try_for_each(|file| writeln!(out, "Bundled {}", printable(file)))?;

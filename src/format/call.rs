@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::format1;
 use super::names::{PREFIX, is_handle};
 use super::request::{Answer, Function, Request};
 use super::statement::{Brackets, StatementText};
@@ -23,7 +22,7 @@ pub struct Call {
 /// How a call is written, apart from what it asks for.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct CallStyle {
-    /// The variable that it goes through. Format 1 has none.
+    /// The variable that the call goes through. An outdated call may have none.
     pub handle: Option<String>,
     /// `X: _foofreeze.Any = ...`, without which mypy does not take a variable as a type.
     pub annotated: bool,
@@ -52,34 +51,37 @@ pub fn write(
 }
 
 /// A function of the loader, as a call names it.
-struct Callee<'a> {
-    handle: Option<&'a str>,
-    function: Function,
-    /// In tokens.
-    len: usize,
+pub struct Callee<'a> {
+    pub handle: Option<&'a str>,
+    pub function: Function,
 }
 
+/// Reads the callee that some tokens start with.
+pub type CalleeReader = for<'a> fn(&[Token<'a>]) -> Option<Callee<'a>>;
+
 impl<'a> Callee<'a> {
-    fn at_start(tokens: &[Token<'a>]) -> Option<Self> {
-        match tokens {
-            [first, ..] if first.kind != TokenKind::Name => None,
-            [handle, dot, name, ..] if is_handle(handle.text) && dot.is(".") => Some(Self {
-                handle: Some(handle.text),
-                function: Function::named(name.text)?,
-                len: 3,
-            }),
-            _ => Some(Self {
-                handle: None,
-                function: format1::function(tokens.first()?.text)?,
-                len: 1,
-            }),
+    /// `handle.function`, with any variable that `is_handle` accepts.
+    pub fn through(tokens: &[Token<'a>], is_handle: fn(&str) -> bool) -> Option<Self> {
+        let [handle, dot, name, ..] = tokens else { return None };
+        if !(handle.kind == TokenKind::Name && is_handle(handle.text) && dot.is(".")) {
+            return None;
         }
+        Some(Self { handle: Some(handle.text), function: Function::named(name.text)? })
+    }
+
+    fn at_start(tokens: &[Token<'a>], outdated: CalleeReader) -> Option<Self> {
+        Self::through(tokens, is_handle).or_else(|| outdated(tokens))
+    }
+
+    fn token_count(&self) -> usize {
+        if self.handle.is_some() { 3 } else { 1 }
     }
 }
 
-/// `None` if the statement does not name a function of the loader.
-pub fn read(tokens: &[Token]) -> Result<Option<Call>, Problem> {
-    let mention = (0..tokens.len()).find(|&index| Callee::at_start(&tokens[index..]).is_some());
+/// `None` if the statement does not name a function of the loader. `outdated` reads the names that
+/// only older formats have.
+pub fn read(tokens: &[Token], outdated: CalleeReader) -> Result<Option<Call>, Problem> {
+    let mention = (0..tokens.len()).find(|&at| Callee::at_start(&tokens[at..], outdated).is_some());
     let Some(mention) = mention.map(|index| &tokens[index]) else { return Ok(None) };
     let edited = || {
         let message =
@@ -88,15 +90,18 @@ pub fn read(tokens: &[Token]) -> Result<Option<Call>, Problem> {
             .at(mention.range())
             .help("write the `from FooFinder import ...` that it stands for, and run again")
     };
-    assignment(tokens).map(Some).ok_or_else(edited)
+    assignment(tokens, outdated).map(Some).ok_or_else(edited)
 }
 
-fn assignment(tokens: &[Token]) -> Option<Call> {
+fn assignment(tokens: &[Token], outdated: CalleeReader) -> Option<Call> {
     let (target, value) = match tokens.iter().position(|token| token.is("=")) {
         Some(sign) => (&tokens[..sign], unwrapped(&tokens[sign + 1..])),
         None => (&[][..], unwrapped(tokens)),
     };
-    let is_annotation = |tokens: &[Token]| matches!(unwrapped(tokens), [handle, _, any] if is_handle(handle.text) && any.is_name("Any"));
+    let is_annotation = |tokens: &[Token]| match unwrapped(tokens) {
+        [handle, _, any] => handle.text.starts_with(PREFIX) && any.is_name("Any"),
+        _ => false,
+    };
     let variable = match target {
         [] => None,
         [variable, ..] if variable.kind != TokenKind::Name => return None,
@@ -106,8 +111,8 @@ fn assignment(tokens: &[Token]) -> Option<Call> {
         }
         _ => return None,
     };
-    let callee = Callee::at_start(value)?;
-    let [open, inside @ .., close] = &value[callee.len..] else { return None };
+    let callee = Callee::at_start(value, outdated)?;
+    let [open, inside @ .., close] = &value[callee.token_count()..] else { return None };
     if !(open.is("(") && close.is(")")) {
         return None;
     }
@@ -151,11 +156,10 @@ fn string(tokens: &[Token]) -> Option<(Vec<u8>, Range<usize>)> {
 }
 
 #[test]
-fn a_call_of_either_format_is_read_unless_it_was_edited() {
+fn a_call_is_read_unless_it_was_edited() {
     use crate::syntax::{Dialect, Outline, Tokens};
 
     for (text, outcome) in [
-        ("X = _foofreeze_load('X', 'X.py')", Ok(true)),
         ("X: (_foofreeze.Any) = (_foofreeze.member('R', 'R.py', 'X',))", Ok(true)),
         ("_foofreeze_0a1b2c.load('X', 'X' '.py')", Ok(true)),
         ("X = other.load('X', 'X.py')", Ok(false)),
@@ -163,7 +167,7 @@ fn a_call_of_either_format_is_read_unless_it_was_edited() {
         ("X = _foofreeze.load('X', path='X.py')", Err(())),
     ] {
         let outline = Outline::new(text, Dialect::Python).unwrap();
-        let call = read(&Tokens::of_line(&outline, 0).unwrap());
+        let call = read(&Tokens::of_line(&outline, 0).unwrap(), |_| None);
         assert_eq!(call.map(|call| call.is_some()).map_err(drop), outcome, "{text}");
     }
 }

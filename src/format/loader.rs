@@ -1,22 +1,25 @@
-//! The loader that a text already has, in any format.
-//!
-//! It is known by its header and the names of its top-level statements. Their bodies are not
-//! compared with today's, because formatters and linters may restyle them.
+//! The loader code that an importer has at its top level: a fetch, or what an older release wrote.
 
-use std::borrow::Cow;
-use std::cell::RefCell;
 use std::ops::Range;
 
+use super::compare::is_same_code;
 use super::form::Form;
-use super::header::{self, Header};
-use super::names::PREFIX;
-use super::part::Part;
-use super::paths::{Anchor, Home};
-use super::sections::Sections;
-use super::{conflicts, current, format1, format2, format3, twin};
+use super::names::{FUNCTION, PREFIX, check_is_known, is_handle};
+use super::{fetch, top_level, twin};
 use crate::report::Problem;
-use crate::syntax::{Conflict, Outline};
-use crate::text::{blank_out, line_before, line_end, line_start, newline_len};
+use crate::syntax::Outline;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Part {
+    /// The function of a fetch, which starts on this logical line.
+    Function(usize),
+    /// The assignment of the handle, on this logical line.
+    Handle(usize),
+    /// The import of `TYPE_CHECKING`.
+    FlagImport,
+    /// Code of an older format. It is only ever removed.
+    Outdated,
+}
 
 pub struct Piece {
     pub part: Part,
@@ -28,56 +31,29 @@ pub struct Piece {
 pub struct Loader {
     /// In the order of the text.
     pub pieces: Vec<Piece>,
-    /// A conflict inside a function is no piece of its own.
-    has_conflicts: bool,
 }
 
 impl Loader {
     /// This word is in every piece.
     pub const MARK: &str = "foofreeze";
-    /// How the long statement of a loader starts.
-    pub const LONG_STATEMENTS: [&str; 1] = ["def _foofreeze_loader("];
 
-    pub fn find(outline: &Outline) -> Result<Self, Problem> {
-        Self::among(outline, &outline.lines_with(Self::MARK))
-    }
-
-    /// [`Self::find`], for a caller who already has the lines that hold [`Self::MARK`].
-    pub fn among(outline: &Outline, marked: &[usize]) -> Result<Self, Problem> {
-        let loader = Self::read(outline, marked)?;
-        if outline.conflicts.is_empty() {
-            return Ok(loader);
-        }
-        conflicts::check_are_in_loader(outline, &loader)?;
-        let unread = outline.conflicts.iter().flat_map(Conflict::around_ours);
-        let unread = unread.filter(|range| !range.is_empty());
-        let mut pieces = loader.pieces;
-        pieces.extend(unread.map(|range| Piece { part: Part::Conflict, range }));
-        Ok(Self { has_conflicts: true, ..Self::of_pieces(pieces) })
-    }
-
-    /// The pieces among the outline's lines, without regard to merge conflicts.
-    pub(super) fn read(outline: &Outline, marked: &[usize]) -> Result<Self, Problem> {
-        let mut pieces = headers(outline)?;
+    /// `marked` are the lines that hold [`Self::MARK`]. `outdated` is what `migrate` has found.
+    pub fn find(
+        outline: &Outline,
+        marked: &[usize],
+        outdated: Vec<Range<usize>>,
+    ) -> Result<Self, Problem> {
+        let outdated = outdated.into_iter().map(|range| Piece { part: Part::Outdated, range });
+        let mut pieces = Vec::from_iter(outdated);
         for &line in marked.iter().filter(|&&line| outline.lines[line].depth == 0) {
-            let code = outline.code(line);
-            if code.contains(PREFIX)
-                && let Some(part) = recall_or_read_part(outline, line)?
-            {
-                pieces.push(Piece { part, range: whole_statement(outline, line) });
-            } else if code.contains(twin::MARK) && twin::is_flag_import(outline, line)? {
-                pieces
-                    .push(Piece { part: Part::FlagImport, range: whole_statement(outline, line) });
+            if let Some(part) = read_part(outline, line)? {
+                pieces.push(Piece { part, range: top_level::whole_statement(outline, line) });
             }
         }
-        Ok(Self::of_pieces(pieces))
-    }
-
-    fn of_pieces(mut pieces: Vec<Piece>) -> Self {
         pieces.sort_by_key(|piece| piece.range.start);
-        // A header or a conflict inside another piece goes with that piece.
+        // A piece inside another goes with that one.
         pieces.dedup_by(|later, earlier| later.range.start < earlier.range.end);
-        Self { pieces, has_conflicts: false }
+        Ok(Self { pieces })
     }
 
     pub fn covers(&self, offset: usize) -> bool {
@@ -85,142 +61,76 @@ impl Loader {
         self.pieces.get(next).is_some_and(|piece| piece.range.contains(&offset))
     }
 
-    pub fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.pieces.iter().map(|piece| &piece.part)
+    pub fn parts(&self) -> impl Iterator<Item = Part> {
+        self.pieces.iter().map(|piece| piece.part)
     }
 
-    /// Whether the loader is made of just these parts. A sorter may have moved the import.
-    pub fn consists_of(&self, parts: &[Part]) -> bool {
-        let is_fixed = |part: &&Part| **part != Part::FlagImport;
-        let mut pairs = self.parts().filter(is_fixed).zip(parts.iter().filter(is_fixed));
-        !self.has_conflicts
-            && self.pieces.len() == parts.len()
-            && self.parts().filter(is_fixed).count() == parts.iter().filter(is_fixed).count()
-            && pairs.all(|(stored, wanted)| stored.serves_as(wanted))
+    /// Whether this is one fetch with the code that this release writes for `form`. A sorter may
+    /// have moved the import of `TYPE_CHECKING`.
+    pub fn is_current(
+        &self,
+        outline: &Outline,
+        form: &Form,
+        has_flag_import: bool,
+        ascii: bool,
+    ) -> bool {
+        let code = Vec::from_iter(self.pieces.iter().filter(|it| it.part != Part::FlagImport));
+        let is_same = |piece: &Piece, wanted: &str| {
+            is_same_code(&outline.text[piece.range.clone()], wanted, outline.dialect)
+        };
+        matches!(code[..], [function, handle]
+            if self.pieces.len() == 2 + usize::from(has_flag_import)
+                && is_same(function, &fetch::function(form, ascii))
+                && is_same(handle, &fetch::assignment(form, ascii)))
     }
 
-    /// Whether the loader cannot run, and perhaps does not even parse.
-    pub fn is_damaged(&self) -> bool {
-        self.has_conflicts
-            || self.parts().any(|part| matches!(part, Part::Function { provides: None, .. }))
-    }
-
-    /// What must parse before a run may change `text`: all of it but a damaged loader.
-    pub fn without_damage<'t>(&self, text: &'t str) -> Cow<'t, str> {
-        match self.is_damaged() {
-            true => blank_out(text, self.pieces.iter().map(|piece| piece.range.clone())).into(),
-            false => text.into(),
+    /// The form of the stored fetch. `None` if there is none, or if it no longer shows its form.
+    pub fn form(&self, outline: &Outline) -> Option<Form> {
+        let (mut function, mut assignment) = (Vec::new(), Vec::new());
+        for part in self.parts() {
+            match part {
+                Part::Function(line) => function = top_level::block_tokens(outline, line).ok()?,
+                Part::Handle(line) => assignment = top_level::block_tokens(outline, line).ok()?,
+                Part::FlagImport | Part::Outdated => {}
+            }
         }
+        fetch::read(&function, &assignment)
     }
 
-    pub fn has_handle(&self) -> bool {
-        self.parts().any(|part| matches!(part, Part::Handle(_)))
-    }
-
-    /// Whether the loader's own code stands in the text.
-    pub fn is_inline(&self) -> bool {
-        self.parts().any(|part| {
-            matches!(
-                part,
-                Part::Format1 | Part::Function { form: Form::Inline | Form::Notebook(_), .. }
-            )
-        })
-    }
-
-    /// Whether the loader is of an older format.
-    pub fn is_outdated(&self) -> bool {
-        self.headers().any(|header| header.version < header::VERSION)
-    }
-
-    /// Formats 1 and 2 left the `# noqa` comment of a load as it had stood on the import.
-    pub fn has_unchanged_noqa(&self) -> bool {
-        self.headers().any(|header| header.version < 3)
-    }
-
-    /// The sections that the header declares.
-    pub fn sections(&self) -> Sections {
-        self.headers().next().map(|header| header.sections).unwrap_or_default()
-    }
-
-    pub fn home(&self) -> Option<&Home> {
-        self.parts().find_map(|part| match part {
-            Part::Function { form, .. } => form.home(),
-            Part::FetchBlock(home) => Some(home),
-            _ => None,
-        })
-    }
-
-    pub fn anchor(&self) -> Option<&Anchor> {
-        self.parts().find_map(|part| match part {
-            Part::Function { form, .. } => form.anchor(),
-            Part::Format2Anchor(anchor) => Some(anchor),
-            _ => None,
-        })
-    }
-
-    fn headers(&self) -> impl Iterator<Item = &Header> {
-        self.parts().filter_map(|part| match part {
-            Part::Header(header) => Some(header),
-            _ => None,
+    /// Whether the stored fetch holds the whole loader. This is quicker than [`Self::form`].
+    pub fn is_inline(&self, outline: &Outline) -> bool {
+        self.parts().any(|part| match part {
+            Part::Function(line) => {
+                (line..outline.after_block(line)).any(|line| outline.first_word(line) == "class")
+            }
+            _ => false,
         })
     }
 }
 
-/// Thousands of importers hold the same few parts, so each thread reads a part's text only once.
-fn recall_or_read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
-    const MAX_PARTS: usize = 64;
-    thread_local!(static KNOWN: RefCell<Vec<(String, Part)>> = RefCell::default());
-    // Below a decorator, the same text means something else.
-    if !outline.starts_top_statement(line) {
-        return read_part(outline, line);
-    }
-    let text = &outline.text[whole_statement(outline, line)];
-    KNOWN.with_borrow_mut(|known| {
-        if let Some((_, part)) = known.iter().find(|(known, _)| known == text) {
-            return Ok(Some(part.clone()));
-        }
-        let part = read_part(outline, line)?;
-        if known.len() < MAX_PARTS
-            && let Some(part) = &part
-        {
-            known.push((text.into(), part.clone()));
-        }
-        Ok(part)
-    })
-}
-
-/// The part of a loader, of any format, that starts on a top-level line.
+/// The part of a fetch that starts on a top-level line.
 fn read_part(outline: &Outline, line: usize) -> Result<Option<Part>, Problem> {
-    for read in [current::read_part, format3::read_part, format2::read_part, format1::read_part] {
-        if let Some(part) = read(outline, line)? {
-            return Ok(Some(part));
-        }
+    let code = outline.code(line);
+    if top_level::defined_function(outline, line) == Some(FUNCTION) {
+        check_format(outline, line + 1)?;
+        return Ok(Some(Part::Function(line)));
     }
-    Ok(None)
+    if code.starts_with(PREFIX) && code.contains(FUNCTION) && is_handle(outline.first_word(line)) {
+        let assignment = top_level::sole_assignment(outline, line)?;
+        return Ok(assignment.map(|_| Part::Handle(line)));
+    }
+    let is_flag_import = code.contains(twin::MARK) && twin::is_flag_import(outline, line)?;
+    Ok(is_flag_import.then_some(Part::FlagImport))
 }
 
-fn headers(outline: &Outline) -> Result<Vec<Piece>, Problem> {
-    let (text, bytes) = (outline.text, outline.text.as_bytes());
-    let mut pieces = Vec::new();
-    for at in memchr::memmem::find_iter(bytes, header::START) {
-        let (start, end) = (line_start(bytes, at), line_end(bytes, at));
-        let Some(header) = Header::read(&text[at..end]) else { continue };
-        let above = line_before(bytes, start).map(|above| &text[above..start]);
-        let continues = above.is_some_and(|line| line.trim() == "\\");
-        if continues || !text[start..at].trim().is_empty() || outline.line_at(at).is_some() {
-            continue;
+/// An error if the docstring on a line says that a later release has written its function.
+fn check_format(outline: &Outline, line: usize) -> Result<(), Problem> {
+    let Some(docstring) = outline.lines.get(line) else { return Ok(()) };
+    let number = outline.code(line).split_once("(format ").and_then(|it| it.1.split(')').next());
+    match number.and_then(|number| number.parse().ok()) {
+        Some(version) => {
+            check_is_known(version).map_err(|it| it.at(docstring.code()..docstring.end()))
         }
-        header.check_is_known().map_err(|problem| problem.at(at..end))?;
-        let range = start..end + newline_len(bytes, end);
-        pieces.push(Piece { part: Part::Header(header), range });
+        None => Ok(()),
     }
-    Ok(pieces)
-}
-
-/// The physical lines of a statement and its block.
-fn whole_statement(outline: &Outline, line: usize) -> Range<usize> {
-    let opens_block = matches!(outline.first_word(line), "def" | "if");
-    let last = if opens_block { outline.after_block(line) - 1 } else { line };
-    let end = outline.lines[last].end();
-    outline.lines[line].start()..end + newline_len(outline.text.as_bytes(), end)
 }

@@ -1,134 +1,70 @@
-//! The text of `_foofreeze.py`, and what a file of that name turns out to be.
+//! The text of `_foofreeze.py`, the shared loader.
 
-use std::cell::RefCell;
 use std::ffi::OsStr;
 use std::sync::LazyLock;
 
-use super::form::Features;
-use super::header::{Header, VERSION};
-use super::loader::Loader;
-use super::names::FUNCTION;
-use super::paths::is_loader_module;
-use super::sections::{self, Sections};
-use super::{definitions, inline};
+use super::form::is_loader_module;
+use super::names::{VERSION, check_is_known};
 use crate::report::Problem;
-use crate::syntax::{Dialect, Outline};
 
-static SOURCE: LazyLock<String> = LazyLock::new(|| sections::select(|_| true));
+/// The one text of the loader. An inline fetch holds it too.
+pub(super) const SOURCE: &str = include_str!("python/loader.py");
+/// A header is this, the format's number, [`HEADER_WORDS`], and free text.
+pub const HEADER_START: &str = "# foofreeze ";
+const HEADER_WORDS: &str = ": generated loader";
 /// The second line of a loader that `--loader-dir` has placed.
-const LOADER_DIR_MARK: &str = "# foofreeze: loader-dir";
+pub const LOADER_DIR_MARK: &str = "# foofreeze: loader-dir";
+/// These keep formatters and linters away from the file.
+const DIRECTIVES: &str = "\
+# ruff: noqa
+# flake8: noqa
+# pylint: skip-file
+# isort: skip_file
+# autopep8: off
+# yapf: disable
+# fmt: off
+";
+
+/// Only the first loader of a process runs, so coverage must pass over every statement.
+static BODY: LazyLock<String> = LazyLock::new(|| {
+    let mut body = String::new();
+    for line in SOURCE.lines() {
+        let starts_statement =
+            line.starts_with(|first: char| first == '_' || first.is_alphabetic());
+        body.extend([line, if starts_statement { "  # pragma: no cover" } else { "" }, "\n"]);
+    }
+    body
+});
 
 /// Whether a shared loader could have this name: `_foofreeze.py`, or in a wheel `_foofreeze_app.py`.
 pub fn is_name(name: &OsStr) -> bool {
     name.to_str().and_then(|name| name.strip_suffix(".py")).is_some_and(is_loader_module)
 }
 
-/// It has every section, so it does not depend on its importers.
+/// The text does not depend on the loader's importers.
 pub fn text(serves_all_below: bool) -> String {
-    let mark = match serves_all_below {
-        true => format!("{LOADER_DIR_MARK}. Every importer below this folder uses this file.\n"),
-        false => String::new(),
-    };
-    Header::current(Sections::default()).write() + &mark + &SOURCE
+    let mut text = format!(
+        "{HEADER_START}{VERSION}{HEADER_WORDS}. Do not edit. Commit it, and ship it with your code.\n"
+    );
+    if serves_all_below {
+        text.extend([LOADER_DIR_MARK, ". Every importer below this folder uses this file.\n"]);
+    }
+    text + DIRECTIVES + "\n" + &BODY
 }
 
-/// What stands under a shared loader's name.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum FileState {
-    Current {
-        serves_all_below: bool,
-    },
-    /// It has the header, and is old or damaged.
-    Stale {
-        serves_all_below: bool,
-    },
-    /// A later release wrote it.
-    Newer(Problem),
-    /// foofreeze did not write it.
-    Foreign,
+/// The number of the format, if a physical line is the header of a loader.
+pub fn read_header(line: &str) -> Option<u32> {
+    let (number, _) = line.trim_start().strip_prefix(HEADER_START)?.split_once(HEADER_WORDS)?;
+    number.parse().ok()
 }
 
-impl FileState {
-    /// A tree may hold hundreds of equal loaders, so each thread reads the same bytes only once.
-    pub fn of(bytes: &[u8]) -> Self {
-        const MAX_KNOWN: usize = 8;
-        thread_local!(static KNOWN: RefCell<Vec<(Vec<u8>, FileState)>> = RefCell::default());
-        KNOWN.with_borrow_mut(|known| {
-            if let Some((_, state)) = known.iter().find(|(known, _)| known == bytes) {
-                return state.clone();
-            }
-            let state = Self::read(&String::from_utf8_lossy(bytes));
-            if known.len() < MAX_KNOWN && state.is_ours() {
-                known.push((bytes.into(), state.clone()));
-            }
-            state
-        })
-    }
-
-    fn read(text: &str) -> Self {
-        let text = text.trim_start_matches('\u{feff}');
-        let Some(header) = text.split(['\n', '\r']).find_map(Header::read) else {
-            return Self::Foreign;
-        };
-        if let Err(problem) = header.check_is_known() {
-            return Self::Newer(problem);
-        }
-        let outline = Outline::new(text, Dialect::Python);
-        let is_importer = match outline.as_ref().map(Loader::find) {
-            Ok(Ok(loader)) => loader.has_handle(),
-            _ => text.contains(&format!("del {FUNCTION}")),
-        };
-        let serves_all_below = text.contains(LOADER_DIR_MARK);
-        if is_importer {
-            // A module of the user's that happens to have such a name, and was frozen.
-            Self::Foreign
-        } else if header.version == VERSION && outline.is_ok_and(|outline| is_whole(&outline)) {
-            Self::Current { serves_all_below }
-        } else {
-            Self::Stale { serves_all_below }
-        }
-    }
-
-    /// Whether this release may remove the file.
-    pub fn is_ours(&self) -> bool {
-        matches!(self, Self::Current { .. } | Self::Stale { .. })
-    }
-
-    /// Whether `--loader-dir` has placed the file.
-    pub fn serves_all_below(&self) -> bool {
-        matches!(
-            self,
-            Self::Current { serves_all_below: true } | Self::Stale { serves_all_below: true }
-        )
-    }
-}
-
-/// Whether the code can run, and has every section.
-fn is_whole(outline: &Outline) -> bool {
-    let mut needed = inline::needed_names(&Features { builtins: false, ..Features::all() });
-    // These stand at the end of the file, so one that is cut short lacks them.
-    needed.extend(["_publish", "load"]);
-    definitions::of_whole_code(outline)
-        .is_some_and(|defined| needed.iter().all(|name| defined.contains(*name)))
+/// Whether a header's format is an earlier one. An error if only a later release knows it.
+pub fn is_outdated(version: u32) -> Result<bool, Problem> {
+    check_is_known(version).map(|()| version < VERSION)
 }
 
 #[test]
-fn only_a_whole_file_with_todays_header_is_current() {
-    let (state, whole) = (|text: &str| FileState::of(text.as_bytes()), text(false));
-    assert_eq!(state(&whole.replace('\n', "\r\n")), FileState::Current { serves_all_below: false });
-    assert_eq!(state(&text(true)), FileState::Current { serves_all_below: true });
-    for damaged in [
-        whole[..900].into(),
-        whole[..whole.rfind("\nif ").unwrap()].into(),
-        whole.replace("def _stem", "def _other"),
-        format!("<<<<<<< HEAD\n=======\n>>>>>>> other\n{whole}"),
-    ] {
-        assert_eq!(state(&damaged), FileState::Stale { serves_all_below: false }, "{damaged}");
-    }
-    assert_eq!(
-        state(&whole.replace("foofreeze 5:", "foofreeze 4:")),
-        FileState::Stale { serves_all_below: false }
-    );
-    assert_eq!(state(&whole[20..]), FileState::Foreign);
-    assert!(matches!(state("# foofreeze 9: generated loader"), FileState::Newer(_)));
+fn a_header_gives_its_format() {
+    assert_eq!(text(true).lines().next().and_then(read_header), Some(VERSION));
+    assert_eq!(read_header("# foofreeze: skip"), None);
 }

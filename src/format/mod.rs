@@ -1,36 +1,25 @@
-//! The formats of generated code. That code lives in users' repositories, so it is stored data:
-//! today's format is written and read here, and the reader of each released format stays for good.
+//! Today's format of generated code: how it is written, and how it is read back. That code lives in
+//! users' repositories, so it is stored data. `migrate` knows the earlier formats.
 
 pub mod call;
-mod conflicts;
-mod current;
-mod definitions;
+mod compare;
 pub mod fetch;
 mod form;
-mod format1;
-mod format2;
-mod format3;
-mod header;
-mod inline;
 mod loader;
 pub mod loader_file;
 mod names;
-mod part;
+pub mod one_line;
 pub mod path_line;
-mod paths;
 mod plain_import;
 mod request;
-mod sections;
 mod statement;
-mod top_level;
+pub mod top_level;
 pub mod twin;
 
-pub use form::{Features, Form};
-pub use loader::Loader;
-pub use names::{HOOK, PREFIX, SPELLING, has_marks, is_generated_name};
-pub use part::Part;
-pub use paths::{Anchor, Home, Root};
+pub use compare::is_same_code;
+pub use form::{Anchor, Form, Home};
+pub use loader::{Loader, Part};
+pub use names::{HOOK, KEY, PREFIX, SPELLING, has_marks, is_generated_name, is_handle};
 pub use plain_import::PlainImport;
 pub use request::{Answer, Function, Request};
-pub use sections::Sections;
 pub use statement::{Brackets, StatementText, WIDTH};

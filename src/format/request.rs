@@ -63,14 +63,6 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// Whether the call has no path for its module, or for its reference, and so looks at run time.
-    pub fn needs_search(&self) -> bool {
-        match self.function {
-            Function::Load => self.path.is_empty(),
-            Function::Member | Function::Unzip => self.reference_path.is_empty(),
-        }
-    }
-
     /// The call's arguments.
     pub fn arguments<'a>(&'a self, request: &'a Request) -> Vec<&'a [u8]> {
         let name = request.name.as_bytes();

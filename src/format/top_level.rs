@@ -1,11 +1,13 @@
-//! Reading the top-level statements that loaders are made of.
+//! Reading the top-level statements that generated code is made of.
 
-use super::names::is_handle;
+use std::ops::Range;
+
 use crate::report::Problem;
-use crate::syntax::{Outline, Statements, Token, TokenKind, Tokens};
+use crate::syntax::{Outline, Statements, Token, Tokens};
+use crate::text::newline_len;
 
 /// The name of a top-level function, unless someone has put a decorator on it.
-pub(super) fn defined_function<'a>(outline: &Outline<'a>, line: usize) -> Option<&'a str> {
+pub fn defined_function<'a>(outline: &Outline<'a>, line: usize) -> Option<&'a str> {
     if outline.first_word(line) != "def" || !outline.starts_top_statement(line) {
         return None;
     }
@@ -13,7 +15,7 @@ pub(super) fn defined_function<'a>(outline: &Outline<'a>, line: usize) -> Option
 }
 
 /// The tokens of a line that is `name = ...` or `name: ...`, and nothing else.
-pub(super) fn sole_assignment<'a>(
+pub fn sole_assignment<'a>(
     outline: &Outline<'a>,
     line: usize,
 ) -> Result<Option<Tokens<'a>>, Problem> {
@@ -22,19 +24,8 @@ pub(super) fn sole_assignment<'a>(
     Ok((assigns && Statements::of(&tokens).simple.len() == 1).then_some(tokens))
 }
 
-/// [`sole_assignment`], if the name is a handle.
-pub(super) fn handle_assignment<'a>(
-    outline: &Outline<'a>,
-    line: usize,
-) -> Result<Option<Tokens<'a>>, Problem> {
-    if is_handle(outline.first_word(line)) { sole_assignment(outline, line) } else { Ok(None) }
-}
-
 /// The tokens of a line and of its block.
-pub(super) fn block_tokens<'a>(
-    outline: &Outline<'a>,
-    line: usize,
-) -> Result<Vec<Token<'a>>, Problem> {
+pub fn block_tokens<'a>(outline: &Outline<'a>, line: usize) -> Result<Vec<Token<'a>>, Problem> {
     let mut tokens = Vec::new();
     for line in line..outline.after_block(line) {
         tokens.extend_from_slice(&Tokens::of_line(outline, line)?);
@@ -42,7 +33,10 @@ pub(super) fn block_tokens<'a>(
     Ok(tokens)
 }
 
-/// Whether a token is a string with this value, which needs no escapes.
-pub(super) fn is_string(token: &Token, value: &str) -> bool {
-    token.kind == TokenKind::String && token.text.trim_matches(['"', '\'']) == value
+/// The physical lines of a statement and its block.
+pub fn whole_statement(outline: &Outline, line: usize) -> Range<usize> {
+    let opens_block = matches!(outline.first_word(line), "def" | "if");
+    let last = if opens_block { outline.after_block(line) - 1 } else { line };
+    let end = outline.lines[last].end();
+    outline.lines[line].start()..end + newline_len(outline.text.as_bytes(), end)
 }

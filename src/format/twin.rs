@@ -8,7 +8,7 @@
 //!     Y = _foofreeze.load("Y", "../Y.py")
 //! ```
 //!
-//! Neighbouring loads share one block. In format 2, each had its own.
+//! Neighbouring loads share one block.
 
 use std::ops::Range;
 

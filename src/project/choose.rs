@@ -29,9 +29,7 @@ pub fn choose(project: &Project, paths: &[PathBuf], refresh: bool) -> Chosen {
     let mut chosen = Chosen::default();
     // This comes first, so that one listing by git answers for the named files too.
     if refresh {
-        chosen.add_folder(project, project.cwd, Purpose::Refresh);
-        chosen.files.extend(tracked_files(project));
-        chosen.files.iter_mut().for_each(|choice| choice.only_frozen = true);
+        chosen.add_frozen(project, project.cwd);
     }
     let asked_for = chosen.links.len();
     for path in paths {
@@ -58,7 +56,20 @@ pub fn choose(project: &Project, paths: &[PathBuf], refresh: bool) -> Chosen {
     chosen
 }
 
+/// The files below a folder that `--refresh` takes if they turn out to be frozen.
+pub fn perhaps_frozen(project: &Project, folder: &Path) -> Vec<Choice> {
+    let mut chosen = Chosen::default();
+    chosen.add_frozen(project, folder);
+    chosen.files
+}
+
 impl Chosen {
+    fn add_frozen(&mut self, project: &Project, folder: &Path) {
+        self.add_folder(project, folder, Purpose::Refresh);
+        self.files.extend(tracked_files(project, folder));
+        self.files.iter_mut().for_each(|choice| choice.only_frozen = true);
+    }
+
     fn add_folder(&mut self, project: &Project, folder: &Path, purpose: Purpose) {
         let items = walk(project, project.tree.folder(folder), purpose, &mut self.diagnostics);
         self.walked.push(folder.into());
@@ -111,10 +122,9 @@ pub fn distributions_in(project: &Project, folder: &Path) -> Vec<PathBuf> {
     found
 }
 
-/// The tracked files below the working folder, whatever their names, unless a glob leaves them out.
-fn tracked_files(project: &Project) -> Vec<Choice> {
-    let Some(listing) = project.rules(&project.tree.folder(project.cwd)).listing(project.cwd)
-    else {
+/// The tracked files below a folder, whatever their names, unless a glob leaves them out.
+fn tracked_files(project: &Project, top: &Path) -> Vec<Choice> {
+    let Some(listing) = project.rules(&project.tree.folder(top)).listing(top) else {
         return Vec::new();
     };
     let choice = |file: PathBuf| {
@@ -125,7 +135,7 @@ fn tracked_files(project: &Project) -> Vec<Choice> {
         let role = Format::of(name).map_or(Role::PerhapsFrozen, Role::Source);
         Choice::of_item(Item { kind: folder.get(name)?, folder, name: name.into() }, role, project)
     };
-    let tracked = listing.files(project.cwd).filter(|(_, tracking)| tracking.is_tracked());
+    let tracked = listing.files(top).filter(|(_, tracking)| tracking.is_tracked());
     tracked.filter_map(|(file, _)| choice(file)).collect()
 }
 

@@ -208,6 +208,10 @@ impl Scope for Project<'_> {
         ignored.then_some(Outside::Ignored)
     }
 
+    fn is_excluded(&self, file: &Path) -> bool {
+        self.excludes(file, false)
+    }
+
     fn expect_questions(&self, from: &Arc<Folder>) {
         let rules = self.rules(from);
         if rules.heeds_ignore_rules()

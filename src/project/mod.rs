@@ -18,7 +18,7 @@ pub mod tree;
 mod walk;
 
 pub use choice::Choice;
-pub use choose::{Chosen, choose, distributions_in, real_path, sort};
+pub use choose::{Chosen, choose, distributions_in, perhaps_frozen, real_path, sort};
 pub use disk_project::Project;
 pub use globs::Globs;
 pub use memo::Memo;

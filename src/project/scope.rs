@@ -102,6 +102,11 @@ pub trait Scope: Sync {
 
     fn outside(&self, from: &Arc<Folder>, file: &Path) -> Option<Outside>;
 
+    /// Whether `--exclude` keeps a file from being rewritten.
+    fn is_excluded(&self, _file: &Path) -> bool {
+        false
+    }
+
     /// Says that [`Self::outside`] will soon be asked, so that git can start while a file is parsed.
     fn expect_questions(&self, _from: &Arc<Folder>) {}
 
@@ -168,8 +173,6 @@ pub struct CodeSettings {
     pub allow_missing: bool,
     /// Without one, each file keeps its form.
     pub loader: Option<LoaderForm>,
-    /// Without `loader`, a file that is not frozen yet gets the shared form.
-    pub shares_new_loads: bool,
     pub plain: bool,
     /// It implies `plain`.
     pub force_plain: bool,

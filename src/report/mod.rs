@@ -39,8 +39,6 @@ pub struct Report {
 /// What the changed files have gained, for the summary.
 #[derive(Default)]
 pub struct Additions {
-    /// Only those that could have been a shared loader.
-    pub inline_loaders: usize,
     /// How many put each folder on `sys.path`.
     pub path_lines: BTreeMap<String, usize>,
     pub ordinary_imports: usize,
@@ -69,7 +67,6 @@ impl Report {
         self.changed.extend(other.changed);
         self.created.extend(other.created);
         self.removed.extend(other.removed);
-        self.added.inline_loaders += other.added.inline_loaders;
         for (folder, count) in other.added.path_lines {
             *self.added.path_lines.entry(folder).or_default() += count;
         }

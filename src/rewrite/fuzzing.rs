@@ -16,7 +16,7 @@ use crate::source::decode::{Document, Format};
 use crate::source::find::Bindings;
 use crate::syntax::{self, Outline};
 
-/// Each mix of the shared loader, `--typed` and `--plain`. An input's length chooses one.
+/// Each mix of the inline loader, `--typed` and `--plain`. An input's length chooses one.
 const FORMS: usize = 8;
 
 pub fn script(bytes: &[u8]) {
@@ -32,7 +32,7 @@ pub fn notebook(bytes: &[u8]) {
 fn settings_of(form: usize) -> Settings {
     let has_bit = |bit: usize| form & bit != 0;
     Settings {
-        loader: has_bit(1).then_some(LoaderForm::Shared),
+        loader: has_bit(1).then_some(LoaderForm::Inline),
         typed: has_bit(2),
         plain: has_bit(4),
         ..Settings::default()

@@ -4,9 +4,8 @@ use super::edits::{self, PathPlan, Plan, PlannedCall, Replacement, TwinPlan};
 use super::input::DecodedFile;
 use super::outcome::Outcome;
 use crate::format::path_line::{OwnFolder, PathLine};
-use crate::format::{Answer, Loader, Root};
+use crate::format::{Answer, Form};
 use crate::plain::Plain;
-use crate::program::code::Position;
 use crate::project::tree::{INIT, path};
 use crate::report::{Code, ListedImport, Problem, Weight};
 use crate::resolve::{MatchKind, Resolution};
@@ -61,18 +60,16 @@ impl<'p, 'a, 's> Planner<'p, 'a, 's> {
         let mut loads = Vec::new();
         for load in &found.loads {
             loads.push(if load.pinned {
-                unchanged(load, &found.loader)
+                unchanged(load)
             } else {
                 self.replace(&load.name, &load.site, Some(load))
             });
         }
-        let calls = imports.iter().flatten().chain(&loads).filter_map(Replacement::call);
-        let form = self.file.form(found, calls.map(|call| &call.answer));
-        let base = self.file.source.importer.base;
-        let top = self.file.settings.top.as_deref();
-        let root =
-            Root::at(top.map(|top| base.ancestors().position(|folder| folder == top).unwrap_or(0)));
-        (Plan { imports, loads, form, root, path_lines: self.path_plan() }, self.problems)
+        let mut plan = Plan { imports, loads, form: Form::default(), path_lines: self.path_plan() };
+        let (form, harm) = self.file.form(self.scanned, &plan);
+        plan.form = form;
+        self.problems.extend(harm);
+        (plan, self.problems)
     }
 
     fn path_plan(&mut self) -> Option<PathPlan> {
@@ -93,10 +90,6 @@ impl<'p, 'a, 's> Planner<'p, 'a, 's> {
         let old_answer = old.map(|load| &load.answer);
         let guarded = || self.scanned.scopes().is_guarded(site);
         let mut resolution = resolver.resolve(importer, name, old_answer, guarded);
-        let mut words = name.request.reference.iter().chain([&name.request.name]);
-        if words.any(|word| self.file.document.is_illegible(word)) {
-            resolution.problems = vec![illegible(name)];
-        }
         if let Some(plain) = self.plain(name, &mut resolution) {
             let listed = self.report(name, &mut resolution);
             listed.module = Some(plain.module.as_str().into());
@@ -122,36 +115,13 @@ impl<'p, 'a, 's> Planner<'p, 'a, 's> {
         let listed = self.report(name, &mut resolution);
         (listed.path_change, listed.is_settled) = (path_change, is_settled);
         let twin = self.file.plan_twin(name, site, old, &resolution);
-        let annotated = twin == TwinPlan::Absent
-            && name.bound.is_some()
-            && (old.is_some_and(|load| load.style.annotated)
-                || self.type_uses.want_annotation(name.variable(&self.unit.text), site));
-        let may_find_member = answer.needs_search() && importer.folder.get(INIT).is_some();
-        let in_package = self.needs_package_section(&resolution) || may_find_member;
-        Replacement::Call(PlannedCall { answer, annotated, in_package, twin })
-    }
-
-    /// Whether a target lies in a package, or a linked folder nearby could give it a second name.
-    fn needs_package_section(&self, resolution: &Resolution) -> bool {
-        let (tree, top) = (self.file.context.resolver.tree(), self.file.settings.top.as_deref());
-        let mut files = resolution.reference.iter().chain(&resolution.file);
-        files.any(|found| {
-            let holder = tree.holder(&found.file);
-            let folder = match found.kind {
-                MatchKind::Package => holder.parent.as_ref().unwrap_or(&holder),
-                MatchKind::Module => &holder,
-                MatchKind::Archive => return false,
-            };
-            let above = folder.upward();
-            let top = top
-                .filter(|top| path::is_within(&folder.path, top))
-                .map(|top| top.as_os_str().len());
-            let mut in_project = above
-                .take_while(|folder| top.is_some_and(|top| folder.path.as_os_str().len() >= top));
-            found.linked
-                || folder.get(INIT).is_some()
-                || in_project.any(|folder| folder.has_linked_folder())
-        })
+        let variable = name.variable(&self.unit.text);
+        let annotated = match old.is_some_and(|load| load.style.annotated) {
+            _ if twin != TwinPlan::Absent || name.bound.is_none() => false,
+            true => !self.type_uses.forbids_annotation(variable, site),
+            false => self.type_uses.want_annotation(variable, site),
+        };
+        Replacement::Call(PlannedCall { answer, annotated, twin })
     }
 
     /// Under `--plain`, the ordinary import, or else a warning among the resolution's problems.
@@ -159,8 +129,7 @@ impl<'p, 'a, 's> Planner<'p, 'a, 's> {
         if !self.file.settings.plain || resolution.problems.iter().any(Problem::is_error) {
             return None;
         }
-        let key = Position { unit: self.number, offset: name.span.start };
-        match self.file.context.plain.get(self.file.source.path, key, &name.request) {
+        match self.file.context.plain.of(self.file.source.path, self.number, name) {
             Ok(plain) => {
                 // Its dotted name is not that of the standard library's module.
                 resolution.problems.retain(|problem| problem.code != Code::NameClash);
@@ -169,7 +138,7 @@ impl<'p, 'a, 's> Planner<'p, 'a, 's> {
                 Some(plain)
             }
             Err(warning) => {
-                resolution.problems.push(warning.at(name.span.clone()));
+                resolution.problems.extend(warning.map(|it| it.at(name.span.clone())));
                 None
             }
         }
@@ -203,19 +172,8 @@ impl<'p, 'a, 's> Planner<'p, 'a, 's> {
     }
 }
 
-fn unchanged(load: &LoadStatement, loader: &Loader) -> Replacement {
+fn unchanged(load: &LoadStatement) -> Replacement {
     let twin = if load.twin.is_some() { TwinPlan::Kept } else { TwinPlan::Absent };
     let (answer, annotated) = (load.answer.clone(), load.style.annotated);
-    // Its target is not looked at, so a new inline loader must allow for a package.
-    let in_package = loader.is_outdated() || !loader.is_inline();
-    Replacement::Call(PlannedCall { answer, annotated, in_package, twin })
-}
-
-fn illegible(name: &Name) -> Problem {
-    Problem::new(
-        Code::Encoding,
-        "foofreeze does not know a letter of this name in the file's encoding",
-    )
-    .at(name.span.clone())
-    .help("save the file as UTF-8")
+    Replacement::Call(PlannedCall { answer, annotated, twin })
 }

@@ -1,19 +1,22 @@
 //! Works out the edits of each unit of a file: a script has one, and a notebook one for each cell.
 
-use super::edits::{self, PathPlan, Rewrite, TextLayout};
-use super::input::{DecodedFile, Origin};
+use std::path::{Path, PathBuf};
+
+use super::edits::{self, Cells, PathPlan, TextLayout};
+use super::input::DecodedFile;
 use super::outcome::Outcome;
 use super::planner::Planner;
 use super::{typed, untouched};
-use crate::format::{Form, Home};
+use crate::format::Home;
 use crate::project::settings::Direction;
+use crate::project::tree::path;
 use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::Importer;
 use crate::source::decode::Unit;
 use crate::source::find::{Scanned, is_marimo, keep_needed_flag_imports, settle_module_uses};
 use crate::syntax::{self, Outline};
-use crate::text::PlaceFinder;
 use crate::text::edit::{self, Edit};
+use crate::text::{PlaceFinder, blank_out};
 
 pub struct Rewriter<'a> {
     pub file: &'a DecodedFile<'a>,
@@ -36,10 +39,12 @@ impl Rewriter<'_> {
             scanned.iter_mut().for_each(typed::mark_freed_lines);
         }
         let mut edits = Vec::new();
-        for (number, (unit, scanned)) in units.iter().zip(&scanned).enumerate() {
+        let mut cells = Cells { all: &scanned, have_fetch: false };
+        for (number, unit) in units.iter().enumerate() {
             let result =
-                self.edit_unit(number, scanned).map_err(|problem| self.note(unit, [problem]));
+                self.edit_unit(number, &cells).map_err(|problem| self.note(unit, [problem]));
             edits.push(result.unwrap_or_default());
+            cells.have_fetch |= scanned[number].found.asked().next().is_some();
         }
         if self.file.context.direction == Direction::Freeze {
             for (unit, Scanned { found, .. }) in units.iter().zip(&scanned) {
@@ -53,15 +58,20 @@ impl Rewriter<'_> {
     }
 
     /// An error here is one of syntax, which makes anything else about the unit moot.
-    fn edit_unit(&mut self, number: usize, scanned: &Scanned) -> Result<Vec<Edit>, Problem> {
-        let unit = &self.file.document.units[number];
+    fn edit_unit(&mut self, number: usize, cells: &Cells) -> Result<Vec<Edit>, Problem> {
+        let (unit, scanned) = (&self.file.document.units[number], &cells.all[number]);
         let Scanned { outline, found, dialect, .. } = scanned;
         let dialect = *dialect;
         let check = |text: &str| syntax::check(&Outline::new(text, dialect)?);
         let freezes = self.file.context.direction == Direction::Freeze;
-        let checked = freezes && found.must_parse() && !found.loader.is_damaged();
-        if checked {
-            syntax::check(outline)?;
+        // Generated code that does not parse is stale, so the run replaces it.
+        let check_own_code = || {
+            let generated = found.loader.pieces.iter().map(|piece| piece.range.clone());
+            check(&blank_out(&unit.text, generated))
+        };
+        let checked = freezes && found.must_parse();
+        if checked && syntax::check(outline).is_err() {
+            check_own_code()?;
         }
         self.note(unit, found.unreadable.clone());
         let layout = TextLayout {
@@ -71,12 +81,12 @@ impl Rewriter<'_> {
             keeps_lines: false,
         };
         let edits = if freezes {
-            self.freeze(number, scanned, layout)?
+            self.freeze(number, cells, layout)?
         } else {
             self.revert(scanned, &layout)?
         };
         if !edits.is_empty() && !checked {
-            check(&found.loader.without_damage(&unit.text))?;
+            check_own_code()?;
         }
         // Replacing a statement with others cannot break a text. Removing one could.
         let removes = |edit: &Edit| edit.text.trim_matches(['\\', ' ', '\r', '\n']).is_empty();
@@ -94,10 +104,11 @@ impl Rewriter<'_> {
     fn freeze(
         &mut self,
         number: usize,
-        scanned: &Scanned,
+        cells: &Cells,
         layout: TextLayout,
     ) -> Result<Vec<Edit>, Problem> {
-        let (unit, found) = (&self.file.document.units[number], &scanned.found);
+        let (unit, scanned) = (&self.file.document.units[number], &cells.all[number]);
+        let found = &scanned.found;
         self.outcome.keeps_hook |= found.skips;
         let (mut plan, mut problems) =
             Planner::new(self.file, &mut self.outcome, number, scanned).plan();
@@ -110,17 +121,19 @@ impl Rewriter<'_> {
             problems.push(unsupported_in_marimo());
         }
         self.note(unit, [problems, found.unsupported.clone(), found.mentions.clone()].concat());
-        let Rewrite { edits, writes_loader } =
-            edits::freeze(&TextLayout { keeps_lines, ..layout }, found, &plan)?;
-        let base = self.file.source.importer.base;
-        let home = if has_calls { plan.form.home() } else { None };
-        self.note_fetches(home.into_iter());
-        let left = found.homes().filter(|&old| Some(old) != home);
-        self.outcome.loaders.perhaps_unused.extend(left.map(|old| old.file(base)));
-        let could_share =
-            self.file.settings.loader.is_none() && self.file.source.origin == Origin::File;
-        self.outcome.report.added.inline_loaders +=
-            usize::from(writes_loader && could_share && plan.form == Form::Inline);
+        let edits = edits::freeze(&TextLayout { keeps_lines, ..layout }, found, &plan, cells)?;
+        let Importer { base, folder, .. } = self.file.source.importer;
+        let loaders = &mut self.outcome.loaders;
+        loaders.upgrades |= found.is_outdated();
+        if let Some(home) = plan.form.home.as_ref().filter(|_| has_calls) {
+            let loader = loader_file(base, home);
+            loaders.upgrades |= self.file.context.places.is_outdated(&loader);
+            loaders.fetched.push((loader, folder.clone()));
+        }
+        if !edits.is_empty() {
+            let old = found.homes(&scanned.outline);
+            loaders.perhaps_unused.extend(old.iter().map(|home| loader_file(base, home)));
+        }
         for line in plan.path_lines.iter().flat_map(PathPlan::lines) {
             let folder = self.file.context.resolver.scope.show(&line.folder(base));
             *self.outcome.report.added.path_lines.entry(folder).or_default() += 1;
@@ -129,19 +142,14 @@ impl Rewriter<'_> {
     }
 
     fn revert(&mut self, scanned: &Scanned, layout: &TextLayout) -> Result<Vec<Edit>, Problem> {
-        let found = &scanned.found;
-        if found.loads.iter().any(|load| load.pinned) {
-            self.note_fetches(found.homes());
-        } else {
-            let loaders = found.homes().map(|home| home.file(self.file.source.importer.base));
-            self.outcome.loaders.perhaps_unused.extend(loaders);
-        }
+        let (found, loaders) = (&scanned.found, &mut self.outcome.loaders);
+        let list = match found.loads.iter().any(|load| load.pinned) {
+            true => &mut loaders.pinned,
+            false => &mut loaders.perhaps_unused,
+        };
+        let homes = found.homes(&scanned.outline);
+        list.extend(homes.iter().map(|home| loader_file(self.file.source.importer.base, home)));
         edits::revert(layout, found)
-    }
-
-    fn note_fetches<'h>(&mut self, homes: impl Iterator<Item = &'h Home>) {
-        let Importer { base, folder, .. } = self.file.source.importer;
-        self.outcome.loaders.fetched.extend(homes.map(|home| (home.file(base), folder.clone())));
     }
 
     fn note(&mut self, unit: &Unit, problems: impl IntoIterator<Item = Problem>) {
@@ -153,6 +161,10 @@ impl Rewriter<'_> {
             Diagnostic { place, ..problem.in_file(&*self.file.source.file) }
         }));
     }
+}
+
+fn loader_file(base: &Path, home: &Home) -> PathBuf {
+    path::follow(base, &home.way_to_file())
 }
 
 fn unsupported_in_marimo() -> Problem {

@@ -3,10 +3,10 @@
 use super::input::{Context, DecodedFile, SourceFile};
 use super::outcome::Outcome;
 use super::rewriter::Rewriter;
-use crate::format::loader_file::{self, FileState};
+use crate::format::loader_file;
 use crate::project::settings::Direction;
 use crate::report::{Code, Problem};
-use crate::shared_loader::LoaderNeeds;
+use crate::shared_loader::{FileState, LoaderNeeds};
 use crate::source::decode::Document;
 use crate::source::find::is_hook;
 
@@ -65,7 +65,7 @@ fn left_alone(bytes: &[u8], source: &SourceFile) -> Option<Outcome> {
     match FileState::of(bytes) {
         FileState::Foreign => None,
         FileState::Newer(problem) => Some(problem.in_file(&*source.file).into()),
-        FileState::Current { .. } | FileState::Stale { .. } => {
+        FileState::Ours { .. } => {
             let loaders =
                 LoaderNeeds { perhaps_unused: vec![source.path.into()], ..LoaderNeeds::default() };
             Some(Outcome { loaders, ..Outcome::default() })

@@ -17,6 +17,7 @@ mod source_file;
 mod stdin;
 mod together;
 mod tree;
+mod upgrade;
 mod zip;
 
 use std::mem::ManuallyDrop;

@@ -101,7 +101,7 @@ pub fn unused_requirements(project: &Project, files: &[Choice]) -> Vec<Diagnosti
     warnings
 }
 
-fn tops(project: &Project, files: &[Choice]) -> BTreeSet<PathBuf> {
+pub fn tops(project: &Project, files: &[Choice]) -> BTreeSet<PathBuf> {
     folders(files).map(|folder| project.program_top(folder)).collect()
 }
 

@@ -9,7 +9,8 @@ use super::job::Job;
 use super::parallel::{Observer, process_all};
 use super::pass::{self, FileSet};
 use super::{
-    archives, commit, half_frozen, ignored_targets, links, program, source_file, together, zip,
+    archives, commit, half_frozen, ignored_targets, links, program, source_file, together, upgrade,
+    zip,
 };
 use crate::program::ProgramFile;
 use crate::project::Scope;
@@ -103,12 +104,16 @@ impl FileSet for InPlace<'_> {
     }
 
     fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Infallible> {
-        Ok(process_all(self.files, self.observer, |choice, buffer| {
-            match choice.role.is_archive() {
-                true => archives::process(job, &choice.path(), choice.role),
-                false => source_file::process(job, choice, buffer),
-            }
-        }))
+        let process = |choice: &Choice, buffer: &mut Vec<u8>| match choice.role.is_archive() {
+            true => archives::process(job, &choice.path(), choice.role),
+            false => source_file::process(job, choice, buffer),
+        };
+        let mut outcome = process_all(self.files, self.observer, process);
+        if outcome.loaders.upgrades {
+            let others = upgrade::others(self.project, self.files);
+            outcome.absorb(process_all(&others, self.observer, process));
+        }
+        Ok(outcome)
     }
 
     /// A zip that was named has been repacked with the other files.

@@ -3,8 +3,10 @@
 
 mod harm;
 mod place;
+mod state;
 mod upkeep;
 mod users;
 
 pub use place::LoaderPlaces;
+pub use state::FileState;
 pub use upkeep::{LoaderNeeds, Upkeep};

@@ -1,7 +1,6 @@
-//! Creating, upgrading and removing shared loaders. Each is written before its importers, and
-//! removed after them.
+//! Creating, restoring, upgrading and removing shared loaders.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -11,11 +10,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::harm::{self, LoaderChanges};
 use super::place::LoaderPlaces;
-use super::users::may_be_used;
-use crate::format::loader_file::{self, FileState};
+use super::state::{Age, FileState};
+use super::users::{UserSearch, Users};
+use crate::format::loader_file;
 use crate::project::layout::Layout;
 use crate::project::settings::Options;
-use crate::project::tree::{Folder, Tree, path};
+use crate::project::tree::{Folder, INIT, Tree, path};
 use crate::project::{Memo, Outside, Scope, Tracking};
 use crate::report::{Code, Diagnostic, Problem, Report, Severity};
 use crate::write::{self, Destination};
@@ -27,18 +27,25 @@ pub struct LoaderNeeds {
     pub fetched: Vec<(PathBuf, Arc<Folder>)>,
     /// The loaders that were met, or that some file no longer fetches.
     pub perhaps_unused: Vec<PathBuf>,
+    /// The loaders that a file still fetches as it did before, which must stay as they are.
+    pub pinned: Vec<PathBuf>,
+    /// Some file or its loader had an older format, so the whole project is upgraded.
+    pub upgrades: bool,
 }
 
 impl LoaderNeeds {
     pub fn absorb(&mut self, other: Self) {
         self.fetched.extend(other.fetched);
         self.perhaps_unused.extend(other.perhaps_unused);
+        self.pinned.extend(other.pinned);
+        self.upgrades |= other.upgrades;
     }
 
     /// The loaders in the order of their paths, each with whether some file fetches it.
     fn each_once(&self) -> Vec<(&Path, bool)> {
         let mut loaders = FxHashMap::default();
         loaders.extend(self.perhaps_unused.iter().map(|loader| (loader.as_os_str(), false)));
+        self.pinned.iter().for_each(|loader| _ = loaders.remove(loader.as_os_str()));
         loaders.extend(self.fetched.iter().map(|(loader, _)| (loader.as_os_str(), true)));
         let mut loaders = Vec::from_iter(
             loaders.into_iter().map(|(loader, is_fetched)| (Path::new(loader), is_fetched)),
@@ -94,16 +101,15 @@ impl<'a> Upkeep<'a> {
 
     /// Once all files are rewritten: reports on the loaders, and removes those that nothing uses.
     pub fn finish(&self, needs: &LoaderNeeds, report: &mut Report) {
-        // Outside a run in place, a rewritten file still has its old text.
-        let rewritten: FxHashSet<String> = match self.destination {
-            Destination::InPlace => FxHashSet::default(),
-            _ => report.changed.iter().cloned().collect(),
-        };
+        let loaders = needs.each_once();
+        let users = self.find_users(&loaders, report);
         let (mut created, mut removed) = (BTreeSet::new(), BTreeSet::new());
-        for (loader, is_fetched) in needs.each_once() {
-            let action = match is_fetched {
-                true => self.keep(loader).map(Some),
-                false => self.remove_if_unused(loader, &rewritten),
+        for (loader, is_fetched) in loaders {
+            let action = match (is_fetched, users.get(loader)) {
+                (true, Some(Users { outdated: Some(file), .. })) => Err(self.still_needed_by(file)),
+                (true, _) => self.provide_once(loader).map(Some),
+                (false, Some(users)) => self.remove_if_unused(loader, users),
+                (false, None) => Ok(None),
             };
             let problem = match action {
                 Ok(None) => None,
@@ -125,13 +131,78 @@ impl<'a> Upkeep<'a> {
         }
     }
 
+    /// The users, outside the rewritten files, of each loader that the run may remove or upgrade.
+    fn find_users<'l>(
+        &self,
+        loaders: &[(&'l Path, bool)],
+        report: &Report,
+    ) -> FxHashMap<&'l Path, Users> {
+        let mut by_top = BTreeMap::<PathBuf, Vec<&Path>>::new();
+        for &(loader, is_fetched) in loaders {
+            let age = self.places.state(loader).age();
+            if age == Some(Age::Outdated) || (age.is_some() && !is_fetched) {
+                by_top.entry(self.top_of_users(loader)).or_default().push(loader);
+            }
+        }
+        let mut all = FxHashMap::default();
+        if by_top.is_empty() {
+            return all;
+        }
+        // Until the run has ended, a rewritten file still has its old text.
+        let rewritten = FxHashSet::from_iter(report.changed.iter().map(String::as_str));
+        let counts =
+            |file: &Path| !rewritten.contains(&*self.scope.show(file)) && !self.is_left_out(file);
+        for (top, loaders) in by_top {
+            let mut search = UserSearch {
+                storage: &*self.tree.storage,
+                counts: &counts,
+                needs_only_one: !loaders.iter().any(|loader| self.places.is_outdated(loader)),
+                users: loaders.into_iter().map(|loader| (loader, Users::default())).collect(),
+            };
+            if self.scope.may_lack_files(&top) {
+                search.assume_all_are_used();
+            }
+            search.run(&top);
+            all.extend(search.users);
+        }
+        all
+    }
+
+    /// The top of a loader's project. Where there is none, the folder below which a search that goes
+    /// up can find a target beside the loader.
+    fn top_of_users(&self, loader: &Path) -> PathBuf {
+        let folder = self.tree.holder(loader);
+        let reach = match (&folder.parent, folder.get(INIT)) {
+            (Some(parent), Some(_)) => &parent.path,
+            _ => &folder.path,
+        };
+        let top = self.scope.settings(&folder).top.clone();
+        top.filter(|top| path::is_within(loader, top)).unwrap_or_else(|| reach.clone())
+    }
+
+    fn still_needed_by(&self, file: &Path) -> Problem {
+        let file = self.scope.show(file);
+        let message = format!(
+            "{file} would keep its older format, and stop working once this loader is upgraded"
+        );
+        let help = format!(
+            "mend any error in {file}, and name it as a PATH if it is ignored or excluded; \
+             if it is compiled, delete it and compile it after this run"
+        );
+        Problem::new(Code::HalfFrozen, message).help(help)
+    }
+
     fn provide_once(&self, loader: &Path) -> Result<Action, Problem> {
         self.provided.get(loader.as_os_str(), || {
-            let current = FileState::Current { serves_all_below: self.serves_all_below(loader) };
-            match self.places.state(loader) == current && !self.is_left_out(loader) {
-                true => Ok(Action::Kept),
-                false => self.make_current(loader),
+            let serves_all_below = self.serves_all_below(loader);
+            let state = self.places.state(loader);
+            if state == (FileState::Ours { age: Age::Current, serves_all_below })
+                && !self.is_left_out(loader)
+            {
+                self.destination.watch(loader);
+                return Ok(Action::Kept);
             }
+            self.make_current(loader)
         })
     }
 
@@ -144,52 +215,33 @@ impl<'a> Upkeep<'a> {
             return Ok(Action::Created);
         };
         match FileState::of(&old) {
-            FileState::Current { serves_all_below } if serves_all_below == self.serves_all_below(loader) => {
-                Ok(Action::Kept)
-            }
-            FileState::Current { .. } | FileState::Stale { .. } => {
+            // Another run has just written it.
+            FileState::Ours { .. } if old == self.text(loader) => Ok(Action::Kept),
+            FileState::Ours { .. } => {
                 self.destination.put(loader, Some(&old), &self.text(loader))?;
                 Ok(Action::Upgraded(old.into()))
             }
             FileState::Newer(problem) => Err(problem),
-            FileState::Foreign => Err(Problem::new(
-                Code::Io,
-                "the shared loader belongs here, but foofreeze did not write this file, and leaves it as it is",
-            )
-            .help("rename it, or pass --loader inline")),
+            FileState::Foreign => {
+                let message = "the shared loader belongs here, but foofreeze did not write this \
+                    file, and leaves it as it is";
+                Err(Problem::new(Code::Io, message).help("rename it, or pass --loader inline"))
+            }
         }
     }
 
-    fn keep(&self, loader: &Path) -> Result<Action, Problem> {
-        let action = self.provide_once(loader)?;
-        // Another run may have removed it before this one wrote the importers.
-        if matches!(self.destination, Destination::InPlace) && !loader.exists() {
-            self.make_current(loader)?;
+    /// For a loader that no file of the run fetches. `None` if there is no such loader.
+    fn remove_if_unused(&self, loader: &Path, users: &Users) -> Result<Option<Action>, Problem> {
+        let Some(old) = self.read(loader)? else { return Ok(None) };
+        if !users.is_used {
+            self.destination.remove(loader)?;
+            return Ok(Some(Action::Removed(old.into())));
         }
-        Ok(action)
-    }
-
-    /// `None` if there is no such loader.
-    fn remove_if_unused(
-        &self,
-        loader: &Path,
-        rewritten: &FxHashSet<String>,
-    ) -> Result<Option<Action>, Problem> {
-        let is_ours = |old: &Vec<u8>| FileState::of(old).is_ours();
-        let Some(old) = self.read(loader)?.filter(is_ours) else { return Ok(None) };
-        let counts =
-            |file: &Path| !rewritten.contains(&self.scope.show(file)) && !self.is_left_out(file);
-        let is_used = || may_be_used(&*self.tree.storage, loader, counts);
-        if self.scope.may_lack_files(loader.parent().unwrap_or(loader)) || is_used() {
-            return self.keep(loader).map(Some);
+        let needs_upgrade = users.has_current && users.outdated.is_none();
+        match self.places.is_outdated(loader) && !needs_upgrade {
+            true => Ok(Some(Action::Kept)),
+            false => self.provide_once(loader).map(Some),
         }
-        self.destination.remove(loader)?;
-        // Another run may have written an importer meanwhile.
-        if matches!(self.destination, Destination::InPlace) && is_used() {
-            self.destination.put(loader, None, &self.text(loader))?;
-            return Ok(Some(Action::Kept));
-        }
-        Ok(Some(Action::Removed(old.into())))
     }
 
     /// The importers work in a clone only if the loader is committed with them.

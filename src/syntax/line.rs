@@ -30,10 +30,4 @@ impl Line {
     pub fn end(&self) -> usize {
         self.end as usize
     }
-
-    /// This line, once the statement that holds it has moved from one offset to another.
-    pub(super) fn moved(self, from: usize, to: usize) -> Self {
-        let moved = |at: u32| at - from as u32 + to as u32;
-        Self { start: moved(self.start), code: moved(self.code), end: moved(self.end), ..self }
-    }
 }

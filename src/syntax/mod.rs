@@ -6,10 +6,8 @@
 //! the newer constructs to older ones of the same shape.
 
 mod batches;
-mod conflict;
 mod convert;
 mod escapes;
-mod known_statements;
 mod line;
 mod line_cache;
 pub mod literal;
@@ -23,7 +21,6 @@ mod token;
 mod tokens;
 pub mod walk;
 
-pub use conflict::Conflict;
 pub use outline::{Dialect, Outline};
 pub use parse::{check, parse_statement, read_tree, read_tree_around};
 pub use statements::{Statements, starts_as_text};
@@ -42,13 +39,6 @@ fn syntax_error(at: usize, message: impl Into<String>) -> Problem {
     Problem::new(Code::Syntax, message).at(at..at + 1).help(
         "foofreeze only rewrites code that parses; mend it, or leave the file out with --exclude",
     )
-}
-
-pub fn unresolved_conflict(conflict: &Conflict) -> Problem {
-    let at = conflict.whole.start;
-    Problem::new(Code::Syntax, "this merge conflict is not resolved")
-        .at(at..at + 7)
-        .help("resolve it, and run foofreeze again")
 }
 
 fn too_deep(at: usize, what: &str, limit: usize) -> Problem {

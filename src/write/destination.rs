@@ -15,7 +15,6 @@ use crate::report::Problem;
 pub enum Destination<'a> {
     /// A dry run.
     Nowhere,
-    #[allow(dead_code)]
     InPlace,
     /// In place, but only once the transaction is committed.
     Together(&'a Transaction),

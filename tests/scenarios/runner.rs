@@ -8,7 +8,7 @@ use libtest_mimic::{Arguments, Trial};
 
 use crate::support::{Checkout, Ran, pythons, repository};
 
-/// A title that ends so is about the default form alone, or chooses its own.
+/// A title that ends so is about that form of the loader alone.
 const ONE_FORM: [&str; 2] = ["(inline)", "(shared)"];
 
 /// Each scenario is two tests, `inline::group: Title` and `shared::group: Title`.
@@ -27,7 +27,7 @@ pub fn main() -> ExitCode {
                 }
                 let scenario = scenario.clone();
                 trials.push(Trial::test(format!("{form}::{group}: {title}"), move || {
-                    run(&scenario, form == "shared" && !has_one_form);
+                    run(&scenario, form == "inline");
                     Ok(())
                 }));
             }
@@ -38,13 +38,13 @@ pub fn main() -> ExitCode {
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 
-fn run(scenario: &str, shares: bool) {
+fn run(scenario: &str, is_inline: bool) {
     let lines: Vec<&str> = scenario.trim_end().lines().collect();
     let blocks =
         lines[1..].chunk_by(|_, next| !next.starts_with("--- ") && !next.starts_with("$ "));
     let (mut checkout, mut written, mut steps) = (Checkout::new(&[]), None, 0);
-    if shares {
-        checkout.add_flags("--loader shared");
+    if is_inline {
+        checkout.add_flags("--loader inline");
     }
     for block in blocks {
         if let Some(header) = block[0].strip_prefix("--- ") {
@@ -133,7 +133,7 @@ fn converts(checkout: &Checkout, flags: &str) {
 /// A file's text with its loader cut down to one line.
 fn show(checkout: &Checkout, file: &str) -> Ran {
     checkout.shell(&format!(
-        "sed -E -e '/# foofreeze 5: /,/^del _foofreeze_loader/c\\' -e '<loader>' {file}"
+        "sed -E -e '/^def _foofreeze_fetch/,/^_foofreeze = /c\\' -e '<loader>' {file}"
     ))
 }
 

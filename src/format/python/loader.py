@@ -1,16 +1,16 @@
-"""Imports modules by their paths, for code that foofreeze has rewritten."""
-
+# Imports modules by their paths, for code that foofreeze has rewritten. It imports
+# its builtins, since a file that holds it inline may have redefined them.
 import contextlib
-import functools  # [shared]
 import os
 import sys
 import types
-import zipimport  # [archives]
+import zipimport
+from builtins import BaseException, Exception, getattr, sorted
 from importlib import machinery, util
 
 
-def _state() -> types.ModuleType:  # pragma: no cover
-    """Return what all the loaders of this process know. The first one creates it."""
+def _state() -> types.ModuleType:
+    """Return what all the loaders of this process know. The first creates it."""
     if "_foofreeze_state" not in sys.modules:
         spec = os.path.__dict__["__spec__"]
         path = util.module_from_spec(spec)  # A copy of os.path, that no test mocks.
@@ -24,25 +24,18 @@ def _state() -> types.ModuleType:  # pragma: no cover
 _path = _state().path
 
 
-class Loader:  # pragma: no cover
+class _Loader:
     """Imports files by their paths from the folder of one importer."""
 
-    # [types]
     Any = object  # What the annotation of a load stands for.
 
-    # [without search] def __init__(self, importer: str) -> None:
-    def __init__(self, importer: str, root: str = "") -> None:
-        """Find the importer's real folder. That is slow, so it is remembered."""
-        self.folder: str = _path.dirname(importer)
-        if self.folder not in _state().real or _path.islink(importer):
-            self.folder = _path.dirname(_path.realpath(importer))
-            _state().real.add(self.folder)
-        self.root = root  # [search]
+    def __init__(self, folder: str) -> None:
+        self.folder = folder
 
     def load(self, name: str, path: str) -> object:
         """Return the module at `path`, and run it if this process has not yet."""
-        path = path or self._search(name)  # [search]
         state = _state()
+        path = path or _search(name, self.folder)
         file = _path.abspath(_path.join(self.folder, path))
         key = state.key_of.get(file)
         if key in sys.modules and sys.modules[key] is state.module_of[file]:
@@ -50,17 +43,15 @@ class Loader:  # pragma: no cover
         folder = file.rpartition(_path.sep + name)[0]  # It holds the module.
         with contextlib.ExitStack() as locks:
             _lock(name, locks)
-            dotted = _full_names(name, folder, file)  # [packages]
-            for alias in dotted:  # [packages]
+            dotted = _full_names(name, folder, file)
+            for alias in dotted:
                 _lock(alias, locks)
-            # [without packages] key = _find(name, folder, file)
             key = _find(name, folder, file, *dotted, *_hidden_keys(name, folder))
             if key:
                 _lock(key, locks)  # Another thread may still run it, and fail.
             elif state.key_of.get(file) in sys.modules:
                 return state.module_of[file]  # Another object has taken its key.
             if key not in sys.modules:
-                # [without packages] key = _run(name, folder, file)
                 key = _run(name, folder, file, *dotted)
             module = sys.modules[key]
             with contextlib.suppress(Exception):  # A stand-in need not have a spec.
@@ -71,21 +62,23 @@ class Loader:  # pragma: no cover
             sys.modules.setdefault(name, module)
             return module
 
-    # [references]
     def member(self, ref: str, ref_path: str, name: str, path: str = "") -> object:
         """Return the attribute `name` of `ref`, or else the module at `path`."""
-        module = self.load(ref.rpartition(".")[2], ref_path)
+        ref = ref.rpartition(".")[2]
+        ref_file = ref_path or _search(ref, self.folder)
+        module = self.load(ref, ref_file)
         absent = types.SimpleNamespace()
         attribute = getattr(module, name, absent)
         if attribute is not absent:
             return attribute
+        if not ref_path:
+            path = _search_down(name, _path.dirname(ref_file))
         if not path:
-            message = f"No {name!r} in {ref_path or ref}"
+            message = f"No {name!r} in {ref_file}"
             raise ModuleNotFoundError(message, name=name)
         module.__dict__[name] = self.load(name, path)
         return module.__dict__[name]
 
-    # [archives]
     def unzip(self, _ref: str, zip_path: str, name: str) -> object:
         """Return the module `name` from the top level of a zip file."""
         archive = _path.abspath(_path.join(self.folder, zip_path))
@@ -94,42 +87,20 @@ class Loader:  # pragma: no cover
                 _add_zipimporter(archive)
         return self.load(name, f"{zip_path}/{name}.py")
 
-    # [search]
-    def _search(self, name: str) -> str:
-        """Return the file of an optional module: here or above, up to the root."""
-        folder = self.folder
-        root = _path.abspath(_path.join(folder, self.root))
-        while True:
-            init = f"{folder}{_path.sep}__init__.py"
-            if _path.basename(folder) == name and _path.isfile(init):
-                return init
-            spec = machinery.PathFinder.find_spec(name, [_path.join(folder, "")])
-            if spec and spec.origin and spec.has_location:
-                return spec.origin
-            if folder in (root, _path.dirname(folder)):
-                message = f"run foofreeze: no {name} in or above {self.folder}"
-                raise ModuleNotFoundError(message, name=name)
-            folder = _path.dirname(folder)
 
-
-def _lock(key: str, locks: contextlib.ExitStack) -> None:  # pragma: no cover
+def _lock(key: str, locks: contextlib.ExitStack) -> None:
     """Take the lock that Python's own import of `key` takes."""
     with contextlib.suppress(Exception):  # It may be absent, or would deadlock.
         bootstrap = sys.modules["importlib"]._bootstrap
         locks.enter_context(bootstrap._ModuleLockManager(key))
 
 
-# [without packages] def _find(name: str, folder: str, file: str) -> str:
-def _find(name: str, folder: str, file: str, *others: str) -> str:  # pragma: no cover
+def _find(name: str, folder: str, file: str, *others: str) -> str:
     """Return the key of the module that has run `file`, or "" if none has."""
     keys = _import_keys(name, folder)
     while keys[-1] in sys.modules:  # If a key is taken, a load tries a longer one.
         keys.append(f"_foofreeze_state.{keys[-1]}")
-    keys += others  # [packages]
-    format_1_keys = sys.__dict__.get("_foofreeze_state", [{}])[0]
-    keys.append(format_1_keys.get(file, ""))
-    keys.append(format_1_keys.get(_path.splitext(file)[0], ""))  # [archives]
-    for key in [each for each in keys if each in sys.modules]:
+    for key in [each for each in (*keys, *others) if each in sys.modules]:
         with contextlib.suppress(Exception):  # A stand-in may have any `__file__`.
             found = sys.modules[key].__file__
             if found == file or _stem(found) == _stem(file):
@@ -137,23 +108,22 @@ def _find(name: str, folder: str, file: str, *others: str) -> str:  # pragma: no
     return ""
 
 
-def _import_keys(name: str, folder: str) -> "list[str]":  # pragma: no cover
-    """Return the keys that ordinary imports could give `name`, the longest first."""
+def _import_keys(name: str, folder: str) -> "list[str]":
+    """Return the keys that ordinary imports could give `name`, longest first."""
     keys = [name]
     for step in folder.split(_path.sep)[::-1]:  # Any of these may be on sys.path.
         keys.append(f"{step}.{keys[-1]}")
     return keys[::-1]
 
 
-def _stem(file: object) -> object:  # pragma: no cover
+def _stem(file: object) -> object:
     """Return what is the same for a module's source, bytecode and extension."""
     folder, name = _path.split(_path.realpath(file))
     return folder, name.partition(".")[0]
 
 
-# [without packages] def _run(name: str, folder: str, file: str) -> str:
-def _run(name: str, folder: str, file: str, *dotted: str) -> str:  # pragma: no cover
-    """Run `file`, and return its key. If it raises, it leaves sys.modules again."""
+def _run(name: str, folder: str, file: str, *dotted: str) -> str:
+    """Run `file`, and return its key. If it raises, it leaves sys.modules."""
     key = name
     while key in sys.modules:  # Another module has that key, and keeps it.
         key = f"_foofreeze_state.{key}"
@@ -162,44 +132,41 @@ def _run(name: str, folder: str, file: str, *dotted: str) -> str:  # pragma: no 
     else:  # It may be compiled, or in a zip.
         spec = machinery.PathFinder.find_spec(key, [folder + _path.sep])
     if not (spec and spec.loader):
-        raise ModuleNotFoundError(f"run foofreeze: no {name} at {file}", name=name)
+        message = f"run foofreeze: no {name} at {file}"
+        raise ModuleNotFoundError(message, name=name)
     module = util.module_from_spec(spec)
-    # [packages]
     if dotted and "__path__" not in module.__dict__:  # A subpackage keeps its spec.
         _set_package(module, dotted[0], folder)
     status = module.__spec__.__dict__
     status["_initializing"] = True  # Other threads now wait.
     sys.modules[key] = module
-    aliases = [alias for alias in dotted if alias not in sys.modules]  # [packages]
-    for alias in aliases:  # [packages]
+    aliases = [alias for alias in dotted if alias not in sys.modules]
+    for alias in aliases:
         sys.modules[alias] = module  # An ordinary import will not run it again.
     try:
         spec.loader.exec_module(module)
     except BaseException:
-        sys.modules.pop(key, None)
-        for alias in aliases:  # [packages]
+        for alias in (key, *aliases):
             sys.modules.pop(alias, None)
         raise
     status["_initializing"] = False
-    for alias in aliases:  # [packages]
+    for alias in aliases:
         sys.modules[alias] = sys.modules[key]  # It may have replaced itself.
-    package = dotted[-1].rpartition(".")[0] if dotted else ""  # [packages]
-    if package in sys.modules:  # [packages]
+    package = dotted[-1].rpartition(".")[0] if dotted else ""
+    if package in sys.modules:
         sys.modules[package].__dict__.setdefault(name, sys.modules[key])
     return key
 
 
-# [packages]
-def _set_package(module: object, key: str, folder: str) -> None:  # pragma: no cover
-    """Allow a member its relative imports. As under `python -m`, `__name__` stays."""
+def _set_package(module: object, key: str, folder: str) -> None:
+    """Allow a member its relative imports. As with `-m`, `__name__` stays."""
     spec = machinery.PathFinder.find_spec(key, [folder + _path.sep])
     if spec:
         module.__dict__.update(__spec__=spec, __loader__=spec.loader)
         module.__dict__["__package__"] = spec.parent
 
 
-# [packages]
-def _full_names(name: str, folder: str, file: str) -> "list[str]":  # pragma: no cover
+def _full_names(name: str, folder: str, file: str) -> "list[str]":
     """Return the dotted names of `file`, if the package around it is imported."""
     init = f"{folder}{_path.sep}__init__.py"
     if not _path.isfile(init) and _path.isfile(file):
@@ -213,29 +180,29 @@ def _full_names(name: str, folder: str, file: str) -> "list[str]":  # pragma: no
     return [f"{own_name}.{name}", f"{package}.{name}"]
 
 
-# [packages]
+# For each folder that an import has searched, its real path if it is a package.
 _searched = {}  # type: dict[str, str]
 
 
-# [packages]
-def _hidden_keys(name: str, folder: str) -> "list[str]":  # pragma: no cover
-    """Return the keys that `name` may have if its folder is renamed or linked to."""
+def _hidden_keys(name: str, folder: str) -> "list[str]":
+    """Return the keys that `name` may have if its folder is renamed or linked."""
     above, step = _path.split(folder)
-    if folder in sys.path or sys.modules.keys() & _import_keys(step, above):
+    known = [key for key in _import_keys(step, above) if key in sys.modules]
+    if known or folder in sys.path:
         return []  # The path shows the folder's name.
-    for entry in sys.path_importer_cache.keys() - _searched.keys():
+    # Other threads may add to these dictionaries, so only copies are iterated.
+    for entry in sys.path_importer_cache.copy().keys() - _searched.copy().keys():
         with contextlib.suppress(Exception):  # The working folder may be gone.
             tops = [top or _path.abspath("") for top in sys.path]
             is_package = entry not in tops and not entry.endswith(_path.sep)
             _searched[entry] = _path.realpath(entry) if is_package else ""
-    if _path.realpath(folder) not in _searched.values():
+    if _path.realpath(folder) not in _searched.copy().values():
         return []  # No import has taken it for a package, so spare the pass below.
-    return [key for key in [*sys.modules] if key.endswith(f".{name}")]
+    return [key for key in sys.modules.copy() if key.endswith(f".{name}")]
 
 
-# [archives]
-def _add_zipimporter(archive: str) -> None:  # pragma: no cover
-    """Let Python import from the archive. Before 3.10, zipimporter lacks methods."""
+def _add_zipimporter(archive: str) -> None:
+    """Let Python import from the archive. Before 3.10, two methods are missing."""
     methods = {
         "create_module": machinery.SourceFileLoader.create_module,
         "exec_module": machinery.SourceFileLoader.exec_module,
@@ -245,24 +212,147 @@ def _add_zipimporter(archive: str) -> None:  # pragma: no cover
     sys.path_importer_cache[archive + _path.sep] = finder(archive)
 
 
-# [shared]
-def _publish() -> None:  # pragma: no cover
-    """Serve every importer of this process, those of formats 2 to 4 as well."""
-    served = types.ModuleType("_foofreeze_5")
-    # In a copy or a wheel, a function asks for its loader each time that it runs.
-    cached = functools.lru_cache(maxsize=None)(Loader)
-    served.__dict__.update(loader=Loader, cached=cached)
-    for key in ("_foofreeze_2", "_foofreeze_3", "_foofreeze_4", "_foofreeze_5"):
-        sys.modules.setdefault(key, served)
+def _search(name: str, start: str) -> str:
+    """Return the file for a load with no path: upward from `start`, then down."""
+    for folder in _upward(start):
+        init = f"{folder}{_path.sep}__init__.py"
+        is_itself = _path.basename(folder) == name and _path.isfile(init)
+        file = init if is_itself else _match(name, folder)
+        if file:
+            return file
+    file = _search_down(name, start)
+    if not file:
+        message = f"run foofreeze: no {name} in, above or below {start}"
+        raise ModuleNotFoundError(message, name=name)
+    return file
 
 
-# [shared]
+def _search_down(name: str, start: str) -> str:
+    """Return the first file for `name` in or below `start`, or else ""."""
+    pending = [start]
+    while pending:
+        folder = pending.pop()
+        entries = {}
+        with contextlib.suppress(Exception):  # An unreadable folder is empty.
+            entries = {entry.name: entry for entry in os.scandir(folder)}
+        if ".foofreeze-copy" in entries and folder != start:
+            continue
+        stems = {entry.partition(".")[0] for entry in entries}
+        file = _match(name, folder) if name in stems else ""
+        if file:
+            return file
+        for step in sorted(entries, reverse=True):
+            is_skipped = step.startswith(".") or step.endswith(".egg-info")
+            is_skipped |= step in {"__pycache__", "egg-info"}
+            if not is_skipped and entries[step].is_dir(follow_symlinks=False):
+                pending.append(entries[step].path)
+    return ""
+
+
+def _match(name: str, folder: str) -> str:
+    """Return the file of the package or module `name` in `folder`, or else ""."""
+    spec = machinery.PathFinder.find_spec(name, [_path.join(folder, "")])
+    return f"{spec.origin}" if spec and spec.has_location else ""
+
+
+def _upward(*starts: str) -> "list[str]":
+    """Return each of these folders, followed by the folders above it."""
+    folders = []
+    for start in starts:
+        folders.append(start)
+        while _path.dirname(folders[-1]) != folders[-1]:
+            folders.append(_path.dirname(folders[-1]))
+    return folders
+
+
+def _bind(importer: str) -> _Loader:
+    """Return the loader for a file. Real folders are slow to find, so are kept."""
+    folder = _path.dirname(importer)
+    if folder not in _state().real or _path.islink(importer):
+        folder = _path.dirname(_path.realpath(importer))
+        _state().real.add(folder)
+    return _Loader(folder)
+
+
+_bound = {}  # type: dict[str, _Loader]
+
+
+def _bind_once(importer: str) -> _Loader:
+    """Return the loader for a function in a copy, which asks on each call."""
+    if importer not in _bound:
+        _bound[importer] = _bind(importer)
+    return _bound[importer]
+
+
+def _bind_notebook(path: str, target: str, mark: str, fetch: object) -> _Loader:
+    """Return the loader for a notebook, which has no `__file__`."""
+    # `path` is where the notebook lay in its project when foofreeze last ran, and
+    # `target` is a file that it loads. Its text holds `mark`.
+    *steps, name = path.lstrip("/").split("/")
+    variables = getattr(fetch, "__globals__", {})
+    script = variables.get("__file__", "")
+    if _path.isabs(script) or _path.exists(script):
+        script = _path.realpath(script)
+        if _path.splitext(_path.basename(script))[0] == name:
+            return _bind(script)  # It runs as a script or a module, not in cells.
+    starts = [*variables.get("_dh", []), script, ""]  # IPython's earlier folders.
+    tops = _upward(*[_path.realpath(start) for start in starts])
+    if path.startswith("/"):  # The top of the project can be recognised.
+        folders = [_path.join(top, *steps) for top in tops if _is_root(top)]
+        for folder in folders:
+            if _holds_mark(folder, mark):
+                return _Loader(folder)
+        for folder in folders:  # The notebook has been saved elsewhere.
+            if _path.exists(_path.abspath(_path.join(folder, target))):
+                return _Loader(folder)
+    while True:
+        for top in tops:
+            if _holds_mark(_path.join(top, *steps), mark):
+                return _Loader(_path.join(top, *steps))
+        if not steps:
+            message = f"run foofreeze: no notebook {path} around {os.getcwd()}"
+            raise ModuleNotFoundError(message)
+        del steps[0]  # Perhaps only a part of the project is here.
+
+
+def _is_root(folder: str) -> bool:
+    """Say whether `folder` is the top of a project, or of a copy of one."""
+    for name in (".git", ".hg", ".foofreeze-copy"):
+        if _path.exists(_path.join(folder, name)):
+            return True
+    return _holds(_path.join(folder, "pyproject.toml"), "[tool.foofreeze")
+
+
+def _holds_mark(folder: str, mark: str) -> bool:
+    """Say whether a notebook in `folder`, of any name, holds `mark`."""
+    with contextlib.suppress(Exception):  # The folder may be absent.
+        for name in os.listdir(folder):
+            is_notebook = name.lower().endswith((".ipynb", ".py"))
+            if is_notebook and _holds(_path.join(folder, name), mark):
+                return True
+    return False
+
+
+def _holds(file: str, text: str) -> bool:
+    """Say whether `file` can be read, and holds `text`."""
+    with contextlib.suppress(Exception):
+        return text.encode() in machinery.SourceFileLoader("", file).get_data(file)
+    return False
+
+
+def _publish() -> None:
+    """Serve every importer of this process."""
+    served = types.ModuleType("_foofreeze_6")
+    served.__dict__.update(bind=_bind, bind_once=_bind_once)
+    served.__dict__.update(bind_notebook=_bind_notebook)
+    sys.modules.setdefault("_foofreeze_6", served)
+    # An ordinary import of _foofreeze.py, as by pkgutil, takes the place of the
+    # `_foofreeze` that its package's __init__.py calls. So it must act like that.
+    package, _, own_name = __name__.rpartition(".")
+    replaced = getattr(sys.modules.get(package), own_name, None)
+    if own_name == "_foofreeze" and replaced:
+        for name in ("load", "member", "unzip", "Any"):
+            sys.modules[__name__].__dict__[name] = getattr(replaced, name, None)
+
+
 _publish()
-
-# [shared]
-if "__file__" in globals():  # pragma: no cover
-    # An ordinary import of this file, as by pkgutil or pytest, puts it in the place of
-    # the `_foofreeze` that its package's `__init__.py` calls. So it acts as that does.
-    _package = sys.modules.get(__name__.rpartition(".")[0])
-    _own = getattr(_package, "_foofreeze", None) or Loader(__file__)
-    load, member, unzip, Any = _own.load, _own.member, _own.unzip, _own.Any

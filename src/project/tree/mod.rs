@@ -18,6 +18,8 @@ use crate::source::decode::Format;
 
 /// The file that makes a folder a package.
 pub const INIT: &str = "__init__.py";
+/// The empty file at the top of each copy that `--out` has made.
+pub const COPY_MARKER: &str = ".foofreeze-copy";
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Type {

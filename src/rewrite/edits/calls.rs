@@ -38,7 +38,7 @@ pub fn replace_all(
 
     let mut edits = Vec::new();
     for on_one_line in slots.chunk_by(|a, b| a.site().line == b.site().line) {
-        edits.extend(change_noqa(layout, on_one_line, found.loader.has_unchanged_noqa()));
+        edits.extend(change_noqa(layout, on_one_line, found.outdated.has_unchanged_noqa));
     }
     let handle = plan.form.handle();
     let is_one_statement =

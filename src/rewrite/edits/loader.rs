@@ -9,46 +9,67 @@ use super::layout::TextLayout;
 use super::one_line;
 use super::placement::{Spot, spot_for_loader};
 use super::plan::{CallSite, Plan, TwinPlan};
-use crate::format::{Features, Form, Function, Home, Loader, Part, Root, Sections, fetch, twin};
+use crate::format::fetch::{self, Surroundings};
+use crate::format::{self, Home, Loader, Part, twin};
 use crate::report::Problem;
-use crate::source::find::{Inventory, binds_flag, may_hide_builtins};
+use crate::source::find::{Inventory, Scanned, binds_flag};
 use crate::text::edit::Edit;
 
-/// Leaves a current loader ahead of the `needs`. `edits` are the text's other edits, in order.
+/// The cells of a notebook, or the one text of a script.
+pub struct Cells<'a, 's> {
+    pub all: &'a [Scanned<'s>],
+    /// A cell before the one that is being rewritten has a fetch.
+    pub have_fetch: bool,
+}
+
+/// Leaves a current fetch ahead of the `needs`. `edits` are the text's other edits, in order.
 pub fn provide(
     layout: &TextLayout,
     found: &Inventory,
     plan: &Plan,
     needs: &[CallSite],
     edits: &[Edit],
+    cells: &Cells,
 ) -> Result<Vec<Edit>, Problem> {
     let (old, form, first) = (&found.loader, &plan.form, needs[0].site.line);
-    let features = features(layout, found, plan, needs)?;
+    let around = Surroundings {
+        imports: &|name| cells.all.iter().any(|cell| cell.may_import(name)),
+        follows_fetch: cells.have_fetch,
+        // The user's own code may have copied the annotation.
+        has_annotation: needs.iter().any(|it| it.call.annotated) || !found.loader_uses.is_empty(),
+        lacks_flag: match needs.iter().find(|need| need.call.twin != TwinPlan::Absent) {
+            Some(first) => !binds_flag(layout.outline, old, first.site.line)?,
+            None => false,
+        },
+    };
     let is_ahead = |range: &Range<usize>| range.end <= layout.outline.lines[first].start();
-    if old.consists_of(&form.parts(&features))
+    // A comment never makes a text stale, but one that changes anyway gets the comment that it needs.
+    let lacks_declaration = around.has_annotation && !edits.is_empty() && !is_declared(layout, old);
+    if old.is_current(layout.outline, form, around.lacks_flag, layout.ascii)
         && old.pieces.iter().all(|piece| is_ahead(&piece.range))
         && found.fetches.is_empty()
+        && (layout.keeps_lines || !lacks_declaration)
     {
         return Ok(Vec::new());
     }
     let top = old.pieces.first().map(|piece| &piece.range);
     let top = top.filter(|top| is_ahead(top) && leads_loader(layout, old, top.start));
     if layout.keeps_lines
-        && let Some(home) = form.home()
+        && let Some(home) = &form.home
     {
-        return without_new_lines(layout, found, home, features.root.as_ref(), needs, top);
+        return without_new_lines(layout, found, home, needs, top);
     }
-    let source = form.text(&features, layout.ascii);
+    let source = fetch::text(form, &around, layout.ascii);
     let mut changes = removals(layout, found)?;
     if let Some(top) = top {
-        // Format 1 set a load that opens the text apart from its loader.
+        // A load that opens the text follows its fetch at once, whatever stood between them.
         let with_space_after = with_space_after(layout, found)?;
         let end = with_space_after[old.pieces.len() - 1].range.end;
         if top.start == 0 && end == layout.outline.lines[first].start() {
             changes = with_space_after;
         }
         let newline = layout.newline(top.start);
-        // Formatters want two empty lines above a function. An older fetch had only one.
+        // Formatters want two empty lines above a function.
         let with_space = with_space_before(layout, top);
         let (range, before) = match (1..top.start).contains(&with_space.start) {
             true => (with_space, 2),
@@ -68,35 +89,10 @@ pub fn provide(
     Ok(changes)
 }
 
-fn features(
-    layout: &TextLayout,
-    found: &Inventory,
-    plan: &Plan,
-    needs: &[CallSite],
-) -> Result<Features, Problem> {
-    let old = &found.loader;
-    let is_called = |function| needs.iter().any(|need| need.call.answer.function == function);
-    let sections = Sections {
-        // It stays once it is there: another checkout may have a target or a link that this one lacks.
-        packages: old.sections().packages || needs.iter().any(|need| need.call.in_package),
-        references: is_called(Function::Member),
-        archives: is_called(Function::Unzip),
-        search: needs.iter().any(|need| need.call.answer.needs_search()),
-    };
-    let flag_import = match needs.iter().find(|need| need.call.twin != TwinPlan::Absent) {
-        Some(first) => !binds_flag(layout.outline, old, first.site.line)?,
-        None => false,
-    };
-    let root = sections.search.then(|| plan.root.clone());
-    // The user's own code may have copied the annotation.
-    let any = needs.iter().any(|need| need.call.annotated) || !found.loader_uses.is_empty();
-    let builtins = match plan.form {
-        Form::Inline => may_hide_builtins(layout.outline.whole_text, old, sections),
-        // Any other cell can bind any name.
-        Form::Notebook(_) => true,
-        Form::Shared(_) => false,
-    };
-    Ok(Features { sections, root, flag_import, any, builtins })
+fn is_declared(layout: &TextLayout, old: &Loader) -> bool {
+    old.parts().any(
+        |part| matches!(part, Part::Handle(line) if fetch::is_declared(layout.outline.code(line))),
+    )
 }
 
 /// `top` is the first piece of an old loader, which is as good a place for a fetch as any.
@@ -104,18 +100,17 @@ fn without_new_lines(
     layout: &TextLayout,
     found: &Inventory,
     home: &Home,
-    root: Option<&Root>,
     needs: &[CallSite],
     top: Option<&Range<usize>>,
 ) -> Result<Vec<Edit>, Problem> {
     let pieces = found.loader.pieces.iter().filter(|piece| piece.part != Part::FlagImport);
     let mut changes: Vec<Edit> = pieces.map(|piece| Edit::delete(piece.range.clone())).collect();
-    if changes.is_empty() && one_line::is_current(layout, found, home, root, needs) {
+    if changes.is_empty() && one_line::is_current(layout, found, home, needs) {
         return Ok(changes);
     }
     match changes.first_mut().filter(|first| Some(&first.range) == top) {
-        Some(first) => first.text = fetch::one_line(home, root, true),
-        None => changes.extend(one_line::insert(layout, home, root, needs)?),
+        Some(first) => first.text = format::one_line::write(home, true, layout.ascii),
+        None => changes.extend(one_line::insert(layout, home, needs)?),
     }
     for fetch in &found.fetches {
         changes.push(one_line::remove(layout, fetch)?);

@@ -21,31 +21,30 @@ use std::ops::Range;
 
 pub use answer::answer;
 pub use layout::TextLayout;
+pub use loader::Cells;
 pub use plan::{PathPlan, Plan, PlannedCall, Replacement, TwinPlan};
 
 use crate::report::{Code, Problem};
 use crate::source::find::Inventory;
 use crate::text::edit::Edit;
 
-pub struct Rewrite {
-    /// In order.
-    pub edits: Vec<Edit>,
-    /// They write a loader anew.
-    pub writes_loader: bool,
-}
-
-pub fn freeze(layout: &TextLayout, found: &Inventory, plan: &Plan) -> Result<Rewrite, Problem> {
+/// The edits are in order.
+pub fn freeze(
+    layout: &TextLayout,
+    found: &Inventory,
+    plan: &Plan,
+    cells: &Cells,
+) -> Result<Vec<Edit>, Problem> {
     let mut edits = bare::remove(layout, &found.bare)?;
     sort(&mut edits);
     edits.extend(calls::replace_all(layout, found, plan, &edits));
     sort(&mut edits);
-    let needs = plan.needs(layout, found);
+    let needs = plan.needs(layout.outline, found);
     check_loader_is_not_used(layout, found, (!needs.is_empty()).then(|| plan.form.handle()))?;
     let loader = match needs.is_empty() {
         true => loader::remove(layout, found)?,
-        false => loader::provide(layout, found, plan, &needs, &edits)?,
+        false => loader::provide(layout, found, plan, &needs, &edits, cells)?,
     };
-    let writes_loader = !needs.is_empty() && !loader.is_empty();
     if let Some(plan) = &plan.path_lines {
         // Of two insertions at one spot, a path line comes first.
         edits.splice(0..0, path_lines::add(layout, found, plan, &edits, &loader)?);
@@ -55,7 +54,7 @@ pub fn freeze(layout: &TextLayout, found: &Inventory, plan: &Plan) -> Result<Rew
     if layout.keeps_lines {
         edits.iter_mut().for_each(|edit| line_numbers::keep(layout.text(), edit));
     }
-    Ok(Rewrite { edits, writes_loader })
+    Ok(edits)
 }
 
 /// A pinned load stays, and so does the loader with it.

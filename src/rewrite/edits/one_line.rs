@@ -3,49 +3,46 @@
 use super::layout::TextLayout;
 use super::placement::first_change_of_folder;
 use super::plan::CallSite;
-use crate::format::{HOOK, Home, PREFIX, Root, fetch, twin};
+use crate::format::{HOOK, Home, PREFIX, is_same_code, one_line, twin};
 use crate::report::Problem;
 use crate::source::find::{Fetch, Inventory, Site};
 use crate::syntax::{Statements, Token, Tokens};
 use crate::text::edit::Edit;
 
 /// Whether each call follows a fetch from `home`: at the top level, or just before it.
-pub fn is_current(
-    layout: &TextLayout,
-    found: &Inventory,
-    home: &Home,
-    root: Option<&Root>,
-    needs: &[CallSite],
-) -> bool {
-    let serves = |fetch: &Fetch, need: &CallSite| {
-        let lines = fetch.site.line..need.site.line;
-        let are_calls = lines.skip(1).all(|line| needs.iter().any(|other| other.site.line == line));
-        fetch.site.range.start < need.site.range.start && (are_calls || is_top(layout, &fetch.site))
+pub fn is_current(layout: &TextLayout, found: &Inventory, home: &Home, needs: &[CallSite]) -> bool {
+    let has_todays_code = |fetch: &Fetch| {
+        let stored = &layout.text()[fetch.site.range.clone()];
+        let wanted = one_line::write(home, is_top(layout, &fetch.site), layout.ascii);
+        is_same_code(stored, &wanted, layout.dialect)
     };
-    found.fetches.iter().all(|fetch| {
-        fetch.read.is_current && fetch.read.home == *home && fetch.read.root.as_ref() == root
-    }) && needs.iter().all(|need| found.fetches.iter().any(|fetch| serves(fetch, need)))
+    let first_at_top = found.fetches.iter().find(|fetch| is_top(layout, &fetch.site));
+    let is_served = |need: &CallSite| {
+        let before =
+            found.fetches.partition_point(|it| it.site.range.start < need.site.range.start);
+        let has_call = |line| needs.binary_search_by_key(&line, |it| it.site.line).is_ok();
+        first_at_top.is_some_and(|fetch| fetch.site.range.start < need.site.range.start)
+            || found.fetches[..before]
+                .last()
+                .is_some_and(|it| (it.site.line + 1..need.site.line).all(has_call))
+    };
+    found.fetches.iter().all(has_todays_code) && needs.iter().all(is_served)
 }
 
 /// One fetch follows the text's first import. If no import comes before the first call, each
 /// statement gets a fetch before it, up to the first at the top level, which serves the rest.
-pub fn insert(
-    layout: &TextLayout,
-    home: &Home,
-    root: Option<&Root>,
-    needs: &[CallSite],
-) -> Result<Vec<Edit>, Problem> {
+pub fn insert(layout: &TextLayout, home: &Home, needs: &[CallSite]) -> Result<Vec<Edit>, Problem> {
     if let Some(end) = end_of_first_import(layout, needs[0].site.line)? {
         return Ok(vec![Edit::replace(
             end..end,
-            format!("; {}", fetch::one_line(home, root, true)),
+            format!("; {}", one_line::write(home, true, layout.ascii)),
         )]);
     }
     let mut edits = Vec::new();
     for on_one_line in needs.chunk_by(|a, b| a.site.line == b.site.line) {
         let site = &on_one_line[0].site;
         let is_top = is_top(layout, site);
-        let fetch = fetch::one_line(home, root, is_top);
+        let fetch = one_line::write(home, is_top, layout.ascii);
         edits.push(Edit::replace(site.range.start..site.range.start, fetch + "; "));
         if is_top {
             break;

@@ -1,10 +1,10 @@
 //! A plan: what each imported name of a text becomes, and the form of its loader.
 
-use super::layout::TextLayout;
 use crate::format::path_line::{OwnFolder, PathLine};
-use crate::format::{Answer, Form, PlainImport, Root};
+use crate::format::{Answer, Form, PlainImport};
 use crate::plain::LineSetting;
 use crate::source::find::{Inventory, Site};
+use crate::syntax::Outline;
 
 pub struct Plan {
     /// For each import, one for each of its names.
@@ -12,8 +12,6 @@ pub struct Plan {
     /// One for each load.
     pub loads: Vec<Replacement>,
     pub form: Form,
-    /// How far up a load with no path may look.
-    pub root: Root,
     pub path_lines: Option<PathPlan>,
 }
 
@@ -48,8 +46,6 @@ pub enum Replacement {
 pub struct PlannedCall {
     pub answer: Answer,
     pub annotated: bool,
-    /// It needs the inline loader's section for packages.
-    pub in_package: bool,
     pub twin: TwinPlan,
 }
 
@@ -78,7 +74,7 @@ impl Replacement {
 }
 
 /// A statement that calls the loader.
-pub(super) struct CallSite<'a> {
+pub struct CallSite<'a> {
     pub site: Site,
     pub call: &'a PlannedCall,
 }
@@ -95,20 +91,20 @@ impl Plan {
         for (replacement, load) in new.chain(old) {
             let Replacement::Call(call) = replacement else { continue };
             let has_twin = load.is_some_and(|load| load.twin.is_some());
-            call.annotated = load.is_some_and(|load| load.style.annotated);
+            call.annotated &= load.is_some_and(|load| load.style.annotated);
             call.twin = if has_twin { TwinPlan::Kept } else { TwinPlan::Absent };
         }
     }
 
     /// In the order of the text.
-    pub(super) fn needs(&self, layout: &TextLayout, found: &Inventory) -> Vec<CallSite<'_>> {
+    pub fn needs(&self, outline: &Outline, found: &Inventory) -> Vec<CallSite<'_>> {
         let mut needs = Vec::new();
         for (import, replacements) in found.imports.iter().zip(&self.imports) {
             let calls = replacements.iter().filter_map(Replacement::call);
             needs.extend(calls.map(|call| CallSite { site: import.site.clone(), call }));
         }
         for (load, replacement) in found.loads.iter().zip(&self.loads) {
-            let site = load.whole_site(layout.outline);
+            let site = load.whole_site(outline);
             needs.extend(replacement.call().map(|call| CallSite { site, call }));
         }
         needs.sort_by_key(|need| need.site.range.start);

@@ -41,7 +41,6 @@ impl InnerSettings {
         };
         let code = CodeSettings {
             // Only the shared loader keeps the line numbers of the source.
-            shares_new_loads: flags.for_backend,
             // The flag names a folder on the disk.
             loader_dir: match flags.loader_dir {
                 Some(_) => None,

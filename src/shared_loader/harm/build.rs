@@ -1,63 +1,109 @@
-//! A build ships a package whole. Whether it ships a loader outside packages depends on lists that each
-//! backend has in its own form, so such a loader always gets a warning in a project that is built.
+//! A build ships a package whole, but outside packages only the modules that its settings name.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::collections::BTreeSet;
+use std::path::Path;
 use std::sync::Arc;
 
-use super::{Warning, text};
+use super::{LoaderChanges, Warning};
 use crate::format::PREFIX;
-use crate::project::layout::{BUILD_FILES, Layout};
+use crate::project::layout::{Build, Layout};
 use crate::project::tree::Folder;
 use crate::report::{Code, Problem};
+use crate::shared_loader::place::LoaderPlaces;
 
-pub fn warnings<'a>(
-    layout: &Layout,
-    created: &BTreeSet<&'a Path>,
-    fetched: &[(PathBuf, Arc<Folder>)],
-) -> Vec<Warning<'a>> {
-    let mut importers = BTreeMap::<&Path, Vec<&Arc<Folder>>>::new();
-    for (loader, importer) in fetched {
-        if let Some(loader) = created.get(loader.as_path()) {
-            importers.entry(loader).or_default().push(importer);
-        }
-    }
-    let warning =
-        |(loader, folders): (_, Vec<_>)| Some((loader, problem(layout, loader, &folders)?));
-    importers.into_iter().filter_map(warning).collect()
-}
-
-/// `importers` are the folders of the files that fetch the loader.
-fn problem(layout: &Layout, loader: &Path, importers: &[&Arc<Folder>]) -> Option<Problem> {
-    let package_of = |folder: &Arc<Folder>| {
-        layout.outermost_package(folder, |it| layout.of(it).kind).map(|it| it.path.clone())
-    };
-    if package_of(&layout.tree.holder(loader)).is_some() {
+/// The harm of a loader beside a target that the build ships as a single module.
+pub fn single_module(layout: &Layout, target: &Path) -> Option<Problem> {
+    let folder = layout.tree.holder(target);
+    let project = layout.of(&folder).project.clone()?;
+    let name = target.file_name()?.to_str()?.strip_suffix(".py")?;
+    if !layout.scope.may_be_built()
+        || package_of(layout, &folder).is_some()
+        || !names_module(&project.text, name)
+        || ships_loader(&project)
+    {
         return None;
     }
-    let projects = importers.iter().filter_map(|folder| layout.of(folder).project.clone());
-    let projects = BTreeMap::from_iter(projects.map(|it| (it.top.clone(), it.is_built)));
-    let (top, has_list) = projects.into_iter().find_map(|(top, is_built)| {
-        let settings = BUILD_FILES.map(|name| text(layout.tree, &top.join(name))).concat();
-        let has_list = settings.contains("py-modules") || settings.contains("py_modules");
-        // Our own backend adds a missing loader to the wheel.
-        let ships_loader =
-            (has_list && settings.contains(PREFIX)) || settings.contains("foofreeze.backend");
-        ((is_built || has_list) && !ships_loader).then_some((top, has_list))
-    })?;
-
-    let packages = BTreeSet::from_iter(importers.iter().map(|folder| package_of(folder)));
-    let way_out = match Vec::from_iter(&packages)[..] {
-        // The folders of an sdist cannot be named on the command line.
-        [Some(package)] if !layout.scope.is_shipped() => {
-            format!("put it in the package with `--loader-dir {}`", layout.scope.show(package))
-        }
-        _ if has_list && loader.parent() == Some(&top) => {
-            format!("add \"{PREFIX}\" to `py-modules`")
-        }
-        _ => "have the build include it".into(),
-    };
-    let message = "this loader lies outside packages, so a build of the project may leave it out";
-    let help = format!("if the build ships its importers, {way_out}, or pass --loader inline");
+    let message = format!(
+        "the loader is inline, since the build ships {} as a single module, and would leave out a file beside it",
+        layout.scope.show(target)
+    );
+    let help =
+        format!("for less code, have the build ship `{PREFIX}` too, and run --loader shared");
     Some(Problem::new(Code::LoaderPlace, message).help(help))
+}
+
+/// A warning for each new loader that `--loader-dir` has put where a build may not ship it.
+pub(super) fn chosen_folders<'a>(
+    places: &LoaderPlaces,
+    changes: &LoaderChanges<'a>,
+) -> Vec<Warning<'a>> {
+    let layout = &*places.layout;
+    let warning = |&loader: &&'a Path| {
+        let folder = layout.tree.holder(loader);
+        let is_chosen = places.serves_all_below(&layout.scope.settings(&folder), &folder);
+        if !is_chosen || package_of(layout, &folder).is_some() {
+            return None;
+        }
+        let fetches = changes.fetched.iter().filter(|(fetched, _)| fetched == loader);
+        let mut projects = fetches.clone().filter_map(|(_, it)| layout.of(it).project.clone());
+        projects.find(|it| (it.is_built || has_module_list(&it.text)) && !ships_loader(it))?;
+        let packages = BTreeSet::from_iter(fetches.map(|(_, it)| package_of(layout, it)));
+        let way_out = match Vec::from_iter(&packages)[..] {
+            // The folders of an sdist cannot be named on the command line.
+            [Some(package)] if !layout.scope.is_shipped() => {
+                format!("put it in the package with `--loader-dir {}`", layout.scope.show(package))
+            }
+            _ => format!("have the build ship `{PREFIX}` too"),
+        };
+        let message =
+            "this loader lies outside packages, so a build of the project may leave it out";
+        let help = format!("if the build ships its importers, {way_out}");
+        Some((loader, Problem::new(Code::LoaderPlace, message).help(help)))
+    };
+    changes.created.iter().filter_map(warning).collect()
+}
+
+fn package_of<'f>(layout: &Layout, folder: &'f Arc<Folder>) -> Option<&'f Path> {
+    layout.outermost_package(folder, |it| layout.of(it).kind).map(|it| &*it.path)
+}
+
+/// foofreeze's own backend adds a missing loader to the wheel.
+fn ships_loader(project: &Build) -> bool {
+    project.text.contains(PREFIX) || project.text.contains("foofreeze.backend")
+}
+
+fn has_module_list(settings: &str) -> bool {
+    settings.contains("py_modules") || settings.contains("py-modules")
+}
+
+/// Whether build settings name a module: in a string of its own, such as `"tool"` or `"src/tool.py"`,
+/// or in the `py_modules` of a `setup.cfg`, which has no quotes.
+fn names_module(settings: &str, name: &str) -> bool {
+    let is_in_string = settings.match_indices(name).any(|(at, _)| {
+        let (before, after) = (&settings[..at], &settings[at + name.len()..]);
+        match after.strip_prefix(".py") {
+            Some(after) => before.ends_with(['"', '\'', '/']) && after.starts_with(['"', '\'']),
+            None => before.ends_with(['"', '\'']) && after.starts_with(['"', '\'']),
+        }
+    });
+    let mut lists = settings.split("\npy_modules").skip(1).map(|rest| {
+        let mut lines = rest.lines();
+        lines.next().into_iter().chain(lines.take_while(|line| line.starts_with([' ', '\t'])))
+    });
+    let names_it = |line: &str| line.split(['=', ':', ',', ' ', '\t']).any(|word| word == name);
+    is_in_string || lists.any(|mut lines| lines.any(names_it))
+}
+
+#[test]
+fn a_module_is_named_by_a_string_of_its_own_or_in_a_list_of_modules() {
+    for (settings, is_named) in [
+        ("py-modules = [\"a\", \"tool\"]", true),
+        ("only-include = ['src/tool.py']", true),
+        ("[options]\npy_modules = a, tool\n", true),
+        ("[options]\npy_modules =\r\n    a\r\n    tool\r\n", true),
+        ("[options]\npy_modules = a\nkeywords = tool\n", false),
+        ("[tool.ruff]\ndescription = \"a tool\"\nrun = \"tool:main\"", false),
+    ] {
+        assert_eq!(names_module(settings, "tool"), is_named, "{settings}");
+    }
 }

@@ -1,77 +1,105 @@
-//! A package that lists its own modules finds a new loader among them.
+//! Code that lists the modules of a folder, as a search for plugins does, would find a new loader
+//! among them.
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Warning, text};
 use crate::format::PREFIX;
-use crate::project::Scope;
+use crate::project::layout::Layout;
+use crate::project::tree::path::is_within;
 use crate::project::tree::{Folder, INIT, Tree};
+use crate::project::{CodeSettings, Memo};
 use crate::report::{Code, Problem};
 
-/// The functions by which a package lists its own modules.
+/// The functions by which code lists modules.
 const LISTERS: [&str; 6] =
     ["iter_modules", "walk_packages", "listdir", "scandir", "iterdir", "glob("];
 
-/// The listing file lies in the package or beside it.
-pub fn warnings<'a>(
-    tree: &Tree,
-    scope: &dyn Scope,
-    loaders: &BTreeSet<&'a Path>,
-) -> Vec<Warning<'a>> {
-    let mut by_folder = FxHashMap::default();
-    let mut warning = |loader: &'a Path| {
-        let package = tree.holder(loader);
-        let name = package.path.file_name()?.to_str()?;
-        let mut nearby = [Some(&package), package.parent.as_ref()].into_iter().flatten();
-        let lister = nearby.find_map(|folder| {
-            let listers = by_folder.entry(folder.path.clone());
-            listers.or_insert_with(|| listers_in(tree, folder)).get(name).cloned()
+/// For each folder that has been read, the first of its files that lists a folder of each name.
+#[derive(Default)]
+pub struct Listers(Memo<OsString, Arc<FxHashMap<String, PathBuf>>>);
+
+impl Listers {
+    /// The harm of a loader in a folder that a file in it, or beside it, lists.
+    pub fn harm(
+        &self,
+        layout: &Layout,
+        settings: &CodeSettings,
+        folder: &Arc<Folder>,
+    ) -> Option<Problem> {
+        let name = folder.path.file_name()?.to_str()?;
+        let is_in_project =
+            |it: &&Arc<Folder>| settings.top.as_ref().is_none_or(|top| is_within(&it.path, top));
+        let package = folder.get(INIT).and(Some(folder));
+        let mut nearby = package.into_iter().chain(folder.parent.iter().filter(is_in_project));
+        let lister = nearby.find_map(|nearby| {
+            let read = || Arc::new(listers_in(layout.tree, nearby));
+            self.0.get(nearby.path.as_os_str(), read).get(name).cloned()
         })?;
         let message = format!(
-            "{} lists the modules of this package, and will now find `{PREFIX}` among them",
-            scope.show(&lister)
+            "the loader is inline, since {} lists the modules of {}, and would find `{PREFIX}` among them",
+            layout.scope.show(&lister),
+            layout.scope.show(&folder.path)
         );
-        let help = "have it skip names that start with `_`, or put the loader elsewhere with --loader-dir, or pass --loader inline";
-        Some((loader, Problem::new(Code::LoaderPlace, message).help(help)))
-    };
-    loaders.iter().filter_map(|loader| warning(loader)).collect()
+        let help = "for less code, have it skip names that start with `_`, and run --loader shared";
+        Some(Problem::new(Code::LoaderPlace, message).help(help))
+    }
 }
 
-/// The first file of a folder that lists each package, by the package's name.
 fn listers_in(tree: &Tree, folder: &Folder) -> FxHashMap<String, PathBuf> {
     let mut listers = FxHashMap::default();
+    let own_name = folder.path.file_name().and_then(|name| name.to_str());
+    let own_package = folder.get(INIT).and(own_name);
     let files = folder.entries().iter().map(|entry| folder.join(&entry.name));
     for file in files.filter(|file| file.extension().is_some_and(|ending| ending == "py")) {
-        let own_package = folder.path.file_name().and_then(|name| name.to_str());
-        let text = text(tree, &file);
-        let own_package = if file.ends_with(INIT) { own_package } else { None };
-        for name in listed_packages(&text, own_package) {
+        // A file that cannot be read gives no cause for an inline loader.
+        let bytes = tree.read_source(&file).unwrap_or_default();
+        let text = String::from_utf8_lossy(&bytes);
+        for name in listed_folders(&text, own_package, file.ends_with(INIT)) {
             listers.entry(name.to_owned()).or_insert_with(|| file.clone());
         }
     }
     listers
 }
 
-/// The packages whose `__path__` a text lists. An `__init__.py` can also list its own folder.
-fn listed_packages<'t>(text: &'t str, own_package: Option<&'t str>) -> Vec<&'t str> {
-    let holds = |words: &[&str]| words.iter().any(|word| text.contains(word));
-    if !holds(&LISTERS) || holds(&["startswith(\"_\")", "startswith('_')"]) {
+/// The names of the folders whose modules a text lists. `own_package` is the package that holds it.
+fn listed_folders<'t>(text: &'t str, own_package: Option<&'t str>, is_init: bool) -> Vec<&'t str> {
+    let holds = |text: &str, words: &[&str]| words.iter().any(|word| text.contains(word));
+    if !holds(text, &LISTERS) || holds(text, &["startswith(\"_\")", "startswith('_')"]) {
         return Vec::new();
     }
+    // iter_modules(app.plugins.__path__)
     let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '_';
     let name_before = |(at, _)| &text[text[..at].trim_end_matches(is_in_name).len()..at];
-    let named = text.match_indices(".__path__").map(name_before);
-    let own = if holds(&["__path__", "__file__"]) { own_package } else { None };
-    named.chain(own).collect()
+    let mut names = Vec::from_iter(text.match_indices(".__path__").map(name_before));
+    // glob("plugins/*.py")
+    let lists_modules = |line: &&str| {
+        holds(line, &LISTERS[..2])
+            || (holds(line, &LISTERS)
+                && holds(text, &["import_module", "run_path", "__import__", "spec_from"]))
+    };
+    for line in text.lines().filter(lists_modules) {
+        let strings = line.split(['"', '\'']).skip(1).step_by(2);
+        names.extend(strings.filter_map(|path| path.split('/').rfind(|step| !step.contains('*'))));
+    }
+    // listdir(dirname(__file__))
+    let lists_own_folder = match is_init {
+        true => holds(text, &["__path__", "__file__"]),
+        false => text.lines().filter(lists_modules).any(|line| line.contains("__file__")),
+    };
+    names.extend(own_package.filter(|_| lists_own_folder));
+    names
 }
 
 #[test]
-fn a_listing_that_skips_private_names_does_no_harm() {
+fn a_listing_does_harm_unless_it_skips_private_names_or_reads_only_data() {
     let listing = "for found in iter_modules(app.plugins.__path__): use(found)";
-    assert_eq!(listed_packages(listing, None), ["plugins"]);
-    assert_eq!(listed_packages("listdir(dirname(__file__))", Some("own")), ["own"]);
-    assert!(listed_packages(&format!("{listing}; name.startswith('_')"), None).is_empty());
+    assert_eq!(listed_folders(listing, None, false), ["plugins"]);
+    assert_eq!(listed_folders("listdir(dirname(__file__))", Some("own"), true), ["own"]);
+    assert_eq!(listed_folders("for f in glob('a/jobs/*.py'): run_path(f)", None, false), ["jobs"]);
+    assert!(listed_folders("for f in glob('lib/*.csv'): read(f)", None, false).is_empty());
+    assert!(listed_folders(&format!("{listing}; name.startswith('_')"), None, false).is_empty());
 }

@@ -1,4 +1,5 @@
-//! The ways in which a new `_foofreeze.py` can break a project's tools. Each is a `loader-place` warning.
+//! The ways in which a new `_foofreeze.py` can do harm. Each is a `loader-place` warning. Where the
+//! file would break the program or its build, the importer gets an inline loader instead.
 
 mod build;
 mod listing;
@@ -8,9 +9,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use build::single_module;
+pub use listing::Listers;
+
 use super::place::LoaderPlaces;
-use crate::project::layout::Layout;
-use crate::project::tree::{Folder, INIT, Tree};
+use crate::project::tree::Folder;
 use crate::report::Problem;
 
 /// What a run has done with the shared loaders.
@@ -23,22 +26,15 @@ pub struct LoaderChanges<'a> {
 
 type Warning<'a> = (&'a Path, Problem);
 
+/// The warnings for the loaders that a run has created.
 pub fn warnings<'a>(places: &LoaderPlaces, changes: &LoaderChanges<'a>) -> Vec<Warning<'a>> {
-    let Layout { tree, scope, .. } = *places.layout;
-    let (in_packages, outside): (BTreeSet<&Path>, BTreeSet<&Path>) =
-        changes.created.iter().partition(|loader| tree.holder(loader).get(INIT).is_some());
-    let mut warnings = listing::warnings(tree, scope, &in_packages);
-    if scope.may_be_built() && !changes.created.is_empty() {
-        warnings.extend(build::warnings(&places.layout, &changes.created, changes.fetched));
+    let (scope, mut warnings) = (places.layout.scope, Vec::new());
+    if scope.may_be_built() {
+        warnings.extend(build::chosen_folders(places, changes));
     }
     // What is shipped is not type-checked.
     if !scope.is_shipped() {
-        warnings.extend(namesakes::warnings(places, &outside, &changes.removed));
+        warnings.extend(namesakes::warning(places, changes));
     }
     warnings
-}
-
-/// A file that is absent or cannot be read gives no cause for a warning.
-fn text(tree: &Tree, file: &Path) -> String {
-    String::from_utf8_lossy(&tree.read_source(file).unwrap_or_default()).into_owned()
 }

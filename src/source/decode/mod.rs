@@ -88,11 +88,6 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// No name is illegible: a file is decoded whole or refused.
-    pub fn is_illegible(&self, _: &str) -> bool {
-        false
-    }
-
     /// The file's new bytes. `edits` holds one list for each unit.
     pub fn encode(&self, edits: &[Vec<Edit>]) -> Result<Vec<u8>, Box<Diagnostic>> {
         match &self.form {

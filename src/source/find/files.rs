@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Inventory, Scanned, settle_module_uses};
-use crate::format::{HOOK, Home};
+use crate::format::HOOK;
 use crate::source::decode::{Document, Format};
 use crate::syntax::{self, Outline};
 
@@ -41,14 +41,20 @@ pub fn needs(bytes: &[u8]) -> Option<ScriptFacts> {
     })
 }
 
-/// The shared loaders that a script fetches, or `None` if it cannot be read.
-pub fn shared_homes(bytes: &[u8]) -> Option<Vec<Home>> {
-    let document = Document::decode(bytes, Format::Script, "").ok()?;
-    let mut homes = Vec::new();
+/// The way from a file's folder to each shared loader that it fetches. `None` if that cannot be told.
+pub fn fetched_loaders(file: &Path, bytes: &[u8]) -> Option<Vec<Vec<u8>>> {
+    let document = Document::decode(bytes, Format::of(file).unwrap_or(Format::Script), "").ok()?;
+    let mut ways = Vec::new();
     for unit in &document.units {
-        homes.extend(Scanned::of(unit).ok()?.found.homes().cloned());
+        let Scanned { outline, found, .. } = Scanned::of(unit).ok()?;
+        // A notebook that has moved still finds its loader, from the top of the project.
+        let anchor = found.loader.form(&outline).and_then(|form| form.anchor);
+        if anchor.is_some_and(|anchor| !anchor.is_in_folder_of(file)) {
+            return None;
+        }
+        ways.extend(found.homes(&outline).iter().map(|home| home.way_to_file()));
     }
-    Some(homes)
+    Some(ways)
 }
 
 /// Whether the bytes are Python from start to end, with generated loads.

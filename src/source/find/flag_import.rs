@@ -9,7 +9,7 @@ use crate::syntax::{Outline, Statements, Token, Tokens};
 /// it. One cell can use what another has imported.
 pub fn keep_needed_flag_imports(units: &mut [Scanned]) {
     let has_import =
-        |unit: &Scanned| unit.found.loader.parts().any(|part| *part == Part::FlagImport);
+        |unit: &Scanned| unit.found.loader.parts().any(|part| part == Part::FlagImport);
     if !(units.iter().any(has_import) && is_needed(units)) {
         return;
     }

@@ -8,7 +8,8 @@ use memchr::memmem::Finder;
 use super::skip::has_skip_comment;
 use super::statements::{AskedName, Bare, Fetch, HookImport, LoadStatement, Site};
 use super::{imports, loader_uses, mentions, twins, uses};
-use crate::format::{HOOK, Home, Loader, PREFIX, call, fetch, twin};
+use crate::format::{HOOK, Home, Loader, PREFIX, Part, call, one_line, twin};
+use crate::migrate::{self, Outdated};
 use crate::report::Problem;
 use crate::syntax::{Dialect, Outline, Statements, Token, Tokens};
 
@@ -19,6 +20,7 @@ pub struct Inventory {
     pub bare: Vec<Bare>,
     pub loader: Loader,
     pub fetches: Vec<Fetch>,
+    pub outdated: Outdated,
     /// Uses of the hook that cannot be frozen.
     pub unsupported: Vec<Problem>,
     /// Generated code that cannot be read.
@@ -45,9 +47,12 @@ impl Inventory {
     pub fn in_text(text: &str, dialect: Dialect) -> Result<(Outline<'_>, Self), Problem> {
         static WORDS: LazyLock<[Finder; 2]> =
             LazyLock::new(|| [Loader::MARK, HOOK].map(Finder::new));
+        static CONFLICT: LazyLock<Finder> = LazyLock::new(|| Finder::new(">>>>>>>"));
         let last_mentions = WORDS.iter().filter_map(|word| word.find_iter(text.as_bytes()).last());
         let last = last_mentions.max().unwrap_or(0);
-        let start = Outline::through(text, dialect, last, &Loader::LONG_STATEMENTS)?;
+        // The outline refuses a merge conflict, wherever in an importer that is.
+        let last = if CONFLICT.find(text.as_bytes()).is_some() { text.len() } else { last };
+        let start = Outline::up_to(text, dialect, last)?;
         let found = Self::in_outline(&start)?;
         let lacks_rest = found.must_parse() && start.text.len() < text.len();
         Ok((if lacks_rest { Outline::new(text, dialect)? } else { start }, found))
@@ -55,7 +60,9 @@ impl Inventory {
 
     fn in_outline(outline: &Outline) -> Result<Self, Problem> {
         let marked = outline.lines_with(Loader::MARK);
-        let mut found = Self { loader: Loader::among(outline, &marked)?, ..Self::default() };
+        let (old_code, outdated) = migrate::find(outline, &marked)?;
+        let loader = Loader::find(outline, &marked, old_code)?;
+        let mut found = Self { loader, outdated, ..Self::default() };
         let mut lines = [&marked[..], &outline.lines_with(HOOK)].concat();
         lines.retain(|&line| {
             !found.loader.covers(outline.lines[line].code())
@@ -100,8 +107,19 @@ impl Inventory {
     }
 
     /// The shared loaders that the text fetches.
-    pub fn homes(&self) -> impl Iterator<Item = &Home> {
-        self.loader.home().into_iter().chain(self.fetches.iter().map(|fetch| &fetch.read.home))
+    pub fn homes(&self, outline: &Outline) -> Vec<Home> {
+        let others = self.outdated.home.iter().chain(self.fetches.iter().map(|fetch| &fetch.home));
+        self.loader
+            .form(outline)
+            .and_then(|form| form.home)
+            .into_iter()
+            .chain(others.cloned())
+            .collect()
+    }
+
+    /// Whether the text has generated code of an older format.
+    pub fn is_outdated(&self) -> bool {
+        self.outdated.has_one_line_fetch || self.loader.parts().any(|part| part == Part::Outdated)
     }
 
     /// Whether the text cannot run without the hook, skip comments aside.
@@ -157,16 +175,19 @@ impl Inventory {
             }
             return Ok(());
         }
-        if let Some(read) = fetch::read_one_line(tokens) {
-            self.fetches.push(Fetch { site, read });
+        let old_home = migrate::one_line_home(tokens);
+        self.outdated.has_one_line_fetch |= old_home.is_some();
+        if let Some(home) = old_home.or_else(|| one_line::read(tokens)) {
+            self.fetches.push(Fetch { site, home });
             return Ok(());
         }
         self.stray |= names_hook;
+        self.skips |= mentions::executes_import(tokens);
         match uses::dynamic_import(outline, tokens) {
             None if !skipped => self.mentions.extend(mentions::in_strings(tokens)),
             dynamic_import => self.refuse(dynamic_import, skipped),
         }
-        match call::read(tokens) {
+        match call::read(tokens, migrate::callee) {
             Ok(Some(call)) => self.loads.push(LoadStatement::new(call, site, skipped)),
             Ok(None) => self.loader_uses.extend(loader_uses::in_statement(tokens)),
             Err(problem) => self.unreadable.push(problem),

@@ -51,6 +51,17 @@ impl<'a> Scanned<'a> {
         })
     }
 
+    /// Whether an import of the text's own, outside functions and classes, may bind a name.
+    pub fn may_import(&self, name: &str) -> bool {
+        let Some(outline) = self.whole_outline() else { return false };
+        let mut lines = self.mentions(name).filter_map(|at| outline.line_at(at));
+        lines.any(|line| {
+            matches!(outline.first_word(line), "import" | "from")
+                && outline.definitions_around(line).next().is_none()
+                && !outline.code(line).contains(&format!("from {name}"))
+        })
+    }
+
     /// Where `word` stands outside FooFinder imports and generated code, also in a string or a comment.
     pub(super) fn mentions<'s>(&'s self, word: &'s str) -> impl Iterator<Item = usize> + 's {
         let found = &self.found;

@@ -40,15 +40,13 @@ pub struct Variable {
     pub bound_at: Option<usize>,
     /// It is declared `global` or `nonlocal`.
     pub is_declared_outside: bool,
-    /// It is also the name of the function whose scope this is.
-    pub names_function: bool,
     pub reads: Vec<Range<usize>>,
 }
 
 impl Scopes {
     /// `hook_variables` are those that `import FooFinder` binds, also in other cells.
     pub(super) fn of(outline: &Outline, found: &Inventory, hook_variables: &[String]) -> Self {
-        let mut words = vec![HOOK, PREFIX, twin::FLAG];
+        let mut words = vec![HOOK, PREFIX, twin::FLAG, "global"];
         words.extend(hook_variables.iter().map(String::as_str));
         let asked = found.asked().map(|asked| asked.name.variable(outline.text));
         let names = FxHashSet::from_iter(asked.chain(words.iter().copied()));
@@ -107,8 +105,8 @@ impl Scopes {
         imports.iter().for_each(|(_, variable)| self.bind(variable, scope, at));
         each_variable(statement, &mut |name| self.bind(name, scope, at));
         match statement {
-            Stmt::FunctionDef(it) => self.define_function(&it.name, &it.args, scope, at),
-            Stmt::AsyncFunctionDef(it) => self.define_function(&it.name, &it.args, scope, at),
+            Stmt::FunctionDef(it) => self.define_function(&it.args, scope, at),
+            Stmt::AsyncFunctionDef(it) => self.define_function(&it.args, scope, at),
             Stmt::ClassDef(_) => {
                 _ = self.definitions.insert(at, Definition { outer: scope, is_class: true })
             }
@@ -125,9 +123,8 @@ impl Scopes {
         });
     }
 
-    fn define_function(&mut self, name: &str, all: &Arguments, outer: ScopeId, at: usize) {
+    fn define_function(&mut self, all: &Arguments, outer: ScopeId, at: usize) {
         self.definitions.insert(at, Definition { outer, is_class: false });
-        self.note(name, Some(at), |variable| variable.names_function = true);
         let named =
             all.posonlyargs.iter().chain(&all.args).chain(&all.kwonlyargs).map(|it| &it.def);
         for parameter in named.chain(all.vararg.as_deref()).chain(all.kwarg.as_deref()) {

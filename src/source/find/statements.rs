@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::format::{Answer, PlainImport, Request, call, fetch};
+use crate::format::{Answer, Home, PlainImport, Request, call};
 use crate::syntax::Outline;
 
 /// Where a statement stands.
@@ -112,7 +112,7 @@ pub struct AskedName<'a> {
 /// A shared loader that is fetched in one statement.
 pub struct Fetch {
     pub site: Site,
-    pub read: fetch::OneLine,
+    pub home: Home,
 }
 
 /// One item of a list that is separated by commas or semicolons.

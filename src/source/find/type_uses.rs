@@ -37,13 +37,23 @@ impl<'a, 's> TypeUses<'a, 's> {
         // An annotation would add a field to a dataclass, is a syntax error after `global`, and is
         // a redefinition after any other binding.
         let (scopes, scope) = (scanned.scopes(), scanned.scopes().around(site));
-        let is_first_binding = scopes.variable(variable, scope).is_some_and(|it| {
-            // Stored files have no annotation in these two cases, and must still pass `--check`.
-            let was_used =
-                it.names_function || it.reads.first().is_some_and(|it| it.start < site.range.start);
-            it.bound_at == Some(site.range.start) && !it.is_declared_outside && !was_used
-        });
-        (is_type || scope.is_none()) && is_first_binding && !scopes.is_class(scope)
+        let is_first_binding = scopes
+            .variable(variable, scope)
+            .is_some_and(|it| it.bound_at == Some(site.range.start) && !it.is_declared_outside);
+        (is_type || scope.is_none())
+            && is_first_binding
+            && !scopes.is_class(scope)
+            && !self.forbids_annotation(variable, site)
+    }
+
+    /// Before Python 3.8, a global variable that any function declares `global` can have no annotation.
+    pub fn forbids_annotation(&self, variable: &str, site: &Site) -> bool {
+        if words(self.scanned.text, "global").next().is_none() {
+            return false;
+        }
+        let scopes = self.scanned.scopes();
+        scopes.around(site).is_none()
+            && scopes.with_variable(variable).any(|(_, it)| it.is_declared_outside)
     }
 }
 
@@ -121,7 +131,7 @@ fn only_a_first_binding_that_is_used_as_a_type_is_annotated() {
         ("IMPORT\na: int = Box()\nb = c[Box.KEY]", false),
         ("IMPORT\ndef f(a: other.Box): pass", false),
         ("from a import Box as b\nIMPORT\na: Box", true),
-        ("def Box():\n IMPORT\n a: Box", false),
+        ("def f():\n global Box\nIMPORT\na: Box", false),
         ("def f(Box):\n IMPORT\n a: Box", false),
         ("Box = None\nIMPORT\na: Box", false),
         ("def f():\n global Box\n IMPORT\n a: Box", false),

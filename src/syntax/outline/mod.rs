@@ -5,7 +5,6 @@ mod magic;
 mod reader;
 
 use self::reader::LineReader;
-use super::conflict::Conflict;
 use super::line::Line;
 use super::strings;
 use crate::report::Problem;
@@ -20,13 +19,10 @@ pub enum Dialect {
 
 #[derive(Default)]
 pub struct Outline<'a> {
-    /// As much of `whole_text` as the lines cover.
+    /// As much of the text as the lines cover.
     pub text: &'a str,
-    pub whole_text: &'a str,
     pub dialect: Dialect,
     pub lines: Vec<Line>,
-    /// Always empty: a merge conflict is a syntax error.
-    pub conflicts: Vec<Conflict>,
     /// The first fault in the indentation. It matters only in a file that would change.
     pub(super) misindented: Option<Problem>,
 }
@@ -39,7 +35,7 @@ impl<'a> Outline<'a> {
     /// The outline of the text's start: whole top-level statements, to the one that holds `last`.
     pub fn up_to(text: &'a str, dialect: Dialect, last: usize) -> Result<Self, Problem> {
         let lines = Vec::with_capacity(last.min(1 << 20) / 40 + 8);
-        let mut outline = Self { text, whole_text: text, dialect, lines, ..Self::default() };
+        let mut outline = Self { text, dialect, lines, ..Self::default() };
         let mut reader = LineReader::new(text, dialect);
         while let Some(line) = reader.next_line()? {
             outline.lines.push(line);
@@ -51,16 +47,6 @@ impl<'a> Outline<'a> {
         }
         outline.misindented = reader.levels.fault;
         Ok(outline)
-    }
-
-    /// The former name of [`Self::up_to`].
-    pub fn through(
-        text: &'a str,
-        dialect: Dialect,
-        last: usize,
-        _: &[&str],
-    ) -> Result<Self, Problem> {
-        Self::up_to(text, dialect, last)
     }
 
     /// The text of a line from its first token on.
