@@ -35,6 +35,8 @@ pub struct NeededImport {
     pub is_for_checkers: bool,
     /// Its line has a skip comment.
     pub is_skipped: bool,
+    /// How many of the file's path changes may have run before it. In a function, that is all.
+    pub changes_before: usize,
 }
 
 impl FileNeeds {
@@ -93,6 +95,11 @@ impl FileNeeds {
                     is_optional: block.guard != Guard::None,
                     is_for_checkers: block.timing == Timing::Never,
                     is_skipped: OrdinaryImport::is_skipped(&outline, span.start),
+                    changes_before: if block.is_global() {
+                        self.path_changes.len()
+                    } else {
+                        usize::MAX
+                    },
                 });
             }
         };

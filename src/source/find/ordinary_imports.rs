@@ -49,11 +49,6 @@ impl OrdinaryImport {
         dotted.split('.').chain(name).filter(|step| !matches!(*step, "" | "*")).collect()
     }
 
-    /// Whether the last of its steps is a name after `import`, which may be an attribute.
-    pub fn takes_name(&self) -> bool {
-        matches!(self, Self::From { name, .. } if &**name != "*")
-    }
-
     /// The number of dots in a relative import, and 0 for any other.
     pub fn level(&self) -> usize {
         match self {
