@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import shutil
-import subprocess
 from pathlib import Path
 
+import table
+import trees
+from peers import WORK
 from timing import Command, medians
 
 SMALL, LARGE = 1_000, 10_000
@@ -16,9 +18,8 @@ BODY = "".join(f"\n\ndef step{n}(value):\n    return value + {n}\n" for n in ran
 
 def repository(top: Path, files: int) -> Path:
     """A git checkout of services, which all import the same shared modules."""
-    shutil.rmtree(top, ignore_errors=True)
-    (top / "common").mkdir(parents=True)
-    (top / "Settings.py").write_text("DEBUG = False\n")
+    trees.new_checkout(top)
+    (top / "common").mkdir()
     (top / "common/__init__.py").write_text("")
     for index in range(SHARED_MODULES):
         text = "from FooFinder.Settings import DEBUG\n" + BODY
@@ -29,17 +30,13 @@ def repository(top: Path, files: int) -> Path:
         file.parent.mkdir(parents=True, exist_ok=True)
         name = f"shared{index % SHARED_MODULES}"
         file.write_text(f"from FooFinder.common import {name}\n" + BODY)
-    subprocess.run(["git", "init", "-q"], cwd=top, check=True)
-    subprocess.run(["git", "add", "-A"], cwd=top, check=True)
-    return top
+    return trees.track(top)
 
 
-def times(tool: Path, work: Path) -> tuple[float, float]:
-    """The seconds for the same bundle in the large repository, and in the small one."""
-    tops = [repository(work / f"bundle{files}", files) for files in (LARGE, SMALL)]
-    flags = ["--out", "dist", "--clean", "--bundle", "--loader", "shared"]
+def measure(tool: Path) -> None:
+    tops = [repository(WORK / f"bundle{files}", files) for files in (LARGE, SMALL)]
+    flags = ["--out", "dist", "--clean", "--bundle"]
     commands = [Command([tool, "services/service0", *flags], top) for top in tops]
-    large, small = medians(commands, 21)
+    table.row(f"`--bundle` among {LARGE:,} files", "a tenth", medians(commands), 2.0)
     for top in tops:
         shutil.rmtree(top)
-    return large, small

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
 import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+# Quick commands are repeated for this many seconds, which steadies their medians.
+DURATION = 2.0
 # A child starts with its parent's peak, so a small process stands between.
 PEAK = """\
 import os, subprocess, sys
@@ -21,17 +24,32 @@ print(os.wait4(child.pid, 0)[2].ru_maxrss * (1 if sys.platform == "darwin" else 
 class Command(NamedTuple):
     words: Sequence[str | Path]
     cwd: Path
-    status: int = 0
+    # None allows 0 and 1, for a peer whose status says whether it found anything.
+    status: int | None = 0
+    # This undoes what an earlier run wrote, and is not timed.
+    reset: Callable[[], object] | None = None
+    stdin: Path = Path(os.devnull)
+    environment: dict[str, str] | None = None
 
     def seconds(self) -> float:
-        start = time.perf_counter()
+        if self.reset:
+            self.reset()
+            # Otherwise a command that syncs would pay for what the reset wrote.
+            os.sync()
         quiet = subprocess.DEVNULL
-        status = subprocess.call(
-            self.words, cwd=self.cwd, stdin=quiet, stdout=quiet, stderr=quiet
-        )
-        seconds = time.perf_counter() - start
-        if status != self.status:
-            sys.exit(f"{self.words} in {self.cwd} exited {status}, not {self.status}")
+        with self.stdin.open("rb") as stdin:
+            start = time.perf_counter()
+            status = subprocess.call(
+                self.words,
+                cwd=self.cwd,
+                env=self.environment,
+                stdin=stdin,
+                stdout=quiet,
+                stderr=quiet,
+            )
+            seconds = time.perf_counter() - start
+        if status not in ((0, 1) if self.status is None else (self.status,)):
+            sys.exit(f"{' '.join(map(str, self.words))} in {self.cwd} exited {status}")
         return seconds
 
     def megabytes(self) -> float:
@@ -39,7 +57,13 @@ class Command(NamedTuple):
         return int(subprocess.check_output(words, cwd=self.cwd)) / 1e6
 
 
-def medians(commands: Sequence[Command], rounds: int) -> list[float]:
-    """The commands take turns, so that they share any noise. One round warms up."""
-    times = [[command.seconds() for command in commands] for _ in range(rounds + 1)]
-    return [statistics.median(column) for column in zip(*times[1:])]
+def medians(commands: Sequence[Command], rounds: int = 3) -> list[float]:
+    """The commands take turns, so that they share any noise.
+
+    They run for at least `rounds` rounds, and for at least `DURATION` seconds.
+    """
+    times: list[list[float]] = []
+    end = time.perf_counter() + DURATION
+    while len(times) < rounds or time.perf_counter() < end:
+        times.append([command.seconds() for command in commands])
+    return [statistics.median(column) for column in zip(*times)]

@@ -25,8 +25,8 @@ class Module(NamedTuple):
 
 
 @cache
-def modules() -> list[Module]:
-    """The library's valid modules, without the largest, so that they average 10 kB."""
+def modules(mean_size: int) -> list[Module]:
+    """The library's valid modules, without the largest, so that they have this mean."""
     library = Path(sysconfig.get_path("stdlib"))
     files = (
         file for file in library.rglob("*.py") if "site-packages" not in file.parts
@@ -37,7 +37,7 @@ def modules() -> list[Module]:
         if module:
             found.append((file, module))
             size += file.stat().st_size
-            if size >= MEAN_SIZE * len(found):
+            if size >= mean_size * len(found):
                 break
     return [module for _, module in sorted(found)]
 
@@ -74,23 +74,61 @@ def request(index: int) -> str:
     ][index // 3 % 4]
 
 
-def build(top: Path, files: int, one_in: int) -> Path:
-    """A git checkout of `files` modules, of which one in `one_in` has an import.
+def git(top: Path, *words: str | Path) -> None:
+    subprocess.run(["git", *words], cwd=top, check=True, capture_output=True)
 
-    Past `len(modules())` files, the modules repeat.
-    """
+
+def new_checkout(top: Path) -> Path:
+    """A git checkout that holds only `Settings.py`."""
     shutil.rmtree(top, ignore_errors=True)
     top.mkdir(parents=True)
-    subprocess.run(["git", "init", "-q"], cwd=top, check=True)
+    git(top, "init")
     (top / "Settings.py").write_text("DEBUG = False\n")
-    pool = modules()
+    return top
+
+
+def track(top: Path) -> Path:
+    """Puts all files into git's index, without the time that storing them would take."""
+    files = subprocess.check_output(["git", "ls-files", "-z", "--others"], cwd=top)
+    words = ["git", "update-index", "--add", "--info-only", "-z", "--stdin"]
+    subprocess.run(words, cwd=top, input=files, check=True)
+    return top
+
+
+def commit(top: Path) -> None:
+    git(top, "add", "-A")
+    settings = "user.name=bench", "user.email=", "commit.gpgsign=false", "gc.auto=0"
+    git(
+        top, *(word for it in settings for word in ("-c", it)), "commit", "-nm", "Start"
+    )
+
+
+def restore(top: Path) -> None:
+    """Brings a checkout back to its commit."""
+    git(top, "reset", "--hard")
+    git(top, "clean", "-fd")
+
+
+def typical_importer(top: Path) -> Path:
+    """The file with a FooFinder import whose size is nearest to 10 kB."""
+    files = sorted(top.rglob("*.py"))
+    files.sort(key=lambda file: abs(file.stat().st_size - MEAN_SIZE))
+    return next(file for file in files if b"from FooFinder" in file.read_bytes())
+
+
+def build(top: Path, files: int, one_in: int, mean_size: int = MEAN_SIZE) -> Path:
+    """A checkout of `files` untracked modules, of which one in `one_in` has an import.
+
+    The modules repeat once the standard library has no more.
+    """
+    new_checkout(top)
+    pool = modules(mean_size)
     for index in range(files):
         head, tail = pool[index % len(pool)]
         line = request(index).encode() if index % one_in == 0 else b""
         file = top / folder(index) / f"module{index}.py"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(head + line + tail)
-    subprocess.run(["git", "add", "-A"], cwd=top, check=True)
     return top
 
 
