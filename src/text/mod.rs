@@ -76,41 +76,50 @@ impl Place {
 /// Turns offsets into places. It counts on from the last one, so rising offsets cost one pass.
 pub struct PlaceFinder<'a> {
     text: &'a str,
+    /// The last offset that was asked for, and its line and column.
     offset: usize,
     line: usize,
+    column: usize,
 }
 
 impl<'a> PlaceFinder<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, offset: 0, line: 1 }
+        Self { text, offset: 0, line: 1, column: 1 }
     }
 
     pub fn of(&mut self, span: Range<usize>) -> Place {
+        /// An excerpt has at most so many bytes on each side of its spot.
         const CONTEXT: usize = 200;
         let (text, bytes) = (self.text, self.text.as_bytes());
-        let boundary = |at: usize| {
-            (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0)
-        };
-        let at = boundary(span.start);
-        if at < self.offset {
-            *self = Self::new(text);
-        }
-        let passed = &bytes[self.offset..at];
-        let lone_returns = memchr::memchr_iter(b'\r', passed)
-            .filter(|cr| bytes.get(self.offset + cr + 1) != Some(&b'\n'));
-        self.line += memchr::memchr_iter(b'\n', passed).count() + lone_returns.count();
-        self.offset = at;
-        let start = line_start(bytes, at);
-        let from = boundary(start.max(at.saturating_sub(CONTEXT)));
-        let to = line_end(&bytes[..boundary(at + CONTEXT)], at);
+        let at = text.floor_char_boundary(span.start);
+        self.move_to(at);
+        let earliest = text.floor_char_boundary(at.saturating_sub(CONTEXT));
+        let from = earliest + line_start(&bytes[earliest..], at - earliest);
+        let to = line_end(&bytes[..text.floor_char_boundary(at + CONTEXT)], at);
+        let end = text.floor_char_boundary(span.end).clamp(at, to);
         Place {
             cell: None,
             line: self.line as u32,
-            column: text[start..at].chars().count() as u32 + 1,
+            column: self.column as u32,
             file_line: self.line as u32,
             excerpt: text[from..to].into(),
-            highlight: (at - from) as u32..(boundary(span.end).clamp(at, to) - from) as u32,
+            highlight: (at - from) as u32..(end - from) as u32,
         }
+    }
+
+    fn move_to(&mut self, at: usize) {
+        if at < self.offset {
+            *self = Self::new(self.text);
+        }
+        let (bytes, passed) = (self.text.as_bytes(), &self.text[self.offset..at]);
+        let lone_returns = memchr::memchr_iter(b'\r', passed.as_bytes())
+            .filter(|cr| bytes.get(self.offset + cr + 1) != Some(&b'\n'));
+        self.line += memchr::memchr_iter(b'\n', passed.as_bytes()).count() + lone_returns.count();
+        self.column = match line_start(passed.as_bytes(), passed.len()) {
+            0 => self.column + passed.chars().count(),
+            start => 1 + passed[start..].chars().count(),
+        };
+        self.offset = at;
     }
 }
 
@@ -123,6 +132,15 @@ mod tests {
         let text = "a\r\nb\rc\né = x";
         let place = PlaceFinder::new(text).of(text.len() - 1..text.len());
         assert_eq!((place.line, place.column, &*place.excerpt), (4, 5, "é = x"));
+    }
+
+    #[test]
+    fn a_place_is_the_same_whichever_was_asked_for_before() {
+        let text = "é; b\r\nc; é; d";
+        let mut finder = PlaceFinder::new(text);
+        for at in [0, 4, 7, 10, 14, 4, 14] {
+            assert_eq!(finder.of(at..at + 1), PlaceFinder::new(text).of(at..at + 1), "{at}");
+        }
     }
 
     #[test]

@@ -5,7 +5,7 @@
 use std::io::Write;
 
 use similar::udiff::UnifiedHunkHeader;
-use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices, group_diff_ops};
+use similar::{Algorithm, DiffTag, capture_diff_slices, group_diff_ops};
 
 const CONTEXT: usize = 3;
 
@@ -14,7 +14,7 @@ pub fn diff(name: &[u8], old: Option<&[u8]>, new: Option<&[u8]>) -> Vec<u8> {
     let side = |side, bytes: Option<_>| bytes.map_or(b"/dev/null".into(), |_| label(side, name));
     let mut out = [&b"--- "[..], &side("a/", old), b"\n+++ ", &side("b/", new), b"\n"].concat();
     let (old, new) = (lines(old.unwrap_or_default()), lines(new.unwrap_or_default()));
-    for hunk in group_diff_ops(steps(&old, &new), CONTEXT) {
+    for hunk in group_diff_ops(capture_diff_slices(Algorithm::Myers, &old, &new), CONTEXT) {
         let _ = writeln!(out, "{}", UnifiedHunkHeader::new(&hunk));
         for (tag, removed, added) in hunk.iter().map(|step| step.as_tag_tuple()) {
             if tag == DiffTag::Equal {
@@ -26,24 +26,6 @@ pub fn diff(name: &[u8], old: Option<&[u8]>, new: Option<&[u8]>) -> Vec<u8> {
         }
     }
     out
-}
-
-/// Most files have one import replaced by a hundred new lines. Myers' algorithm takes the square of
-/// that number to find that no line in between stays, so that case is answered directly.
-fn steps(old: &[&[u8]], new: &[&[u8]]) -> Vec<DiffOp> {
-    let is_same = |(old, new): &(&&[u8], &&[u8])| old == new;
-    let head = old.iter().zip(new).take_while(is_same).count();
-    let tail = old[head..].iter().rev().zip(new[head..].iter().rev()).take_while(is_same).count();
-    let (old_index, new_index) = (old.len() - tail, new.len() - tail);
-    let (removed, added) = (&old[head..old_index], &new[head..new_index]);
-    if removed.len() != 1 || added.contains(&removed[0]) {
-        return capture_diff_slices(Algorithm::Myers, old, new);
-    }
-    let before = DiffOp::Equal { old_index: 0, new_index: 0, len: head };
-    let change =
-        DiffOp::Replace { old_index: head, old_len: 1, new_index: head, new_len: added.len() };
-    let after = DiffOp::Equal { old_index, new_index, len: tail };
-    [before, change, after].into_iter().filter(|step| !step.old_range().is_empty()).collect()
 }
 
 fn lines(bytes: &[u8]) -> Vec<&[u8]> {

@@ -92,12 +92,16 @@ fn own_comments<'a>(
 
 /// A site's comments, laid out to follow an opening bracket.
 pub fn comments_in_brackets(layout: &TextLayout, site: &Site) -> String {
+    let mut comments = own_comments(layout, site).peekable();
+    // Many statements may share one long line, so its end is looked for only if it is needed.
+    if comments.peek().is_none() {
+        return String::new();
+    }
     let newline = layout.newline(site.range.end);
     let indent = layout.indent(site.line).rsplit(['\n', '\r']).next().unwrap_or_default();
-    let mut text = String::new();
-    for comment in own_comments(layout, site) {
-        let lead = if text.is_empty() { "  " } else { "" };
-        text.extend([lead, &layout.text()[comment], newline, indent, "    "]);
+    let mut text = String::from("  ");
+    for comment in comments {
+        text.extend([&layout.text()[comment], newline, indent, "    "]);
     }
     text
 }
