@@ -10,29 +10,22 @@ use crate::project::settings::Input;
 use crate::project::settings::{Color, LoaderForm, ReportFormat, Settings};
 
 const ABOUT: &str = "\
-Takes Python code off the FooFinder import hook, in one of two ways:
-
-  foofreeze --plain --loader shared
-      Ordinary imports, with a sys.path line where a file needs one, and loads where no ordinary
-      import is safe. A module may get a dotted name. There is no way back but version control.
-  foofreeze --loader shared
-      Loads: generated calls that import a file by its path. Modules keep their names, and
-      --revert undoes it.
-
-With no --loader, each file with a load gains its own loader of about 110 lines.";
+Rewrites `from FooFinder import X` into a load: a call that imports the same file by its path, with
+importlib. The loads share one generated file, _foofreeze.py, which you commit and ship with them.
+The program then runs without the FooFinder hook, and its files are called frozen.";
 
 const EXAMPLES: &str = "\
 Examples:
-  foofreeze --plain --diff   Show what --plain would change below the working folder
-  foofreeze --list main.py   Explain where each import leads
-  foofreeze --check          Fail in CI if a file has a FooFinder import, or a load is stale
-  foofreeze . --out dist     Write a copy that needs no hook, and leave the source alone
-  foofreeze dist             Rewrite the wheels and sdists in dist/
-
-A file with loads is called frozen.
+  foofreeze                             Freeze every file below the working folder
+  foofreeze --diff                      Show what that would change
+  foofreeze --check                     Fail in CI if a file needs the hook, or a load is stale
+  foofreeze --list main.py              Explain where each import leads
+  foofreeze api --bundle --out api.zip  Ship one folder with what it imports
+  foofreeze dist                        Freeze the wheels and sdists in dist/
+  foofreeze --plain --diff              Show ordinary imports in place of loads
 
 Exit status: 0 done, 1 --check found changes or a commit hook left files to stage, 2 error.
-Flags can also be set under [tool.foofreeze] in pyproject.toml.";
+--include, --exclude, --hide and --src repeat. Flags are also keys of [tool.foofreeze].";
 
 #[derive(Parser)]
 #[command(name = "foofreeze", version, about = ABOUT, after_help = EXAMPLES, max_term_width = 100)]
@@ -42,48 +35,52 @@ pub struct Args {
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
 
-    /// Write ordinary imports wherever the program does the same with them
-    #[arg(long, help_heading = "What to write")]
-    plain: bool,
-    /// Like --plain, and also where only your tests can tell that it is safe
-    #[arg(long, help_heading = "What to write")]
-    force_plain: bool,
-    /// Paste the loader into each file, or write it once as _foofreeze.py
-    #[arg(long, value_name = "FORM", help_heading = "What to write")]
-    loader: Option<LoaderForm>,
-    /// Keep one shared loader in DIR for all importers below it
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "What to write")]
-    loader_dir: Option<PathBuf>,
-    /// Beside each load, add an import that only type checkers and editors see
-    #[arg(long, help_heading = "What to write")]
-    typed: bool,
-    /// A folder that is always on sys.path, so that --plain adds no line for it; repeatable
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "What to write")]
-    src: Vec<PathBuf>,
-
     /// Write nothing; exit 1 if a file would change
     #[arg(long, help_heading = "Modes")]
     check: bool,
     /// Write nothing; print a unified diff
     #[arg(long, help_heading = "Modes")]
     diff: bool,
-    /// Write nothing; show which file each import finds, why, and any other matches
+    /// Write nothing; show which file each import finds, and why
     #[arg(long, help_heading = "Modes")]
     list: bool,
-    /// Turn generated loads back into FooFinder imports
+    /// Turn loads back into FooFinder imports
     #[arg(long, help_heading = "Modes")]
     revert: bool,
-    /// Leave the source alone and write a rewritten copy to DIR
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Modes")]
-    out: Option<PathBuf>,
-    /// Let --out replace a folder that is not empty
-    #[arg(long, help_heading = "Modes")]
-    clean: bool,
-    /// With --out, also copy what the source imports from outside itself
-    #[arg(long, help_heading = "Modes")]
-    bundle: bool,
 
-    /// Leave out the files that match, as in .gitignore; repeatable
+    /// Leave the source alone, and write a frozen copy to a folder or NAME.zip
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::AnyPath, help_heading = "Copies")]
+    out: Option<PathBuf>,
+    /// Replace an earlier copy; nothing else is ever deleted
+    #[arg(long, help_heading = "Copies")]
+    clean: bool,
+    /// Also copy what the source imports from outside itself
+    #[arg(long, help_heading = "Copies")]
+    bundle: bool,
+    /// Also copy these ignored files, secrets or, with --bundle, outside files
+    #[arg(long, value_name = "GLOB", help_heading = "Copies")]
+    include: Vec<String>,
+
+    /// shared (the default), or inline: paste the loader into each file
+    #[arg(long, value_name = "FORM", hide_possible_values = true, help_heading = "What to write")]
+    loader: Option<LoaderForm>,
+    /// Keep one loader in DIR for all importers below it
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "What to write")]
+    loader_dir: Option<PathBuf>,
+    /// Beside each load, add an import for type checkers and editors
+    #[arg(long, help_heading = "What to write")]
+    typed: bool,
+    /// Write ordinary imports wherever they are safe; this has no revert
+    #[arg(long, help_heading = "What to write")]
+    plain: bool,
+    /// Like --plain, and also where only your tests can tell
+    #[arg(long, help_heading = "What to write")]
+    force_plain: bool,
+    /// A folder that is always on sys.path, so --plain adds no line for it
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "What to write")]
+    src: Vec<PathBuf>,
+
+    /// Leave out the files that match, as in .gitignore
     #[arg(long, value_name = "GLOB", help_heading = "Files")]
     exclude: Vec<String>,
     /// Apply --exclude to named files too
@@ -102,7 +99,7 @@ pub struct Args {
     /// Make a missing target a warning; its load raises at run time
     #[arg(long, help_heading = "Search")]
     allow_missing: bool,
-    /// Never take the files that match as the target of an import; repeatable
+    /// Never take the files that match as the target of an import
     #[arg(long, value_name = "GLOB", help_heading = "Search")]
     hide: Vec<String>,
     /// The top of the project [default: the nearest .git, .hg or [tool.foofreeze]]
@@ -166,7 +163,7 @@ impl Args {
     pub fn with_windows_paths(mut self) -> Self {
         use super::windows::{expand, with_slashes};
         self.paths = self.paths.iter().flat_map(|path| expand(path)).collect();
-        for glob in self.exclude.iter_mut().chain(&mut self.hide) {
+        for glob in self.exclude.iter_mut().chain(&mut self.hide).chain(&mut self.include) {
             *glob = with_slashes(glob);
         }
         self
@@ -194,6 +191,7 @@ impl Args {
             out: self.out.clone(),
             clean: self.clean,
             bundle: self.bundle,
+            include: self.include.clone(),
             format: self.format,
             color: self.color,
             quiet: self.quiet,
@@ -224,6 +222,7 @@ impl Args {
             ),
             (self.clean && !copies, "--clean needs --out DIR"),
             (self.bundle && !copies, "--bundle needs --out DIR"),
+            (!self.include.is_empty() && !copies, "--include needs --out DIR"),
             (piped && self.paths.len() > 1, "- (standard input) must be the only PATH"),
             (piped && copies, "standard input cannot be copied with --out"),
             (

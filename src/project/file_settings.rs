@@ -13,9 +13,10 @@ pub struct FileSettings {
     pub(super) root: Option<PathBuf>,
     pub exclude: Globs,
     pub hide: Globs,
+    pub include: Globs,
     pub force_exclude: bool,
     pub(super) no_ignore: bool,
-    /// Its root is not filled in.
+    /// The root is not filled in here, since it may differ between the folders below the table.
     code: CodeSettings,
 }
 
@@ -26,11 +27,16 @@ impl FileSettings {
             let message = "`loader-dir` places the shared loader, but `loader` is `inline`";
             return Err(Problem::new(Code::Config, message).help("keep one of the two"));
         }
+        if let Some(glob) = values.include.iter().find(|glob| glob.starts_with("../")) {
+            let help = "name the path from the project's root, as in `--include /common`";
+            return Err(Problem::new(Code::Config, format!("the glob {glob} goes up")).help(help));
+        }
         let real = |written: &PathBuf, key: &str| real_folder(written, key, cwd);
         Ok(Arc::new(Self {
             root: values.root.as_ref().map(|it| real(it, "root")).transpose()?,
             exclude: Globs::new(&values.exclude, layered.exclude_from)?,
             hide: Globs::new(&values.hide, layered.hide_from)?,
+            include: Globs::new(&values.include, layered.include_from)?,
             // A wheel that was just built must be frozen, wherever its temporary folder lies.
             force_exclude: values.force_exclude && !values.for_backend,
             no_ignore: values.no_ignore,

@@ -71,6 +71,12 @@ impl FolderRules {
         self.heeds_ignore_rules() && self.ignore_files.match_entry(path, is_folder)
     }
 
+    /// Like [`Self::has_rule_for`], where there is no repository. A build context often lacks `.git`,
+    /// and the `.gitignore` that lists a secret may then lie above the root.
+    pub fn has_rule_at_any_height(&self, path: &Path, is_folder: bool) -> bool {
+        self.heeds_ignore_rules() && self.ignore_files.match_entry_beyond_root(path, is_folder)
+    }
+
     pub(super) fn tracking(&self, file: &Path) -> Tracking {
         let known = self.repository.as_ref().and_then(|repository| repository.tracking(file).ok());
         known.unwrap_or(Tracking::Unknown)

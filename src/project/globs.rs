@@ -1,4 +1,4 @@
-//! Globs for `--exclude` and `--hide`, written as in `.gitignore`.
+//! Globs for `--exclude`, `--hide` and `--include`, written as in `.gitignore`.
 
 use std::path::{Path, PathBuf};
 
@@ -10,6 +10,7 @@ pub struct Globs {
     matcher: Option<Gitignore>,
     /// The folder that the globs were written in.
     anchor: PathBuf,
+    written: Vec<String>,
 }
 
 impl Globs {
@@ -29,11 +30,27 @@ impl Globs {
         let matcher = matcher.map_err(|error| {
             Problem::new(Code::Config, error.to_string()).help("write the glob as in .gitignore")
         })?;
-        Ok(Self { matcher, anchor: anchor.into() })
+        Ok(Self { matcher, anchor: anchor.into(), written: globs.into() })
     }
 
     pub fn is_empty(&self) -> bool {
         self.matcher.is_none()
+    }
+
+    /// The paths at or below which the globs with a `/` can match: `a/b` for `/a/b/*.csv`. A glob
+    /// with no `/`, or only one at its end, matches a name at any depth and has no such path.
+    pub fn starts(&self, root: Option<&Path>) -> Vec<PathBuf> {
+        let is_anchored = |glob: &&String| glob.trim_end_matches('/').contains('/');
+        let mut starts = Vec::new();
+        for glob in self.written.iter().filter(is_anchored).filter(|glob| !glob.starts_with('!')) {
+            let steps = glob.split('/').filter(|step| !matches!(*step, "" | "."));
+            let literal = steps.take_while(|step| !step.contains(['*', '?', '[', '{', '\\']));
+            for top in [Some(self.anchor.as_path()), root].into_iter().flatten() {
+                starts.push(literal.clone().fold(top.to_owned(), |path, step| path.join(step)));
+            }
+        }
+        starts.dedup();
+        starts
     }
 
     /// For a path that is not below the anchor, the project's `root` stands in.
@@ -55,4 +72,11 @@ impl Globs {
                 .enumerate()
                 .any(|(height, step)| self.matches(step, is_folder || height > 0, root))
     }
+}
+
+#[test]
+fn a_glob_with_a_slash_starts_at_its_literal_part() {
+    let globs = ["/a/b/*.csv", "c/d", "*.py", "e/", "!/f"].map(String::from);
+    let starts = Globs::new(&globs, Path::new("/p")).unwrap().starts(Some(Path::new("/p")));
+    assert_eq!(starts, [Path::new("/p/a/b"), Path::new("/p/c/d")]);
 }

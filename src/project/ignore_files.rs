@@ -3,6 +3,7 @@
 //! They count only where git gives no answer: outside a repository, in one that it cannot read,
 //! and inside an ignored folder that was named as a PATH.
 
+use std::iter::successors;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -12,6 +13,8 @@ pub struct IgnoreFiles {
     folder: PathBuf,
     /// `None` at the top of a repository or a project.
     above: Option<Arc<IgnoreFiles>>,
+    /// The rules above that top, which only a copy heeds. They are made when it asks.
+    beyond: OnceLock<Option<Arc<IgnoreFiles>>>,
     /// From the strongest rules to the weakest. Most runs never read them.
     own: OnceLock<Vec<Gitignore>>,
     is_ignored: OnceLock<bool>,
@@ -22,6 +25,7 @@ impl IgnoreFiles {
         Arc::new(Self {
             folder: folder.into(),
             above,
+            beyond: OnceLock::new(),
             own: OnceLock::new(),
             is_ignored: OnceLock::new(),
         })
@@ -36,9 +40,17 @@ impl IgnoreFiles {
 
     /// Whether a rule matches the entry itself.
     pub fn match_entry(&self, path: &Path, is_folder: bool) -> bool {
-        let levels = std::iter::successors(Some(self), |level| level.above.as_deref());
-        let mut verdicts = levels.flat_map(Self::rules).map(|rules| rules.matched(path, is_folder));
-        verdicts.find(|verdict| !verdict.is_none()).is_some_and(|verdict| verdict.is_ignore())
+        first_match(successors(Some(self), |level| level.above.as_deref()), path, is_folder)
+    }
+
+    /// Like [`Self::match_entry`], with the rules of every folder up to the top of the file system.
+    pub fn match_entry_beyond_root(&self, path: &Path, is_folder: bool) -> bool {
+        first_match(successors(Some(self), |level| level.of_parent()), path, is_folder)
+    }
+
+    fn of_parent(&self) -> Option<&Self> {
+        let beyond = || self.folder.parent().map(|parent| Self::new(parent, None));
+        self.above.as_deref().or_else(|| self.beyond.get_or_init(beyond).as_deref())
     }
 
     fn rules(&self) -> &[Gitignore] {
@@ -63,6 +75,15 @@ impl IgnoreFiles {
         }
         builder.build().ok()
     }
+}
+
+fn first_match<'a>(
+    levels: impl Iterator<Item = &'a IgnoreFiles>,
+    path: &Path,
+    is_folder: bool,
+) -> bool {
+    let mut verdicts = levels.flat_map(IgnoreFiles::rules).map(|it| it.matched(path, is_folder));
+    verdicts.find(|verdict| !verdict.is_none()).is_some_and(|verdict| verdict.is_ignore())
 }
 
 /// To git `*.{css,js}` is one odd extension, and to the matcher it would be two.

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
-use super::{Project, Role};
+use super::{Globs, Project, Role};
 use crate::project::Scope;
 use crate::project::tree::{Entry, Folder, Type, is_skipped};
 use crate::report::{Diagnostic, Problem};
@@ -21,28 +21,20 @@ pub fn is_version_control(name: &OsStr) -> bool {
 /// other runs' searches and walks away.
 pub const SCRATCH_NAME: (&str, &str) = (".foofreeze-", ".tmp");
 
-/// It is another run's, or was left by one that was killed.
-fn is_scratch(name: &OsStr) -> bool {
+/// Whether this names the scratch file or folder of some run, which may have been killed.
+pub fn is_scratch(name: &OsStr) -> bool {
     let (start, end) = SCRATCH_NAME;
     name.to_str().is_some_and(|name| name.starts_with(start) && name.ends_with(end))
 }
 
-#[derive(Clone, Copy)]
-pub enum Purpose<'a> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
     /// What could be Python, in the folders that the search enters.
     Rewrite,
     /// The same, without the repositories within this one.
     Refresh,
     /// What could be Python, with the files that `exclude` matches: those run too.
     Program,
-    /// All that a copy in this folder should hold.
-    CopyTo(&'a Path),
-}
-
-impl Purpose<'_> {
-    fn copies(self) -> bool {
-        matches!(self, Self::CopyTo(_))
-    }
 }
 
 #[derive(Clone)]
@@ -72,8 +64,9 @@ pub fn walk(
             .parent
             .as_ref()
             .is_some_and(|parent| project.rules(parent).ignores_folder(&top.path));
+    let walker = Walker { project, top: &top.path, purpose, named_ignored };
     let mut items = Vec::new();
-    let mut level = vec![visit(project, top, purpose, named_ignored)];
+    let mut level = vec![walker.visit(&top)];
     while !level.is_empty() {
         let start = items.len();
         for visited in level {
@@ -82,23 +75,15 @@ pub fn walk(
                 Err(diagnostic) => diagnostics.push(*diagnostic),
             }
         }
-        let folders: Vec<&Item> =
-            items[start..].iter().filter(|item| item.kind == Type::Folder).collect();
-        let enter = |item: &&Item| {
-            Some(project.tree.child(&item.folder, &item.name))
-                .filter(|folder| !is_environment(folder))
-                .filter(|folder| {
-                    !matches!(purpose, Purpose::Refresh) || folder.get(".git").is_none()
-                })
+        let folders = items[start..].iter().filter(|item| item.kind == Type::Folder);
+        let folders = Vec::from_iter(folders.map(|it| project.tree.child(&it.folder, &it.name)));
+        let is_entered = |folder: &&Arc<Folder>| {
+            !is_foreign(folder) && (purpose != Purpose::Refresh || folder.get(".git").is_none())
         };
-        level = folders
-            .par_iter()
-            .filter_map(enter)
-            .map(|folder| visit(project, folder, purpose, named_ignored))
-            .collect();
+        level = folders.par_iter().filter(is_entered).map(|folder| walker.visit(folder)).collect();
     }
     items.retain(|item| {
-        item.kind != Type::Folder || !is_environment(&project.tree.child(&item.folder, &item.name))
+        item.kind != Type::Folder || !is_foreign(&project.tree.child(&item.folder, &item.name))
     });
     items
 }
@@ -129,63 +114,60 @@ fn list_folders_while_git_runs(project: &Project, top: &Arc<Folder>) {
     rayon::join(ask_git, list_folders);
 }
 
-fn is_environment(folder: &Folder) -> bool {
-    folder.get("pyvenv.cfg").is_some() || folder.get("conda-meta").is_some()
+/// Whether a folder holds what some tool has installed or copied there, and no source.
+fn is_foreign(folder: &Folder) -> bool {
+    folder.is_environment() || folder.is_copy()
 }
 
-fn visit(
-    project: &Project,
-    folder: Arc<Folder>,
+struct Walker<'a> {
+    project: &'a Project<'a>,
+    top: &'a Path,
     purpose: Purpose,
+    /// Git ignores `top` itself.
     named_ignored: bool,
-) -> Result<Vec<Item>, Box<Diagnostic>> {
-    let entries = folder.listing().map_err(|error| {
-        Problem::io("list the folder", error).in_file(project.show(&folder.path))
-    })?;
-    let rules = project.rules(&folder);
-    if let Some(broken) = &rules.broken {
-        return Err(Box::new(Diagnostic::clone(broken)));
-    }
-    let listing = rules.heeds_ignore_rules().then(|| rules.listing(&folder.path)).flatten();
-    let is_ignored = |path: &Path, is_folder: bool| match &listing {
-        Some(listing) if listing.holds(path) => false,
-        _ if named_ignored => rules.has_rule_for(path, is_folder),
-        // A folder with no file of the project matters only to a copy, or if it cannot be listed.
-        Some(listing) if !is_folder || !(purpose.copies() || listing.has_warnings) => true,
-        _ if is_folder => rules.ignores_folder(path),
-        _ => rules.ignores_file(path),
-    };
-    let takes = |entry: &&Entry| {
-        let (name, is_folder) = (&*entry.name, entry.kind == Type::Folder);
-        let wanted = match purpose {
-            Purpose::CopyTo(_) => {
-                !(name == "__pycache__" || is_version_control(name) || is_scratch(name))
-            }
-            _ if is_folder => !is_skipped(name),
-            _ => Role::in_walk(name).is_some(),
-        };
-        if !wanted || entry.kind == Type::Other {
-            return false;
+}
+
+impl Walker<'_> {
+    fn visit(&self, folder: &Arc<Folder>) -> Result<Vec<Item>, Box<Diagnostic>> {
+        let Self { project, top, purpose, named_ignored } = *self;
+        let entries = folder.listing().map_err(|error| {
+            Problem::io("list the folder", error).in_file(project.show(&folder.path))
+        })?;
+        let rules = project.rules(folder);
+        if let Some(broken) = &rules.broken {
+            return Err(Box::new(Diagnostic::clone(broken)));
         }
-        let path = folder.join(name);
-        let passed_over = match purpose {
-            Purpose::Rewrite | Purpose::Refresh | Purpose::Program => {
-                rules.settings.hide.matches(&path, is_folder, rules.root())
-            }
-            Purpose::CopyTo(out) => {
-                path == out
-                    || (entry.kind == Type::Link
-                        && std::fs::canonicalize(&path).is_ok_and(|real| real == out))
-            }
+        let listing = rules.heeds_ignore_rules().then(|| rules.listing(&folder.path)).flatten();
+        let is_ignored = |path: &Path, is_folder: bool| match &listing {
+            Some(listing) if listing.holds(path) => false,
+            _ if named_ignored => rules.has_rule_for(path, is_folder),
+            // A folder with no file of the project matters only if git could not list it.
+            Some(listing) if !is_folder || !listing.has_warnings => true,
+            _ if is_folder => rules.ignores_folder(path),
+            _ => rules.ignores_file(path),
         };
-        !(passed_over
-            || (!matches!(purpose, Purpose::Program)
-                && rules.settings.exclude.matches(&path, is_folder, rules.root()))
-            || is_ignored(&path, is_folder))
-    };
-    Ok(entries
-        .iter()
-        .filter(takes)
-        .map(|entry| Item { folder: folder.clone(), name: entry.name.clone(), kind: entry.kind })
-        .collect())
+        // The search skips a folder such as `.github`, so only what git tracks there is taken.
+        let is_in_skipped = folder.path.strip_prefix(top).is_ok_and(|it| it.iter().any(is_skipped));
+        let takes = |entry: &&Entry| {
+            let (name, is_folder) = (&*entry.name, entry.kind == Type::Folder);
+            let wanted = match entry.kind {
+                Type::Other => false,
+                Type::File if Role::in_walk(name).is_none() => false,
+                _ if is_in_skipped || (is_folder && is_skipped(name)) => {
+                    !is_version_control(name) && project.tracks(&folder.join(name))
+                }
+                _ => true,
+            };
+            if !wanted {
+                return false;
+            }
+            let path = folder.join(name);
+            let matches = |globs: &Globs| globs.matches(&path, is_folder, rules.root());
+            let is_excluded = purpose != Purpose::Program && matches(&rules.settings.exclude);
+            !(matches(&rules.settings.hide) || is_excluded || is_ignored(&path, is_folder))
+        };
+        let item =
+            |it: &Entry| Item { folder: folder.clone(), name: it.name.clone(), kind: it.kind };
+        Ok(entries.iter().filter(takes).map(item).collect())
+    }
 }

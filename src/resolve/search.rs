@@ -108,7 +108,11 @@ impl<'t> Search<'t> {
         let is_named = folder.path.file_name().is_some_and(|name| name == query.name);
         let itself = if is_named { file(folder, INIT, MatchKind::Package) } else { None };
         let package = folder.leads_to(query.name, Type::Folder).and_then(|route| {
-            let found = file(&self.tree.child(folder, query.name), INIT, MatchKind::Package)?;
+            let child = self.tree.child(folder, query.name);
+            if child.is_copy() {
+                return None;
+            }
+            let found = file(&child, INIT, MatchKind::Package)?;
             Some(Match { linked: route == Reach::ThroughLink || found.linked, ..found })
         });
         let module = file(folder, &query.module, MatchKind::Module);
@@ -148,6 +152,16 @@ mod tests {
         let files = "X.zip X.py X/__init__.py";
         assert_eq!(up(files, "/", &Query::reference("X")), "/X/__init__.py /X.py /X.zip");
         assert_eq!(up("X.zip X/a.py x.py", "/", &Query::module("X")), "");
+    }
+
+    #[test]
+    fn a_copy_is_searched_only_from_inside() {
+        let files = "X/.foofreeze-copy X/__init__.py X/a/X.py";
+        assert_eq!(up(files, "/", &Query::module("X")), "");
+        assert_eq!(up(files, "/X", &Query::module("X")), "/X/__init__.py");
+        let tree = memory::tree(files);
+        let (search, query) = (Search::new(&tree), Query::module("X"));
+        assert_eq!(spelled(search.down(&tree.folder(Path::new("/")), &query)), "");
     }
 
     #[test]

@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod backend;
+mod bundles;
 mod checks;
 mod differential;
 mod disk;

@@ -13,11 +13,12 @@ pub struct Layer<'a> {
 }
 
 pub struct Layered<'a> {
-    /// Each path in it is absolute, but for a flag's `out`.
+    /// Each path in these settings is absolute, except that of the flag `--out`.
     pub values: Settings,
-    /// The folders from which the globs of `exclude` and of `hide` start.
+    /// The folders from which the globs of `exclude`, `hide` and `include` start.
     pub exclude_from: &'a Path,
     pub hide_from: &'a Path,
+    pub include_from: &'a Path,
 }
 
 impl<'a> Layer<'a> {
@@ -27,6 +28,7 @@ impl<'a> Layer<'a> {
         let list = |is_empty: fn(&Settings) -> bool| if is_empty(flags) { below } else { self };
         let exclude = list(|it| it.exclude.is_empty());
         let hide = list(|it| it.hide.is_empty());
+        let include = list(|it| it.include.is_empty());
         let src = list(|it| it.src.is_empty());
         let (loader, loader_dir) = self.loader_over(below);
         // A flag cannot switch a mode off, so naming any mode sets aside those of the table.
@@ -54,6 +56,7 @@ impl<'a> Layer<'a> {
             out: if names_mode { flags.out.clone() } else { below.path(&table.out) },
             clean: flags.clean || (table.clean && !self.replaces_out(below)),
             bundle: flags.bundle || table.bundle,
+            include: include.values.include.clone(),
             format: flags.format.or(table.format),
             color: flags.color.or(table.color),
             quiet: flags.quiet || (table.quiet && !flags.verbose),
@@ -62,7 +65,12 @@ impl<'a> Layer<'a> {
             backend: table.backend.clone(),
             for_backend: flags.for_backend,
         };
-        Layered { values, exclude_from: exclude.folder, hide_from: hide.folder }
+        Layered {
+            values,
+            exclude_from: exclude.folder,
+            hide_from: hide.folder,
+            include_from: include.folder,
+        }
     }
 
     /// Either flag replaces the key `loader`, and `--loader inline` sets `loader-dir` aside.

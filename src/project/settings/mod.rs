@@ -67,6 +67,7 @@ pub struct Settings {
     pub out: Option<PathBuf>,
     pub clean: bool,
     pub bundle: bool,
+    pub include: Vec<String>,
     pub format: Option<ReportFormat>,
     pub color: Option<Color>,
     pub quiet: bool,

@@ -89,9 +89,15 @@ impl Tree {
 
     /// A file's bytes, unless it is over the limit for its format.
     pub fn read(&self, file: &Path, format: Format) -> io::Result<Vec<u8>> {
-        let (mut bytes, limit) = (Vec::with_capacity(16 << 10), format.limit());
-        let len = self.storage.open(file)?.take(limit + 1).read_to_end(&mut bytes)?;
-        if len as u64 <= limit { Ok(bytes) } else { Err(io::ErrorKind::FileTooLarge.into()) }
+        let mut bytes = Vec::with_capacity(16 << 10);
+        self.read_into(file, format, &mut bytes).map(|()| bytes)
+    }
+
+    /// [`Self::read`], into a buffer that is used again.
+    pub fn read_into(&self, file: &Path, format: Format, bytes: &mut Vec<u8>) -> io::Result<()> {
+        bytes.clear();
+        let len = self.storage.open(file)?.take(format.limit() + 1).read_to_end(bytes)?;
+        if len as u64 <= format.limit() { Ok(()) } else { Err(io::ErrorKind::FileTooLarge.into()) }
     }
 
     /// A file's path with every link resolved. The listings show whether it has any.
@@ -173,6 +179,16 @@ impl Folder {
         names.take_while(move |name| name.starts_with(prefix))
     }
 
+    /// Whether `--out` has made this folder. No search or walk enters it from outside.
+    pub fn is_copy(&self) -> bool {
+        self.get(COPY_MARKER).is_some()
+    }
+
+    /// Whether this folder is a virtual environment, or one of conda.
+    pub fn is_environment(&self) -> bool {
+        self.get("pyvenv.cfg").is_some() || self.get("conda-meta").is_some()
+    }
+
     pub fn has_linked_folder(&self) -> bool {
         let is_linked_folder = |entry: &Entry| {
             entry.kind == Type::Link
@@ -205,11 +221,14 @@ pub fn is_skipped(name: &OsStr) -> bool {
 }
 
 /// `top` and the folders below it: each before its children, siblings in code-point order.
-/// Skipped, linked and unreadable folders are not entered.
+/// Skipped, linked and unreadable folders are not entered, nor are copies.
 pub fn folders_below(tree: &Tree, top: Arc<Folder>) -> impl Iterator<Item = Arc<Folder>> {
-    let mut pending = vec![top];
+    let mut pending = vec![top.clone()];
     std::iter::from_fn(move || {
-        let folder = pending.pop()?;
+        let mut folder = pending.pop()?;
+        while folder.is_copy() && !Arc::ptr_eq(&folder, &top) {
+            folder = pending.pop()?;
+        }
         let children = folder
             .entries()
             .iter()

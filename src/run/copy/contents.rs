@@ -1,10 +1,9 @@
 //! The contents of a copy, and where each entry lies on the disk.
 //!
-//! A path in the copy is written as if the copy stood in the place of its source. So it is the path on
-//! the disk too, except for what `--bundle` has brought to the copy's top.
+//! A path in the copy is called a place. It is written as if the copy stood where its source does. So
+//! it is the path on the disk too, except for what `--bundle` has brought.
 
 use std::borrow::Cow;
-use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
@@ -16,79 +15,92 @@ use crate::project::tree::Type;
 pub struct Contents {
     pub source: PathBuf,
     pub entries: FxHashMap<PathBuf, Type>,
-    /// For each name at the top that was brought, the file or folder on the disk. And the reverse.
-    origins: FxHashMap<OsString, PathBuf>,
-    names: FxHashMap<PathBuf, OsString>,
+    /// The files that a bundle changes before they are rewritten, with their new bytes.
+    pub edited: FxHashMap<PathBuf, Vec<u8>>,
+    /// For each place that was brought, the file or folder on the disk.
+    origins: FxHashMap<PathBuf, PathBuf>,
+    /// For each file or folder that was brought whole, its place.
+    places: FxHashMap<PathBuf, PathBuf>,
 }
 
 impl Contents {
-    /// `items` are what a walk of `source` has found.
+    /// `items` are what the copy takes from `source`.
     pub fn new(source: &Path, items: &[Item]) -> Self {
         let mut entries = FxHashMap::from_iter(items.iter().map(|item| (item.path(), item.kind)));
         entries.insert(source.into(), Type::Folder);
-        let (origins, names) = Default::default();
-        Self { source: source.into(), entries, origins, names }
+        let (edited, origins, places) = Default::default();
+        Self { source: source.into(), entries, edited, origins, places }
     }
 
-    /// Puts the file or folder `origin` at the top. `inside` is what a walk of that folder has found.
-    pub fn bring(&mut self, name: &OsStr, origin: &Path, kind: Type, inside: &[Item]) {
-        let top = self.source.join(name);
-        let moved = |item: &Item| (rebased(&item.path(), origin, &top), item.kind);
-        self.entries.extend(inside.iter().map(moved));
-        self.entries.insert(top, kind);
-        self.origins.insert(name.into(), origin.into());
-        self.names.insert(origin.into(), name.into());
+    /// Adds the copy of one entry. What lies in a folder is added by itself.
+    pub fn add(&mut self, place: &Path, origin: &Path, kind: Type) {
+        self.places.insert(origin.into(), place.into());
+        self.add_stand_in(place, origin, kind);
     }
 
-    /// Whether a path exists in the copy, as an entry or behind a link that is copied.
-    pub fn holds(&self, path: &Path) -> bool {
-        self.entries.contains_key(path)
-            || path.ancestors().any(|above| self.entries.get(above) == Some(&Type::Link))
+    /// Adds an entry that stands for `origin` without being its copy: a folder on the way to
+    /// something that is brought, or a link to the copy that lies elsewhere.
+    pub fn add_stand_in(&mut self, place: &Path, origin: &Path, kind: Type) {
+        self.entries.insert(place.into(), kind);
+        self.origins.insert(place.into(), origin.into());
     }
 
-    /// Whether a path of the copy is, or lies in, something that was brought.
-    pub fn is_brought(&self, path: &Path) -> bool {
-        self.brought_above(path).is_some()
+    /// Whether a place exists in the copy, as an entry or behind a link that is copied.
+    pub fn holds(&self, place: &Path) -> bool {
+        self.entries.contains_key(place)
+            || place.ancestors().any(|above| self.entries.get(above) == Some(&Type::Link))
     }
 
-    /// Where a path of the copy lies on the disk.
-    pub fn on_disk<'p>(&self, path: &'p Path) -> Cow<'p, Path> {
-        match self.brought_above(path) {
-            Some((name, origin)) => rebased(path, &self.source.join(name), origin).into(),
-            None => path.into(),
-        }
+    /// Whether a place is, or lies in, something that was brought.
+    pub fn is_brought(&self, place: &Path) -> bool {
+        nearest(&self.origins, place).is_some()
     }
 
-    /// Where a path on the disk lies in the copy, if the copy holds it.
+    /// Where a place lies on the disk.
+    pub fn on_disk<'p>(&self, place: &'p Path) -> Cow<'p, Path> {
+        nearest(&self.origins, place).map_or(place.into(), Cow::Owned)
+    }
+
+    /// The place of a real path on the disk, if the copy holds it.
     pub fn in_copy(&self, path: &Path) -> Option<PathBuf> {
-        let copied = match path.ancestors().find_map(|above| self.names.get_key_value(above)) {
-            Some((origin, name)) => rebased(path, origin, &self.source.join(name)),
+        let place = match nearest(&self.places, path) {
+            Some(place) => place,
             // Something that was brought may have the name of a file that the copy leaves out.
             None if self.is_brought(path) => return None,
             None => path.into(),
         };
-        self.holds(&copied).then_some(copied)
+        self.holds(&place).then_some(place)
     }
 
-    fn brought_above(&self, path: &Path) -> Option<(&OsString, &PathBuf)> {
-        if self.origins.is_empty() {
-            return None;
-        }
-        self.origins.get_key_value(path.strip_prefix(&self.source).ok()?.iter().next()?)
+    /// Whether `place` leads to the copy of what `path` leads to on the disk.
+    pub fn has_copy_at(&self, place: &Path, path: &Path) -> bool {
+        let on_disk = self.on_disk(place);
+        let is_same =
+            || on_disk.canonicalize().is_ok_and(|it| path.canonicalize().ok() == Some(it));
+        self.holds(place) && (on_disk == path || is_same())
     }
 }
 
+/// Maps a path by the nearest of its ancestors that is a key.
+fn nearest(map: &FxHashMap<PathBuf, PathBuf>, path: &Path) -> Option<PathBuf> {
+    if map.is_empty() {
+        return None;
+    }
+    let (from, to) = path.ancestors().find_map(|above| map.get_key_value(above))?;
+    Some(rebased(path, from, to))
+}
+
 /// `path` lies at or below `from`. The result lies likewise at or below `to`.
-fn rebased(path: &Path, from: &Path, to: &Path) -> PathBuf {
+pub fn rebased(path: &Path, from: &Path, to: &Path) -> PathBuf {
     let mut moved = to.to_path_buf();
     moved.extend(path.iter().skip(from.iter().count()));
     moved
 }
 
 #[test]
-fn what_was_brought_has_one_path_in_the_copy_and_one_on_the_disk() {
+fn what_was_brought_has_one_place_in_the_copy_and_one_path_on_the_disk() {
     let mut contents = Contents::new(Path::new("/p/api"), &[]);
-    contents.bring("X.py".as_ref(), Path::new("/p/lib/X.py"), Type::File, &[]);
+    contents.add(Path::new("/p/api/X.py"), Path::new("/p/lib/X.py"), Type::File);
     assert_eq!(contents.on_disk(Path::new("/p/api/X.py")), Path::new("/p/lib/X.py"));
     assert_eq!(contents.in_copy(Path::new("/p/lib/X.py")), Some("/p/api/X.py".into()));
     assert_eq!(contents.in_copy(Path::new("/p/api/X.py")), None);

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::scope::CopyScope;
-use super::{left_out, links};
+use super::{links, out, zip};
 use crate::program::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
@@ -41,12 +41,13 @@ impl FolderCopy<'_> {
             scope,
         });
         let mut job = Job::new(options, scope.tree, scope, destination);
-        let mut choices: Vec<Choice> =
-            items.iter().filter_map(|item| Choice::copied(item.clone(), scope)).collect();
-        project::sort(&mut choices);
+        let choices = self.choices();
         let Ok(outcome) = pass::run(&mut job, &mut Copied { scope, files: &choices, observer });
         report.absorb(outcome.report);
-        report.diagnostics.extend(left_out::modules(scope, items));
+        if out::is_zip(scope.selection.out) {
+            let links = zip::links_that_loads_need(scope.contents, &report.imports, scope);
+            report.diagnostics.extend(links);
+        }
         let mut items = without_stale_bytecode(scope, items, report);
         items.retain(|item| !report.removed.contains(&scope.show(&item.path())));
         let staging = if report.has_errors() { None } else { staging };
@@ -66,6 +67,17 @@ impl FolderCopy<'_> {
         report.diagnostics.extend(files.filter_map(|item| {
             requirements::unused(&item.path(), &*scope.tree.storage, scope, Rewritten::Shipped)
         }));
+    }
+
+    /// The files that may be Python.
+    fn choices(&self) -> Vec<Choice> {
+        let choice = |item: &Item| Choice::copied(item.clone(), self.scope);
+        let mut choices: Vec<_> = self.items.par_iter().filter_map(choice).collect();
+        project::sort(&mut choices);
+        let links = self.items.iter().filter(|item| item.kind == Type::Link).map(Item::path);
+        let own_links = links.filter(|link| !self.scope.contents.is_brought(link));
+        crate::run::links::attach(&mut choices, own_links);
+        choices
     }
 
     /// A folder gets its mode last, and after its children: it may be read-only.
@@ -89,9 +101,7 @@ impl FolderCopy<'_> {
         {
             return Err(links::checked_out_as_text());
         }
-        let link = (item.kind == Type::Link)
-            .then(|| links::text(&path, self.scope.contents))
-            .transpose()?;
+        let link = (item.kind == Type::Link).then(|| links::text(&path, self.scope)).transpose()?;
         let Some(staging) = staging else { return Ok(()) };
         match (link, item.kind) {
             (Some(text), _) => staging
@@ -100,7 +110,10 @@ impl FolderCopy<'_> {
             (_, Type::Folder) => staging
                 .make(&relative, |at| fs::create_dir_all(at))
                 .map_err(|error| Problem::io("copy the folder", &error)),
-            _ => staging.copy(&relative, &self.scope.on_disk(&path)),
+            _ => {
+                let edited = self.scope.contents.edited.get(&path).map(Vec::as_slice);
+                staging.copy(&relative, &self.scope.on_disk(&path), edited)
+            }
         }
     }
 
@@ -123,9 +136,12 @@ struct Copied<'a> {
 impl FileSet for Copied<'_> {
     type Failure = Infallible;
 
-    fn program(&self, job: &Job) -> Option<Vec<ProgramFile<'static>>> {
+    fn wants_plain(&self, job: &Job) -> bool {
         program::is_wanted(job.options, self.scope, self.files)
-            .then(|| program::in_run(job, self.files))
+    }
+
+    fn sources(&self, job: &Job) -> Vec<ProgramFile<'static>> {
+        program::in_run(job, self.files)
     }
 
     fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Infallible> {

@@ -3,15 +3,26 @@
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-use super::contents::Contents;
+use super::omission::{Omission, lacking};
+use super::scope::CopyScope;
 use crate::project::tree::path;
-use crate::report::{Code, Problem, Severity};
+use crate::report::{Code, Problem};
 
 /// What the link at this path of the copy should say.
-pub fn text(link: &Path, contents: &Contents) -> Result<PathBuf, Problem> {
+pub fn text(link: &Path, scope: &CopyScope) -> Result<PathBuf, Problem> {
+    let (contents, folder) = (scope.contents, link.parent().unwrap_or(link));
     let on_disk = contents.on_disk(link);
+    let way_to = |place: PathBuf| {
+        let way = pathdiff::diff_paths(&place, folder).filter(|way| way != Path::new(""));
+        way.unwrap_or_else(|| ".".into())
+    };
+    // A bundle adds links of its own, for a file that it needs under a second name.
+    if let Some(place) =
+        contents.in_copy(&on_disk).filter(|place| place != link && !on_disk.is_symlink())
+    {
+        return Ok(way_to(place));
+    }
     let written = on_disk.read_link().map_err(|error| Problem::io("read the link", &error))?;
-    let folder = link.parent().unwrap_or(link);
     // Whether the written way stays below the copy's top, and meets there what it met on the disk.
     let (mut stays, mut travels) = (written.is_relative(), true);
     let mut at = contents.on_disk(folder).into_owned();
@@ -25,23 +36,30 @@ pub fn text(link: &Path, contents: &Contents) -> Result<PathBuf, Problem> {
         at = std::fs::canonicalize(&at).unwrap_or(at);
         in_copy = contents.in_copy(&at).unwrap_or_else(|| at.clone());
     }
-    match std::fs::canonicalize(&on_disk).map(|real| contents.in_copy(&real)) {
-        Ok(Some(_)) if stays && travels => Ok(written),
-        Ok(Some(real)) => Ok(pathdiff::diff_paths(&real, folder)
-            .filter(|way| way != Path::new(""))
-            .unwrap_or_else(|| ".".into())),
-        // It leads nowhere in the source either.
-        Err(_) if stays => Ok(written),
-        _ => {
-            let problem = Problem::new(
-                Code::NotInProject,
-                format!("this link leads to {}, which is not in the copy", written.display()),
-            );
-            Err(problem
-                .severity(Severity::Error)
-                .help("replace the link with what it leads to, or leave it out with --exclude"))
-        }
+    let Ok(real) = std::fs::canonicalize(&on_disk) else {
+        // A link that leads nowhere in the source either stays as it is.
+        let message = format!("this link leads to {}, which is not there", written.display());
+        let help = "mend the link, or leave it out with --exclude";
+        return if stays { Ok(written) } else { Err(lacking(message, help)) };
+    };
+    match contents.in_copy(&real) {
+        Some(_) if stays && travels => Ok(written),
+        Some(place) => Ok(way_to(place)),
+        None => Err(leads_out(&written, &real, scope)),
     }
+}
+
+fn leads_out(written: &Path, real: &Path, scope: &CopyScope) -> Problem {
+    let (selection, written) = (scope.selection, written.display());
+    if selection.source.starts_with(real) {
+        let message =
+            format!("this link leads to {written}, which holds the folder that is copied");
+        return lacking(message, "leave the link out with --exclude");
+    }
+    let omission = selection.omission(real).unwrap_or(Omission::BeyondSource);
+    let (reason, way_in) = (omission.reason(), omission.way_in(&selection.glob(real)));
+    let message = format!("this link leads to {written}, which is {reason}");
+    lacking(message, format!("{way_in}; or leave the link out with --exclude"))
 }
 
 /// In a copy, such a file would stand where the program expects what the link leads to.

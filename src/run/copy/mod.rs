@@ -1,31 +1,35 @@
 //! A copy: a folder's project files, or some wheels and sdists, rewritten into the `--out` folder.
+//!
+//! ```text
+//! out (may the copy go there?) -> selection (which files) -> bundle (what they import from outside)
+//!     -> folder (rewrite and copy) -> needs (is it whole?) -> into place, as a folder or a zip
+//! ```
 
 mod bundle;
 mod contents;
+mod distributions;
 mod folder;
-mod left_out;
 mod links;
+mod needs;
+mod omission;
 mod out;
 mod scope;
+mod secret;
+mod selection;
+mod zip;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use self::contents::Contents;
 use self::folder::FolderCopy;
 use self::scope::{CopyScope, CopyStage};
-use super::archives;
-use super::job::Job;
-use super::parallel::{Observer, process_all};
-use crate::project::Scope;
+use self::selection::Selection;
+use super::parallel::Observer;
 use crate::project::settings::Options;
 use crate::project::tree::path;
-use crate::project::{
-    Choice, Chosen, Project, Purpose, Role, choose, distributions_in, real_path, walk,
-};
-use crate::report::Report;
-use crate::report::{Code, Diagnostic, Problem};
-use crate::write::{Destination, Staging};
+use crate::project::{Project, Scope, distributions_in, real_path};
+use crate::report::{Diagnostic, Problem, Report};
+use crate::write::Staging;
 
 pub fn run(
     project: &Project,
@@ -42,76 +46,44 @@ pub fn run(
     let out = &path::real_so_far(&project.cwd.join(out));
     let of_out = |problem: Problem| problem.in_file(project.show(out));
     // A run that writes nothing has nothing to replace.
-    out::check(project, out, &sources, options.settings.clean || !options.writes())
-        .map_err(of_out)?;
+    let clean = options.settings.clean || !options.writes();
+    out::check(out, &sources, project.cwd, clean).map_err(of_out)?;
+    let stage = || {
+        let staging = options.writes().then(|| Staging::new(out)).transpose();
+        staging.map_err(|error| Box::new(of_out(Problem::io("write the copy here", &error))))
+    };
 
     let mut report = Report::default();
-    let stage = || {
-        options
-            .writes()
-            .then(|| Staging::new(out))
-            .transpose()
-            .map_err(|error| Box::new(of_out(Problem::io("write beside the folder", &error))))
-    };
-    let (staging, mode) = match &sources[..] {
+    let staging = match &sources[..] {
         [source] if source.is_dir() && distributions_in(project, source).is_empty() => {
-            let items = walk(
-                project,
-                project.tree.folder(source),
-                Purpose::CopyTo(out),
-                &mut report.diagnostics,
-            );
+            let selection = &Selection::new(project, source, out);
+            let own = selection.below(source);
+            report.diagnostics.extend_from_slice(&own.diagnostics);
             let staging = stage()?;
-            let contents = &Contents::new(source, &items);
-            let scope =
-                &CopyScope { project, tree: project.tree, contents, out, stage: CopyStage::Alone };
-            let folder = FolderCopy { scope, items: &items, staging: staging.as_ref() };
-            match options.settings.bundle {
-                true => bundle::fill(&folder, options, observer, &mut report),
-                false => folder.fill(options, observer, &mut report),
+            let contents = &Contents::new(source, &own.items);
+            let (tree, stage) = (project.tree, CopyStage::Alone);
+            let scope = &CopyScope { selection, tree, contents, stage };
+            let folder = FolderCopy { scope, items: &own.items, staging: staging.as_ref() };
+            if options.settings.bundle {
+                bundle::fill(&folder, &own.omitted, options, observer, &mut report);
+            } else {
+                folder.fill(options, observer, &mut report);
+                let lacks = needs::check_alone(&folder, &own.omitted, &report.imports, options);
+                report.diagnostics.extend(lacks);
             }
-            (staging, fs::metadata(source).ok().map(|found| found.permissions()))
+            staging
         }
         _ => {
-            let distributions = distributions(project, paths, &sources, out, &mut report)?;
-            if options.flags.bundle
-                && let Some(first) = distributions.first()
-            {
-                let message = "--bundle takes a folder, since the imports of a wheel or an sdist cannot lead out of it";
-                let problem = Problem::new(Code::Unsupported, message).help("drop --bundle");
-                return Err(problem.in_file(&*first.shown).into());
-            }
+            let files = distributions::choose(project, options, paths, &sources, out, &mut report)?;
             let staging = stage()?;
-            let destination = staging.as_ref().map_or(Destination::Nowhere, |staging| {
-                Destination::Copy { staging, source: None, scope: project }
-            });
-            let job = Job::new(options, project.tree, project, destination);
-            let outcome = process_all(&distributions, observer, |file, _| {
-                archives::process(&job, &file.path(), file.role)
-            });
-            report.absorb(outcome.report);
-            if !report.has_errors()
-                && let Some(staging) = &staging
-            {
-                let copy = |file: &Choice| {
-                    Some(
-                        staging
-                            .copy(Path::new(&file.name), &file.path())
-                            .err()?
-                            .in_file(&*file.shown),
-                    )
-                };
-                report.diagnostics.extend(distributions.iter().filter_map(copy));
-            }
-            (staging, None)
+            distributions::fill(project, options, &files, staging.as_ref(), observer, &mut report);
+            staging
         }
     };
     if let Some(staging) = staging {
         if !report.has_errors() {
-            let committed = staging.commit(mode, options.settings.clean);
-            report.diagnostics.extend(
-                committed.err().map(|error| of_out(Problem::io("put the copy in place", &error))),
-            );
+            let committed = commit(staging, project, out, options.settings.clean, &mut report);
+            report.diagnostics.extend(committed.err().map(of_out));
         }
         if report.has_errors() {
             report.forget_changes();
@@ -120,44 +92,24 @@ pub fn run(
     Ok(report)
 }
 
-fn distributions(
+fn commit(
+    staging: Staging,
     project: &Project,
-    paths: &[PathBuf],
-    sources: &[PathBuf],
     out: &Path,
+    replaces: bool,
     report: &mut Report,
-) -> Result<Vec<Choice>, Box<Diagnostic>> {
-    let refuse = |file: &str, message: &str, way_out| {
-        Box::new(Problem::new(Code::Unsupported, message).help(way_out).in_file(file))
-    };
-    let neither = |file: &str| {
-        refuse(
-            file,
-            "--out takes one folder, or wheels and sdists",
-            "name the one folder that holds the code and its targets",
-        )
-    };
-    if let Some(folder) = sources
-        .iter()
-        .find(|source| source.is_dir() && distributions_in(project, source).is_empty())
-    {
-        return Err(neither(&project.show(folder)));
+) -> Result<(), Problem> {
+    if out::is_zip(out) {
+        let copy = staging.path().to_owned();
+        return staging.commit_file(replaces, |file| zip::write(&copy, file));
     }
-    let Chosen { files: mut distributions, diagnostics, .. } = choose(project, paths, false);
-    // A folder of distributions may hold other files, and the copy that an earlier run made.
-    distributions.retain(|file| file.role != Role::PerhapsScript && !file.path().starts_with(out));
-    report.diagnostics.extend(diagnostics);
-    for (index, file) in distributions.iter().enumerate() {
-        if !file.role.is_distribution() {
-            return Err(neither(&file.shown));
-        }
-        if distributions[..index].iter().any(|other| other.name == file.name) {
-            return Err(refuse(
-                &file.shown,
-                "another distribution has the same file name",
-                "give each its own --out folder",
-            ));
-        }
-    }
-    Ok(distributions)
+    let mut kept = None;
+    let committed = staging.commit(replaces, |old| kept = Some(project.show(old)));
+    let Err(error) = committed else { return Ok(()) };
+    let problem = Problem::io("put the copy in place", &error);
+    let Some(kept) = kept else { return Err(problem) };
+    report.is_out_damaged = true;
+    Err(problem.help(format!(
+        "the old files could not be put back either, and are kept in {kept}; remove the cause, and run again with --clean"
+    )))
 }

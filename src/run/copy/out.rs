@@ -1,78 +1,76 @@
-//! The `--out` folder, and what it may never be.
+//! What `--out` names: a folder or a zip that is absent, empty, or an earlier copy.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use crate::archive::{Archive, Zip};
+use crate::project::is_version_control;
+use crate::project::tree::COPY_MARKER;
 use crate::project::tree::path::shown;
-use crate::project::{Project, is_version_control};
 use crate::report::{Code, Problem};
+use crate::write::Staging;
+
+const ELSEWHERE: &str = "choose a new name for --out";
+
+pub fn is_zip(out: &Path) -> bool {
+    out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"))
+}
 
 /// All paths are real, so no spelling and no link hides what holds what.
-pub fn check(
-    project: &Project,
-    out: &Path,
-    sources: &[PathBuf],
-    clean: bool,
-) -> Result<(), Problem> {
-    let cwd = project.cwd;
-    let refuse = |cause: String, way_out: &str| {
+pub fn check(out: &Path, sources: &[PathBuf], cwd: &Path, clean: bool) -> Result<(), Problem> {
+    let refuse = |cause: &str, way_out: &str| {
         Err(Problem::new(Code::Io, format!("cannot write the copy here: {cause}")).help(way_out))
     };
-    const ELSEWHERE: &str = "choose a folder of its own for --out";
     if let Some(source) = sources.iter().find(|source| source.starts_with(out)) {
-        return refuse(format!("the folder holds the source, {}", shown(source, cwd)), ELSEWHERE);
+        return refuse(&format!("it holds the source, {}", shown(source, cwd)), ELSEWHERE);
     }
     if cwd.starts_with(out) {
-        return refuse("the folder holds the working folder".into(), ELSEWHERE);
+        return refuse("it holds the working folder", ELSEWHERE);
     }
     if out.iter().any(is_version_control) {
-        return refuse("the folder is part of a repository's own data".into(), ELSEWHERE);
+        return refuse("it is part of a repository's own data", ELSEWHERE);
     }
-    if out.symlink_metadata().is_err() {
+    let Ok(found) = out.symlink_metadata() else { return Ok(()) };
+    let (is_empty, is_copy) = match is_zip(out) {
+        true if found.is_file() => (found.len() == 0, is_marked_zip(out)),
+        true => return refuse("its name ends in .zip, but it is not a file", ELSEWHERE),
+        false if found.is_dir() => {
+            let names = Staging::entries(out).map_err(|it| Problem::io("list the folder", &it))?;
+            (names.is_empty(), out.join(COPY_MARKER).is_file())
+        }
+        false => return refuse("it is not a folder", ELSEWHERE),
+    };
+    if is_empty {
         return Ok(());
     }
-    if !out.is_dir() {
-        return refuse("it is not a folder".into(), ELSEWHERE);
-    }
-    if out.read_dir().map_err(|error| Problem::io("list the folder", &error))?.next().is_none() {
-        return Ok(());
+    if !is_copy {
+        let cause = format!("it is not empty, and has no {COPY_MARKER} to show that it is a copy");
+        let way_out = format!("{ELSEWHERE}, or delete it yourself; --clean replaces only a copy");
+        return refuse(&cause, &way_out);
     }
     if !clean {
-        return refuse(
-            "the folder is not empty".into(),
-            "pass --clean to replace it and all that it holds",
-        );
+        return refuse("it is an earlier copy", "pass --clean to replace it and all that it holds");
     }
-    let is_bare_repository =
-        |folder: &Path| folder.join("HEAD").is_file() && folder.join("refs").is_dir();
-    let mut inside = WalkDir::new(out).into_iter().flatten();
-    if let Some(entry) = inside.find(|entry| {
+    match repository_in(out) {
+        Some(it) => {
+            refuse(&format!("--clean would remove a repository ({})", shown(&it, cwd)), ELSEWHERE)
+        }
+        None => Ok(()),
+    }
+}
+
+fn is_marked_zip(file: &Path) -> bool {
+    let zip = Zip::open(|| Ok(Box::new(File::open(file)?)));
+    zip.is_ok_and(|zip| zip.members().iter().any(|member| member.name == COPY_MARKER))
+}
+
+fn repository_in(folder: &Path) -> Option<PathBuf> {
+    let is_bare = |folder: &Path| folder.join("HEAD").is_file() && folder.join("refs").is_dir();
+    let found = WalkDir::new(folder).into_iter().flatten().find(|entry| {
         is_version_control(entry.file_name())
-            || (entry.file_name() == "objects"
-                && entry.path().parent().is_some_and(is_bare_repository))
-    }) {
-        return refuse(
-            format!("--clean would remove a repository ({})", shown(entry.path(), cwd)),
-            ELSEWHERE,
-        );
-    }
-    let Some(repository) = project.rules(&project.tree.holder(out)).repository.clone() else {
-        return Ok(());
-    };
-    let Ok(listing) = repository.listing(out) else {
-        return refuse(
-            "git cannot say whether --clean would remove tracked files".into(),
-            "make git work, or empty the folder yourself",
-        );
-    };
-    let within_source = sources.iter().any(|source| out.starts_with(source));
-    let mut tracked = listing.files(out).filter(|(_, tracking)| tracking.is_tracked());
-    match tracked.next() {
-        Some((file, _)) if within_source => refuse(
-            format!("--clean would remove {}, a tracked file of the source", shown(&file, cwd)),
-            ELSEWHERE,
-        ),
-        _ => Ok(()),
-    }
+            || (entry.file_name() == "objects" && entry.path().parent().is_some_and(is_bare))
+    });
+    Some(found?.into_path())
 }

@@ -3,22 +3,32 @@
 //! With its parts at the top, a search can end elsewhere. `api/main.py` may take `X` from `api/lib/X.py`,
 //! and in the bundle find an `X.py` beside itself that came along for another importer.
 
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 
 use crate::report::{Code, Diagnostic, ListedImport, Problem};
+use crate::run::copy::contents::Contents;
 
 /// An error for each import that differs. The others take over how they were found in the source,
 /// since reports name the files there.
-pub fn with_source(bundled: &mut [ListedImport], before: Vec<ListedImport>) -> Vec<Diagnostic> {
-    let key = |it: &ListedImport| (it.file.clone(), it.place.cell, it.place.line, it.place.column);
-    let mut before = FxHashMap::from_iter(before.into_iter().map(|import| (key(&import), import)));
+pub fn with_source(
+    bundled: &mut [ListedImport],
+    before: &[ListedImport],
+    contents: &Contents,
+) -> Vec<Diagnostic> {
+    // The column does not count, since a change of `sys.path` on the same line may have been edited.
+    let key = |it: &ListedImport, importer: &Path| {
+        (importer.to_owned(), it.place.cell, it.place.line, it.reference.clone(), it.name.clone())
+    };
+    let before = FxHashMap::from_iter(before.iter().map(|old| (key(old, &old.importer), old)));
     let mut errors = Vec::new();
     for new in bundled {
-        match before.remove(&key(new)) {
+        match before.get(&key(new, &contents.on_disk(&new.importer))) {
             Some(old) if old.modules == new.modules => {
-                (new.kind, new.rule, new.shadows) = (old.kind, old.rule, old.shadows);
+                (new.kind, new.rule, new.shadows) = (old.kind, old.rule, old.shadows.clone());
             }
-            Some(old) => errors.push(new.diagnostic(differs(&old, new))),
+            Some(old) => errors.push(new.diagnostic(differs(old, new))),
             None => errors.push(new.diagnostic(not_gathered())),
         }
     }

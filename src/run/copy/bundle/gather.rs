@@ -1,177 +1,260 @@
-//! Follows the imports of the source on the disk, and then those of each part that they lead to.
+//! Follows the imports of the source on the disk, and then those of each file that they bring.
 
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::layout::Layout;
+use super::loads::LoadReader;
 use super::part::BundlePart;
-use crate::project::settings::Options;
-use crate::project::tree::{INIT, Type};
-use crate::project::{self, Choice, Item, Project, Purpose, Scope, walk};
-use crate::report::{Code, Diagnostic, ListedImport, Problem, Report};
-use crate::resolve::stdlib;
-use crate::rewrite::Outcome;
+use crate::program::NeededImport;
+use crate::project::tree::{INIT, Tree, Type};
+use crate::project::{Choice, Item, Scope};
+use crate::report::{Code, ListedImport, Problem, Report};
 use crate::run::candidates::is_source;
-use crate::run::copy::contents::Contents;
-use crate::run::copy::folder::FolderCopy;
-use crate::run::copy::scope::{CopyScope, CopyStage};
-use crate::run::job::Job;
-use crate::run::{source_file, zip};
-use crate::write::Destination;
+use crate::run::copy::needs::{Lookup, Module, at_import, named_data};
+use crate::run::copy::selection::Selection;
 
-/// The contents of the bundle, and a report of where each of its imports leads on the disk.
-pub fn gather(source: &FolderCopy, options: &Options) -> (Contents, Report) {
-    let scope = &CopyScope { stage: CopyStage::Gathering, ..*source.scope };
-    let mut job = Job::new(options, scope.tree, scope, Destination::Nowhere);
-    job.resolver.finds_fallbacks = false;
-    let mut bundle = Gatherer::new(scope, source.items);
-    let mut read_zips = FxHashSet::default();
-    let mut unread = source.items.to_vec();
-    while !unread.is_empty() && !bundle.report.has_errors() {
-        let found = read(&job, std::mem::take(&mut unread), &mut read_zips);
-        // The rewrite of the bundle reports whatever else is wrong with a file.
-        let is_of_search = |it: &Diagnostic| match it.problem.code {
-            Code::NotFound | Code::Ambiguous | Code::NotInProject => it.is_error(),
-            code => code == Code::Retargeted,
-        };
-        bundle.report.diagnostics.extend(found.diagnostics.into_iter().filter(is_of_search));
-        if !bundle.report.has_errors() {
-            found.imports.iter().for_each(|import| bundle.add_targets(import, &mut unread));
-        }
-        bundle.report.imports.extend(found.imports);
-    }
-    (bundle.contents, bundle.report)
-}
-
-/// The imports of some files, and of the zips that they lead to.
-fn read(job: &Job, items: Vec<Item>, read_zips: &mut FxHashSet<PathBuf>) -> Report {
-    let scope = job.resolver.scope;
-    let mut files = Vec::from_iter(items.into_iter().filter_map(|it| Choice::copied(it, scope)));
-    project::sort(&mut files);
-    let sources = files.par_iter().filter(|file| is_source(scope, file));
-    let outcomes: Vec<Outcome> =
-        sources.filter_map(|file| Some(source_file::preview(job, file)?.outcome)).collect();
-    let mut all = Outcome::default();
-    outcomes.into_iter().for_each(|outcome| all.absorb(outcome));
-    while let Some(file) = all.imported_archives.pop() {
-        if read_zips.insert(file.clone())
-            && job.resolver.concerns_archive(&file)
-            && let Ok((_, outcome)) = zip::rewrite(job, &file)
-        {
-            all.absorb(outcome);
-        }
-    }
-    all.report
-}
-
-struct Gatherer<'a> {
-    project: &'a Project<'a>,
-    out: &'a Path,
-    contents: Contents,
-    /// For each [`name_keys`] of what lies at the top, that file or folder on the disk.
-    taken: FxHashMap<String, PathBuf>,
-    report: Report,
+pub struct Gatherer<'a> {
+    selection: &'a Selection<'a>,
+    pub lookup: Lookup<'a>,
+    pub layout: Layout<'a>,
+    pub modules: Vec<Module>,
+    /// Where each FooFinder import and load leads on the disk, and the errors so far.
+    pub report: Report,
+    /// The files on the disk whose loads have been followed, and the zips that have been read.
+    seen: FxHashSet<PathBuf>,
 }
 
 impl<'a> Gatherer<'a> {
-    fn new(scope: &CopyScope<'a>, own: &[Item]) -> Self {
-        let CopyScope { project, out, contents, .. } = *scope;
-        let mut taken = FxHashMap::default();
-        for item in own.iter().filter(|item| item.folder.path == contents.source) {
-            let keys = name_keys(&item.name, item.path().join(INIT).is_file());
-            taken.extend(keys.into_iter().map(|key| (key, item.path())));
+    /// `own` is what the copy takes from the source.
+    pub fn gather(lookup: Lookup<'a>, own: &[Item], loads: &mut LoadReader) -> Self {
+        let selection = lookup.selection;
+        let (layout, (modules, report, seen)) = (Layout::new(selection, own), Default::default());
+        let mut bundle = Self { selection, lookup, layout, modules, report, seen };
+        bundle.follow_all(loads);
+        // These come last, since an import or a module's data may need them in a certain place.
+        for path in selection.included_outside() {
+            let brought = bundle.bring_included(&path);
+            bundle
+                .report
+                .diagnostics
+                .extend(brought.err().map(|it| it.in_file(bundle.show(&path))));
         }
-        Self { project, out, contents: contents.clone(), taken, report: Report::default() }
+        bundle.follow_all(loads);
+        bundle
     }
 
-    /// Brings the targets that the bundle lacks, and adds what came with them to `unread`.
-    fn add_targets(&mut self, import: &ListedImport, unread: &mut Vec<Item>) {
-        let tree = self.project.tree;
-        for target in &import.target_files {
-            if tree.real(target).starts_with(&self.contents.source) {
-                continue;
+    fn tree(&self) -> &'a Tree {
+        self.selection.project.tree
+    }
+
+    fn show(&self, path: &Path) -> String {
+        self.selection.project.show(path)
+    }
+
+    fn follow_all(&mut self, loads: &mut LoadReader) {
+        let mut followed = self.modules.len();
+        while !(self.layout.added.is_empty() && followed == self.modules.len())
+            && !self.report.has_errors()
+        {
+            let folder_count = |it: &Lookup| it.path_folders.len() + it.import_folders.len();
+            let known_folders = folder_count(&self.lookup);
+            let files = self.read_added();
+            let found = loads.read(files);
+            self.report.diagnostics.extend(found.diagnostics);
+
+            let modules = std::mem::take(&mut self.modules);
+            self.lookup
+                .path_folders
+                .extend(modules[followed..].iter().flat_map(Module::path_folders).cloned());
+            modules[followed..].iter().for_each(|module| self.follow(module));
+            // A further folder on `sys.path` can give any import a target.
+            followed = if folder_count(&self.lookup) == known_folders { modules.len() } else { 0 };
+            let members = std::mem::replace(&mut self.modules, modules);
+            self.modules.extend(members);
+
+            if !self.report.has_errors() {
+                found.imports.iter().for_each(|import| self.follow_load(import));
             }
-            let part = BundlePart::of(tree, &self.contents.source, target);
-            if self.contents.in_copy(&part.origin).is_some() {
-                continue;
-            }
-            if let Err(problem) = self.take_name(&part) {
-                self.report.diagnostics.push(import.diagnostic(problem));
-                continue;
-            }
-            let mut inside = Vec::new();
-            if part.kind == Type::Folder {
-                let (package, purpose) = (tree.folder(&part.origin), Purpose::CopyTo(self.out));
-                inside = walk(self.project, package, purpose, &mut self.report.diagnostics);
-            } else if let Some(name) = part.origin.file_name() {
-                let folder = tree.holder(&part.origin);
-                unread.push(Item { folder, name: name.into(), kind: Type::File });
-                self.report.diagnostics.extend(self.lone_init(&part));
-            }
-            self.contents.bring(&part.name, &part.origin, part.kind, &inside);
-            unread.extend(inside);
+            self.report.imports.extend(found.imports);
         }
     }
 
-    fn take_name(&mut self, part: &BundlePart) -> Result<(), Problem> {
-        let clash = |other: &str| {
-            let own = self.project.show(&part.origin);
-            let message = format!("{own} and {other} would have one name at the top of the bundle");
-            let help = format!("rename {own}, or move it into a package, which comes along whole");
-            Err(Problem::new(Code::Ambiguous, message).help(help))
+    /// Reads the modules among the added files, and returns those whose loads are yet to be followed.
+    fn read_added(&mut self) -> Vec<Choice> {
+        let mut files = Vec::new();
+        while !self.layout.added.is_empty() {
+            for place in std::mem::take(&mut self.layout.added) {
+                let origin = self.layout.contents.on_disk(&place).into_owned();
+                let holder = self.tree().holder(&origin);
+                let Some(name) = origin.file_name() else { continue };
+                match holder.get(name) {
+                    Some(Type::Link) => self.layout.replace_link(&place),
+                    _ => files.push((
+                        place,
+                        Item { folder: holder, name: name.into(), kind: Type::File },
+                    )),
+                }
+            }
+        }
+        let project = self.selection.project;
+        let read = |(place, item): (PathBuf, Item)| {
+            let file = Choice::copied(item, project).filter(|file| is_source(project, file))?;
+            let (origin, format) = (file.path(), file.role.format());
+            // The copy reports a file that cannot be read.
+            let bytes = project.tree.read(&origin, format).ok()?;
+            Some((Module::new(place, origin, &bytes, format), file))
         };
-        let keys = name_keys(&part.name, part.kind == Type::Folder);
-        // A link to the part gives way to the part itself.
-        let mut others = keys.iter().filter_map(|key| self.taken.get(key));
-        if let Some(other) = others.find(|other| self.project.tree.real(other) != part.origin) {
-            return clash(&self.project.show(other));
+        let (modules, mut files): (Vec<_>, Vec<_>) = files.into_par_iter().filter_map(read).unzip();
+        self.modules.extend(modules);
+        files.retain(|file: &Choice| self.seen.insert(file.path()));
+        files
+    }
+
+    fn follow(&mut self, module: &Module) {
+        for needed in module.imports() {
+            if let Err(problem) = self.follow_import(module, needed) {
+                self.report.diagnostics.push(at_import(problem, self.show(&module.origin), needed));
+            }
         }
-        // The top of a bundle comes before the standard library on `sys.path`.
-        let name = part.name.to_string_lossy();
-        let module = name.strip_suffix(".py").unwrap_or(&name);
-        if stdlib::has(module) {
-            return clash(&format!("the standard library's `{module}`"));
+        if !module.is_brought() {
+            return;
         }
-        self.taken.extend(keys.into_iter().map(|key| (key, part.origin.clone())));
+        for way in named_data(self.selection, module) {
+            let (place, path) =
+                (module.place.with_file_name(&way), module.origin.with_file_name(&way));
+            if let Err(problem) = self.layout.bring(&place, &path) {
+                let message = format!(
+                    "this module names its data `{}`, but {}",
+                    way.display(),
+                    problem.message
+                );
+                let problem = Problem { message, ..problem }
+                    .help("rename one, or move the module and its data into a package");
+                self.report.diagnostics.push(problem.in_file(self.show(&module.origin)));
+            }
+        }
+    }
+
+    /// What an ordinary import takes keeps its dotted name, so `lib.X` goes to `lib/X.py`.
+    fn follow_import(&mut self, module: &Module, needed: &NeededImport) -> Result<(), Problem> {
+        let source = self.selection.source;
+        let Some(found) = self.lookup.find(module, needed) else { return Ok(()) };
+        if found.is_guess || found.names_source(source) {
+            return Ok(());
+        }
+        let is_absolute = needed.import.level() == 0;
+        if is_absolute
+            && !found.folder.starts_with(source)
+            && found.base(&self.layout.contents) == source
+        {
+            self.lookup.import_folders.insert(found.folder.clone());
+        }
+        for file in found.files.iter().flatten() {
+            let contents = &self.layout.contents;
+            let Some(place) = Lookup::place_of(contents, module, needed, &found, file) else {
+                break;
+            };
+            match (file.parent().filter(|_| file.ends_with(INIT)), place.parent()) {
+                _ if contents.has_copy_at(&place, file) => {}
+                _ if file.starts_with(source) && place == *file => {}
+                (Some(package), _) if source.starts_with(package) => {
+                    self.bring_lone_init(&place, file)?
+                }
+                (Some(package), Some(folder)) if folder != source => {
+                    self.layout.bring(folder, package)?
+                }
+                _ => self.layout.bring(&place, file)?,
+            }
+            self.read_if_zip(file);
+        }
         Ok(())
     }
 
-    fn lone_init(&self, part: &BundlePart) -> Option<Diagnostic> {
-        if !part.origin.ends_with(INIT) {
-            return None;
+    fn follow_load(&mut self, import: &ListedImport) {
+        for target in &import.target_files {
+            let brought = self.bring_target(import, target);
+            self.report.diagnostics.extend(brought.err().map(|problem| import.diagnostic(problem)));
+            self.read_if_zip(target);
         }
-        let message = format!(
-            "this package holds the folder that is copied, so only this file comes along, as the module {}",
-            part.name.display()
-        );
-        let help = "if it needs its submodules or its data, copy the package's folder instead";
-        Some(
-            Problem::new(Code::LeftOut, message)
-                .help(help)
-                .in_file(self.project.show(&part.origin)),
-        )
     }
-}
 
-/// Two entries of a folder clash if they share one of these. Some disks ignore letter case, and the
-/// package `a` hides the module `a.py`.
-fn name_keys(name: &OsStr, is_package: bool) -> Vec<String> {
-    let name = name.to_string_lossy();
-    let module = if is_package { Some(&*name) } else { name.strip_suffix(".py") };
-    let mut keys = vec![name.to_lowercase()];
-    keys.extend(module.map(|module| format!("{module}/{INIT}")));
-    keys
-}
+    fn bring_target(&mut self, import: &ListedImport, target: &Path) -> Result<(), Problem> {
+        let source = self.selection.source;
+        if target.starts_with(source) {
+            return Ok(());
+        }
+        let real = self.tree().real(target);
+        if self.layout.contents.in_copy(&real).is_none() {
+            let part = BundlePart::of(self.tree(), source, target);
+            match part.origin.ends_with(INIT) {
+                true => self.bring_lone_init(&source.join(part.name), &part.origin)?,
+                false => self.layout.bring(&source.join(part.name), &part.origin)?,
+            }
+        }
+        // The copy may have another name than the load asks for, or lie where no search from the
+        // importer looks. A link at the top then leads to it.
+        let contents = &self.layout.contents;
+        let Some(mut place) = contents.in_copy(&real) else { return Ok(()) };
+        let mut target = target.to_owned();
+        if target.ends_with(INIT) && !(place.ends_with(INIT) && place.pop() && target.pop()) {
+            return Ok(());
+        }
+        let importer = contents.in_copy(&import.importer);
+        let from = importer.as_deref().and_then(Path::parent).unwrap_or(source);
+        let is_in_sight = import.reference.is_some()
+            || place.starts_with(from)
+            || place.parent().is_some_and(|folder| from.starts_with(folder));
+        match target.file_name() {
+            Some(name) if place != source && !(is_in_sight && place.ends_with(name)) => {
+                self.layout.bring(&source.join(name), &target)
+            }
+            _ => Ok(()),
+        }
+    }
 
-#[test]
-fn names_clash_on_any_disk_and_as_modules() {
-    let clash = |a: &str, b: &str, b_is_package| {
-        let keys = name_keys(b.as_ref(), b_is_package);
-        name_keys(a.as_ref(), false).iter().any(|key| keys.contains(key))
-    };
-    assert!(clash("db.py", "DB.py", false) && clash("db.py", "db", true));
-    assert!(!clash("db.py", "db", false) && !clash("db.py", "DB", true));
-    assert!(!clash("db.py", "db.zip", false));
+    fn bring_included(&mut self, path: &Path) -> Result<(), Problem> {
+        let source = self.selection.source;
+        let real = self.tree().real(path);
+        if self.layout.contents.in_copy(&real).is_some() {
+            return Ok(());
+        }
+        if self.selection.omission(&real) == Some(crate::run::copy::omission::Omission::Secret) {
+            self.report.diagnostics.push(self.selection.secret_left_out(&real));
+        }
+        let part = BundlePart::of(self.tree(), source, path);
+        self.layout.bring(&source.join(part.name), &part.origin)
+    }
+
+    /// A package that holds the source cannot come whole.
+    fn bring_lone_init(&mut self, place: &Path, init: &Path) -> Result<(), Problem> {
+        self.layout.bring(place, init)?;
+        if init.metadata().is_ok_and(|found| found.len() == 0) && place.ends_with(INIT) {
+            return Ok(());
+        }
+        let name = crate::project::tree::path::shown(place, self.selection.source);
+        let message = format!(
+            "this package holds the folder that is copied, so only this file comes along, as the module {name}"
+        );
+        let help = "if it needs its other files, copy the package's folder instead";
+        self.report
+            .diagnostics
+            .push(Problem::new(Code::LeftOut, message).help(help).in_file(self.show(init)));
+        Ok(())
+    }
+
+    /// The members of an imported zip have ordinary imports too.
+    fn read_if_zip(&mut self, file: &Path) {
+        if file.extension().is_none_or(|ending| ending != "zip") {
+            return;
+        }
+        let origin = self.tree().real(file);
+        if let Some(place) = self.layout.contents.in_copy(&origin)
+            && self.seen.insert(origin.clone())
+        {
+            self.modules.extend(Module::all_in_zip(self.tree(), &place, &origin));
+        }
+    }
 }

@@ -58,6 +58,10 @@ impl Storage for BundleTree {
     }
 
     fn open(&self, file: &Path) -> io::Result<Box<dyn Stream>> {
-        Ok(Box::new(File::open(self.contents.on_disk(&self.real(file)?))?))
+        let place = self.real(file)?;
+        Ok(match self.contents.edited.get(&place) {
+            Some(bytes) => Box::new(io::Cursor::new(bytes.clone())),
+            None => Box::new(File::open(self.contents.on_disk(&place))?),
+        })
     }
 }

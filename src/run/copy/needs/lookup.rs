@@ -1,0 +1,227 @@
+//! Where an ordinary import of a copy leads on the disk.
+//!
+//! Only the importer's package, its own changes to `sys.path` and its folder are sure to count. A match
+//! in any other folder is a guess, since the import may just as well mean an installed library.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::Module;
+use crate::format::HOOK;
+use crate::program::code::PathOrder;
+use crate::program::{NeededImport, path_finder};
+use crate::project::tree::INIT;
+use crate::project::{Scope, Tracking};
+use crate::resolve::{Resolver, stdlib};
+use crate::run::copy::contents::{Contents, rebased};
+use crate::run::copy::selection::Selection;
+
+pub struct Lookup<'a> {
+    pub selection: &'a Selection<'a>,
+    /// A resolver for the disk.
+    resolver: &'a Resolver<'a>,
+    /// The folders that some module of the copy puts on `sys.path`.
+    pub path_folders: BTreeSet<PathBuf>,
+    /// The folders from which ordinary imports have brought something to the top of a bundle.
+    pub import_folders: BTreeSet<PathBuf>,
+    /// No guess is made from above this folder.
+    pub top: PathBuf,
+}
+
+/// What an import finds on the disk.
+pub struct Found {
+    /// The folder that holds its first step, or that the dots of a relative import name.
+    pub folder: PathBuf,
+    /// For each step that is found, its file. A namespace package has none.
+    pub files: Vec<Option<PathBuf>>,
+    pub is_guess: bool,
+}
+
+impl Found {
+    pub fn first_file(&self) -> Option<&Path> {
+        self.files.first()?.as_deref()
+    }
+
+    pub fn last_file(&self) -> &Path {
+        self.files.iter().flatten().last().unwrap_or(&self.folder)
+    }
+
+    /// Whether the import takes the source as a package, or as a part of one.
+    pub fn names_source(&self, source: &Path) -> bool {
+        !self.folder.starts_with(source) && self.last_file().starts_with(source)
+    }
+
+    /// The place that its folder has in the copy. It is the top, unless the copy holds that folder.
+    pub fn base(&self, contents: &Contents) -> PathBuf {
+        place_of_folder(contents, &self.folder).unwrap_or_else(|| contents.source.clone())
+    }
+
+    /// Whether the last step that is found is a package, in which another folder may find more.
+    fn ends_in_package(&self) -> bool {
+        self.files.last().is_none_or(|file| file.as_ref().is_none_or(|it| it.ends_with(INIT)))
+    }
+}
+
+/// The place of a folder on `sys.path`, if it is part of the source or was brought whole.
+pub fn place_of_folder(contents: &Contents, folder: &Path) -> Option<PathBuf> {
+    match folder.starts_with(&contents.source) {
+        true => Some(folder.into()),
+        false => contents.in_copy(&folder.canonicalize().ok()?),
+    }
+}
+
+impl<'a> Lookup<'a> {
+    pub fn new(selection: &'a Selection<'a>, resolver: &'a Resolver<'a>) -> Self {
+        let top = selection.project.program_top(&resolver.tree().folder(selection.source));
+        let (path_folders, import_folders) = Default::default();
+        Self { selection, resolver, path_folders, import_folders, top }
+    }
+
+    /// `None` if the import leads to no file of the project, as for a library.
+    pub fn find(&self, module: &Module, needed: &NeededImport) -> Option<Found> {
+        let steps = needed.import.steps();
+        let Some(name) = needed.import.top_name() else {
+            return self.find_relative(module, needed.import.level(), &steps);
+        };
+        if name == HOOK {
+            return None;
+        }
+        let mut best: Option<Found> = None;
+        for folder in self.sure_folders(module, needed, name) {
+            let Some(found) = self.in_folder(&folder, &steps) else { continue };
+            // The parts of a split package lie in several folders.
+            if best.as_ref().is_none_or(|best| found.files.len() > best.files.len()) {
+                best = Some(found);
+            }
+        }
+        let known_steps = best.as_ref().map_or(0, |best| best.files.len());
+        let may_find_more = best.as_ref().is_none_or(Found::ends_in_package);
+        if known_steps == steps.len() || !may_find_more || stdlib::has(name) {
+            return best;
+        }
+        // The last step of `from a import b` may be an attribute.
+        let whole_name = steps.len() - usize::from(needed.import.takes_name());
+        let is_whole = |found: &Found| {
+            found.files.len() > known_steps
+                && found.files.len() >= whole_name
+                && found.files.last().is_some_and(Option::is_some)
+        };
+        let mut guesses = self.other_folders(module).filter_map(|it| self.in_folder(it, &steps));
+        let Some(guess) = guesses.find(is_whole) else { return best };
+        let is_confirmed = guess.names_source(self.selection.source)
+            || self.selection.includes(guess.last_file(), false);
+        Some(Found { is_guess: !is_confirmed, ..guess })
+    }
+
+    fn find_relative(&self, module: &Module, level: usize, steps: &[&str]) -> Option<Found> {
+        let folder = module.origin.ancestors().nth(level).filter(|_| module.zip.is_none())?;
+        let package = self.resolver.tree().folder(folder);
+        let mut files = vec![package.get(INIT).map(|_| package.join(INIT))];
+        files.extend(self.in_folder(folder, steps).into_iter().flat_map(|found| found.files));
+        let found = Found { folder: folder.into(), files, is_guess: false };
+        found.files.iter().any(Option::is_some).then_some(found)
+    }
+
+    /// The folders in which Python would look for `name`, in its order.
+    fn sure_folders(&self, module: &Module, needed: &NeededImport, name: &str) -> Vec<PathBuf> {
+        let own = module.zip.as_deref().or(module.origin.parent()).unwrap_or(&module.origin);
+        let changes = module.needs.path_changes.iter().take(usize::MAX);
+        let added = |order| {
+            let changes = changes.clone().filter(move |(_, change)| change.order == order);
+            changes.filter_map(|(_, change)| change.folder.as_deref())
+        };
+        let is_named_package = |folder: &&Path| {
+            folder.ends_with(name) && self.resolver.tree().folder(folder).get(INIT).is_some()
+        };
+        let package =
+            own.ancestors().take_while(|it| it.starts_with(&self.top)).find(is_named_package);
+        // A file of the source may be started, which puts its folder first. In `app/app.py`, though,
+        // `import app` does not mean that file.
+        let may_be_started =
+            !module.is_brought() && module.origin.file_stem() != Some(name.as_ref());
+
+        let mut folders = Vec::from_iter(added(PathOrder::First).rev());
+        folders.extend(may_be_started.then_some(own));
+        folders.extend(added(PathOrder::Second).rev().chain(added(PathOrder::Last)));
+        if !stdlib::has(name) {
+            folders.extend(package.and_then(Path::parent));
+            folders.extend(self.import_folder_of(module));
+            folders.push(own);
+        }
+        folders.into_iter().map(Path::to_owned).collect()
+    }
+
+    /// The folder from which an ordinary import has brought the module, which is thus on `sys.path`.
+    fn import_folder_of<'m>(&self, module: &'m Module) -> Option<&'m Path> {
+        let depth = module.place.strip_prefix(self.selection.source).ok()?.iter().count();
+        module.origin.ancestors().nth(depth).filter(|it| self.import_folders.contains(*it))
+    }
+
+    /// The folders that something else may have put on `sys.path`.
+    fn other_folders<'s>(&'s self, module: &'s Module) -> impl Iterator<Item = &'s Path> {
+        let source = self.selection.source;
+        let is_within = move |it: &&Path| it.starts_with(&self.top) || it.starts_with(source);
+        let above = module.origin.ancestors().skip(2).take_while(is_within);
+        above.chain([source]).chain(self.path_folders.iter().map(PathBuf::as_path))
+    }
+
+    fn in_folder(&self, folder: &Path, steps: &[&str]) -> Option<Found> {
+        let mut files = Vec::new();
+        if path_finder::is_zip(self.resolver, folder) {
+            let names = path_finder::names_in(self.resolver, folder);
+            files.extend(
+                names.iter().any(|it| Some(&&**it) == steps.first()).then(|| Some(folder.into())),
+            );
+        } else {
+            let found = path_finder::follow(self.resolver.tree(), &[folder], steps);
+            files.extend(found.into_iter().map(|step| step.file));
+            if files.iter().all(Option::is_none) {
+                files = self.not_checked_out(folder, steps);
+            }
+        }
+        let found = Found { folder: folder.into(), files, is_guess: false };
+        let has_file = found.files.iter().any(Option::is_some);
+        let is_own = found.last_file().starts_with(self.selection.source);
+        (has_file && (is_own || !self.selection.hides(found.last_file()))).then_some(found)
+    }
+
+    /// The files of the steps, if git has one that the disk lacks.
+    fn not_checked_out(&self, folder: &Path, steps: &[&str]) -> Vec<Option<PathBuf>> {
+        let (project, mut path) = (self.selection.project, folder.to_owned());
+        let is_absent = |file: &PathBuf| project.tracking(file) == Tracking::NotCheckedOut;
+        for (number, step) in steps.iter().enumerate() {
+            path.push(step);
+            if let Some(file) =
+                [path.join(INIT), path.with_extension("py")].into_iter().find(is_absent)
+            {
+                return [vec![None; number], vec![Some(file)]].concat();
+            }
+        }
+        Vec::new()
+    }
+
+    /// The place that a file of `found` must have for the import to work in the copy. `None` if the
+    /// import is a relative one that would need the top of the copy to be a package.
+    pub fn place_of(
+        contents: &Contents,
+        module: &Module,
+        needed: &NeededImport,
+        found: &Found,
+        file: &Path,
+    ) -> Option<PathBuf> {
+        let base = match needed.import.level() {
+            // A zip on `sys.path` goes to the top, unless the copy has it.
+            0 if file == found.folder => {
+                let top = || Some(contents.source.join(file.file_name()?));
+                return place_of_folder(contents, file).or_else(top);
+            }
+            0 => found.base(contents),
+            level => {
+                let base = module.place.ancestors().nth(level)?;
+                let is_top = base == contents.source && module.is_brought();
+                (base.starts_with(&contents.source) && !is_top).then(|| base.to_owned())?
+            }
+        };
+        Some(rebased(file, &found.folder, &base))
+    }
+}
