@@ -77,7 +77,6 @@ impl Tree {
                 parent: path.parent().map(|parent| self.folder(parent)),
                 storage: self.storage.clone(),
                 listing: OnceLock::new(),
-                has_linked_folder: OnceLock::new(),
             })
         })
     }
@@ -124,7 +123,6 @@ pub struct Folder {
     pub parent: Option<Arc<Folder>>,
     storage: Arc<dyn Storage>,
     listing: OnceLock<io::Result<Vec<Entry>>>,
-    has_linked_folder: OnceLock<bool>,
 }
 
 impl Folder {
@@ -187,14 +185,6 @@ impl Folder {
     /// Whether this folder is a virtual environment, or one of conda.
     pub fn is_environment(&self) -> bool {
         self.get("pyvenv.cfg").is_some() || self.get("conda-meta").is_some()
-    }
-
-    pub fn has_linked_folder(&self) -> bool {
-        let is_linked_folder = |entry: &Entry| {
-            entry.kind == Type::Link
-                && self.storage.follow(&self.join(&entry.name)) == Some(Type::Folder)
-        };
-        *self.has_linked_folder.get_or_init(|| self.entries().iter().any(is_linked_folder))
     }
 
     /// This folder, and then each one above it.
