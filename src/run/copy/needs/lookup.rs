@@ -125,7 +125,7 @@ impl<'a> Lookup<'a> {
     /// The folders in which Python would look for `name`, in its order.
     fn sure_folders(&self, module: &Module, needed: &NeededImport, name: &str) -> Vec<PathBuf> {
         let own = module.zip.as_deref().or(module.origin.parent()).unwrap_or(&module.origin);
-        let changes = module.needs.path_changes.iter().take(usize::MAX);
+        let changes = module.needs.path_changes.iter().take(needed.changes_before);
         let added = |order| {
             let changes = changes.clone().filter(move |(_, change)| change.order == order);
             changes.filter_map(|(_, change)| change.folder.as_deref())
