@@ -19,7 +19,7 @@ pub struct Contents {
     pub edited: FxHashMap<PathBuf, Vec<u8>>,
     /// For each place that was brought, the file or folder on the disk.
     origins: FxHashMap<PathBuf, PathBuf>,
-    /// For each file or folder that was brought whole, its place.
+    /// For each file or folder that was brought whole, its first place.
     places: FxHashMap<PathBuf, PathBuf>,
 }
 
@@ -34,7 +34,7 @@ impl Contents {
 
     /// Adds the copy of one entry. What lies in a folder is added by itself.
     pub fn add(&mut self, place: &Path, origin: &Path, kind: Type) {
-        self.places.insert(origin.into(), place.into());
+        self.places.entry(origin.into()).or_insert_with(|| place.into());
         self.add_stand_in(place, origin, kind);
     }
 

@@ -9,12 +9,14 @@ use super::layout::Layout;
 use super::loads::LoadReader;
 use super::part::BundlePart;
 use crate::program::NeededImport;
-use crate::project::tree::{INIT, Tree, Type};
+use crate::project::tree::{INIT, Tree, Type, path};
 use crate::project::{Choice, Item, Scope};
 use crate::report::{Code, ListedImport, Problem, Report};
 use crate::run::candidates::is_source;
 use crate::run::copy::needs::{Lookup, Module, at_import, named_data};
+use crate::run::copy::omission::Omission;
 use crate::run::copy::selection::Selection;
+use crate::run::job::Job;
 
 pub struct Gatherer<'a> {
     selection: &'a Selection<'a>,
@@ -25,14 +27,35 @@ pub struct Gatherer<'a> {
     pub report: Report,
     /// The files on the disk whose loads have been followed, and the zips that have been read.
     seen: FxHashSet<PathBuf>,
+    /// Each place that an ordinary import needs, with the path on the disk, if that had another.
+    second_places: Vec<(PathBuf, PathBuf)>,
 }
 
 impl<'a> Gatherer<'a> {
     /// `own` is what the copy takes from the source.
-    pub fn gather(lookup: Lookup<'a>, own: &[Item], loads: &mut LoadReader) -> Self {
-        let selection = lookup.selection;
-        let (layout, (modules, report, seen)) = (Layout::new(selection, own), Default::default());
-        let mut bundle = Self { selection, lookup, layout, modules, report, seen };
+    pub fn gather(selection: &'a Selection<'a>, job: &'a Job<'a>, own: &[Item]) -> Self {
+        let bundle = Self::gather_after(&[], selection, job, own);
+        // A load has put `lib/X.py` at the top before `import lib.X` was met. The load can follow the
+        // file to `lib`, and must, since it knows an imported module by the folders on its path.
+        match &bundle.second_places[..] {
+            [] => bundle,
+            first => Self::gather_after(first, selection, job, own),
+        }
+    }
+
+    /// `first` are places with their paths on the disk, which are brought before any import is followed.
+    fn gather_after(
+        first: &[(PathBuf, PathBuf)],
+        selection: &'a Selection<'a>,
+        job: &'a Job<'a>,
+        own: &[Item],
+    ) -> Self {
+        let (lookup, layout) = (Lookup::new(selection, &job.resolver), Layout::new(selection, own));
+        let (modules, report, seen, second_places) = Default::default();
+        let mut bundle = Self { selection, lookup, layout, modules, report, seen, second_places };
+        // The import that needs such a place reports any clash.
+        first.iter().for_each(|(place, path)| _ = bundle.layout.bring(place, path));
+        let loads = &mut LoadReader::new(job);
         bundle.follow_all(loads);
         // These come last, since an import or a module's data may need them in a certain place.
         for path in selection.included_outside() {
@@ -157,16 +180,22 @@ impl<'a> Gatherer<'a> {
             let Some(place) = Lookup::place_of(contents, module, needed, &found, file) else {
                 break;
             };
-            match (file.parent().filter(|_| file.ends_with(INIT)), place.parent()) {
-                _ if contents.has_copy_at(&place, file) => {}
-                _ if file.starts_with(source) && place == *file => {}
-                (Some(package), _) if source.starts_with(package) => {
-                    self.bring_lone_init(&place, file)?
+            let package = file.parent().filter(|_| file.ends_with(INIT)).zip(place.parent());
+            let (place, part) = match package {
+                Some((package, folder)) if !source.starts_with(package) && folder != source => {
+                    (folder, package)
                 }
-                (Some(package), Some(folder)) if folder != source => {
-                    self.layout.bring(folder, package)?
-                }
-                _ => self.layout.bring(&place, file)?,
+                _ => (&*place, &**file),
+            };
+            let is_own = part.starts_with(source) && place == part;
+            let first_place = contents.in_copy(&self.tree().real(part));
+            if first_place.is_some() && !contents.holds(place) {
+                self.second_places.push((place.into(), part.into()));
+            }
+            match is_own {
+                true => {}
+                false if part.ends_with(INIT) => self.bring_lone_init(place, part)?,
+                false => self.layout.bring(place, part)?,
             }
             self.read_if_zip(file);
         }
@@ -207,12 +236,21 @@ impl<'a> Gatherer<'a> {
         let is_in_sight = import.reference.is_some()
             || place.starts_with(from)
             || place.parent().is_some_and(|folder| from.starts_with(folder));
-        match target.file_name() {
-            Some(name) if place != source && !(is_in_sight && place.ends_with(name)) => {
-                self.layout.bring(&source.join(name), &target)
-            }
-            _ => Ok(()),
+        let Some(name) = target.file_name().filter(|_| place != source) else { return Ok(()) };
+        match (place.ends_with(name), is_in_sight) {
+            (true, true) => Ok(()),
+            // No link of the source has given it this place, so an ordinary import or a package has.
+            (true, false) if !place.exists() => Err(self.out_of_sight(&target, &place)),
+            _ => self.layout.bring(&source.join(name), &target),
         }
+    }
+
+    fn out_of_sight(&self, target: &Path, place: &Path) -> Problem {
+        let (target, place) = (self.show(target), path::shown(place, self.selection.source));
+        let message = format!(
+            "{target} must be {place} in the bundle, where the search from this file does not find it"
+        );
+        Problem::new(Code::Ambiguous, message).help("import the file in one way only")
     }
 
     fn bring_included(&mut self, path: &Path) -> Result<(), Problem> {
@@ -221,7 +259,7 @@ impl<'a> Gatherer<'a> {
         if self.layout.contents.in_copy(&real).is_some() {
             return Ok(());
         }
-        if self.selection.omission(&real) == Some(crate::run::copy::omission::Omission::Secret) {
+        if self.selection.omission(&real) == Some(Omission::Secret) {
             self.report.diagnostics.push(self.selection.secret_left_out(&real));
         }
         let part = BundlePart::of(self.tree(), source, path);
@@ -234,7 +272,7 @@ impl<'a> Gatherer<'a> {
         if init.metadata().is_ok_and(|found| found.len() == 0) && place.ends_with(INIT) {
             return Ok(());
         }
-        let name = crate::project::tree::path::shown(place, self.selection.source);
+        let name = path::shown(place, self.selection.source);
         let message = format!(
             "this package holds the folder that is copied, so only this file comes along, as the module {name}"
         );

@@ -97,9 +97,12 @@ impl<'a> Layout<'a> {
     }
 
     /// What the bundle has in another place becomes a link to that, so that a load runs it only once.
+    /// A file with another name is another module, and gets a copy of its own.
     fn add(&mut self, place: &Path, origin: &Path, kind: Type) {
+        let is_same =
+            |other: PathBuf| kind == Type::Folder || other.file_name() == place.file_name();
         let is_new = !self.contents.entries.contains_key(place);
-        if is_new && kind != Type::Link && self.contents.in_copy(origin).is_some() {
+        if is_new && kind != Type::Link && self.contents.in_copy(origin).is_some_and(is_same) {
             self.contents.add_stand_in(place, origin, Type::Link);
         } else {
             self.contents.add(place, origin, kind);

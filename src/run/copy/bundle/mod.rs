@@ -18,10 +18,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use self::gather::Gatherer;
-use self::loads::LoadReader;
 use self::tree::BundleTree;
 use super::folder::FolderCopy;
-use super::needs::{self, Lookup};
+use super::needs;
 use super::omission::Omission;
 use super::scope::{CopyScope, CopyStage};
 use crate::project::settings::Options;
@@ -43,8 +42,7 @@ pub fn fill(
     let on_disk = &CopyScope { stage: CopyStage::Gathering, ..*source.scope };
     let mut job = Job::new(options, on_disk.tree, on_disk, Destination::Nowhere);
     job.resolver.finds_fallbacks = false;
-    let lookup = Lookup::new(on_disk.selection, &job.resolver);
-    let mut bundle = Gatherer::gather(lookup, source.items, &mut LoadReader::new(&job));
+    let mut bundle = Gatherer::gather(on_disk.selection, &job, source.items);
     report.diagnostics.append(&mut bundle.report.diagnostics);
     report.diagnostics.append(&mut bundle.layout.left.diagnostics);
     if report.has_errors() {

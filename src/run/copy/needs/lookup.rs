@@ -15,6 +15,7 @@ use crate::project::{Scope, Tracking};
 use crate::resolve::{Resolver, stdlib};
 use crate::run::copy::contents::{Contents, rebased};
 use crate::run::copy::selection::Selection;
+use crate::source::find::OrdinaryImport;
 
 pub struct Lookup<'a> {
     pub selection: &'a Selection<'a>,
@@ -100,7 +101,9 @@ impl<'a> Lookup<'a> {
             return best;
         }
         // The last step of `from a import b` may be an attribute.
-        let whole_name = steps.len() - usize::from(needed.import.takes_name());
+        let takes_name =
+            matches!(&needed.import, OrdinaryImport::From { name, .. } if &**name != "*");
+        let whole_name = steps.len() - usize::from(takes_name);
         let is_whole = |found: &Found| {
             found.files.len() > known_steps
                 && found.files.len() >= whole_name
