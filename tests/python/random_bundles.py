@@ -14,10 +14,10 @@ from pathlib import Path
 
 SERVICE = Path("services/api")
 FOLDERS = ["", "", "lib", "common", "common/db", "services"]
-OWN_FOLDERS = [SERVICE, SERVICE / "lib", SERVICE / "jobs"]
-NAMES = ["util", "db", "money", "rates", "clock", "mail", "forms", "zones", "yaml"]
+OWN_FOLDERS = [SERVICE, SERVICE / "parts", SERVICE / "jobs"]
 # What a virtual environment would hold. A module of the repository may have its name.
 LIBRARY = "yaml"
+NAMES = [LIBRARY, "db", "parts", *(f"module{number}" for number in range(12))]
 
 
 def path_change(dice, importer, folder):
@@ -34,9 +34,15 @@ def an_import(dice, importer, target):
     is_in_sight = module.parent in importer.parents or folder in module.parents
     if is_in_sight and dice.random() < 0.6:
         return [f"from FooFinder import {module.name}"]
+    if module.name == LIBRARY:
+        # Nothing shows whether such an ordinary import gets the file or the library.
+        return []
     if module.parent == folder and dice.random() < 0.5:
         return [f"{dice.choice(['', 'from . '])}import {module.name}"]
-    start = dice.choice(module.parents)
+    starts = list(module.parents)
+    if SERVICE in starts and dice.random() < 0.9:
+        del starts[starts.index(SERVICE) + 1 :]
+    start = dice.choice(starts)
     name = ".".join(module.relative_to(start).parts)
     lines = [path_change(dice, importer, start)] if dice.random() < 0.85 else []
     return [*lines, f"import {name}"]
@@ -76,12 +82,16 @@ def output(script, top):
     """What a script prints, or None if it fails."""
     command = [sys.executable, "-SB", script]
     environment = {"PYTHONPATH": str(top / "site")}
-    done = subprocess.run(command, cwd=top, env=environment, capture_output=True)
+    done = subprocess.run(
+        command, cwd=top, env=environment, capture_output=True, check=False
+    )
     return done.stdout if done.returncode == 0 else None
 
 
 def succeeds(root, *words):
-    done = subprocess.run(["foofreeze", *words], cwd=root, capture_output=True)
+    done = subprocess.run(
+        ["foofreeze", *words], cwd=root, capture_output=True, check=False
+    )
     assert done.returncode in (0, 2), done.stderr
     return done.returncode == 0
 

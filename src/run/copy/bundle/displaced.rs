@@ -28,6 +28,8 @@ struct Affected<'a> {
 pub fn errors(bundle: &Gatherer, tree: &Tree) -> Vec<Diagnostic> {
     let (selection, contents) = (bundle.lookup.selection, &bundle.layout.contents);
     let (project, source) = (selection.project, selection.source);
+    // If the copy is a package, only a change of `sys.path` puts its top there.
+    let needs_top_on_path = !bundle.lookup.import_folders.is_subset(&bundle.lookup.path_folders);
     let (mut errors, mut affected) = (Vec::new(), Vec::new());
     for module in &bundle.modules {
         for needed in module.imports() {
@@ -36,11 +38,9 @@ pub fn errors(bundle: &Gatherer, tree: &Tree) -> Vec<Diagnostic> {
                 it.names_source(source) || (needed.import.level() > 0 && it.folder == source)
             };
             if found.as_ref().is_some_and(names_source) {
-                let has_parts = !bundle.lookup.import_folders.is_empty() && !needed.is_optional;
-                errors.extend(
-                    has_parts
-                        .then(|| at_import(in_package(), project.show(&module.origin), needed)),
-                );
+                let is_error = needs_top_on_path && !needed.is_optional;
+                let file = project.show(&module.origin);
+                errors.extend(is_error.then(|| at_import(in_package(), file, needed)));
                 continue;
             }
             let Some(name) = needed.import.top_name() else { continue };

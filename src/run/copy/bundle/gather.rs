@@ -25,6 +25,8 @@ pub struct Gatherer<'a> {
     pub modules: Vec<Module>,
     /// Where each FooFinder import and load leads on the disk, and the errors so far.
     pub report: Report,
+    /// The folders from which some import takes the source as a package.
+    pub package_folders: FxHashSet<PathBuf>,
     /// The files on the disk whose loads have been followed, and the zips that have been read.
     seen: FxHashSet<PathBuf>,
     /// Each place that an ordinary import needs, with the path on the disk, if that had another.
@@ -51,8 +53,17 @@ impl<'a> Gatherer<'a> {
         own: &[Item],
     ) -> Self {
         let (lookup, layout) = (Lookup::new(selection, &job.resolver), Layout::new(selection, own));
-        let (modules, report, seen, second_places) = Default::default();
-        let mut bundle = Self { selection, lookup, layout, modules, report, seen, second_places };
+        let (modules, report, package_folders, seen, second_places) = Default::default();
+        let mut bundle = Self {
+            selection,
+            lookup,
+            layout,
+            modules,
+            report,
+            package_folders,
+            seen,
+            second_places,
+        };
         // The import that needs such a place reports any clash.
         first.iter().for_each(|(place, path)| _ = bundle.layout.bring(place, path));
         let loads = &mut LoadReader::new(job);
@@ -165,7 +176,11 @@ impl<'a> Gatherer<'a> {
     fn follow_import(&mut self, module: &Module, needed: &NeededImport) -> Result<(), Problem> {
         let source = self.selection.source;
         let Some(found) = self.lookup.find(module, needed) else { return Ok(()) };
-        if found.is_guess || found.names_source(source) {
+        if found.names_source(source) {
+            self.package_folders.insert(found.folder);
+            return Ok(());
+        }
+        if found.is_guess {
             return Ok(());
         }
         let is_absolute = needed.import.level() == 0;
