@@ -3,14 +3,13 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-
+use super::analysis::Analysis;
 use super::obstacle::Obstacle;
 use crate::format::PlainImport;
 use crate::program::code::LAZY_MODULES;
 use crate::program::dotted_name::{DottedName, Takes};
 use crate::program::path_finder;
-use crate::program::{Analysis, FileKind, Load, Module, ModuleId, Processes, Program};
+use crate::program::{FileKind, Load, Module, ModuleId, Program};
 use crate::report::TargetKind;
 use crate::source::find::Guard;
 
@@ -50,17 +49,15 @@ pub enum Force {
     Everywhere,
 }
 
-/// For each load, its conversion or the reason for which it stays.
-pub type Conversions<'p> = [Result<Conversion<'p>, Obstacle>];
-
-/// For each import folder, the processes that need it on `sys.path`.
-pub fn folder_users<'p>(conversions: &Conversions<'p>) -> FxHashMap<&'p Path, Processes> {
-    let mut users = FxHashMap::<_, Processes>::default();
-    for conversion in conversions.iter().flatten().filter(|it| it.needs_folder()) {
-        users.entry(conversion.folder).or_default().add(&conversion.importer.processes);
-    }
-    users
+/// Why a load stays.
+pub enum Stay {
+    Obstacle(Obstacle),
+    /// Another load of its unit stays, or of a unit that is tied to it.
+    HeldBack,
 }
+
+/// For each load, its conversion or the reason for which it stays.
+pub type Conversions<'p> = [Result<Conversion<'p>, Stay>];
 
 impl<'p> Conversion<'p> {
     /// It starts with the shortest name. `naming` chooses the import folder.
@@ -69,9 +66,11 @@ impl<'p> Conversion<'p> {
         check_importer(program, load)?;
         let (module, route) = route(analysis, load)?;
         let (importer, target) = (&program[load.importer], &program[module]);
-        let folder = target.outermost.holder();
+        let folder = target.unit.holder();
         let is_forced = force == Force::Everywhere || importer.settings.force_plain;
-        Ok(Self { load, importer, module, target, route, folder, is_relative: false, is_forced })
+        let conversion =
+            Self { load, importer, module, target, route, folder, is_relative: false, is_forced };
+        conversion.check_way_in_package(program).map(|()| conversion)
     }
 
     /// The modules that the import runs, in order.
@@ -85,7 +84,7 @@ impl<'p> Conversion<'p> {
 
     /// The first step of the name.
     pub fn top_name(&self) -> Cow<'p, str> {
-        let below = self.target.outermost.stem.strip_prefix(self.folder).ok();
+        let below = self.target.unit.stem.strip_prefix(self.folder).ok();
         below.and_then(|below| below.iter().next()).unwrap_or_default().to_string_lossy()
     }
 
@@ -93,11 +92,6 @@ impl<'p> Conversion<'p> {
     pub fn name_of(&self, module: &Module) -> DottedName {
         let shortest = || DottedName { base: self.folder.into(), steps: vec![String::new()] };
         DottedName::from(self.folder, &module.path).unwrap_or_else(shortest)
-    }
-
-    /// Whether the import registers a module under its bare name, as the load does.
-    pub fn keeps_bare_name(&self, program: &Program, module: ModuleId) -> bool {
-        self.runs().any(|id| id == module) && self.name_of(&program[module]).steps.len() == 1
     }
 
     /// Whether it is an absolute import that can run, and so needs its folder on `sys.path`.
@@ -110,26 +104,19 @@ impl<'p> Conversion<'p> {
         obstacle.can_be_forced && self.is_forced
     }
 
-    /// `None` if the importer and the target share no package, or a step cannot be spelled.
-    pub fn relative_import(&self) -> Option<PlainImport> {
-        let (own, other) = (&self.importer.outermost, &self.target.outermost);
-        if !own.is_package || own.stem != other.stem {
-            return None;
-        }
-        let name = DottedName::from(own.holder(), &self.target.path)?;
-        name.relative_import(
-            self.takes(),
-            &self.load.search.name.request.name,
-            &self.importer.folder.path,
-        )
+    pub fn import(&self) -> PlainImport {
+        let (name, imported) = (self.name(), &self.load.search.name.request.name);
+        let relative = || name.relative_import(self.takes(), imported, &self.importer.folder.path);
+        let relative = if self.is_relative { relative() } else { None };
+        relative.unwrap_or_else(|| name.absolute_import(self.takes(), imported))
     }
 
-    pub fn import(&self) -> Result<PlainImport, Obstacle> {
-        let relative = if self.is_relative { self.relative_import() } else { None };
-        let absolute =
-            || self.name().absolute_import(self.takes(), &self.load.search.name.request.name);
-        let import = relative.unwrap_or_else(absolute);
-        match &import.from {
+    /// Whether the import can be written in the place of the load.
+    pub fn check_spelling(&self) -> Result<(), Obstacle> {
+        if self.importer.is_unicode && !self.load.search.needs_brackets {
+            return Ok(());
+        }
+        match self.import().from {
             Some(from) if !self.importer.is_unicode && !from.is_ascii() => Err(Obstacle::new(
                 "the file's encoding may not be able to spell the module's name",
                 "save the file as UTF-8, with no `coding` comment",
@@ -138,12 +125,52 @@ impl<'p> Conversion<'p> {
                 "the comments in this statement would have no place",
                 "give the statement a line of its own",
             )),
-            _ => Ok(import),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whatever the unit is called, its steps must lead to the target. They do not for
+    /// `pkg/lib/X.py` beside `pkg/lib.py`.
+    fn check_way_in_package(&self, program: &Program) -> Result<(), Obstacle> {
+        let (stem, file) = (&self.target.unit.stem, &self.target.path);
+        match DottedName::from(stem, file) {
+            Some(name) if self.target.kind == FileKind::Module => {
+                check_name(program, &name, &[stem], file, &format!("{}.", self.top_name()))
+            }
+            _ => Ok(()),
         }
     }
 
     fn takes(&self) -> Takes {
         if self.route == Route::Attribute { Takes::Attribute } else { Takes::Module }
+    }
+}
+
+/// With `path` as `sys.path`, an import of `name` must get `file`. Messages put `prefix` before the name.
+pub fn check_name(
+    program: &Program,
+    name: &DottedName,
+    path: &[&Path],
+    file: &Path,
+    prefix: &str,
+) -> Result<(), Obstacle> {
+    if let Some(step) = name.invalid_step() {
+        return Err(Obstacle::new(
+            format!("`{step}` is not a valid name in an import"),
+            "rename it",
+        ));
+    }
+    if path_finder::is_zip(program.resolver, &name.base) {
+        return Ok(());
+    }
+    match path_finder::find_mismatch(program.tree(), path, name, file) {
+        None => Ok(()),
+        Some((name, Some(other))) => {
+            Err(Obstacle::could_mean(program, &format!("{prefix}{name}"), &other))
+        }
+        Some((name, None)) => {
+            Err(Obstacle::new(format!("`{prefix}{name}` is not there"), "check it out"))
+        }
     }
 }
 
@@ -153,7 +180,9 @@ fn check_importer(program: &Program, load: Load) -> Result<(), Obstacle> {
         Err(Obstacle::new("its file lies in a zip", "unpack the zip into a package of its name"))
     } else if !importer.is_rewritable || load.search.key.is_none() {
         Err(Obstacle::not_rewritten())
-    } else if importer.code.mentions(LAZY_MODULES) && program.assigns(load.importer, LAZY_MODULES) {
+    } else if !importer.is_in_run {
+        Err(Obstacle::new("this run does not take its file", "run --plain on the whole project"))
+    } else if importer.code.assigns(LAZY_MODULES) {
         let cause = format!("its file sets `{LAZY_MODULES}`, which can put off an ordinary import");
         Err(Obstacle::new(cause, format!("remove `{LAZY_MODULES}`")))
     } else {

@@ -1,27 +1,25 @@
 //! The decision for every load of a program.
 //!
-//! Each load starts as a conversion with its best name. Each round then takes one step:
+//! 1. `rules` finds each load's obstacles, from the program as it stands.
+//! 2. `naming` gives each unit that is left an import folder, or finds that none is safe.
+//! 3. `path_line` says which of the new imports need a line for that folder.
 //!
-//! 1. If names clash, some of them move on to their next import folder.
-//! 2. Otherwise, if a rule objects to some conversions, those loads stay. A load that stays takes
-//!    names too, so the others start again with their best names.
-//! 3. Otherwise the decision stands.
+//! After an obstacle in either of the first two steps, `ties` keeps the other loads of that unit.
 
 use rayon::prelude::*;
 
-use super::conversion::{Conversion, Force};
-use super::naming::{Attempts, Clashes, ModuleNames};
+use super::analysis::Analysis;
+use super::conversion::{Conversion, Force, Stay};
+use super::naming::{self, ModuleNames};
 use super::obstacle::Obstacle;
 use super::path_line::{PathLines, PathNeed, PathNeeds};
 use super::rules::Rules;
-use crate::format::PlainImport;
+use super::ties::Ties;
 use crate::format::path_line::PathLine;
-use crate::program::{Analysis, Load};
 
 /// A load that becomes an ordinary import.
 pub struct Converted<'p> {
     pub conversion: Conversion<'p>,
-    pub import: PlainImport,
     pub need: PathNeed,
     pub path_line: Option<PathLine>,
     /// The obstacles in spite of which `--force-plain` converts it.
@@ -29,56 +27,55 @@ pub struct Converted<'p> {
 }
 
 /// One for each load, in their order.
-pub fn decide<'p>(analysis: &Analysis<'p>, force: Force) -> Vec<Result<Converted<'p>, Obstacle>> {
-    let before = &ModuleNames::before(analysis);
-    let mut rules = Rules::new(analysis, before);
-    let convert = |&load: &Load<'p>| {
-        let conversion = Conversion::of(analysis, load, force)?;
-        rules.own_objection(&conversion).map_or(Ok(conversion), Err)
-    };
+pub fn decide<'p>(
+    analysis: &Analysis<'p>,
+    ties: &Ties,
+    force: Force,
+) -> Vec<Result<Converted<'p>, Stay>> {
+    let convert = |&load| Conversion::of(analysis, load, force).map_err(Stay::Obstacle);
     let mut conversions: Vec<_> = analysis.loads.par_iter().map(convert).collect();
-    rules.keep_refused(&conversions);
-    let mut attempts = Attempts::new(analysis, before, &rules.second_names, &conversions);
+    let (before, needs) = (ModuleNames::before(analysis), PathNeeds::new(analysis));
 
-    let (names, forced_clashes) = loop {
-        for conversion in &mut conversions {
-            if let Ok(last) = conversion {
-                *conversion = attempts.current(last);
-            }
+    let rules = Rules::new(analysis, &before, &conversions);
+    conversions.par_iter_mut().for_each(|entry| {
+        if let Ok(conversion) = entry
+            && let Some(obstacle) =
+                rules.obstacles(conversion).into_iter().find(|it| !conversion.sets_aside(it))
+        {
+            *entry = Err(Stay::Obstacle(obstacle));
         }
-        let names = before.with(analysis, &conversions, &rules.second_names);
-        let clashes = Clashes::new(analysis, &names, &conversions);
-        let clash = |it: &Conversion| Some((it.load.id, clashes.check(it).err()?));
-        let (forced, clashing): (Vec<_>, Vec<_>) = conversions
-            .par_iter()
-            .flatten()
-            .filter_map(clash)
-            .partition(|(id, obstacle)| attempts.sets_aside(*id, obstacle));
-        if !clashing.is_empty() {
-            attempts.move_on(clashing, &conversions);
-            continue;
-        }
+    });
+    ties.hold_back(&mut conversions);
 
-        let has_new_loads = rules.keep_refused(&conversions);
-        let refused = rules.objections(&conversions, &names);
-        if refused.is_empty() && !has_new_loads {
-            break (names, forced);
-        }
-        refused.into_iter().for_each(|(id, obstacle)| conversions[id] = Err(obstacle));
-        attempts = Attempts::new(analysis, before, &rules.second_names, &conversions);
-    };
+    naming::choose_relative(
+        analysis.program,
+        &analysis.loads,
+        &rules.second_names,
+        &needs,
+        &mut conversions,
+    );
+    let clashes = naming::name_units(analysis, &before, ties, &mut conversions);
 
-    let (needs, lines) =
-        (PathNeeds::new(analysis), PathLines::new(analysis.program, &conversions, &names));
+    let (lines, staying) =
+        (PathLines::new(analysis.program, &conversions), ties.staying(&conversions));
     let converted = |conversion: Conversion<'p>| {
-        let clash = forced_clashes.binary_search_by_key(&conversion.load.id, |(id, _)| *id);
-        let mut set_aside = Vec::from_iter(clash.map(|index| forced_clashes[index].1.clone()));
+        let mut set_aside = Vec::new();
         if conversion.is_forced {
-            set_aside.extend(rules.all_obstacles(&conversion));
+            set_aside.extend(
+                rules.obstacles(&conversion).into_iter().chain(clashes.obstacles(&conversion)),
+            );
+            set_aside.extend(staying.contains(&ties.group(conversion.load.id)).then(beside_a_load));
         }
         let need = needs.of(&conversion);
-        let path_line = (need == PathNeed::Line).then(|| lines.of(&conversion));
-        Ok(Converted { import: conversion.import()?, conversion, need, path_line, set_aside })
+        let path_line =
+            (need == PathNeed::Line).then(|| lines.of(&conversion, clashes.goes_last(&conversion)));
+        Converted { conversion, need, path_line, set_aside }
     };
-    conversions.into_par_iter().map(|conversion| converted(conversion?)).collect()
+    conversions.into_par_iter().map(|conversion| conversion.map(converted)).collect()
+}
+
+fn beside_a_load() -> Obstacle {
+    let cause =
+        "another import of the same package or module stays a load, so a file could run twice";
+    Obstacle::new(cause, "mend that import")
 }

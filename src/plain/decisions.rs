@@ -2,17 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use super::conversion::Force;
+use super::analysis::Analysis;
+use super::conversion::{Force, Stay};
 use super::decide::{Converted, decide};
 use super::obstacle::Obstacle;
 use super::path_line::LineSetting;
+use super::ties::Ties;
 use super::warnings;
 use crate::format::path_line::PathLine;
 use crate::format::{PlainImport, Request};
 use crate::program::code::Position;
-use crate::program::{Analysis, Load, Module, ModuleId, Program, ProgramFile};
+use crate::program::{Load, LoadId, Module, Program, ProgramFile};
 use crate::report::{Diagnostic, Problem};
 use crate::resolve::Resolver;
 use crate::source::find::Name;
@@ -20,23 +23,17 @@ use crate::source::find::Name;
 #[derive(Default)]
 pub struct Decisions {
     by_file: FxHashMap<PathBuf, FileDecisions>,
-    /// What the conversions in this run's files change for the user.
+    /// What the conversions change for the user.
     pub warnings: Vec<Diagnostic>,
     /// The program needs the hook before this run, and not after it.
     pub ends_need_for_hook: bool,
-    /// If it still needs the hook: each target that an ordinary import runs too, with the file of
-    /// that import. Both are as reports show them.
-    pub ordinary_importers: Vec<(String, String)>,
-    pub left_behind: Vec<warnings::LeftBehind>,
 }
 
 #[derive(Default)]
 struct FileDecisions {
-    by_name: FxHashMap<Position, (Request, Result<Plain, Problem>)>,
+    by_name: FxHashMap<Position, (Request, Result<Plain, Option<Problem>>)>,
     /// For each cell that gets a path line.
     line_settings: FxHashMap<usize, LineSetting>,
-    /// Each path line that the file gets, with the cell that first needs it.
-    lines: Vec<(PathLine, usize)>,
 }
 
 pub struct Plain {
@@ -54,98 +51,81 @@ impl Decisions {
     pub fn new(resolver: &Resolver, files: Vec<ProgramFile>) -> Self {
         let program = &Program::new(resolver, files);
         let analysis = &Analysis::of(program);
-        let (loads, decided) = (&analysis.loads, decide(analysis, Force::AsSet));
-        let converted = Vec::from_iter(decided.iter().flatten());
-        let warnings = warnings::all(analysis, &converted);
-        let not_plain = warnings::NotPlain::new(analysis, &decided);
-        let mut by_module = FxHashMap::<ModuleId, FileDecisions>::default();
-        for (load, decision) in loads.iter().zip(&decided) {
-            let Some(key) = load.search.key else { continue };
-            let file = by_module.entry(load.importer).or_default();
-            let decision = match decision {
-                Ok(converted) => Ok(file.add(converted, key.unit)),
-                Err(obstacle) => Err(not_plain.warning(load, obstacle)),
-            };
-            if decision.as_ref().is_ok_and(|plain| plain.path_line.is_some()) {
-                let others = &analysis.namespaces.star_importers[load.importer];
-                let setting = || LineSetting::of(program, load.importer, load.import.at, others);
-                file.line_settings.entry(key.unit).or_insert_with(setting);
-            }
-            file.by_name.insert(key, (load.search.name.request.clone(), decision));
-        }
-        let by_file = by_module.into_iter().map(|(id, file)| (program[id].path.clone(), file));
+        let ties = &Ties::of(analysis);
+        let decided = decide(analysis, ties, Force::AsSet);
+        let not_plain = warnings::not_plain_by_load(analysis, ties, &decided);
+        let of_file = |loads: &[Load]| {
+            let path = program[loads[0].importer].path.clone();
+            (path, FileDecisions::new(analysis, loads, &decided, &not_plain))
+        };
         let will_need_hook =
             |it: &Module| it.keeps_hook || (it.needs_hook && !(it.is_in_run && it.is_rewritable));
-        let keeps_hook = program.modules.iter().any(will_need_hook);
         Self {
-            by_file: by_file.collect(),
-            warnings,
-            left_behind: warnings::left_behind(program, &converted),
-            ends_need_for_hook: !keeps_hook && program.modules.iter().any(|it| it.needs_hook),
-            ordinary_importers: if keeps_hook {
-                ordinary_importers(program, loads)
-            } else {
-                Vec::new()
-            },
+            by_file: analysis
+                .loads
+                .par_chunk_by(|a, b| a.importer == b.importer)
+                .map(of_file)
+                .collect(),
+            warnings: warnings::of_conversions(analysis, &decided),
+            ends_need_for_hook: program.modules.iter().any(|it| it.needs_hook)
+                && !program.modules.iter().any(will_need_hook),
         }
     }
 
     /// The ordinary import for one name in a cell of a file. If the name stays a load, the warning
     /// that says why, unless that stands at another import.
     pub fn of(&self, file: &Path, cell: usize, name: &Name) -> Result<&Plain, Option<Problem>> {
-        self.get(file, Position { unit: cell, offset: name.span.start }, &name.request)
-            .map_err(Some)
-    }
-
-    /// The ordinary import for one name of a file, or the warning that says why it stays a load.
-    pub fn get(&self, file: &Path, key: Position, request: &Request) -> Result<&Plain, Problem> {
+        let key = Position { cell, offset: name.span.start };
         match self.by_file.get(file).and_then(|file| file.by_name.get(&key)) {
-            Some((decided, decision)) if decided == request => {
-                decision.as_ref().map_err(Problem::clone)
+            Some((request, decision)) if *request == name.request => {
+                decision.as_ref().map_err(Option::clone)
             }
             // The file may have been saved since the program was read.
-            _ => Err(warnings::not_plain(&request.name, &Obstacle::not_rewritten())),
+            _ => Err(Some(warnings::not_plain(&name.request.name, &Obstacle::not_rewritten()))),
         }
     }
 
     /// What the path lines in one cell of a file must allow for.
-    pub fn line_setting(&self, file: &Path, unit: usize) -> Option<&LineSetting> {
-        self.by_file.get(file)?.line_settings.get(&unit)
+    pub fn line_setting(&self, file: &Path, cell: usize) -> Option<&LineSetting> {
+        self.by_file.get(file)?.line_settings.get(&cell)
     }
 }
 
 impl FileDecisions {
-    fn add(&mut self, converted: &Converted, unit: usize) -> Plain {
-        let name = &converted.conversion.load.search.name.request.name;
-        let mut path_line = None;
-        if let Some(line) = &converted.path_line {
-            let is_same =
-                |(known, _): &&(PathLine, _)| known.landmark.folder == line.landmark.folder;
-            let first = self.lines.iter().find(is_same).cloned();
-            let (line, first) =
-                first.unwrap_or_else(|| self.lines.push_mut((line.clone(), unit)).clone());
-            path_line = (first == unit).then_some(line);
-        }
-        Plain {
-            import: converted.import.clone(),
-            module: converted.conversion.name().dotted(),
-            path_line,
-            warnings: converted.set_aside.iter().map(|it| warnings::forced(name, it)).collect(),
-        }
-    }
-}
-
-fn ordinary_importers(program: &Program, loads: &[Load]) -> Vec<(String, String)> {
-    let mut targets = FxHashSet::from_iter(loads.iter().flat_map(Load::targets));
-    let mut importers = Vec::new();
-    for id in program.ids() {
-        for (_, link) in program[id].imports().filter(|(it, _)| it.ordinary().is_some()) {
-            for &target in link.runs.iter().filter(|&&target| target != id) {
-                if targets.remove(&target) {
-                    importers.push((program.show(target), program.show(id)));
-                }
+    fn new(
+        analysis: &Analysis,
+        loads: &[Load],
+        decided: &[Result<Converted, Stay>],
+        not_plain: &FxHashMap<LoadId, Problem>,
+    ) -> Self {
+        let mut file = Self::default();
+        // A file has one line for each folder, in the cell that first needs it.
+        let mut lines = FxHashMap::<&Path, (&PathLine, usize)>::default();
+        for load in loads {
+            let (Some(key), request) = (load.search.key, &load.search.name.request) else {
+                continue;
+            };
+            let Ok(Converted { conversion, path_line, set_aside, .. }) = &decided[load.id] else {
+                file.by_name.insert(key, (request.clone(), Err(not_plain.get(&load.id).cloned())));
+                continue;
+            };
+            let first = path_line
+                .as_ref()
+                .map(|it| *lines.entry(conversion.folder).or_insert((it, key.cell)));
+            let path_line = first.and_then(|(line, cell)| (cell == key.cell).then(|| line.clone()));
+            if path_line.is_some() {
+                file.line_settings
+                    .entry(key.cell)
+                    .or_insert_with(|| LineSetting::of(analysis, load));
             }
+            let plain = Plain {
+                import: conversion.import(),
+                module: conversion.name().dotted(),
+                path_line,
+                warnings: set_aside.iter().map(|it| warnings::forced(&request.name, it)).collect(),
+            };
+            file.by_name.insert(key, (request.clone(), Ok(plain)));
         }
+        file
     }
-    importers
 }

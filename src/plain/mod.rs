@@ -5,10 +5,19 @@
 //! that changes a program depends on its other files, so the whole program is decided at once:
 //!
 //! ```text
-//! code (one file) -> program (imports, processes, sys.path) -> conversion -> naming and rules, in `decide`
-//!     -> path_line -> warnings
+//! program -> analysis -> conversion -> rules -> naming -> path_line -> warnings
 //! ```
+//!
+//! `decide` has the steps. These words recur:
+//!
+//! | Word | Meaning | Example |
+//! | --- | --- | --- |
+//! | Bare name | The name under which a load registers a file | `X` for `pkg/X.py` |
+//! | Unit | An outermost package, or a module outside packages | `pkg` for `pkg/sub/X.py` |
+//! | Conversion | The ordinary import that a load would become | `from pkg import X` |
+//! | Obstacle | A reason for which a load stays | `pkg/__init__.py` says `X = 1` |
 
+mod analysis;
 mod conversion;
 mod decide;
 mod decisions;
@@ -17,7 +26,8 @@ mod obstacle;
 mod path_line;
 mod rules;
 #[cfg(test)]
-pub mod testing;
+mod testing;
+mod ties;
 mod warnings;
 
 pub use decisions::{Decisions, Plain};

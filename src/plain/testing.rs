@@ -1,9 +1,11 @@
 //! Decides for a small program in memory, for the unit tests of the rules.
 
-use super::conversion::Force;
+use super::analysis::Analysis;
+use super::conversion::{Force, Stay};
 use super::decide::{Converted, decide};
+use super::ties::Ties;
+use crate::program::Program;
 use crate::program::testing::with_files;
-use crate::program::{Analysis, Program};
 
 /// Checks a table of programs, each with some text that the decision on its last load must hold.
 /// The files count in the order of their paths.
@@ -20,14 +22,17 @@ pub fn check(cases: &[(&str, &str)]) {
 fn last_decision(program: &str) -> String {
     with_files(program, |resolver, files| {
         let program = Program::new(resolver, files);
-        match decide(&Analysis::of(&program), Force::AsSet).pop().unwrap() {
+        let analysis = &Analysis::of(&program);
+        match decide(analysis, &Ties::of(analysis), Force::AsSet).pop().unwrap() {
             Ok(converted) => describe(&converted),
-            Err(obstacle) => obstacle.cause,
+            Err(Stay::Obstacle(obstacle)) => obstacle.cause,
+            Err(Stay::HeldBack) => "held back".into(),
         }
     })
 }
 
-fn describe(Converted { import, path_line, .. }: &Converted) -> String {
+fn describe(Converted { conversion, path_line, .. }: &Converted) -> String {
+    let import = conversion.import();
     let from = import.from.as_ref().map(|from| format!("from {from} ")).unwrap_or_default();
     let line = match path_line {
         None => "no",

@@ -1,17 +1,21 @@
 //! Reading one file of the program, and resolving its FooFinder imports.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
+use super::code::{Details, Import, Reader, SearchResult, Source};
+use super::dotted_name::bare_name;
 use super::module::{FileKind, Module};
 use crate::archive::{Archive, Zip};
-use crate::program::code::{Import, ModuleCode, Reader, SearchResult, Source};
-use crate::program::dotted_name::bare_name;
-use crate::project::tree::{Folder, INIT};
+use crate::project::tree::{Folder, INIT, Tree};
 use crate::report::Code;
 use crate::resolve::{Importer, Match, Resolver};
 use crate::source::decode::{Document, Format, mentions};
-use crate::source::find::{BindingsReader, Guard, Scanned, settle_module_uses};
+use crate::source::find::{Bindings, Guard, Scanned, settle_module_uses};
+use crate::syntax;
 
 /// A file that the program starts from.
 pub struct ProgramFile<'a> {
@@ -38,11 +42,8 @@ impl ProgramFile<'_> {
     /// Its module, with no links yet, and with its searches still to be done.
     pub(super) fn read(&self, resolver: &Resolver) -> Module {
         let folder = resolver.tree().holder(&self.path);
-        let bytes = match self.piped {
-            Some(bytes) => Some(bytes.into()),
-            None => resolver.tree().read(&self.path, self.format).ok(),
-        };
-        let mut module = read(resolver, &folder, &self.path, bytes.as_deref(), self.format);
+        let piped = self.piped.map(Vec::from);
+        let mut module = Module::read(resolver, &folder, &self.path, piped, self.format);
         if self.path.extension().is_none_or(|ending| ending != "py") {
             module.kind = FileKind::Unimportable;
         }
@@ -55,7 +56,7 @@ impl ProgramFile<'_> {
 /// The members of a zip. Bytecode stands for a source that cannot be read.
 pub(super) fn read_zip(resolver: &Resolver, file: &Path) -> Vec<Module> {
     // A zip that cannot be read is an error of its importer.
-    let Ok(mut zip) = Zip::open(|| resolver.tree().storage.open(file)) else { return Vec::new() };
+    let Ok(zip) = Zip::open(|| resolver.tree().storage.open(file)) else { return Vec::new() };
     let (folder, mut modules) = (resolver.tree().holder(file), Vec::new());
     let mut members = zip.members().to_vec();
     members.retain(|member| member.name.ends_with(".py") || member.name.ends_with(".pyc"));
@@ -65,67 +66,112 @@ pub(super) fn read_zip(resolver: &Resolver, file: &Path) -> Vec<Module> {
         let path = file.join(member.name.trim_end_matches('c'));
         let is_source = member.name.ends_with(".py");
         let bytes = is_source.then(|| zip.read(member, Format::Script).ok()).flatten();
-        let module = read(resolver, &folder, &path, bytes.as_deref(), Format::Script);
+        let module = Module::read(resolver, &folder, &path, bytes, Format::Script);
         modules.push(Module { kind: FileKind::ZipMember, is_rewritable: false, ..module });
     }
     modules
 }
 
-/// `None` stands for a file that cannot be read.
-fn read(
-    resolver: &Resolver,
-    folder: &Arc<Folder>,
-    path: &Path,
-    bytes: Option<&[u8]>,
-    format: Format,
-) -> Module {
-    let mut module = Module {
-        path: path.into(),
-        folder: folder.clone(),
-        settings: resolver.scope.settings(folder),
-        kind: FileKind::Module,
-        code: ModuleCode::unreadable(),
-        links: Vec::new(),
-        outermost: Default::default(),
-        packages: Vec::new(),
-        starts: Default::default(),
-        processes: Default::default(),
-        is_rewritable: false,
-        is_in_run: false,
-        needs_hook: false,
-        keeps_hook: false,
-        is_unicode: true,
-        is_notebook: false,
-    };
-    let document = bytes.and_then(|bytes| Document::decode(bytes, format, "").ok());
-    let Some(document) = document else { return module };
-    let scanned = Vec::from_iter(document.units.iter().map(Scanned::of));
-    let mut is_broken = scanned.iter().any(Result::is_err);
-    let mut units = Vec::from_iter(scanned.into_iter().map(Result::unwrap_or_default));
-    settle_module_uses(&mut units);
+impl Module {
+    fn read(
+        resolver: &Resolver,
+        folder: &Arc<Folder>,
+        path: &Path,
+        own_bytes: Option<Vec<u8>>,
+        format: Format,
+    ) -> Self {
+        let mut module = Self {
+            path: path.into(),
+            folder: folder.clone(),
+            settings: resolver.scope.settings(folder),
+            kind: FileKind::Module,
+            format,
+            own_bytes: None,
+            code: Default::default(),
+            details: Default::default(),
+            links: Vec::new(),
+            unit: Default::default(),
+            packages: Vec::new(),
+            starts: Default::default(),
+            processes: Default::default(),
+            is_rewritable: false,
+            is_in_run: false,
+            needs_hook: false,
+            keeps_hook: false,
+            is_unicode: true,
+            is_notebook: false,
+        };
+        if let Some(bytes) = bytes(resolver.tree(), path, &own_bytes, format)
+            && let Ok(document) = Document::decode(&bytes, format, "")
+        {
+            module.read_code(&document, mentions(&bytes));
+            // The resolver would read the file in the tree.
+            if own_bytes.is_some() {
+                let texts = document.units.iter().map(|unit| (&*unit.text, unit.dialect()));
+                let bindings = Bindings::of(texts, &bare_name(path), path.ends_with(INIT));
+                resolver.remember_bindings(path, &bytes, bindings);
+            }
+        }
+        Self { own_bytes, ..module }
+    }
 
-    let mut reader = Reader::new(path);
-    let mut bindings = BindingsReader::new(&bare_name(path), path.ends_with(INIT));
-    let mut has_errors = false;
-    for (number, (unit, Scanned { found, .. })) in document.units.iter().zip(&units).enumerate() {
-        let is_read = reader.read_unit(number, unit, found, &mut bindings).is_ok();
-        // A cell that only IPython can read does not stop the others.
-        is_broken |= !is_read && (format == Format::Script || found.must_parse());
-        module.needs_hook |= found.needs_hook();
-        module.keeps_hook |= found.skips;
-        has_errors |= !(found.unsupported.is_empty() && found.unreadable.is_empty());
+    fn read_code(&mut self, document: &Document, mentions_hook: bool) {
+        let scanned = Vec::from_iter(document.units.iter().map(Scanned::of));
+        let mut is_broken = scanned.iter().any(Result::is_err);
+        let mut cells = Vec::from_iter(scanned.into_iter().map(Result::unwrap_or_default));
+        settle_module_uses(&mut cells);
+
+        let (mut reader, mut has_errors) = (Reader::new(&self.path), false);
+        for (cell, (unit, scanned)) in document.units.iter().zip(&cells).enumerate() {
+            let found = &scanned.found;
+            let is_read = scanned.whole_outline().is_some_and(|outline| {
+                reader.read_cell(cell, unit, outline, found).is_ok()
+                    && (!found.must_parse() || syntax::check(outline).is_ok())
+            });
+            // A cell that only IPython can read does not stop the others.
+            is_broken |= !is_read && (self.format == Format::Script || found.must_parse());
+            self.needs_hook |= found.needs_hook();
+            self.keeps_hook |= found.skips;
+            has_errors |= !(found.unsupported.is_empty() && found.unreadable.is_empty());
+        }
+        self.code = reader.finish();
+        self.needs_hook |= is_broken && mentions_hook;
+        self.is_rewritable = !(is_broken || has_errors);
+        self.is_unicode = document.is_unicode();
+        self.is_notebook = document.is_notebook;
     }
-    module.needs_hook |= is_broken && bytes.is_some_and(mentions);
-    module.code = reader.finish();
-    module.code.may_raise |= is_broken;
-    module.code.does_more_than_define |= is_broken;
-    if !is_broken && let Some(bytes) = bytes {
-        resolver.remember_bindings(path, bytes, bindings.finish());
+
+    /// The first call reads the file again, and parses all of it.
+    pub fn details(&self, tree: &Tree) -> &Details {
+        self.details.get_or_init(|| {
+            let bytes = bytes(tree, &self.path, &self.own_bytes, self.format);
+            let document = bytes.as_ref().and_then(|it| Document::decode(it, self.format, "").ok());
+            Details::of(document.as_ref()).into()
+        })
     }
-    module.is_rewritable = !(is_broken || has_errors);
-    module.is_unicode = document.is_unicode();
-    module.is_notebook = document.is_notebook;
-    module
+
+    /// Whether one of some names may follow a dot or a quote in its text. If none does, its
+    /// [`Self::details`] have no such attribute or string, and need not be read.
+    pub fn may_spell(&self, tree: &Tree, names: &FxHashSet<&str>) -> bool {
+        let bytes = bytes(tree, &self.path, &self.own_bytes, self.format).unwrap_or_default();
+        memchr::memchr3_iter(b'.', b'"', b'\'', &bytes).any(|at| {
+            let rest = bytes[at + 1..].trim_ascii_start();
+            let len =
+                rest.iter().take_while(|it| it.is_ascii_alphanumeric() || **it == b'_').count();
+            // Beyond ASCII, a name depends on the encoding and on Unicode's normal forms.
+            rest.get(len).is_some_and(|next| !next.is_ascii())
+                || str::from_utf8(&rest[..len]).is_ok_and(|word| names.contains(word))
+        })
+    }
+}
+
+fn bytes<'b>(
+    tree: &Tree,
+    path: &Path,
+    own: &'b Option<Vec<u8>>,
+    format: Format,
+) -> Option<Cow<'b, [u8]>> {
+    own.as_deref().map(Cow::from).or_else(|| tree.read(path, format).ok().map(Cow::from))
 }
 
 /// Resolves each name of a module as the rewrite will. The hook searches in the same way.

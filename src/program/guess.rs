@@ -2,17 +2,18 @@
 
 use std::path::Path;
 
-use crate::program::code::{Import, ModuleCode};
+use super::code::Import;
+use super::module::Module;
 use crate::project::tree::INIT;
 use crate::resolve::Resolver;
 use crate::source::find::Bound;
 
-/// Whether the first step of an `import` in `code` may mean `file`. It does not if the code takes
+/// Whether the first step of an `import` in `module` may mean `file`. It does not if the code takes
 /// attributes from the imported module, and the file has none of them.
-pub fn may_mean(resolver: &Resolver, code: &ModuleCode, import: &Import, file: &Path) -> bool {
+pub fn may_mean(resolver: &Resolver, module: &Module, import: &Import, file: &Path) -> bool {
     let attributes = match (import.steps().get(1), &import.variable) {
         (Some(second), _) => vec![*second],
-        (None, Some(variable)) => code.attributes_of(variable).collect(),
+        (None, Some(variable)) => module.details(resolver.tree()).attributes_of(variable).collect(),
         (None, None) => Vec::new(),
     };
     let has = |name: &&str| {

@@ -233,7 +233,7 @@ impl<'a> Linker<'a> {
         // In `utils/a.py`, `from utils import b` may mean the folder and not `utils/utils.py`.
         let is_sure = is_sure && !(folder.path.ends_with(name) && steps.len() > 1);
         let is_meant =
-            || is_sure || is_top_package || may_mean(resolver, &module.code, import, first_file);
+            || is_sure || is_top_package || may_mean(resolver, module, import, first_file);
         (!is_library && is_meant()).then(|| self.link_steps(import, &found, steps.len()))
     }
 

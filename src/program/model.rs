@@ -10,19 +10,17 @@ use super::files::ProgramFile;
 use super::linker::Linker;
 use super::module::{Link, LoadId, Module, ModuleId, Value};
 use super::{packages, starts};
-use crate::program::code::{Import, SearchRequest};
+use crate::program::code::{Details, Import, SearchRequest, Timing};
 use crate::program::dotted_name::stem;
 use crate::program::path_finder;
 use crate::project::tree::Tree;
-use crate::resolve::Resolver;
-use crate::source::find::Bindings;
+use crate::resolve::{Resolver, stdlib};
+use crate::source::find::{Bindings, RunsWith};
 
 pub struct Program<'p> {
     pub resolver: &'p Resolver<'p>,
     pub modules: Vec<Module>,
     ids: FxHashMap<PathBuf, ModuleId>,
-    /// The [`stem`] of each module, sorted.
-    stems: Vec<(PathBuf, ModuleId)>,
 }
 
 /// One name that a FooFinder import or a generated load asks for.
@@ -76,14 +74,12 @@ impl<'p> Program<'p> {
         loop {
             linker.add_modules(&mut modules, files);
             packages::assign(&resolver.layout, &mut modules, &linker.ids);
-            starts::assign(resolver, &mut modules, &linker.ids);
+            starts::assign(&mut modules, &linker.ids);
             if !linker.link_within_processes(&mut modules) {
                 break;
             }
         }
-        let mut stems = Vec::from_iter(modules.iter().map(|module| stem(&module.path)).zip(0..));
-        stems.sort();
-        Self { resolver, modules, ids: linker.ids, stems }
+        Self { resolver, modules, ids: linker.ids }
     }
 
     pub fn tree(&self) -> &'p Tree {
@@ -124,25 +120,34 @@ impl<'p> Program<'p> {
         self.resolver.bindings_of(&self[module].path)
     }
 
-    /// Whether a statement other than an import binds a global variable of the module.
-    pub fn assigns(&self, module: ModuleId, variable: &str) -> bool {
-        self.bindings(module).assigns(variable)
+    pub fn details(&self, module: ModuleId) -> &Details {
+        self[module].details(self.tree())
+    }
+
+    /// Whether an import of a module runs, or may, while that module is imported.
+    pub fn runs_at_import(&self, module: ModuleId, import: &Import) -> bool {
+        match import.runs_with {
+            RunsWith::Function(_) => self.details(module).reaches(import),
+            RunsWith::TopLevel | RunsWith::Other => import.timing == Timing::AtImport,
+        }
+    }
+
+    /// Whether running a module may do more than define things and import the standard library.
+    pub fn has_effects(&self, module: ModuleId) -> bool {
+        let mut imports =
+            self[module].code.imports.iter().filter(|it| it.timing == Timing::AtImport);
+        self.details(module).does_more_than_define
+            || !imports.all(|it| it.top_name().is_some_and(stdlib::has))
     }
 
     /// Whether a module binds nothing and does nothing.
     pub fn is_empty(&self, module: ModuleId) -> bool {
-        !self[module].code.has_effects() && self.bindings(module).names().next().is_none()
+        !self.has_effects(module) && self.bindings(module).names().next().is_none()
     }
 
     /// The modules that an import of `id` by its dotted name runs: its packages, and then itself.
     pub fn with_packages(&self, id: ModuleId) -> impl Iterator<Item = ModuleId> {
         self[id].packages.iter().copied().chain([id])
-    }
-
-    /// The module at a path without `.py`, or all the modules in the folder at that path.
-    pub fn at_or_below(&self, top: &Path) -> impl Iterator<Item = ModuleId> {
-        let first = self.stems.partition_point(|(stem, _)| stem.as_path() < top);
-        self.stems[first..].iter().take_while(move |(stem, _)| stem.starts_with(top)).map(|it| it.1)
     }
 
     pub fn submodule(&self, package: ModuleId, name: &str) -> Option<ModuleId> {

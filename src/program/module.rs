@@ -1,15 +1,18 @@
 //! A module of the program: one file, its code, and the files that its imports lead to.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::processes::Processes;
-use crate::program::code::{Import, ModuleCode, Position};
+use crate::program::code::{Details, Import, ModuleCode, Position};
 use crate::project::CodeSettings;
 use crate::project::tree::{Folder, INIT};
+use crate::source::decode::Format;
 
 /// An index in the program's modules.
 pub type ModuleId = usize;
+/// A unit goes by the id of its first module.
+pub type UnitId = ModuleId;
 /// An index in the program's loads.
 pub type LoadId = usize;
 
@@ -19,10 +22,14 @@ pub struct Module {
     pub folder: Arc<Folder>,
     pub settings: Arc<CodeSettings>,
     pub kind: FileKind,
+    pub(super) format: Format,
+    /// Its bytes, if they are not those in the tree.
+    pub(super) own_bytes: Option<Vec<u8>>,
     pub code: ModuleCode,
+    pub(super) details: OnceLock<Box<Details>>,
     /// One for each of the code's imports.
     pub links: Vec<Link>,
-    pub outermost: Outermost,
+    pub unit: Unit,
     /// The packages that an import of it by a dotted name runs first, outermost first.
     pub packages: Vec<ModuleId>,
     pub starts: Starts,
@@ -52,19 +59,13 @@ pub enum FileKind {
 
 /// The outermost package around a module, or else the module itself. It is named as a whole.
 #[derive(Default)]
-pub struct Outermost {
+pub struct Unit {
+    pub id: UnitId,
     /// The package's folder, or the module's path without `.py`.
     pub stem: PathBuf,
     pub is_package: bool,
-    /// If a build's settings take it in, the folder from which its name then starts.
-    pub installed_from: Option<PathBuf>,
-    /// It is a package that a build surely installs under its folder's name.
-    pub is_installed: bool,
-    /// The build's settings give it another name, or are not understood.
-    pub is_renamed: bool,
-    /// Its folder's name is sure to be the first step of its dotted name. That does not hold for the
-    /// root, nor where a build may install the folder above it as a package.
-    pub has_sure_name: bool,
+    /// It is a package that a build may install, under any name.
+    pub may_be_installed: bool,
 }
 
 /// How a file comes to run.
@@ -139,7 +140,7 @@ impl Link {
     }
 }
 
-impl Outermost {
+impl Unit {
     /// The folder from which it has a name of one step.
     pub fn holder(&self) -> &Path {
         self.stem.parent().unwrap_or(&self.stem)
@@ -164,7 +165,7 @@ impl Module {
 
     /// Whether it is the outermost package itself, or lies outside packages.
     pub fn is_outermost(&self) -> bool {
-        !self.outermost.is_package || self.path == self.outermost.stem.join(INIT)
+        !self.unit.is_package || self.path == self.unit.stem.join(INIT)
     }
 
     /// Whether `--src`, a wheel or a line of its own has put a folder on `sys.path` by the time
@@ -173,10 +174,9 @@ impl Module {
         self.declares(folder) || self.code.has_path_line(folder, at)
     }
 
-    /// The folder from which `--src`, a wheel or the build names it.
-    pub fn given_folder(&self) -> Option<&Path> {
-        let declared = self.outermost.holder().ancestors().find(|folder| self.declares(folder));
-        declared.or(self.outermost.installed_from.as_deref())
+    /// The folder from which `--src` or a wheel names it.
+    pub fn declared_folder(&self) -> Option<&Path> {
+        self.unit.holder().ancestors().find(|folder| self.declares(folder))
     }
 
     pub fn declares(&self, folder: &Path) -> bool {
@@ -185,8 +185,8 @@ impl Module {
 
     /// Whether an import starts with the name of the package that has started before the module.
     pub fn imports_own_package(&self, import: &Import) -> bool {
-        let name = self.outermost.stem.file_name().and_then(|name| name.to_str());
-        self.outermost.is_package && !self.starts.by_path && import.top_name() == name
+        let name = self.unit.stem.file_name().and_then(|name| name.to_str());
+        self.unit.is_package && !self.starts.by_path && import.top_name() == name
     }
 
     /// Whether pytest collects it.
@@ -195,6 +195,12 @@ impl Module {
         let is_named_so =
             name.starts_with("test_") || name.ends_with("_test.py") || name == "conftest.py";
         self.kind == FileKind::Module && is_named_so
+    }
+
+    /// Whether it is a script, and not a module that the program imports and that merely calls
+    /// something at its top level.
+    pub fn is_surely_script(&self) -> bool {
+        self.is_script() && (self.code.is_declared_script() || !self.starts.is_imported)
     }
 
     /// Whether it has the marks of a file that is started.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rustpython_parser::ast::{Ranged, Stmt};
 
-use super::code::{PathChange, PathReader, f_string_parts, of_expression};
+use super::code::{PathChange, PathReader, Reader, f_string_parts, of_expression};
 use crate::source::decode::{Document, Format, Unit};
 use crate::source::find::{Block, Guard, OrdinaryImport, Scanned, Timing, walk};
 use crate::syntax::Outline;
@@ -59,9 +59,7 @@ impl FileNeeds {
         let text = &*unit.text;
         let Ok(Scanned { found, .. }) = Scanned::of(unit) else { return };
         let Ok(outline) = Outline::new(text, unit.dialect()) else { return };
-        let mut wanted =
-            ["import", "sys.path", "addsitedir"].map(|it| outline.lines_with(it)).concat();
-        wanted.sort_unstable();
+        let wanted = Reader::wanted_lines(&outline);
         let (mut places, mut change_end) = (PlaceFinder::new(text), 0);
         let read = |statement: &Stmt, block: Block| {
             let span = usize::from(statement.start())..usize::from(statement.end());

@@ -6,9 +6,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::module::{FileKind, Module, ModuleId, Outermost};
+use super::module::{FileKind, Module, ModuleId, Unit};
 use crate::program::dotted_name::stem;
 use crate::project::layout::{FolderKind, Layout, has_identifier_name};
 use crate::project::tree::{Folder, INIT};
@@ -25,77 +26,47 @@ struct Uses<'m> {
     bare: FxHashSet<&'m Path>,
 }
 
-/// Gives each module its outermost package, and the packages on the way to it.
+/// Gives each module its unit, and the packages on the way to it.
 pub fn assign(layout: &Layout, modules: &mut [Module], ids: &FxHashMap<PathBuf, ModuleId>) {
     let uses = Uses::of(modules);
-    let outermost = Vec::from_iter(modules.iter().map(|module| outermost(layout, &uses, module)));
-    for (module, outermost) in modules.iter_mut().zip(outermost) {
-        let own = stem(&module.path);
-        let above = own.ancestors().skip(1).take_while(|it| it.starts_with(&outermost.stem));
-        module.packages = above.filter_map(|it| ids.get(&it.join(INIT)).copied()).collect();
-        module.packages.reverse();
+    let units: Vec<_> = modules.par_iter().map(|module| unit(layout, &uses, module)).collect();
+    let mut unit_ids = FxHashMap::default();
+    for (id, (module, mut unit)) in modules.iter_mut().zip(units).enumerate() {
+        module.packages.clear();
+        unit.id = id;
+        if unit.is_package {
+            unit.id = *unit_ids.entry(unit.stem.clone()).or_insert(id);
+            let own = stem(&module.path);
+            let above = own.ancestors().skip(1).take_while(|it| it.starts_with(&unit.stem));
+            module.packages.extend(above.filter_map(|it| ids.get(&it.join(INIT))));
+            module.packages.reverse();
+        }
         // A relative import cannot leave the outermost package.
         for (import, link) in module.code.imports.iter().zip(&mut module.links) {
-            let start = module.path.ancestors().nth(import.level());
-            let is_within = start.is_some_and(|start| start.starts_with(&outermost.stem));
-            link.is_broken |= import.level() > 0 && !is_within;
+            let is_within = |start: &Path| start.starts_with(&unit.stem);
+            link.is_broken |= import.level() > 0
+                && !module.path.ancestors().nth(import.level()).is_some_and(is_within);
         }
-        module.outermost = outermost;
+        module.unit = unit;
     }
 }
 
-fn outermost(layout: &Layout, uses: &Uses, module: &Module) -> Outermost {
-    if module.kind == FileKind::ZipMember {
-        let in_zip =
-            module.path.ancestors().find(|it| it.ancestors().nth(2) == Some(&module.folder.path));
-        let top = in_zip.unwrap_or(&module.path);
-        let is_package = top != module.path;
-        let stem = if is_package { top.into() } else { stem(top) };
-        return Outermost { stem, is_package, ..Outermost::default() };
-    }
-    let root = &module.settings.import_root;
-    let package = match module.kind {
+fn unit(layout: &Layout, uses: &Uses, module: &Module) -> Unit {
+    let alone = || Unit { stem: module.path.with_extension(""), ..Unit::default() };
+    let package = |folder: &Path| Unit { stem: folder.into(), is_package: true, ..Unit::default() };
+    match module.kind {
+        FileKind::Unimportable => alone(),
+        FileKind::ZipMember => {
+            let is_at_top = |it: &&Path| it.ancestors().nth(2) == Some(&module.folder.path);
+            module.path.ancestors().skip(1).find(is_at_top).map_or_else(alone, package)
+        }
         FileKind::Module => {
-            layout.outermost_package(&module.folder, |it| uses.kind_of(layout, it, root))
+            let kind_of = |it: &Arc<Folder>| uses.kind_of(layout, it, &module.settings.import_root);
+            let Some(top) = layout.outermost_package(&module.folder, kind_of) else {
+                return alone();
+            };
+            Unit { may_be_installed: layout.of(top).may_be_installed, ..package(&top.path) }
         }
-        _ => None,
-    };
-    let facts = layout.of(package.unwrap_or(&module.folder));
-    let installed_from = facts.installed_from.clone();
-    let Some(package) = package else {
-        let stem = module.path.with_extension("");
-        return Outermost { stem, installed_from, ..Outermost::default() };
-    };
-    let renames =
-        |renamed: &PathBuf| package.path.starts_with(renamed) || renamed.starts_with(&package.path);
-    let is_renamed = facts.project.iter().flat_map(|project| &project.renamed).any(renames);
-    // A build may take the folder for a source folder, though some import takes it for a package.
-    let is_source_folder = installed_from.as_ref() == Some(&package.path);
-    let installed_from = if is_source_folder || is_renamed { None } else { installed_from };
-    let is_nested =
-        package.parent.as_ref().is_some_and(|it| may_be_installed_as_package(layout, it));
-    let has_sure_name = !(is_renamed || is_source_folder || is_nested || package.path == *root);
-    Outermost {
-        stem: package.path.clone(),
-        is_package: true,
-        is_installed: has_sure_name && installed_from.is_some(),
-        installed_from,
-        is_renamed,
-        has_sure_name,
-    }
-}
-
-/// Whether a build may make a package or a namespace of a folder that is no package here, such as
-/// `acme` above `acme/app/__init__.py`, or a `src` with an `__init__.py`.
-fn may_be_installed_as_package(layout: &Layout, folder: &Arc<Folder>) -> bool {
-    let facts = layout.of(folder);
-    let Some(project) = &facts.project else { return false };
-    if !project.is_built || project.top == folder.path || !has_identifier_name(folder) {
-        return false;
-    }
-    match facts.kind {
-        FolderKind::Source => facts.installed_from.is_some() && folder.get(INIT).is_some(),
-        _ => facts.installed_from.is_some() || project.searches_top(),
     }
 }
 
@@ -103,7 +74,7 @@ impl<'m> Uses<'m> {
     fn of(modules: &'m [Module]) -> Self {
         let mut uses = Self::default();
         for module in modules.iter().filter(|module| module.kind != FileKind::ZipMember) {
-            let can_run_by_path = module.is_script() && !module.code.needs_package();
+            let can_run_by_path = module.is_script() && !module.code.needs_package;
             for (import, link) in module.imports() {
                 // `try: from . import a` before `except ImportError: import a` works either way.
                 if import.guard != Guard::ImportError {

@@ -76,6 +76,12 @@ pub fn names_in(resolver: &Resolver, folder: &Path) -> Vec<String> {
     names
 }
 
+/// Each name that an import finds in a folder or a zip, with what it stands for.
+pub fn holdings(resolver: &Resolver, folder: &Path) -> impl Iterator<Item = (String, Holding)> {
+    let names = names_in(resolver, folder).into_iter();
+    names.filter_map(move |name| holding(resolver, folder, &name).map(|held| (name, held)))
+}
+
 /// What one of [`names_in`] stands for in its folder.
 pub fn holding(resolver: &Resolver, folder: &Path, name: &str) -> Option<Holding> {
     if is_zip(resolver, folder) {

@@ -13,13 +13,13 @@ use super::module::{Module, ModuleId, Starts, Value};
 use super::processes::Processes;
 use crate::project::layout::has_identifier_name;
 use crate::project::tree::{Folder, INIT};
-use crate::resolve::Resolver;
 
-pub fn assign(resolver: &Resolver, modules: &mut [Module], ids: &FxHashMap<PathBuf, ModuleId>) {
-    let is_imported = find_imported(resolver, modules);
+pub fn assign(modules: &mut [Module], ids: &FxHashMap<PathBuf, ModuleId>) {
+    let is_imported = find_imported(modules);
     let mut numbers = Numbers::default();
     let tests = numbers.next();
     for (module, is_imported) in modules.iter_mut().zip(is_imported) {
+        module.starts.is_imported = is_imported;
         let mut starts =
             Starts { by_path: is_run_by_path(module), is_imported, ..Starts::default() };
         if starts.by_path {
@@ -34,8 +34,8 @@ pub fn assign(resolver: &Resolver, modules: &mut [Module], ids: &FxHashMap<PathB
         // A call at the top level, as in Django's `admin.py`, does not rule out a host.
         let may_be_no_script =
             !(is_imported || module.code.is_declared_script() || module.is_package());
-        let is_member = module.outermost.is_package && !module.is_test();
-        if is_member && (module.outermost.is_installed || may_be_no_script) {
+        let is_member = module.unit.is_package && !module.is_test();
+        if is_member && (module.unit.may_be_installed || may_be_no_script) {
             numbers.start_by_host(module);
         }
     }
@@ -80,9 +80,9 @@ impl Numbers {
 
     fn start_by_host(&mut self, module: &mut Module) {
         let own = self.next();
-        let folder: &Path = module.outermost.holder();
+        let folder: &Path = module.unit.holder();
         module.starts.by_host = true;
-        module.starts.shared_process = match module.outermost.is_package {
+        module.starts.shared_process = match module.unit.is_package {
             true => self.hosts.entry(folder.into()).or_insert(own).clone(),
             false => own,
         };
@@ -91,7 +91,7 @@ impl Numbers {
 
 fn is_run_by_path(module: &Module) -> bool {
     let code = &module.code;
-    if code.needs_package() || module.outermost.is_installed {
+    if code.needs_package || (module.unit.may_be_installed && !module.is_surely_script()) {
         return false;
     }
     match module.is_test() {
@@ -100,14 +100,14 @@ fn is_run_by_path(module: &Module) -> bool {
     }
 }
 
-fn find_imported(resolver: &Resolver, modules: &[Module]) -> Vec<bool> {
+fn find_imported(modules: &[Module]) -> Vec<bool> {
     let mut is_imported = vec![false; modules.len()];
     for (id, module) in modules.iter().enumerate() {
         for (import, link) in module.imports() {
             // `from package import name` passes over the submodule if the package sets that name.
             let passed_over = match (link.value, import.imported_name()) {
                 (Value::Attribute { of, otherwise: Some(file) }, Some(name))
-                    if resolver.bindings_of(&modules[of].path).assigns(name) =>
+                    if modules[of].code.assigns(name) =>
                 {
                     Some(file)
                 }

@@ -190,7 +190,8 @@ def compare(top, start, path, before):
 def convert_in_steps(top, flags):
     """Converts a few files at a time, and last the whole program."""
     rng = random.Random(0)
-    files = sorted(str(file.relative_to(top)) for file in top.rglob("*.py"))
+    files = sorted(str(file.relative_to(top)) for file in top.rglob("[!_]*.py"))
+    files += sorted(str(file.relative_to(top)) for file in top.rglob("__init__.py"))
     rng.shuffle(files)
     for first in range(0, len(files), 4):
         foofreeze(top, *files[first : first + 4], *flags)

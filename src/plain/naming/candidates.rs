@@ -1,135 +1,73 @@
-//! The folders from which a module's name may start, the best first.
+//! The folders from which a unit's name may start, the best first.
+//!
+//! For `studio/lib/X.py`, which `studio/main.py` loads, these are `studio` and then `studio/lib`. The
+//! root is not among them: `studio` must still work when it is deployed alone.
 
 use std::path::{Path, PathBuf};
 
+use super::names::ModuleNames;
+use crate::plain::conversion::{Conversion, check_name};
 use crate::plain::obstacle::Obstacle;
-use crate::program::dotted_name::DottedName;
-use crate::program::path_finder::find_mismatch;
 use crate::program::{FileKind, Module, Program};
 use crate::project::tree::INIT;
 
-/// The folders that can spell the name of `target`, or else the reason for which its own cannot.
-/// `known` are those from which something names it already, and `common` holds all its importers.
+/// The folders that can spell the name of the unit which these `conversions` import. If there is
+/// none, the reason for which the unit's own cannot.
 pub fn of<'p>(
     program: &Program,
-    target: &'p Module,
-    known: &[&Path],
-    common: &Path,
+    names: &ModuleNames,
+    conversions: &[Conversion<'p>],
 ) -> Result<Vec<&'p Path>, Obstacle> {
-    let holder = target.outermost.holder();
+    let (first, target) = (conversions[0], conversions[0].target);
+    let (holder, root) = (target.unit.holder(), &target.settings.import_root);
+    if target.unit.stem == *root {
+        let file = program.show(first.module);
+        return Err(Obstacle::new(
+            format!("{file} lies in a package that is the root, and each clone may rename that"),
+            "move the package's files into a folder below the root",
+        ));
+    }
+    let check = |folder| check_folder(program, Conversion { folder, ..first });
     if target.kind == FileKind::ZipMember {
-        return check_spelling(holder, target).map(|_| vec![holder]);
+        return check(holder).map(|()| vec![holder]);
     }
-    let mut folders = in_order(target, known, common);
-    if folders.is_empty() {
-        return Err(no_sure_name(program, target));
-    }
-    let last_resort = if folders.contains(&holder) { holder } else { folders[0] };
-    folders.retain(|folder| {
-        (known.contains(folder) || !runs_stray_code(program, target, folder))
-            && check_folder(program, target, folder).is_ok()
-    });
-    if folders.is_empty() {
-        check_folder(program, target, last_resort)?;
-        return Err(no_sure_name(program, target));
-    }
-    Ok(folders)
-}
 
-fn in_order<'p>(target: &'p Module, known: &[&Path], common: &Path) -> Vec<&'p Path> {
-    let root = &target.settings.import_root;
-    let top = if target.path.starts_with(root) { root } else { common };
-    let above = target.outermost.holder().ancestors().take_while(|it| it.starts_with(top));
-    let above = Vec::from_iter(above);
-    let own = |folder: &Path| above.iter().copied().find(|own| *own == folder);
-    let mut folders =
-        Vec::from_iter(known.iter().copied().chain(target.given_folder()).filter_map(own));
-    if !target.outermost.is_renamed {
-        let holding_all = above.iter().position(|folder| common.starts_with(folder));
-        let (lower, higher) = above.split_at(holding_all.map_or(above.len(), |height| height + 1));
-        folders.extend(lower.iter().rev().chain(higher));
+    let holds_all = |folder: &&Path| {
+        *folder == root
+            || conversions.iter().all(|it| it.importer.unit.holder().starts_with(folder))
+    };
+    let common = holder.ancestors().position(|it| holds_all(&it)).unwrap_or(0);
+    let from_common = (0..=common).rev().filter_map(|height| holder.ancestors().nth(height));
+    let known = names.import_folders(target).all().iter().map(|claim| claim.folder);
+    let known = known
+        .chain(target.declared_folder())
+        .filter_map(|known| holder.ancestors().find(|it| *it == known));
+
+    let mut folders = Vec::new();
+    for folder in known.chain(from_common.filter(|it| !runs_stray_code(program, target, it))) {
+        if !folders.contains(&folder) {
+            folders.push(folder);
+        }
     }
-    let mut seen = Vec::new();
-    folders.retain(|folder| {
-        seen.push(*folder);
-        !seen[..seen.len() - 1].contains(folder)
-    });
-    folders
+    folders.retain(|folder| check(folder).is_ok());
+    if folders.is_empty() { check(holder).map(|()| vec![holder]) } else { Ok(folders) }
 }
 
 /// Whether the name passes through a folder that is no package, but has code in an `__init__.py`.
 fn runs_stray_code(program: &Program, target: &Module, folder: &Path) -> bool {
-    let mut between = target.outermost.holder().ancestors().take_while(|it| *it != folder);
+    let mut between = target.unit.holder().ancestors().take_while(|it| *it != folder);
     between.any(|it| program.id_of(&it.join(INIT)).is_some_and(|init| !program.is_empty(init)))
 }
 
-fn check_folder(program: &Program, target: &Module, folder: &Path) -> Result<(), Obstacle> {
-    let name = check_spelling(folder, target)?;
-    let declared = &target.settings.src;
-    match target.declares(folder) {
-        true => check_path(
-            program,
-            target,
-            &name,
-            &Vec::from_iter(declared.iter().map(PathBuf::as_path)),
-        ),
-        false => check_path(program, target, &name, &[folder]),
-    }
-}
-
-fn check_spelling(folder: &Path, target: &Module) -> Result<DottedName, Obstacle> {
-    let name = DottedName::from(folder, &target.path).ok_or_else(Obstacle::not_rewritten)?;
-    if let Some(step) = name.invalid_step() {
-        return Err(Obstacle::new(
-            format!("`{step}` is not a valid name in an import"),
-            "rename it",
-        ));
-    }
+fn check_folder(program: &Program, conversion: Conversion) -> Result<(), Obstacle> {
+    let (Conversion { target, folder, .. }, name) = (conversion, conversion.name());
     if name.is_reserved() {
         let cause = format!("Python has a module `{}` of its own", name.steps[0]);
         return Err(Obstacle::new(cause, "rename yours, in its imports too"));
     }
-    Ok(name)
-}
-
-/// For a relative import: nothing within the outermost package may hide the file.
-pub fn check_within_package(program: &Program, target: &Module) -> Result<(), Obstacle> {
-    let name = DottedName::from(&target.outermost.stem, &target.path);
-    name.map_or(Ok(()), |name| check_path(program, target, &name, &[&target.outermost.stem]))
-}
-
-/// With `path` as `sys.path`, nothing may hide the file from its name.
-fn check_path(
-    program: &Program,
-    target: &Module,
-    name: &DottedName,
-    path: &[&Path],
-) -> Result<(), Obstacle> {
-    match find_mismatch(program.tree(), path, name, &target.path) {
-        None => Ok(()),
-        Some((name, Some(other))) => Err(could_mean(program, &name, &other)),
-        Some((name, None)) => Err(Obstacle::new(format!("`{name}` is not there"), "check it out")),
-    }
-}
-
-pub fn could_mean(program: &Program, name: &str, other: &Path) -> Obstacle {
-    let other = program.resolver.scope.show(other);
-    Obstacle::new(
-        format!("`{name}` could mean {other}"),
-        "rename one of the two, in its imports too",
-    )
-}
-
-fn no_sure_name(program: &Program, target: &Module) -> Obstacle {
-    let file = program.resolver.scope.show(&target.path);
-    match target.outermost.is_renamed {
-        true => Obstacle::new(
-            format!("the build's settings may install {file} under another name"),
-            "write the import by hand, with the name that it has once it is installed",
-        ),
-        false => Obstacle::new(
-            format!("{file} lies in a package that is the root, and each clone may rename that"),
-            "move the package's files into a folder below the root",
-        ),
-    }
+    let path = match target.declares(folder) {
+        true => target.settings.src.iter().map(PathBuf::as_path).collect(),
+        false => vec![folder],
+    };
+    check_name(program, &name, &path, &target.path, "")
 }

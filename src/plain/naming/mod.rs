@@ -1,18 +1,16 @@
-//! The name of each conversion: the import folder from which it starts, or a relative spelling.
+//! The name of each conversion: a relative spelling, or the import folder from which it starts.
 //!
-//! A name starts from the first folder that is safe. In each process that runs the import, the name
-//! must resolve to one file, the file must have one name, and the folder must change the result of
-//! no other import.
+//! A unit's name starts from the first folder that is safe. In each process that runs the import, the
+//! name must mean one file, the file must have one name, and no other import may get a new match.
 
-mod attempts;
+mod bare_names;
 mod candidates;
 mod clashes;
 mod names;
 mod relative;
-mod second_names;
 mod taken;
+mod units;
 
-pub use attempts::Attempts;
-pub use clashes::Clashes;
 pub use names::ModuleNames;
-pub use second_names::SecondNames;
+pub use relative::choose_relative;
+pub use units::name_units;

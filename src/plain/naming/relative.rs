@@ -1,75 +1,74 @@
-//! Which files get relative imports for the modules of their own package.
+//! Which loads within a package become relative imports, which are right under any name.
+//!
+//! Those in a file that has relative imports do, and in a file that only they lead to. So do those
+//! in a package that a build may install, unless something shows what the package is called. A script
+//! gets none, since it may be run by its path.
 
-use super::second_names::SecondNames;
-use crate::plain::conversion::Conversions;
+use crate::plain::conversion::{Conversion, Conversions};
+use crate::plain::path_line::PathNeeds;
+use crate::plain::rules::SecondNames;
 use crate::program::{Load, ModuleId, Program};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum RelativeImports {
-    /// The file may run with no package around it.
-    Fail,
-    /// They work, and serve where no absolute name is safe.
-    Work,
-    /// The file has some already, is imported only by them, or its package has no sure name.
-    Preferred,
-}
-
-/// One for each module.
-pub fn by_module(
+pub fn choose_relative(
     program: &Program,
     loads: &[Load],
-    conversions: &Conversions,
     second_names: &SecondNames,
-) -> Vec<RelativeImports> {
-    let has_package = |id: ModuleId| {
-        let module = &program[id];
-        module.outermost.is_package
-            && !second_names.is_marked(id)
-            && (!module.is_script() || module.code.needs_package())
-    };
-    // These get relative imports however they are imported.
-    let is_always_relative = Vec::from_iter(program.ids().map(|id| {
-        let module = &program[id];
-        has_package(id) && (module.code.has_relative_import() || !module.outermost.has_sure_name)
+    needs: &PathNeeds,
+    conversions: &mut Conversions,
+) {
+    let is_within_package =
+        |it: &Conversion| it.importer.unit.is_package && it.importer.unit.id == it.target.unit.id;
+    let mut has_package = Vec::from_iter(program.modules.iter().enumerate().map(|(id, module)| {
+        (module.code.needs_package || !module.is_script()) && second_names.runs_in_packages(id)
     }));
-
-    // A module gets absolute imports if a start, an absolute import or a load from outside its
-    // package leads to it. That spreads to the members that it then imports.
-    let mut pending = Vec::from_iter(
-        program.ids().filter(|&id| !has_package(id) || !program[id].starts.is_imported),
-    );
+    // Each module that a start, an absolute import or a load from outside its package leads to.
+    let mut pending = Vec::from_iter(program.ids().filter(|&id| !program[id].starts.is_imported));
     for module in &program.modules {
         let absolute = module.imports().filter(|(import, _)| import.top_name().is_some());
         pending.extend(absolute.flat_map(|(_, link)| link.modules()));
     }
     let mut in_own_package = vec![Vec::new(); program.ids().len()];
-    for (load, conversion) in loads.iter().zip(conversions) {
+    for (load, conversion) in loads.iter().zip(&*conversions) {
         match conversion {
-            Ok(it)
-                if it.importer.is_in_run
-                    && it.importer.outermost.stem == it.target.outermost.stem =>
-            {
-                in_own_package[load.importer].extend(it.runs())
-            }
+            Ok(it) if is_within_package(it) => in_own_package[load.importer].extend(it.runs()),
             Ok(it) => pending.extend(it.runs()),
-            Err(_) => pending.extend(load.targets()),
+            // Under `--force-plain`, a load that stays may run a member without its package.
+            Err(_) => load.targets().for_each(|id| {
+                has_package[id] &= program[id].is_outermost() || program[id].code.needs_package
+            }),
         }
     }
+    pending.extend(program.ids().filter(|&id| !has_package[id]));
+
+    // Such a module gets absolute imports, and that spreads to the members that it then imports.
+    let is_installed =
+        |id: ModuleId| program[id].unit.may_be_installed && program[id].declared_folder().is_none();
     let mut is_absolute = vec![false; program.ids().len()];
     while let Some(id) = pending.pop() {
-        if !is_always_relative[id] && !std::mem::replace(&mut is_absolute[id], true) {
+        let is_always_relative =
+            has_package[id] && (is_installed(id) || program[id].code.has_relative_import());
+        if !is_always_relative && !std::mem::replace(&mut is_absolute[id], true) {
             pending.extend(&in_own_package[id]);
         }
     }
+    for conversion in conversions.iter_mut().flatten().filter(|it| is_within_package(it)) {
+        let follows_absolute = is_installed(conversion.load.importer)
+            && needs.needs_folder_already(conversion)
+            && !conversion.importer.code.has_relative_import();
+        conversion.is_relative = !is_absolute[conversion.load.importer] && !follows_absolute;
+    }
+}
 
-    let choice = |id: ModuleId| {
-        // A host may run a file that nothing imports by its path.
-        let is_imported = program[id].starts.is_imported || program[id].outermost.is_installed;
-        match is_absolute[id] {
-            false => RelativeImports::Preferred,
-            true if has_package(id) && is_imported => RelativeImports::Work,
-            true => RelativeImports::Fail,
-        }
-    };
-    program.ids().map(choice).collect()
+#[test]
+fn a_member_gets_a_relative_import_where_its_package_has_surely_started() {
+    let package = "a/__init__.py: | a/X.py: | a/y.py:";
+    let built = "setup.py: | src/a/__init__.py: | src/a/X.py: | src/a/z.py:";
+    crate::plain::testing::check(&[
+        (&format!("{package} | a/z.py: FOO import X"), "[from a import X]"),
+        (&format!("{package} | a/z.py: from . import y\nFOO import X"), "[from . import X]"),
+        (&format!("{package} from . import z | a/z.py: FOO import X"), "[from . import X]"),
+        (&format!("{built} FOO import X"), "[from . import X], with no line"),
+        (&format!("{built} import a\nFOO import X"), "[from a import X], with no line"),
+        (&format!("{built} FOO import X\nprint()"), "[from a import X], with an inserted line"),
+    ]);
 }

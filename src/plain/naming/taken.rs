@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::plain::analysis::{Analysis, RunKind};
 use crate::program::code::{Import, PathOrder};
-use crate::program::path_finder::{Holding, holding, names_in};
+use crate::program::path_finder::{Holding, holding, holdings};
 use crate::program::sys_path::{Cause, Claim, Claims, LIBRARY, Rank, SysPath};
-use crate::program::{Analysis, Link, ModuleId, Processes, RunKind};
+use crate::program::{Link, ModuleId, Occurrences, Processes};
 use crate::resolve::{Resolver, stdlib};
+use crate::source::find::Guard;
 
 /// From where an import takes its name. One import can be of several kinds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,17 +21,26 @@ pub enum Taken {
     Library,
     /// From a folder that is not ahead of the libraries, so it may get a library after all.
     FolderOrLibrary,
-    /// From an appended folder, so a folder that is appended earlier would shadow it.
-    Appended,
-    /// As a folder with no `__init__.py`, so a module in any folder would shadow it.
-    Namespace,
+    /// In such a way that a module of that name would win even from the end of `sys.path`: from an
+    /// appended folder, as a folder with no `__init__.py`, or by an optional import that now fails.
+    Weakly,
+    /// By no import, but as the name of a folder above a test.
+    ByPytest,
 }
 
+#[derive(Clone)]
 pub struct TakenNames<'p> {
     resolver: &'p Resolver<'p>,
-    /// The names that these add to.
-    base: Option<Arc<TakenNames<'p>>>,
     names: FxHashMap<Box<str>, BTreeMap<Taken, Claims<'p>>>,
+}
+
+/// What a path line for one folder would do to the other imports.
+#[derive(Default)]
+pub struct LineEffects {
+    /// The processes in which it would shadow a module, unless it goes last.
+    pub goes_last: Processes,
+    /// The imports that it may give a new match wherever it goes: each name, with its importer.
+    pub new_matches: Occurrences<(String, ModuleId)>,
 }
 
 /// An ordinary absolute import.
@@ -45,11 +55,11 @@ impl<'p> TakenNames<'p> {
     /// Those of the program's ordinary imports.
     pub fn of(analysis: &Analysis<'p>, sys_path: &SysPath<'p>) -> Self {
         let program = analysis.program;
-        let mut all = Self { resolver: program.resolver, base: None, names: FxHashMap::default() };
+        let mut all = Self { resolver: program.resolver, names: FxHashMap::default() };
         let mut appends_unknown = Processes::default();
         for module in &program.modules {
             let mut changes = module.code.path_changes.iter();
-            if changes.any(|(it, _)| it.order == PathOrder::Last && it.folder.is_none()) {
+            if changes.any(|it| it.order == PathOrder::Last && it.folder.is_none()) {
                 appends_unknown.add(&module.processes);
             }
         }
@@ -62,18 +72,11 @@ impl<'p> TakenNames<'p> {
                     all.add_folders(&taker, sys_path, processes);
                     all.add_if_may_be_library(&taker, analysis, sys_path);
                 } else if !stdlib::has(name) {
-                    all.add_taker(&taker, Taken::Library, LIBRARY.as_ref(), processes.clone());
-                    let appending = processes.and(&appends_unknown);
-                    all.add_taker(&taker, Taken::Appended, LIBRARY.as_ref(), appending);
+                    all.add_library(&taker, sys_path, processes, &appends_unknown);
                 }
             }
         }
         all
-    }
-
-    /// These names, to which more can be added.
-    pub fn extended(self: &Arc<Self>) -> Self {
-        Self { resolver: self.resolver, base: Some(self.clone()), names: FxHashMap::default() }
     }
 
     pub fn add(&mut self, name: &str, taken: Taken, claim: Claim<'p>) {
@@ -85,6 +88,25 @@ impl<'p> TakenNames<'p> {
             let cause = Some(Cause::Import(taker.importer));
             self.add(taker.name, taken, Claim { folder, cause, processes });
         }
+    }
+
+    fn add_library(
+        &mut self,
+        taker: &Taker,
+        sys_path: &SysPath,
+        processes: &Processes,
+        appends_unknown: &Processes,
+    ) {
+        let library = Path::new(LIBRARY);
+        self.add_taker(taker, Taken::Library, library, processes.clone());
+        // With no such library, `import p` gets a mere folder `p`, if one is on `sys.path`.
+        let may_get_folder =
+            sys_path.shadows(taker.name, library, Rank::Namespace, processes).next().is_some();
+        let weakly = match may_get_folder || taker.import.guard != Guard::None {
+            true => processes.clone(),
+            false => processes.and(appends_unknown),
+        };
+        self.add_taker(taker, Taken::Weakly, library, weakly);
     }
 
     fn add_folders(&mut self, taker: &Taker<'p>, sys_path: &SysPath<'p>, processes: &Processes) {
@@ -101,12 +123,13 @@ impl<'p> TakenNames<'p> {
         for folder in link.found_in.iter().map(|found| found.folder.path.as_path()) {
             self.add_taker(taker, Taken::Folder, folder, processes.clone());
             if holding(self.resolver, folder, name) == Some(Holding::Namespace) {
-                self.add_taker(taker, Taken::Namespace, folder, processes.clone());
+                self.add_taker(taker, Taken::Weakly, folder, processes.clone());
             }
-            for (_, appending) in sys_path.ranks(folder).filter(|(rank, _)| *rank == Rank::Appended)
+            for (_, appending) in
+                sys_path.ranks(folder).filter(|(rank, _)| **rank == Rank::Appended)
             {
                 let processes = sys_path.unless_sure(folder, &processes.and(appending));
-                self.add_taker(taker, Taken::Appended, folder, processes);
+                self.add_taker(taker, Taken::Weakly, folder, processes);
             }
         }
     }
@@ -122,14 +145,14 @@ impl<'p> TakenNames<'p> {
         let (program, module) = (analysis.program, &analysis.program[importer]);
         let Some(&file) = link.runs.first() else { return };
         if module.imports_own_package(import)
-            || program[file].outermost.installed_from.is_some()
+            || program[file].unit.may_be_installed
             || analysis.run_order.has_run(importer, import.at, file, RunKind::AsLinked)
         {
             return;
         }
         let mut processes = module.processes.clone();
         for (rank, ahead) in link.found_in.iter().flat_map(|it| sys_path.ranks(&it.folder.path)) {
-            if rank < Rank::Appended {
+            if *rank < Rank::Appended {
                 processes = processes.without(ahead);
             }
         }
@@ -139,18 +162,15 @@ impl<'p> TakenNames<'p> {
         for found in &link.found_in {
             self.add_taker(taker, Taken::FolderOrLibrary, &found.folder.path, processes.clone());
         }
+        if import.guard != Guard::None {
+            self.add_taker(taker, Taken::Weakly, LIBRARY.as_ref(), processes.clone());
+        }
         // `import yaml` and then `from FooFinder import yaml as mine` suggests two modules.
         let mut loads = module.imports().filter(|(it, _)| it.search().is_some());
         let own_load = loads.find(|(_, link)| link.runs.contains(&file));
         if own_load.is_some_and(|(load, _)| load.at > import.at) && !program[file].is_package() {
             self.add_taker(taker, Taken::Library, LIBRARY.as_ref(), processes);
         }
-    }
-
-    fn claims(&self, name: &str) -> impl Iterator<Item = (Taken, &Claims<'p>)> {
-        let layers = self.base.as_deref().into_iter().chain([self]);
-        let kinds = layers.filter_map(move |layer| layer.names.get(name));
-        kinds.flatten().map(|(taken, claims)| (*taken, claims))
     }
 
     /// An import that takes `name` from elsewhere, and so may have put it into `sys.modules`.
@@ -160,48 +180,42 @@ impl<'p> TakenNames<'p> {
         folder: &'t Path,
         within: &Processes,
     ) -> Option<&'t Claim<'p>> {
-        self.claims(name).find_map(|(_, claims)| claims.others(folder, within.clone()).next())
+        self.names
+            .get(name)?
+            .values()
+            .find_map(|claims| claims.others(folder, within.clone()).next())
     }
 
-    /// The processes among `within` in which `folder` would shadow a module if it came second on
-    /// `sys.path`.
-    pub fn shadowed_if_second(&self, folder: &Path, within: &Processes) -> Processes {
-        let mut processes = Processes::default();
-        for name in names_in(self.resolver, folder) {
-            let Some(held) = holding(self.resolver, folder, &name) else { continue };
+    /// What a path line for `folder` would do in these processes.
+    pub fn line_effects(&self, folder: &Path, within: &Processes) -> LineEffects {
+        let mut effects = LineEffects::default();
+        for (name, held) in holdings(self.resolver, folder) {
+            let is_module = held == Holding::Module;
             // The standard library imports more of itself than the program shows.
-            if held == Holding::Module && stdlib::has(&name) {
-                return within.clone();
+            if is_module && stdlib::has(&name) {
+                effects.goes_last = within.clone();
             }
-            for (taken, claims) in self.claims(&name) {
-                processes.add(&match taken {
-                    Taken::FolderOrLibrary => claims.with_own(folder, within),
-                    Taken::Folder => claims.with_others(folder, within),
-                    Taken::Library if held == Holding::Module => claims.with_others(folder, within),
-                    _ => continue,
-                });
-            }
-        }
-        processes
-    }
-
-    /// The imports that `folder` may shadow even at the end of `sys.path`, each with its name.
-    pub fn shadowed_if_last(
-        &self,
-        folder: &Path,
-        within: &Processes,
-    ) -> Vec<(String, Taken, Claim<'p>)> {
-        let mut imports = Vec::new();
-        for name in names_in(self.resolver, folder) {
-            for (taken, claims) in self.claims(&name).filter(|(taken, _)| *taken >= Taken::Appended)
-            {
-                if holding(self.resolver, folder, &name) == Some(Holding::Module) {
-                    let others = claims.others(folder, within.clone());
-                    imports.extend(others.map(|claim| (name.clone(), taken, claim.clone())));
+            for (taken, claims) in self.names.get(&*name).into_iter().flatten() {
+                match taken {
+                    Taken::Folder => _ = effects.goes_last.add(&claims.with_others(folder, within)),
+                    Taken::Library if is_module => {
+                        _ = effects.goes_last.add(&claims.with_others(folder, within))
+                    }
+                    Taken::FolderOrLibrary => {
+                        _ = effects.goes_last.add(&claims.with_own(folder, within))
+                    }
+                    Taken::Weakly if is_module => {
+                        for claim in claims.others(folder, within.clone()) {
+                            if let Some(Cause::Import(user)) = claim.cause {
+                                effects.new_matches.add((name.clone(), user), &claim.processes);
+                            }
+                        }
+                    }
+                    Taken::Library | Taken::Weakly | Taken::ByPytest => {}
                 }
             }
         }
-        imports
+        effects
     }
 }
 
@@ -213,5 +227,7 @@ fn a_folder_goes_last_or_nowhere_if_it_could_shadow_a_module() {
         ("X.py: | yaml.py: | a/z.py: FOO import X\nimport yaml", "an appended line"),
         ("X.py: | b.py: | a/b.py: | a/z.py: FOO import X\nimport b\nprint()", "an appended line"),
         ("X.py: | b.py: | a/b/c.py: | a/z.py: FOO import X\nimport b.c", "could get /p/b"),
+        ("X.py: | b.py: | a/z.py: FOO import X\ntry: import b\nexcept: pass", "could get /p/b"),
+        ("X.py: | b.py: | a/b/data.txt: | a/z.py: import b\nFOO import X", "could get /p/b"),
     ]);
 }

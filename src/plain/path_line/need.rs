@@ -1,13 +1,15 @@
 //! Whether a new absolute import needs a path line.
 //!
 //! A FooFinder import works however its file is started, and so must what replaces it. So a file
-//! gets the line unless one of four grounds shows that the folder is on `sys.path`.
+//! gets the line unless `--src`, an earlier path line or an import above shows that the folder is
+//! on `sys.path`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::plain::analysis::Analysis;
 use crate::plain::conversion::Conversion;
 use crate::program::code::Position;
-use crate::program::{Analysis, Link, Load, ModuleId, Program};
+use crate::program::{Link, Load, ModuleId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum PathNeed {
@@ -18,7 +20,6 @@ pub enum PathNeed {
 }
 
 pub struct PathNeeds<'p> {
-    program: &'p Program<'p>,
     /// In each file that never changes `sys.path`, the first import in no block with each first step.
     first_imports: FxHashMap<(ModuleId, &'p str), Position>,
     /// In the same files, the first such import of a neighbour.
@@ -33,14 +34,18 @@ impl<'p> PathNeeds<'p> {
         let takes_neighbour =
             |id: ModuleId, link: &Link| match (&link.found_in[..], link.runs.first()) {
                 ([found], Some(&module)) if found.folder.path == program[id].folder.path => {
-                    let is_installed = program[module].outermost.installed_from.is_some();
+                    let is_installed =
+                        program.resolver.layout.of(&program[module].folder).may_be_installed;
                     module != id && !is_installed && !loaded.contains(&module)
                 }
                 _ => false,
             };
         let (mut first_imports, mut neighbour_imports) =
             (FxHashMap::default(), FxHashMap::default());
-        for id in program.ids().filter(|&id| program[id].code.never_changes_path()) {
+        for id in FxHashSet::from_iter(analysis.loads.iter().map(|it| it.importer))
+            .into_iter()
+            .filter(|&id| !program[id].code.names_path)
+        {
             for (import, link) in program[id].imports() {
                 let is_sure = import.is_unconditional && import.variable.is_some();
                 if is_sure && let Some(name) = import.top_name() {
@@ -51,7 +56,7 @@ impl<'p> PathNeeds<'p> {
                 }
             }
         }
-        Self { program, first_imports, neighbour_imports }
+        Self { first_imports, neighbour_imports }
     }
 
     pub fn of(&self, conversion: &Conversion) -> PathNeed {
@@ -62,38 +67,26 @@ impl<'p> PathNeeds<'p> {
         {
             return PathNeed::Nothing;
         }
-        let is_told = if importer.declares(folder) {
-            let is_wheel = importer.settings.distribution.is_some();
-            // Python itself puts a script's own folder on `sys.path`.
-            importer.is_script() && !is_wheel && importer.folder.path != folder
-        } else if self.is_installed_with_target(conversion) {
-            // A call at the top level does not make a script of a module that the project imports.
-            importer.code.is_declared_script()
-                || (importer.is_script() && !importer.starts.is_imported)
-        } else {
+        if !importer.declares(folder) {
             return PathNeed::Line;
-        };
-        if is_told { PathNeed::FolderFromOutside } else { PathNeed::Nothing }
+        }
+        // Python itself puts a script's own folder on `sys.path`.
+        let is_wheel = importer.settings.distribution.is_some();
+        match importer.is_script() && !is_wheel && importer.folder.path != folder {
+            true => PathNeed::FolderFromOutside,
+            false => PathNeed::Nothing,
+        }
     }
 
     /// Whether an ordinary import above would have failed without the folder. `import app.db` shows
     /// that for `from app import X`, and `import neighbour` for any file of the importer's folder.
-    fn needs_folder_already(&self, conversion: &Conversion) -> bool {
+    pub fn needs_folder_already(&self, conversion: &Conversion) -> bool {
         let Conversion { importer, folder, load, .. } = *conversion;
         let is_above = |at: Option<Position>| at.is_some_and(|at| at < load.import.at);
         let same_name = self.first_imports.get(&(load.importer, &*conversion.top_name())).copied();
         is_above(same_name)
             || (importer.folder.path == folder
                 && is_above(self.neighbour_imports.get(&load.importer).copied()))
-    }
-
-    fn is_installed_with_target(&self, conversion: &Conversion) -> bool {
-        let Conversion { importer, target, folder, .. } = *conversion;
-        let packages = [&importer.outermost, &target.outermost];
-        let project = self.program.resolver.layout.of(&importer.folder).project.clone();
-        packages.iter().all(|package| package.is_installed && package.holder() == folder)
-            && !importer.is_test()
-            && (!importer.is_script() || project.is_some_and(|project| project.has_build_system))
     }
 }
 

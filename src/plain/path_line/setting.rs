@@ -2,8 +2,9 @@
 //! and its own changes to `sys.path`, which come first.
 
 use crate::format::path_line::Spellings;
+use crate::plain::analysis::Analysis;
 use crate::program::code::{Import, Position};
-use crate::program::{ModuleId, Program};
+use crate::program::{Load, ModuleId};
 
 #[derive(Clone)]
 pub struct LineSetting {
@@ -46,17 +47,12 @@ const PATH: Wanted = Wanted {
 };
 
 impl LineSetting {
-    /// `first` is the first import of its cell that needs a line. `star_importers` say
-    /// `from file import *`, and so would get the new names too.
-    pub fn of(
-        program: &Program,
-        file: ModuleId,
-        first: Position,
-        star_importers: &[ModuleId],
-    ) -> Self {
-        let code = &program[file].code;
-        let changes = code.path_changes.iter().filter_map(|(_, end)| *end);
-        let own_change = changes.filter(|end| end.unit == first.unit && *end <= first).max();
+    /// `load` is the first one in its cell that needs a line.
+    pub fn of(Analysis { program, namespaces, .. }: &Analysis, load: &Load) -> Self {
+        let (file, first) = (load.importer, load.import.at);
+        // A file that says `from file import *` would get the new names too.
+        let (code, star_importers) = (&program[file].code, &namespaces.star_importers[file]);
+        let own_change = code.last_path_change(first).filter(|end| end.cell == first.cell);
         // The line stands above any star import that it can, which might bind `Path` to something else.
         let start = own_change.unwrap_or(Position { offset: 0, ..first });
         let imports = &code.imports;
@@ -64,7 +60,7 @@ impl LineSetting {
         let is_taken = |variable: &str, steps: &[&str]| {
             let binds_other = |&id: &ModuleId| {
                 let mut imports = program[id].code.imports.iter();
-                program.assigns(id, variable)
+                program[id].code.assigns(variable)
                     || imports.any(|it| it.binds(variable) && it.steps() != steps)
             };
             let is_submodule =

@@ -3,10 +3,11 @@
 //! Say `pkg/__init__.py` has `X = 1` beside `pkg/X.py`. Then `from pkg import X` gets the number. And
 //! `from pkg.X import v` overwrites the number with the module, which a load does not.
 
+use crate::plain::analysis::{Analysis, Hiding};
 use crate::plain::conversion::{Conversion, Route};
 use crate::plain::obstacle::Obstacle;
+use crate::program::ModuleId;
 use crate::program::dotted_name::stem;
-use crate::program::{Analysis, Hiding, ModuleId};
 
 pub fn obstacles(analysis: &Analysis, conversion: &Conversion) -> Vec<Obstacle> {
     let packages = conversion.target.packages.iter();
@@ -15,7 +16,7 @@ pub fn obstacles(analysis: &Analysis, conversion: &Conversion) -> Vec<Obstacle> 
 
 fn check(analysis: &Analysis, conversion: &Conversion, package: ModuleId) -> Result<(), Obstacle> {
     let (program, module) = (analysis.program, &analysis.program[package]);
-    if module.code.mentions("__path__") && program.assigns(package, "__path__") {
+    if module.code.assigns("__path__") {
         let cause = format!("{} changes `__path__`", program.show(package));
         return Err(Obstacle::new(
             cause,
@@ -38,7 +39,7 @@ fn check(analysis: &Analysis, conversion: &Conversion, package: ModuleId) -> Res
 }
 
 /// Whether the first import of `package.name` leaves the package's attribute as it is.
-pub fn check_not_overwritten(
+fn check_not_overwritten(
     analysis: &Analysis,
     package: ModuleId,
     name: &str,

@@ -1,50 +1,40 @@
 //! `from FooFinder.Ref import X` does three things that its ordinary import may not. It runs `Ref`,
 //! it sets `Ref.X`, and it takes the file `X.py` if a half-run `Ref` has no `X` yet.
 
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::plain::conversion::{Conversion, Route, attribute_or_file};
+use crate::plain::analysis::{Analysis, RunKind};
+use crate::plain::conversion::{Conversion, Conversions, Route, attribute_or_file};
 use crate::plain::obstacle::Obstacle;
-use crate::program::code::Timing;
 use crate::program::dotted_name::bare_name;
 use crate::program::path_finder::{Holding, holding};
-use crate::program::{Analysis, ModuleId, Occurrences, Program, RunKind, Value};
+use crate::program::{Module, ModuleId, Occurrences, Program, Value};
 use crate::source::find::OrdinaryImport;
 
 pub struct References<'a, 'p> {
     analysis: &'a Analysis<'p>,
     program: &'p Program<'p>,
-    /// For a module and a name, the modules that take that attribute from it. `*` stands for any.
+    /// For a reference and a name, the modules that take that attribute from it. `*` stands for any.
     attribute_users: FxHashMap<(ModuleId, &'p str), Occurrences<ModuleId>>,
 }
 
 impl<'a, 'p> References<'a, 'p> {
-    pub fn new(analysis: &'a Analysis<'p>) -> Self {
+    pub fn new(analysis: &'a Analysis<'p>, conversions: &Conversions<'p>) -> Self {
         let program = analysis.program;
+        let (mut references, mut names) = (FxHashSet::default(), FxHashSet::default());
+        for conversion in conversions.iter().flatten() {
+            if let Route::BelowReference(reference) = conversion.route {
+                references.insert(reference);
+                names.insert(conversion.load.search.name.request.name.as_str());
+            }
+        }
+        let taken = |module| taken_attributes(program, module, &references, &names);
+        let taken: Vec<_> = program.modules.par_iter().map(taken).collect();
         let mut attribute_users = FxHashMap::<_, Occurrences<_>>::default();
-        for id in program.ids() {
-            let mut add = |owner, name| {
-                attribute_users.entry((owner, name)).or_default().add(id, &program[id].processes);
-            };
-            let code = &program[id].code;
-            for (import, link) in program[id].imports() {
-                match (import.ordinary(), link.value) {
-                    (
-                        Some(OrdinaryImport::From { name, .. }),
-                        Value::Attribute { of, .. } | Value::Star(of),
-                    ) => add(of, &**name),
-                    // `import a.Ref`, and then `a.Ref.X`.
-                    (Some(OrdinaryImport::Module { .. }), _) => {
-                        for &owner in &link.runs {
-                            let names = code.attributes_of(&bare_name(&program[owner].path));
-                            names.for_each(|name| add(owner, name));
-                        }
-                    }
-                    _ => {}
-                }
-                if let (Some(owner), Some(variable)) = (link.bound_module(), &import.variable) {
-                    code.attributes_of(variable).for_each(|name| add(owner, name));
-                }
+        for (id, attributes) in taken.into_iter().enumerate() {
+            for attribute in attributes {
+                attribute_users.entry(attribute).or_default().add(id, &program[id].processes);
             }
         }
         Self { analysis, program, attribute_users }
@@ -74,8 +64,8 @@ impl<'a, 'p> References<'a, 'p> {
         // A package starts before the modules in it, so its top level never meets one half run.
         let starts_first =
             reference != load.importer && program.is_inside(reference, load.importer);
-        let may_be_half_run = load.import.timing == Timing::AtImport
-            && self.analysis.graph.share_cycle(reference, load.importer)
+        let may_be_half_run = self.analysis.graph.share_cycle(reference, load.importer)
+            && program.runs_at_import(load.importer, load.import)
             && !starts_first;
         match may_be_half_run && program.submodule(reference, name) != Some(file) {
             true => Err(attribute_or_file(program, reference, file, name)),
@@ -97,7 +87,7 @@ impl<'a, 'p> References<'a, 'p> {
             RunKind::Surely,
         );
         let still_runs = conversion.runs().any(|it| it == reference) || has_run;
-        if self.program[reference].code.has_effects() && !still_runs {
+        if !still_runs && self.program.has_effects(reference) {
             let reference = self.program.show(reference);
             let cause =
                 format!("the load also runs {reference}, which may do more than define things");
@@ -110,7 +100,7 @@ impl<'a, 'p> References<'a, 'p> {
 
     /// Whether the load may give `pkg/X` in place of the deeper file, once something has imported that.
     fn may_get_entry(&self, conversion: &Conversion, package: ModuleId) -> bool {
-        let Conversion { load, importer, target, .. } = conversion;
+        let Conversion { load, target, .. } = conversion;
         let (resolver, package) = (self.program.resolver, &self.program[package]);
         match holding(resolver, &package.folder.path, &load.search.name.request.name) {
             Some(Holding::Module) => package.is_package(),
@@ -118,7 +108,11 @@ impl<'a, 'p> References<'a, 'p> {
             Some(Holding::Namespace) if package.is_package() => {
                 let variable = load.import.variable.as_deref().unwrap_or_default();
                 let bindings = resolver.bindings_of(&target.path);
-                !importer.code.attributes_of(variable).any(|name| bindings.spells_out(name))
+                !self
+                    .program
+                    .details(load.importer)
+                    .attributes_of(variable)
+                    .any(|name| bindings.spells_out(name))
             }
             Some(Holding::Namespace) | None => false,
         }
@@ -130,9 +124,10 @@ impl<'a, 'p> References<'a, 'p> {
         conversion: &Conversion,
         reference: ModuleId,
     ) -> Result<(), Obstacle> {
-        let (module, name) = (&self.program[reference], &*conversion.load.search.name.request.name);
+        let name = &*conversion.load.search.name.request.name;
         // To the reference's own functions the attribute is a global variable.
-        let is_own = module.code.mentions(name) || self.may_get_entry(conversion, reference);
+        let is_own = self.program.details(reference).mentions(name)
+            || self.may_get_entry(conversion, reference);
         let user_of = |name| {
             self.attribute_users.get(&(reference, name))?.find(&conversion.importer.processes)
         };
@@ -146,6 +141,40 @@ impl<'a, 'p> References<'a, 'p> {
             format!("bind `{name}` in {reference}, with an import of that file"),
         ))
     }
+}
+
+/// The attributes that a module takes from the `references`. It may leave out any but the `names`.
+fn taken_attributes<'p>(
+    program: &'p Program,
+    module: &'p Module,
+    references: &FxHashSet<ModuleId>,
+    names: &FxHashSet<&str>,
+) -> Vec<(ModuleId, &'p str)> {
+    let (mut taken, mut variables) = (Vec::new(), FxHashSet::default());
+    for (import, link) in module.imports() {
+        match (import.ordinary(), link.value) {
+            (
+                Some(OrdinaryImport::From { name, .. }),
+                Value::Attribute { of, .. } | Value::Star(of),
+            ) => taken.push((of, &**name)),
+            // `import a.Ref`, and then `a.Ref.X`.
+            (Some(OrdinaryImport::Module { .. }), _) => {
+                variables.extend(link.runs.iter().map(|&it| (it, bare_name(&program[it].path))));
+            }
+            _ => {}
+        }
+        variables.extend(link.bound_module().zip(import.variable.as_deref().map(String::from)));
+    }
+    taken.retain(|(owner, _)| references.contains(owner));
+    variables.retain(|(owner, _)| references.contains(owner));
+    if !variables.is_empty() && module.may_spell(program.tree(), names) {
+        for (owner, variable) in variables {
+            taken.extend(
+                module.details(program.tree()).attributes_of(&variable).map(|name| (owner, name)),
+            );
+        }
+    }
+    taken
 }
 
 #[test]

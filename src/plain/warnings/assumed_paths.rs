@@ -5,15 +5,15 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use crate::plain::conversion::Conversion;
+use crate::plain::decide::Converted;
 use crate::program::Program;
 use crate::project::tree::INIT;
 use crate::report::{Code, Diagnostic, Problem};
 
 /// One for each such folder.
-pub fn warnings(program: &Program, conversions: &[&Conversion]) -> Vec<Diagnostic> {
+pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
     let mut folders = BTreeSet::new();
-    for conversion in conversions {
+    for conversion in written.iter().map(|it| &it.conversion).filter(|it| !it.is_relative) {
         let name = conversion.name();
         if name.steps.len() > 1 && program.id_of(&name.path_after(1).join(INIT)).is_none() {
             folders.insert((name.path_after(1), conversion.top_name()));
@@ -24,11 +24,11 @@ pub fn warnings(program: &Program, conversions: &[&Conversion]) -> Vec<Diagnosti
             format!("imports now start with `{name}`, and this folder has no __init__.py");
         // An `__init__.py` would hide the other parts of a namespace package.
         let layout = program.resolver.layout.of(&program.tree().folder(folder));
-        let advice = match layout.installed_from {
-            Some(_) => {
-                "the build installs this one as a namespace, so check that no library has its name"
+        let advice = match layout.may_be_installed {
+            true => {
+                "the build may install this one as a namespace, so check that no library has its name"
             }
-            None => "add an empty __init__.py, unless it is a part of a namespace package",
+            false => "add an empty __init__.py, unless it is a part of a namespace package",
         };
         Problem::new(Code::AssumedPath, message)
             .help(format!(

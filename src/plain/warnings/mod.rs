@@ -1,31 +1,25 @@
 //! The warnings of `--plain`: why a load stays, and what a new ordinary import changes for the user.
 
 mod assumed_paths;
-mod half_converted;
 mod not_plain;
 mod now_runs;
 mod old_names;
 mod run_as_module;
 
-pub use half_converted::{LeftBehind, left_behind};
-pub use not_plain::{NotPlain, forced, not_plain};
+pub use not_plain::{forced, not_plain, not_plain_by_load};
 
+use super::analysis::Analysis;
+use super::conversion::Stay;
 use super::decide::Converted;
-use crate::program::Analysis;
 use crate::report::Diagnostic;
 
 /// The warnings about the loads that become ordinary imports.
-pub fn all(analysis: &Analysis, converted: &[&Converted]) -> Vec<Diagnostic> {
+pub fn of_conversions(analysis: &Analysis, decided: &[Result<Converted, Stay>]) -> Vec<Diagnostic> {
     let program = analysis.program;
-    let that_run = converted.iter().filter(|new| new.conversion.load.import.can_run());
-    let written = Vec::from_iter(
-        that_run.copied().filter(|new| program[new.conversion.load.importer].is_in_run),
-    );
-    let absolute = Vec::from_iter(
-        written.iter().filter(|new| !new.import.is_relative()).map(|new| &new.conversion),
-    );
+    let written =
+        Vec::from_iter(decided.iter().flatten().filter(|it| it.conversion.load.import.can_run()));
     [
-        assumed_paths::warnings(program, &absolute),
+        assumed_paths::warnings(program, &written),
         run_as_module::warnings(program, &written),
         now_runs::warnings(analysis, &written),
         old_names::warnings(program, &written),

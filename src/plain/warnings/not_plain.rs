@@ -1,81 +1,77 @@
-//! `not-plain`: a name that stays a load. A load that stays for a reason of its own is a root
-//! cause, and can hold back many others.
+//! `not-plain`: a name stays a load. The loads that stay together get one warning, at its cause.
 
-use crate::plain::conversion::Force;
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use crate::plain::analysis::Analysis;
+use crate::plain::conversion::{Force, Stay};
 use crate::plain::decide::{Converted, decide};
 use crate::plain::obstacle::Obstacle;
-use crate::program::{Analysis, Load, LoadId, Program};
+use crate::plain::ties::Ties;
+use crate::program::{Load, LoadId, Program};
 use crate::report::{Code, Problem, Weight};
 
-pub struct NotPlain<'a, 'p> {
-    program: &'p Program<'p>,
-    loads: &'a [Load<'p>],
-    decided: &'a [Result<Converted<'p>, Obstacle>],
-    /// For each load, its root cause. That may be the load itself.
-    roots: Vec<LoadId>,
-    /// For each root cause, how many other loads follow from it.
-    held_back: Vec<u32>,
-    /// For each load, whether `--force-plain` would convert it.
-    can_be_forced: Vec<bool>,
-}
-
-impl<'a, 'p> NotPlain<'a, 'p> {
-    pub fn new(analysis: &'a Analysis<'p>, decided: &'a [Result<Converted<'p>, Obstacle>]) -> Self {
-        let (program, loads) = (analysis.program, &analysis.loads);
-        let follows = |id: LoadId| decided[id].as_ref().err().and_then(|obstacle| obstacle.follows);
-        let mut roots = Vec::from_iter((0..loads.len()).map(|id| follows(id).unwrap_or(id)));
-        let mut held_back = vec![0; loads.len()];
-        for id in (0..loads.len()).filter(|&id| follows(id).is_some()) {
-            // Each step also shortens the chain of causes, so that long chains stay quick.
-            let mut root = id;
-            while roots[root] != root {
-                roots[root] = roots[roots[root]];
-                root = roots[root];
-            }
-            roots[id] = root;
-            held_back[root] += 1;
+/// The warning of each load that gets one.
+pub fn not_plain_by_load(
+    analysis: &Analysis,
+    ties: &Ties,
+    decided: &[Result<Converted, Stay>],
+) -> FxHashMap<LoadId, Problem> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for (load, decision) in analysis.loads.iter().zip(decided) {
+        if let Err(stay) = decision {
+            // Under `--force-plain`, no load holds back another.
+            let alone = analysis.program[load.importer].settings.force_plain.then_some(load.id);
+            groups.entry((ties.group(load.id), alone)).or_default().push((load, stay));
         }
-        // Behind the obstacle that is reported there may be another, so only a trial can tell.
-        let can_be_forced =
-            match decided.iter().any(|it| it.as_ref().is_err_and(|it| it.can_be_forced)) {
-                true => decide(analysis, Force::Everywhere).iter().map(Result::is_ok).collect(),
-                false => vec![false; loads.len()],
-            };
-        Self { program, loads, decided, roots, held_back, can_be_forced }
     }
-
-    pub fn warning(&self, load: &Load, obstacle: &Obstacle) -> Problem {
-        let mut warning = self.explain(load, obstacle);
-        if self.can_be_forced[load.id] {
+    // Behind the obstacle that is reported there may be another, so only a trial can tell.
+    let mut trial = None;
+    let mut warnings = FxHashMap::default();
+    for group in groups.values() {
+        let Some((load, mut warning)) = explain(analysis.program, group) else { continue };
+        let may_be_forced = match &decided[load] {
+            Err(Stay::Obstacle(obstacle)) => obstacle.can_be_forced,
+            _ => true,
+        };
+        if may_be_forced
+            && trial.get_or_insert_with(|| decide(analysis, ties, Force::Everywhere))[load].is_ok()
+        {
             *warning.help.get_or_insert_default() += "; or pass --force-plain, and run your tests";
         }
-        warning
+        warnings.insert(load, warning);
     }
+    warnings
+}
 
-    fn explain(&self, load: &Load, obstacle: &Obstacle) -> Problem {
-        let root = &self.loads[self.roots[load.id]];
-        let mut warning = not_plain(&load.search.name.request.name, obstacle);
-        let count = self.held_back[root.id];
-        let imports = if count == 1 { "import" } else { "imports" };
-        if root.id == load.id {
-            if count > 0 {
-                warning.message += &format!("; it holds back {count} more {imports}");
-                warning.weight = Weight::HoldsBack(count);
-            }
-            return warning;
-        }
-        let place = self.program.show_load(root);
-        let mut help =
-            format!("first mend the load at {place}, which holds back {count} {imports}");
-        let file = &self.program[root.importer];
-        if file.is_in_run && file.is_rewritable && root.search.key.is_some() {
-            warning.weight = Weight::Detail;
-        } else if let Err(obstacle) = &self.decided[root.id] {
-            // This run has no warning for the root cause itself.
-            help += &format!(": {}", obstacle.cause);
-        }
-        warning.help(help)
+/// The warning for some loads that stay together, and the load at which it stands.
+fn explain(program: &Program, group: &[(&Load, &Stay)]) -> Option<(LoadId, Problem)> {
+    let is_rewritten = |load: &Load| {
+        let file = &program[load.importer];
+        file.is_in_run && file.is_rewritable && load.search.key.is_some()
+    };
+    let causes = group.iter().filter_map(|&(load, stay)| match stay {
+        Stay::Obstacle(obstacle) => Some((load, obstacle)),
+        Stay::HeldBack => None,
+    });
+    let (cause, obstacle) = causes.min_by_key(|(load, _)| !is_rewritten(load))?;
+    if !is_rewritten(cause) {
+        let (load, _) = group.iter().find(|(load, _)| is_rewritten(load))?;
+        let cause =
+            format!("so does the import at {}, since {}", program.show_load(cause), obstacle.cause);
+        return Some((
+            load.id,
+            not_plain(&load.search.name.request.name, &Obstacle { cause, ..obstacle.clone() }),
+        ));
     }
+    let mut warning = not_plain(&cause.search.name.request.name, obstacle);
+    if let count @ 1.. = group.len() - 1 {
+        let imports = if count == 1 { "import" } else { "imports" };
+        warning.message += &format!("; it holds back {count} more {imports}");
+        warning.weight = Weight::HoldsBack(count as u32);
+    }
+    Some((cause.id, warning))
 }
 
 pub fn not_plain(name: &str, obstacle: &Obstacle) -> Problem {

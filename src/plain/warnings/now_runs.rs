@@ -7,10 +7,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
+use crate::plain::analysis::Analysis;
 use crate::plain::conversion::Conversion;
 use crate::plain::decide::Converted;
 use crate::program::code::Timing;
-use crate::program::{Analysis, ModuleId, Program};
+use crate::program::{ModuleId, Program};
 use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::stdlib;
 
@@ -28,9 +29,10 @@ pub fn warnings(analysis: &Analysis, written: &[&Converted]) -> Vec<Diagnostic> 
             }
         }
     }
-    let culprits = find_culprits(program);
+    let flaw_of = |id| (!is_harmless(program, id)).then_some(());
+    let culprits = analysis.graph.find_flaws(first_imports.keys().copied(), flaw_of);
     let warning = |(package, load)| {
-        let culprit: ModuleId = culprits[package]?;
+        let &(culprit, ()) = culprits.get(&package)?;
         let subject = match culprit == package {
             true => "it".into(),
             false => format!("{}, which it imports,", program.show(culprit)),
@@ -57,42 +59,20 @@ fn imported_packages(analysis: &Analysis) -> FxHashSet<ModuleId> {
 /// Whether the load itself ran the package, or its importer cannot run without it.
 fn has_run(analysis: &Analysis, conversion: &Conversion, package: ModuleId) -> bool {
     let Conversion { importer, load, .. } = conversion;
-    let starts_in_package = importer.outermost.is_installed
+    let starts_in_package = (importer.unit.may_be_installed && !importer.starts.by_path)
         || importer.is_test()
-        || importer.code.needs_package()
+        || importer.code.needs_package
         || analysis.run_order.first(load.importer, package).is_some();
     load.link.runs.contains(&package)
         || load.importer == package
         || (starts_in_package && analysis.program.is_inside(load.importer, package))
 }
 
-/// For each module, one that runs with it and is not known to be harmless. That may be itself.
-fn find_culprits(program: &Program) -> Vec<Option<ModuleId>> {
-    let mut culprits = vec![None; program.ids().len()];
-    let mut importers = vec![Vec::new(); program.ids().len()];
-    for id in program.ids() {
-        let mut is_harmless = !program[id].code.does_more_than_define;
-        for (import, link) in program[id].imports().filter(|(it, _)| it.timing == Timing::AtImport)
-        {
-            let is_own = !link.runs.is_empty() && !link.is_broken;
-            is_harmless &= is_own || import.top_name().is_some_and(stdlib::has);
-            for other in link.modules().flat_map(|module| program.with_packages(module)) {
-                // The packages around a module are asked by themselves.
-                if !program.is_inside(id, other) {
-                    importers[other].push(id);
-                }
-            }
-        }
-        culprits[id] = (!is_harmless).then_some(id);
-    }
-    let mut pending = Vec::from_iter(culprits.iter().flatten().copied());
-    while let Some(id) = pending.pop() {
-        for &importer in &importers[id] {
-            if culprits[importer].is_none() {
-                culprits[importer] = culprits[id];
-                pending.push(importer);
-            }
-        }
-    }
-    culprits
+/// Whether a module only defines things, and imports the standard library or files of the program.
+fn is_harmless(program: &Program, id: ModuleId) -> bool {
+    let mut imports = program[id].imports().filter(|(it, _)| it.timing == Timing::AtImport);
+    !program.details(id).does_more_than_define
+        && imports.all(|(import, link)| {
+            (!link.runs.is_empty() && !link.is_broken) || import.top_name().is_some_and(stdlib::has)
+        })
 }

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::plain::decide::Converted;
 use crate::program::code::NameUse;
@@ -10,6 +11,7 @@ use crate::program::dotted_name::bare_name;
 use crate::program::{ModuleId, Program};
 use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::stdlib;
+use crate::text::Place;
 
 /// The modules that a load ran and that now have a longer name, each with that name.
 fn renamed(program: &Program, converted: &Converted) -> Vec<(ModuleId, String)> {
@@ -25,27 +27,29 @@ pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
     for (id, dotted) in written.iter().flat_map(|new| renamed(program, new)) {
         by_name.entry(bare_name(&program[id].path)).or_default().entry(id).or_insert(dotted);
     }
-    let mut warnings = Vec::new();
-    for user in program.ids() {
-        let own_name = bare_name(&program[user].path);
-        // `patch("util.fetch")` is both an argument and a text.
-        let mut uses = Vec::from_iter(&program[user].code.name_uses);
-        uses.dedup_by(|later, earlier| later.1 == earlier.1);
-        for (name_use, place) in uses {
-            let problem = match name_use {
-                NameUse::OwnName(class) => by_name
-                    .get(&own_name)
-                    .and_then(|it| it.get(&user))
-                    .map(|dotted| own_name_changes(class, dotted)),
-                NameUse::Argument(text) => string_changes(program, &by_name, text, true),
-                NameUse::Text(text) => string_changes(program, &by_name, text, false),
-            };
-            let place = Some(place.clone());
-            warnings
-                .extend(problem.map(|it| Diagnostic { place, ..it.in_file(program.show(user)) }));
-        }
+    if by_name.is_empty() {
+        return Vec::new();
     }
-    warnings
+    let names = FxHashSet::from_iter(by_name.keys().map(String::as_str));
+    let in_file = |user: ModuleId| {
+        let own_name = by_name.get(&bare_name(&program[user].path)).and_then(|it| it.get(&user));
+        if own_name.is_none() && !program[user].may_spell(program.tree(), &names) {
+            return Vec::new();
+        }
+        // `patch("util.fetch")` is both an argument and a text.
+        let mut uses = Vec::from_iter(&program.details(user).name_uses);
+        uses.dedup_by(|later, earlier| later.1 == earlier.1);
+        let warning = |(name_use, place): &(NameUse, Place)| {
+            let problem = match name_use {
+                NameUse::OwnName(class) => own_name_changes(class, own_name?),
+                NameUse::Argument(text) => string_changes(program, &by_name, text, true)?,
+                NameUse::Text(text) => string_changes(program, &by_name, text, false)?,
+            };
+            Some(Diagnostic { place: Some(place.clone()), ..problem.in_file(program.show(user)) })
+        };
+        uses.into_iter().filter_map(warning).collect()
+    };
+    program.ids().into_par_iter().flat_map_iter(in_file).collect()
 }
 
 /// The text report explains warnings with one help once, so each class has a help of its own.

@@ -8,7 +8,7 @@ use crate::program::{ModuleId, Program};
 use crate::report::{Code, Diagnostic, Problem};
 
 /// `python -m` is no advice: it would take the script's own folder off `sys.path`.
-const HELP: &str = "a script gets no path line for a folder that you have declared, or from which a build installs it; install the project, as with `pip install -e .`, or name that folder in PYTHONPATH";
+const HELP: &str = "a script gets no path line for a folder that you have declared; install the project, as with `pip install -e .`, or name that folder in PYTHONPATH";
 
 pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
     let mut lacking = BTreeMap::<ModuleId, BTreeSet<String>>::new();

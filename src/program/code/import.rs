@@ -6,7 +6,7 @@ use rustpython_parser::ast::Expr;
 
 use crate::format::Answer;
 use crate::report::TargetKind;
-use crate::source::find::{Guard, Name, OrdinaryImport, Timing};
+use crate::source::find::{Guard, Name, OrdinaryImport, RunsWith, Timing};
 use crate::syntax::walk::{last_name, string_value};
 
 /// From Python 3.15 on, a module's list of the imports that are to be lazy.
@@ -15,7 +15,7 @@ pub const LAZY_MODULES: &str = "__lazy_modules__";
 /// A spot in a file: the number of its notebook cell, and an offset in that text.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Position {
-    pub unit: usize,
+    pub cell: usize,
     pub offset: usize,
 }
 
@@ -25,8 +25,9 @@ pub struct Import {
     pub variable: Option<Box<str>>,
     /// Where its statement starts.
     pub at: Position,
-    /// An import in a function that the top level calls counts as one at import.
+    /// An import in a function counts as a later one, also if the top level calls that function.
     pub timing: Timing,
+    pub runs_with: RunsWith,
     /// It stands in no function and no class.
     pub is_global: bool,
     /// It stands in no block and is not lazy, so it runs whenever the file does.

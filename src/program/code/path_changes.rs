@@ -151,7 +151,7 @@ fn order_of_assignment(statement: &Stmt) -> Option<PathOrder> {
 }
 
 /// `sys.path`, `_sys.path` or `__import__("sys").path`.
-fn is_sys_path(expression: &Expr) -> bool {
+pub(super) fn is_sys_path(expression: &Expr) -> bool {
     let Some(attribute) = expression.as_attribute_expr() else { return false };
     let owner = attribute.value.as_call_expr().map_or(&*attribute.value, |call| &call.func);
     &attribute.attr == "path" && matches!(last_name(owner), Some("sys" | "_sys" | "__import__"))

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::program::module::{LoadId, ModuleId};
+use crate::program::module::ModuleId;
 use crate::program::processes::Processes;
 
 /// Stands for the folder of a module that is not in the project.
@@ -28,8 +28,6 @@ pub enum Cause {
     Import(ModuleId),
     /// The import of this module by pytest or by a host.
     Start(ModuleId),
-    /// A load that stays.
-    Load(LoadId),
 }
 
 /// Several claims on one name.

@@ -3,7 +3,8 @@
 //! The table of `sys.path` needs the processes, and those follow from the imports. So the imports
 //! are first linked with these guesses.
 
-use std::path::{Path, PathBuf};
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,8 +24,8 @@ pub struct FolderGuesses<'a> {
     resolver: &'a Resolver<'a>,
     /// The folders that Python puts on `sys.path` for some script.
     script_folders: FxHashSet<PathBuf>,
-    /// For a name, the first source folder of a built project that holds it.
-    installed: FxHashMap<Box<[u8]>, Arc<Folder>>,
+    /// For a name, the first folder that holds such a package or module which a build may install.
+    installed: FxHashMap<OsString, Arc<Folder>>,
 }
 
 impl<'a> FolderGuesses<'a> {
@@ -34,22 +35,19 @@ impl<'a> FolderGuesses<'a> {
 
     /// Each module is noted before any is linked.
     pub fn note(&mut self, module: &Module) {
-        let layout = self.resolver.layout.of(&module.folder);
-        match &layout.installed_from {
-            Some(source) => {
-                let below = module.path.strip_prefix(source).ok().and_then(|it| it.iter().next());
-                let name = below.map(Path::new).and_then(Path::file_stem).unwrap_or_default();
-                let source = || self.resolver.tree().folder(source);
-                self.installed.entry(name.as_encoded_bytes().into()).or_insert_with(source);
-            }
-            None if module.is_script() && !module.code.needs_package() => {
-                self.script_folders.insert(module.folder.path.clone());
-            }
-            None => {}
+        let layout = &self.resolver.layout;
+        if module.is_script() && !module.code.needs_package {
+            self.script_folders.insert(module.folder.path.clone());
+        }
+        if layout.of(&module.folder).may_be_installed {
+            let package = layout.outermost_package(&module.folder, |folder| layout.of(folder).kind);
+            let top = package.map_or(&module.path, |package| &package.path);
+            let name = top.file_stem().unwrap_or_default().into();
+            self.installed.entry(name).or_insert_with(|| self.resolver.tree().holder(top));
         }
     }
 
-    /// Those of the module's own: the folder of its package, and any that it or `--src` adds.
+    /// The folder of the module or of its package, and any that the module or `--src` adds.
     pub fn near(&self, module: &Module) -> Vec<Candidate> {
         let (tree, layout) = (self.resolver.tree(), &self.resolver.layout);
         let sure = |folder: Arc<Folder>| Candidate { folder, is_sure: true };
@@ -65,8 +63,7 @@ impl<'a> FolderGuesses<'a> {
                 }
             }
         }
-        let added =
-            module.code.path_changes.iter().filter_map(|(change, _)| change.folder.as_ref());
+        let added = module.code.path_changes.iter().filter_map(|change| change.folder.as_ref());
         folders.extend(added.chain(&module.settings.src).map(|folder| sure(tree.folder(folder))));
         folders
     }
@@ -82,11 +79,13 @@ impl<'a> FolderGuesses<'a> {
             if facts.kind != FolderKind::Package || self.script_folders.contains(&folder.path) {
                 folders.push(folder.clone());
             }
-            for project in facts.project.iter().filter(|project| project.top == folder.path) {
-                folders.extend(project.source_folders.iter().map(|source| tree.folder(source)));
+            if facts.project.as_ref().is_some_and(|it| it.top == folder.path)
+                && folder.get("src").is_some()
+            {
+                folders.push(tree.child(folder, "src"));
             }
         }
-        folders.extend(self.installed.get(name.as_bytes()).cloned());
+        folders.extend(self.installed.get(OsStr::new(name)).cloned());
         folders
     }
 }

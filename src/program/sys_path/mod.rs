@@ -6,4 +6,4 @@ mod table;
 
 pub use claims::{Cause, Claim, Claims, LIBRARY};
 pub use guesses::{Candidate, FolderGuesses};
-pub use table::{PathEntry, Rank, SysPath, host_folder};
+pub use table::{PathEntry, Rank, SysPath};

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::claims::{Claim, Claims};
 use crate::program::code::PathOrder;
 use crate::program::module::Module;
-use crate::program::path_finder::{Holding, holding, names_in};
+use crate::program::path_finder::{Holding, holdings};
 use crate::program::processes::Processes;
 use crate::project::layout::FolderKind;
 use crate::resolve::Resolver;
@@ -43,10 +42,9 @@ pub struct PathEntry<'p> {
     pub is_sure: bool,
 }
 
+#[derive(Clone)]
 pub struct SysPath<'p> {
     resolver: &'p Resolver<'p>,
-    /// The table that this one adds to.
-    base: Option<Arc<SysPath<'p>>>,
     /// The processes that have each folder at each rank.
     folders: FxHashMap<&'p Path, BTreeMap<Rank, Processes>>,
     /// The processes in which each folder is sure to be there.
@@ -58,51 +56,36 @@ pub struct SysPath<'p> {
 impl<'p> SysPath<'p> {
     /// The folders that the modules have before any load is converted.
     pub fn of(resolver: &'p Resolver<'p>, modules: &'p [Module]) -> Self {
-        Self::new(resolver, None, modules.iter().flat_map(|module| entries(resolver, module)))
+        let (folders, sure, names) = Default::default();
+        let mut table = Self { resolver, folders, sure, names };
+        table.extend(modules.iter().flat_map(|module| entries(resolver, module)));
+        table
     }
 
-    /// This table and some more folders.
-    pub fn with(self: &Arc<Self>, entries: impl Iterator<Item = PathEntry<'p>>) -> Self {
-        Self::new(self.resolver, Some(self.clone()), entries)
-    }
-
-    fn new(
-        resolver: &'p Resolver<'p>,
-        base: Option<Arc<Self>>,
-        entries: impl Iterator<Item = PathEntry<'p>>,
-    ) -> Self {
-        let (mut folders, mut sure) = (
-            FxHashMap::<_, BTreeMap<_, Processes>>::default(),
-            FxHashMap::<_, Processes>::default(),
-        );
+    pub fn extend(&mut self, entries: impl Iterator<Item = PathEntry<'p>>) {
+        let mut added = FxHashMap::<_, BTreeMap<_, Processes>>::default();
         for PathEntry { folder, rank, processes, is_sure } in entries {
-            folders.entry(folder).or_default().entry(rank).or_default().add(processes);
+            added.entry(folder).or_default().entry(rank).or_default().add(processes);
             if is_sure {
-                sure.entry(folder).or_default().add(processes);
+                self.sure.entry(folder).or_default().add(processes);
             }
         }
-        let mut table = Self {
-            resolver,
-            base,
-            folders: FxHashMap::default(),
-            sure,
-            names: FxHashMap::default(),
-        };
         // Messages name the first claim, so the order must not depend on a hash.
-        for (&folder, ranks) in BTreeMap::from_iter(&folders) {
-            for name in names_in(resolver, folder) {
-                let Some(held) = holding(resolver, folder, &name) else { continue };
-                for (&rank, processes) in ranks {
+        for (folder, ranks) in BTreeMap::from_iter(added) {
+            for (name, held) in holdings(self.resolver, folder) {
+                for (&rank, processes) in &ranks {
                     let rank = if held == Holding::Namespace { Rank::Namespace } else { rank };
-                    table.claim(
+                    self.claim(
                         &name,
                         rank,
                         Claim { folder, cause: None, processes: processes.clone() },
                     );
                 }
             }
+            for (rank, processes) in ranks {
+                self.folders.entry(folder).or_default().entry(rank).or_default().add(&processes);
+            }
         }
-        Self { folders, ..table }
     }
 
     /// Records that a load registers a module under `name`.
@@ -123,7 +106,7 @@ impl<'p> SysPath<'p> {
         own: Rank,
         within: &'t Processes,
     ) -> impl Iterator<Item = (Rank, &'t Claim<'p>)> {
-        self.claims(name).flat_map(move |(rank, claims)| {
+        self.names.get(name).into_iter().flatten().flat_map(move |(&rank, claims)| {
             let within = if rank == Rank::Namespace && own != Rank::Namespace {
                 Processes::default()
             } else if rank >= own && own < Rank::Appended {
@@ -137,35 +120,14 @@ impl<'p> SysPath<'p> {
         })
     }
 
-    /// The processes among `within` in which a load registers `name` for something in `folder`.
-    pub fn loaded_from(&self, name: &str, folder: &Path, within: &Processes) -> Processes {
-        let loaded = self.claims(name).find(|(rank, _)| *rank == Rank::Loaded);
-        loaded.map(|(_, claims)| claims.with_own(folder, within)).unwrap_or_default()
-    }
-
     /// The processes among `within` in which `folder` is not sure to be the script's own.
     pub fn unless_sure(&self, folder: &Path, within: &Processes) -> Processes {
-        match self.layers().find_map(|table| table.sure.get(folder)) {
-            Some(sure) => within.without(sure),
-            None => within.clone(),
-        }
+        self.sure.get(folder).map_or_else(|| within.clone(), |sure| within.without(sure))
     }
 
     /// Each rank that a folder has, with the processes in which it does.
-    pub fn ranks(&self, folder: &Path) -> impl Iterator<Item = (Rank, &Processes)> {
-        let ranks = self.layers().filter_map(move |table| table.folders.get(folder));
-        ranks.flatten().map(|(rank, processes)| (*rank, processes))
-    }
-
-    fn claims(&self, name: &str) -> impl Iterator<Item = (Rank, &Claims<'p>)> {
-        let ranks = self.layers().filter_map(move |table| table.names.get(name));
-        let mut all = Vec::from_iter(ranks.flatten().map(|(rank, claims)| (*rank, claims)));
-        all.sort_by_key(|(rank, _)| *rank);
-        all.into_iter()
-    }
-
-    fn layers(&self) -> impl Iterator<Item = &Self> {
-        self.base.as_deref().into_iter().chain([self])
+    pub fn ranks(&self, folder: &Path) -> impl Iterator<Item = (&Rank, &Processes)> {
+        self.folders.get(folder).into_iter().flatten()
     }
 }
 
@@ -184,11 +146,11 @@ fn entries<'p>(resolver: &Resolver, module: &'p Module) -> Vec<PathEntry<'p>> {
     if starts.by_host {
         entries.push(entry(host_folder(module), Rank::Start, &starts.shared_process));
         let is_source = resolver.layout.of(&module.folder).kind == FolderKind::Source;
-        if is_source || !module.outermost.is_package {
+        if is_source || !module.unit.is_package {
             entries.push(entry(own, Rank::Start, &starts.shared_process));
         }
     }
-    for (change, _) in &module.code.path_changes {
+    for change in &module.code.path_changes {
         let rank = match change.order {
             PathOrder::First => Rank::Inserted,
             PathOrder::Second => Rank::Second,
@@ -203,8 +165,8 @@ fn entries<'p>(resolver: &Resolver, module: &'p Module) -> Vec<PathEntry<'p>> {
 }
 
 /// The folder that a host is likely to have on `sys.path` when it imports a module.
-pub fn host_folder(module: &Module) -> &Path {
-    module.given_folder().unwrap_or(module.outermost.holder())
+fn host_folder(module: &Module) -> &Path {
+    module.declared_folder().unwrap_or(module.unit.holder())
 }
 
 #[test]
@@ -237,7 +199,8 @@ fn a_name_is_shadowed_by_what_python_may_come_to_first() {
             PathEntry { folder: own, rank: Start, processes: &ours, is_sure },
             PathEntry { folder: Path::new("/other"), rank, processes: &theirs, is_sure: false },
         ];
-        let table = SysPath::new(&resolver, None, entries.into_iter());
+        let mut table = SysPath::of(&resolver, &[]);
+        table.extend(entries.into_iter());
         let found = table.shadows("X", own, own_rank, &ours).next().is_some();
         assert_eq!(found, is_shadowed, "{own_rank:?} {is_sure} {other} {rank:?} {process}");
     }

@@ -1,5 +1,5 @@
 //! The layout of a project: which folders are packages, which are source folders, and which
-//! projects are built. It goes by file names and build settings, and reads no module.
+//! projects are built. It goes by file names and build files, and reads no module.
 
 mod build;
 
@@ -25,11 +25,11 @@ pub enum FolderKind {
 #[derive(Default)]
 pub struct FolderLayout {
     pub kind: FolderKind,
-    /// The nearest project at or above it that has build settings.
+    /// The nearest project at or above it that has build files.
     pub project: Option<Arc<Build>>,
-    /// If a build's settings take in the folder's modules, the folder from which their names start.
-    pub installed_from: Option<PathBuf>,
-    /// It is a package that a build may install, or lies in one.
+    /// A build may install the packages at or below it, under any name.
+    pub may_be_installed: bool,
+    /// It is a package of a built project, or lies in one.
     is_in_built_package: bool,
 }
 
@@ -82,43 +82,37 @@ impl<'a> Layout<'a> {
             _ => Arc::default(),
         };
         let is_package = folder.get(INIT).is_some() && has_identifier_name(folder);
-        let built_above = above.project.as_ref().filter(|project| project.is_built);
-        let at_top_of = built_above.filter(|project| folder.path.parent() == Some(&project.top));
         let name = folder.path.file_name().unwrap_or_default();
+        let is_src = name == "src"
+            && above.project.as_ref().is_some_and(|it| folder.path.parent() == Some(&it.top));
+        let built = above.project.as_ref().filter(|project| project.is_built);
+        let is_mentioned = above.project.as_ref().is_some_and(|project| project.mentions(name));
+        let may_be_installed =
+            above.may_be_installed || is_mentioned || (is_src && built.is_some());
         // In a wheel, or in a package that is built, `setup.py` is a module like any other.
         let is_only_code = settings.distribution.is_some()
             || above.is_in_built_package
-            || at_top_of.is_some_and(|project| project.names_package(name));
+            || (is_package && may_be_installed);
         let has = |name: &str| !is_only_code && folder.get(name).is_some();
 
-        let is_top = BUILD_FILES.into_iter().any(has);
-        let project = match is_top {
-            true => Some(Arc::new(Build::of(self.tree, folder))),
-            false => above.project.clone(),
-        };
-        let holds_packages = |project: &Arc<Build>| project.source_folders.contains(&folder.path);
-        let is_source = is_root
-            || is_top
+        if BUILD_FILES.into_iter().any(has) {
+            let project = Some(Arc::new(Build::of(self.tree, folder)));
+            return FolderLayout { kind: FolderKind::Source, project, ..FolderLayout::default() };
+        }
+        let kind = if is_root
+            || is_src
             || has("requirements.txt")
             || settings.src.contains(&folder.path)
-            || project.as_ref().is_some_and(holds_packages);
-        let installed_from = match at_top_of {
-            _ if is_top => None,
-            _ if built_above.is_some_and(holds_packages) => Some(folder.path.clone()),
-            _ if is_source => None,
-            Some(project) if project.names_package(name) => Some(project.top.clone()),
-            _ => above.installed_from.clone(),
+        {
+            FolderKind::Source
+        } else if is_package {
+            FolderKind::Package
+        } else {
+            FolderKind::Other
         };
-        let kind = match (is_source, is_package) {
-            (true, _) => FolderKind::Source,
-            (false, true) => FolderKind::Package,
-            (false, false) => FolderKind::Other,
-        };
-        let may_be_installed =
-            installed_from.is_some() || at_top_of.is_some_and(|project| project.searches_top());
-        let is_built_package = kind == FolderKind::Package && may_be_installed;
-        let is_in_built_package = is_built_package || above.is_in_built_package;
-        FolderLayout { kind, project, installed_from, is_in_built_package }
+        let is_in_built_package =
+            above.is_in_built_package || (kind == FolderKind::Package && built.is_some());
+        FolderLayout { kind, project: above.project.clone(), may_be_installed, is_in_built_package }
     }
 }
 
@@ -156,16 +150,13 @@ mod tests {
     }
 
     #[test]
-    fn a_build_installs_its_source_folder_and_no_package_that_it_does_not_name() {
+    fn a_build_may_install_what_lies_below_src() {
         for (files, folder, expected) in [
-            ("p/setup.py p/src/a/b/X.py", "/p/src/a/b", Some("/p/src")),
-            ("p/setup.py p/a/__init__.py p/src/fast.c", "/p/a", None),
-            ("p/setup.py p/a/__init__.py p/src/b/__init__.py", "/p/a", None),
-            ("p/setup.py p/jobs/X.py", "/p/jobs", None),
-            ("p/pyproject.toml p/a/__init__.py", "/p/a", None),
+            ("p/setup.py p/src/a/b/X.py", "/p/src/a/b", true),
+            ("p/setup.py p/a/__init__.py p/src/b/__init__.py", "/p/a", false),
+            ("p/setup.cfg p/src/a/__init__.py", "/p/src/a", false),
         ] {
-            let found = layout_of(files, folder).installed_from.clone();
-            assert_eq!(found, expected.map(PathBuf::from), "{files}");
+            assert_eq!(layout_of(files, folder).may_be_installed, expected, "{files}");
         }
     }
 }

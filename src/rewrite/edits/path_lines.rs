@@ -166,8 +166,8 @@ fn missing_import(
     edits: &mut Vec<Edit>,
 ) -> Result<Option<&'static str>, Problem> {
     let outline = layout.outline;
-    let Some(own) = name.own_import.filter(|own| own.unit <= unit) else { return Ok(name.import) };
-    if own.unit < unit || own.offset < outline.lines[below].start() {
+    let Some(own) = name.own_import.filter(|own| own.cell <= unit) else { return Ok(name.import) };
+    if own.cell < unit || own.offset < outline.lines[below].start() {
         return Ok(None);
     }
     let Some(own_line) = outline.line_at(own.offset) else { return Ok(name.import) };

@@ -3,16 +3,17 @@
 //! A load counts as the ordinary import that it may become, with the packages on its way. So the
 //! graph is the same before and after a conversion.
 
-use super::components::strongly_connected;
-use super::model::Program;
-use super::module::{Link, ModuleId, Value};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::namespace::{Hiding, Namespaces};
-use crate::program::code::{Import, Timing};
+use crate::program::code::Import;
+use crate::program::{Link, ModuleId, Program, Value, strongly_connected};
 use crate::source::find::OrdinaryImport;
 
 pub struct Graph {
-    /// For each module, those that import it while they are themselves imported.
-    pub importers: Vec<Vec<ModuleId>>,
+    /// For each module, those that it imports while it is itself imported.
+    at_import: Vec<Vec<ModuleId>>,
     /// For each module, the number of its strongly connected component, by all imports.
     components: Vec<usize>,
     /// The same by the imports that run at import time. `None` for a module on no such cycle.
@@ -33,7 +34,7 @@ impl Graph {
                     if is_needed || program[id].starts.by_path {
                         all[id].push(other);
                     }
-                    if is_needed && import.timing == Timing::AtImport {
+                    if is_needed && program.runs_at_import(id, import) {
                         at_import[id].push(other);
                         // `import pkg.sub` in `pkg/__init__.py` is no cycle.
                         let is_prefix =
@@ -56,11 +57,33 @@ impl Graph {
                 members.into_iter().for_each(|member| cycles[member] = Some(number));
             }
         }
-        let mut importers = vec![Vec::new(); count];
-        for (importer, others) in at_import.into_iter().enumerate() {
-            others.into_iter().for_each(|imported| importers[imported].push(importer));
+        Self { at_import, components, cycles }
+    }
+
+    /// For each of the `starts` that has a flaw, or leads to one at import time: the module with
+    /// that flaw, and the flaw. No module is asked that the `starts` do not lead to.
+    pub fn find_flaws<T: Copy + Send>(
+        &self,
+        starts: impl Iterator<Item = ModuleId>,
+        flaw_of: impl Fn(ModuleId) -> Option<T> + Sync,
+    ) -> FxHashMap<ModuleId, (ModuleId, T)> {
+        let (mut pending, mut reached) = (Vec::from_iter(starts), FxHashSet::default());
+        let mut importers = FxHashMap::<_, Vec<_>>::default();
+        while let Some(id) = pending.pop() {
+            if reached.insert(id) {
+                self.at_import[id].iter().for_each(|&it| importers.entry(it).or_default().push(id));
+                pending.extend(&self.at_import[id]);
+            }
         }
-        Self { importers, components, cycles }
+        let reached = (0..self.at_import.len()).into_par_iter().filter(|id| reached.contains(id));
+        let mut flawed: Vec<_> = reached.filter_map(|id| Some((id, (id, flaw_of(id)?)))).collect();
+        let mut flaws = FxHashMap::from_iter(flawed.iter().copied());
+        while let Some((id, flaw)) = flawed.pop() {
+            for importer in importers.remove(&id).unwrap_or_default() {
+                flawed.push((importer, *flaws.entry(importer).or_insert(flaw)));
+            }
+        }
+        flaws
     }
 
     /// Whether a module that `importer` imports can lead back to it, also through a function.

@@ -1,9 +1,15 @@
-//! The facts about the program that do not depend on which loads are converted.
+//! What follows from the program as it stands, whichever loads are converted.
 
-use super::graph::Graph;
-use super::model::{Load, Program};
-use super::namespace::Namespaces;
-use super::run_order::RunOrder;
+mod graph;
+mod namespace;
+mod run_order;
+
+use self::graph::Graph;
+pub use self::namespace::Hiding;
+use self::namespace::Namespaces;
+pub use self::run_order::RunKind;
+use self::run_order::RunOrder;
+use crate::program::{Load, Program};
 
 pub struct Analysis<'p> {
     pub program: &'p Program<'p>,

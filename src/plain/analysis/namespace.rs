@@ -7,10 +7,8 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::components::strongly_connected;
-use super::model::Program;
-use super::module::{ModuleId, Value};
 use crate::program::code::{All, Import};
+use crate::program::{ModuleId, Program, Value, strongly_connected};
 use crate::source::find::Bound;
 
 /// Up to this many star imports of a module are each followed for every name.
@@ -50,7 +48,8 @@ pub struct Namespaces<'p> {
     pub star_importers: Vec<Vec<ModuleId>>,
     /// For each name, the sources of star imports that have it themselves.
     holders: FxHashMap<Box<str>, Vec<ModuleId>>,
-    is_open: Vec<bool>,
+    /// For each module, whether a star import may give it any name.
+    has_open_star: Vec<bool>,
 }
 
 impl<'p> Namespaces<'p> {
@@ -62,17 +61,16 @@ impl<'p> Namespaces<'p> {
             stars: vec![FxHashMap::default(); count],
             star_importers: vec![Vec::new(); count],
             holders: FxHashMap::default(),
-            is_open: vec![false; count],
+            has_open_star: vec![false; count],
         };
         for id in program.ids() {
-            all.is_open[id] = program.bindings(id).binds_computed_names();
             for (import, link) in program[id].imports().filter(|(import, _)| import.binds("*")) {
                 match link.value {
                     Value::Star(source) => {
                         all.stars[id].entry(source).or_insert(import);
                         all.star_importers[source].push(id);
                     }
-                    _ => all.is_open[id] = true,
+                    _ => all.has_open_star[id] = true,
                 }
             }
         }
@@ -85,7 +83,7 @@ impl<'p> Namespaces<'p> {
         for id in self.program.ids().filter(|&id| !self.star_importers[id].is_empty()) {
             let (module, bindings) = (&self.program[id], self.program.bindings(id));
             let mut names = Vec::from_iter(bindings.names());
-            if let All::Literal(listed) = &module.code.all {
+            if let All::Literal(listed) = &self.program.details(id).all {
                 names.extend(listed.iter().map(String::as_str));
             }
             if module.is_package() {
@@ -101,15 +99,15 @@ impl<'p> Namespaces<'p> {
 
     /// A star import of an open module opens its importer, unless a literal `__all__` lists the names.
     fn spread_openness(&mut self) {
-        let is_unlisted = |id: &ModuleId| !matches!(self.program[*id].code.all, All::Literal(_));
+        let is_unlisted = |id: &ModuleId| !matches!(self.program.details(*id).all, All::Literal(_));
         let sources = |stars: &FxHashMap<_, _>| stars.keys().copied().filter(is_unlisted).collect();
         let edges: Vec<Vec<ModuleId>> = self.stars.iter().map(sources).collect();
         for cycle in strongly_connected(&edges) {
             for &id in &cycle {
                 // On a cycle of star imports, the names depend on which module starts first.
                 let opens =
-                    |&source: &ModuleId| cycle.len() > 1 || source == id || self.is_open[source];
-                self.is_open[id] |= edges[id].iter().any(opens);
+                    |&source: &ModuleId| cycle.len() > 1 || source == id || self.is_open(source);
+                self.has_open_star[id] |= edges[id].iter().any(opens);
             }
         }
     }
@@ -121,7 +119,7 @@ impl<'p> Namespaces<'p> {
     /// Whether a module may have names that [`Self::get`] does not know: it computes them, or takes
     /// them from a library with `*`.
     pub fn is_open(&self, module: ModuleId) -> bool {
-        self.is_open[module]
+        self.has_open_star[module] || self.program.bindings(module).binds_computed_names()
     }
 
     /// Does an attribute of `package` hide its submodule `name`, which is the module `file`?
@@ -189,7 +187,7 @@ impl<'p> Namespaces<'p> {
             Binding { module, is_sure, is_guess: !is_sure, offset: import.at.offset }
         };
         let submodule = || self.program.submodule(source, name);
-        match &self.program[source].code.all {
+        match &self.program.details(source).all {
             All::Literal(names) if names.contains(name) => {
                 Some(bind(theirs.map_or_else(submodule, |it| it.module), true))
             }
@@ -263,7 +261,7 @@ fn a_name_is_found_through_few_star_imports_and_through_many() {
             ("X = 1\n__all__ = []", None),
             ("from os import *", Some(Hiding::Computed)),
         ] {
-            super::testing::with_files(&program(text), |resolver, files| {
+            crate::program::testing::with_files(&program(text), |resolver, files| {
                 let program = &Program::new(resolver, files);
                 let id = |file: &str| program.id_of(file.as_ref());
                 let package = id("/p/a/__init__.py").unwrap();

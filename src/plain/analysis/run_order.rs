@@ -5,11 +5,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::model::{Load, Program};
-use super::module::{Link, ModuleId, Value};
 use super::namespace::{Hiding, Namespaces};
 use crate::program::code::{Import, Position};
 use crate::program::dotted_name::bare_name;
+use crate::program::{Link, Load, ModuleId, Program, Value};
 
 /// For an importer and a module, the first import that runs the module in each kind.
 pub struct RunOrder(FxHashMap<(ModuleId, ModuleId, RunKind), Position>);
