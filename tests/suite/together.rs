@@ -8,13 +8,10 @@ use std::time::Instant;
 
 use crate::support::{BINARY, Checkout, IMPORT, Ran};
 
-const LOADS: [&str; 2] = ["--loader", "shared"];
-const PLAIN: [&str; 3] = ["--plain", "--loader", "shared"];
-
 /// A run on this tree replaces files in several folders, creates one loader and removes another.
 fn program(importers: usize) -> Checkout {
     let checkout = Checkout::new(&[("old/X.py", ""), ("old/a.py", IMPORT)]);
-    checkout.shell("foofreeze --loader shared").exits(0);
+    checkout.shell("foofreeze").exits(0);
     checkout.write("old/a.py", "");
     checkout.write("new/X.py", "");
     checkout.write(
@@ -29,12 +26,12 @@ fn program(importers: usize) -> Checkout {
 
 #[test]
 fn a_signal_leaves_all_loads_written_or_none() {
-    signal_at_any_point(&LOADS);
+    signal_at_any_point(&[]);
 }
 
 #[test]
 fn a_signal_leaves_all_ordinary_imports_written_or_none() {
-    signal_at_any_point(&PLAIN);
+    signal_at_any_point(&["--plain"]);
 }
 
 fn signal_at_any_point(flags: &[&str]) {
@@ -95,7 +92,7 @@ fn one_file_that_cannot_be_written_keeps_all_as_they_were() {
     let checkout = program(3);
     checkout.write("new/large.py", format!("{IMPORT}{}", "a = 1\n".repeat(20_000)));
     let before = checkout.snapshot();
-    for flags in [LOADS.join(" "), PLAIN.join(" ")] {
+    for flags in ["", "--plain"] {
         let ran = checkout.shell(&format!("ulimit -f 100 && foofreeze {flags}")).exits(2);
         assert_eq!(ran.codes(), ["io"]);
         assert!(ran.stderr.contains("writes all files or none") && !ran.stderr.contains("Rewrote"));
@@ -108,7 +105,7 @@ fn a_file_that_is_saved_while_plain_runs_keeps_all_as_they_were() {
     let checkout = program(2000);
     checkout.write("new/notes.py", "");
     let mut expected = checkout.snapshot();
-    let run = checkout.command(BINARY).args(PLAIN).stderr(Stdio::piped()).spawn().unwrap();
+    let run = checkout.command(BINARY).arg("--plain").stderr(Stdio::piped()).spawn().unwrap();
     // The file keeps changing until the run has ended, so the run cannot miss it.
     let mut notes = File::options().append(true).open(checkout.root.join("new/notes.py")).unwrap();
     let waiting = std::thread::spawn(|| run.wait_with_output().unwrap());
