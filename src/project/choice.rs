@@ -1,6 +1,8 @@
 //! A choice: a file that a run takes, because it was named or a walk found it.
 
 use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,7 +13,7 @@ use super::walk::Item;
 use crate::project::Scope;
 use crate::project::tree::{Folder, Type};
 use crate::report::Diagnostic;
-use crate::source::decode::Format;
+use crate::source::decode::{Format, has_python_shebang};
 
 pub struct Choice {
     /// The folder of the real file.
@@ -28,6 +30,12 @@ pub struct Choice {
 impl Choice {
     pub fn path(&self) -> PathBuf {
         self.folder.join(&self.name)
+    }
+
+    pub(super) fn has_python_shebang(&self) -> io::Result<bool> {
+        let mut start = Vec::new();
+        File::open(self.path())?.take(256).read_to_end(&mut start)?;
+        Ok(has_python_shebang(&start))
     }
 
     /// The file that reports show by this path, among sorted files.

@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::{Choice, Item, Project, Purpose, Role, walk};
 use crate::project::Scope;
-use crate::project::tree::{Type, is_skipped};
+use crate::project::tree::{COPY_MARKER, Type, is_skipped};
 use crate::report::{Code, Diagnostic, Problem};
 use crate::source::decode::Format;
 
@@ -50,6 +50,13 @@ pub fn choose(project: &Project, paths: &[PathBuf], refresh: bool) -> Chosen {
             },
             Err(problem) => chosen.diagnostics.push(problem.in_file(project.show(&written))),
         }
+    }
+    if refresh {
+        // A file with no shebang may have been frozen by name, so its choice by `refresh` must stay.
+        let may_be_script = |file: &Choice| file.has_python_shebang().unwrap_or(true);
+        chosen
+            .files
+            .retain(|it| it.role != Role::PerhapsScript || it.only_frozen || may_be_script(it));
     }
     sort(&mut chosen.files);
     chosen.behind_links = behind(project, &chosen.links[asked_for..], &chosen.files);
@@ -104,7 +111,9 @@ fn behind(project: &Project, links: &[PathBuf], files: &[Choice]) -> Vec<Choice>
 /// do not count, since build tools make git ignore all that they write.
 pub fn distributions_in(project: &Project, folder: &Path) -> Vec<PathBuf> {
     let enters = |entry: &DirEntry| {
-        entry.depth() == 0 || !(entry.file_type().is_dir() && is_skipped(entry.file_name()))
+        let is_passed_over =
+            || is_skipped(entry.file_name()) || entry.path().join(COPY_MARKER).exists();
+        entry.depth() == 0 || !(entry.file_type().is_dir() && is_passed_over())
     };
     let mut found = Vec::new();
     // The walk of the same folder reports what cannot be listed.
@@ -129,7 +138,9 @@ fn tracked_files(project: &Project, top: &Path) -> Vec<Choice> {
     };
     let choice = |file: PathBuf| {
         let (folder, name) = (project.tree.holder(&file), file.file_name()?);
-        if project.rules(&folder).broken.is_some() || project.excludes(&file, false) {
+        let is_in_copy =
+            folder.upward().take_while(|it| it.path.as_os_str() != top).any(|it| it.is_copy());
+        if is_in_copy || project.rules(&folder).broken.is_some() || project.excludes(&file, false) {
             return None;
         }
         let role = Format::of(name).map_or(Role::PerhapsFrozen, Role::Source);

@@ -122,7 +122,6 @@ impl<'a> Project<'a> {
     }
 
     /// Whether git tracks a file, or anything in a folder.
-    #[allow(dead_code)]
     pub fn tracks(&self, path: &Path) -> bool {
         let holder = self.tree.holder(path);
         self.rules(&holder).listing(&holder.path).is_some_and(|listing| listing.tracks(path))

@@ -59,7 +59,7 @@ impl Resolver<'_> {
             );
             // A file of an installed package is not the user's to delete.
             let folder = self.tree().holder(&winner.file);
-            let environment = folder.upward().find(|folder| folder.get("pyvenv.cfg").is_some());
+            let environment = folder.upward().find(|folder| folder.is_environment());
             let hidden = environment.map_or(file.clone(), |folder| self.scope.show(&folder.path));
             return problem.help(format!(
                 "to use {rival}, pass --hide {hidden}, or add that to `hide` in [tool.foofreeze]; to use {file}, {way_in}"

@@ -6,13 +6,13 @@ use super::input::SourceFile;
 use crate::report::{Diagnostic, ListedImport};
 use crate::resolve::Resolver;
 use crate::source::decode::{Document, Unit};
-use crate::source::find::{AskedName, Scanned, is_hook};
+use crate::source::find::{AskedName, Scanned, is_hook, settle_module_uses};
 use crate::text::PlaceFinder;
 
 #[derive(Default)]
 pub struct Untouched {
     pub imports: Vec<UntouchedImport>,
-    /// The files that may hold more.
+    /// The files whose uses of the hook cannot all be made out.
     pub unreadable: Vec<Unreadable>,
 }
 
@@ -40,13 +40,21 @@ impl Untouched {
             Ok(document) => document,
             Err(diagnostic) => return Self::unreadable(source.path, *diagnostic),
         };
+        let mut scanned = Vec::new();
+        let mut causes = Vec::new();
         for unit in &document.units {
-            match Scanned::of(unit) {
-                Ok(it) => all.imports.extend(list(source, resolver, unit, it.found.asked())),
-                Err(problem) => {
-                    all.absorb(Self::unreadable(source.path, problem.in_file(&*source.file)))
-                }
-            }
+            scanned.push(
+                Scanned::of(unit).map_err(|problem| causes.push(problem)).unwrap_or_default(),
+            );
+        }
+        settle_module_uses(&mut scanned);
+        for (unit, Scanned { found, .. }) in document.units.iter().zip(&scanned) {
+            all.imports.extend(list(source, resolver, unit, found.asked()));
+            // A star import or a use of the module object may run any file too.
+            causes.extend(found.unsupported.first().cloned());
+        }
+        if let Some(cause) = causes.into_iter().next() {
+            all.absorb(Self::unreadable(source.path, cause.in_file(&*source.file)));
         }
         all
     }

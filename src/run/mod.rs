@@ -37,14 +37,14 @@ pub fn run(options: &Options, observer: &dyn Observer) -> Report {
     let mut report = match (&options.input, project) {
         (Input::Stdin(name), project) => stdin::run(project, options, name),
         (Input::Paths(_), Err(diagnostic)) => Report::from(*diagnostic),
-        (Input::Paths(paths), Ok(project)) => {
-            let mut project = ManuallyDrop::new(project);
+        (Input::Paths(paths), Ok(mut project)) => {
             let mut report = match &options.settings.out {
                 Some(out) => copy::run(&project, options, paths, out, observer)
                     .unwrap_or_else(|diagnostic| Report::from(*diagnostic)),
                 None => tree::run(&mut project, options, paths, observer),
             };
             report.diagnostics.extend(project.git_warnings());
+            std::mem::forget(std::mem::take(&mut project.chosen));
             report
         }
     };

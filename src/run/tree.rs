@@ -45,6 +45,7 @@ pub fn run(
     let mut set = InPlace {
         project,
         files,
+        behind_links: &behind_links,
         walked: &walked,
         looks_around: looks_around || is_plain,
         is_plain,
@@ -77,6 +78,7 @@ pub fn run(
 struct InPlace<'a> {
     project: &'a Project<'a>,
     files: &'a [Choice],
+    behind_links: &'a [Choice],
     walked: &'a [PathBuf],
     looks_around: bool,
     is_plain: bool,
@@ -126,10 +128,13 @@ impl FileSet for InPlace<'_> {
         if self.transaction.is_some_and(Transaction::has_failed) {
             return Untouched::default();
         }
-        let mut untouched = self.read_chosen(job, report.files_with_errors());
+        let mut untouched = self.read_chosen(job, half_frozen::held_back(report));
         let is_wide = rewrites_import || !self.walked.is_empty();
         if self.looks_around && is_wide {
             let Self { project, files, walked, .. } = *self;
+            // The walk of `--refresh` stays out of submodules, and their files run too.
+            let walked = if job.options.settings.refresh { &[] } else { walked };
+            untouched.absorb(half_frozen::read(job, &Vec::from_iter(self.behind_links)));
             untouched.absorb(half_frozen::in_project(job, project, files, walked, report));
         }
         untouched

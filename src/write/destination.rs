@@ -15,7 +15,6 @@ use crate::report::Problem;
 pub enum Destination<'a> {
     /// A dry run.
     Nowhere,
-    InPlace,
     /// In place, but only once the transaction is committed.
     Together(&'a Transaction),
     /// At the same path below the staging folder as below `source`; without one, at its top.
@@ -45,7 +44,7 @@ impl Destination<'_> {
             Self::Copy { staging, source, scope } => {
                 staging.write(relative(path, source), &scope.on_disk(path), fill)
             }
-            Self::Nowhere | Self::InPlace | Self::Archive(_) => Ok(()),
+            Self::Nowhere | Self::Archive(_) => Ok(()),
         }
     }
 
@@ -53,7 +52,7 @@ impl Destination<'_> {
     pub fn put(self, path: &Path, old: Option<&[u8]>, new: &[u8]) -> Result<(), Problem> {
         let failed = |error: io::Error| Problem::io("write the file", &error);
         match (self, old) {
-            (Self::Nowhere | Self::InPlace, _) => Ok(()),
+            (Self::Nowhere, _) => Ok(()),
             (Self::Together(_), Some(old)) => {
                 let real = fs::canonicalize(path).map_err(failed)?;
                 self.replace(&real, Original::Bytes(old), |file| {
@@ -62,7 +61,7 @@ impl Destination<'_> {
             }
             (Self::Together(transaction), None) => transaction.create(path, new),
             (Self::Copy { staging, source, .. }, _) => {
-                staging.make(relative(path, source), |copy| fs::write(copy, new)).map_err(failed)
+                staging.put(relative(path, source), new).map_err(failed)
             }
             (Self::Archive(pending), _) => {
                 pending
@@ -75,7 +74,6 @@ impl Destination<'_> {
     }
 
     /// Makes a run in place fail if someone else changes a file that the new files count on.
-    #[allow(dead_code)]
     pub fn watch(self, path: &Path) {
         if let Self::Together(transaction) = self {
             transaction.watch(path);
@@ -93,7 +91,7 @@ impl Destination<'_> {
                 pending.lock().unwrap_or_else(PoisonError::into_inner).push((path.into(), None));
                 Ok(())
             }
-            Self::Nowhere | Self::InPlace | Self::Copy { .. } => Ok(()),
+            Self::Nowhere | Self::Copy { .. } => Ok(()),
         }
     }
 }

@@ -29,7 +29,9 @@ pub enum Before {
 
 impl Before {
     pub fn now(path: &Path) -> Self {
-        Stamp::of(path).map_or(Self::Nothing, Self::File)
+        // A broken link is something too, and must not be overwritten.
+        let metadata = fs::metadata(path).or_else(|_| fs::symlink_metadata(path));
+        metadata.map_or(Self::Nothing, |metadata| Self::File(metadata.into()))
     }
 }
 
@@ -54,7 +56,14 @@ impl Step {
             Some(new) => self.holds(new).unwrap_or(false),
             None => now == Before::Nothing,
         };
-        if is_taken { Ok(false) } else { Err(saved_meanwhile()) }
+        match self.before {
+            _ if is_taken => Ok(false),
+            Before::Nothing => {
+                Err(Problem::new(Code::Io, "something is in the way of this new file")
+                    .help("move it away, and run again"))
+            }
+            _ => Err(saved_meanwhile()),
+        }
     }
 
     /// Makes sure that the step can be taken and undone.

@@ -35,7 +35,7 @@ pub struct Repository {
     /// A commit hook is told of its own repository's index, which holds what is being committed.
     holds_working_folder: bool,
     answers: Mutex<Answers>,
-    /// `None` where it cannot be trusted, or cannot start.
+    /// `None` if it cannot start.
     ignore_checker: OnceLock<Option<Mutex<IgnoreChecker>>>,
     checkout: OnceLock<Option<Checkout>>,
     /// The files that only `git add -N` has added.
@@ -100,6 +100,10 @@ impl Repository {
 
     /// Whether a rule matches a path. Listings say nothing of an empty folder, or of a new file.
     pub fn has_rule_for(&self, path: &Path) -> Result<bool, Unreadable> {
+        // A run may ask about hundreds of new loaders, and hardly any is matched.
+        if self.is_unmatched(path) {
+            return Ok(false);
+        }
         let mut git = self.command();
         git.args(["check-ignore", "--quiet", "--no-index"]).arg(self.way_to(path));
         Ok(self.run(git, &[0, NO_MATCH])?.status.success())
@@ -125,7 +129,7 @@ impl Repository {
 
     /// Lets git start up now, so that [`Self::surely_holds`] need not wait for that later.
     pub fn expect_questions(&self) {
-        if self.answers().listings.is_empty() {
+        if self.answers().listings.is_empty() && !self.may_be_sparse() {
             self.ignore_checker();
         }
     }
@@ -139,11 +143,17 @@ impl Repository {
         if is_listed || file.starts_with(self.top.join(".git")) {
             return false;
         }
-        let ask = |checker: &Mutex<IgnoreChecker>| {
+        // A sparse checkout may have a `.gitignore` in its index alone.
+        let ask = || !self.may_be_sparse() && self.is_unmatched(file);
+        *unmatched.entry(file.into()).or_insert_with(ask)
+    }
+
+    /// `false` also if the running ignore checker cannot say.
+    fn is_unmatched(&self, path: &Path) -> bool {
+        self.ignore_checker().is_some_and(|checker| {
             let mut checker = checker.lock().unwrap_or_else(PoisonError::into_inner);
-            checker.is_unmatched(&self.way_to(file)).unwrap_or(false)
-        };
-        *unmatched.entry(file.into()).or_insert_with(|| self.ignore_checker().is_some_and(ask))
+            checker.is_unmatched(&self.way_to(path)).unwrap_or(false)
+        })
     }
 
     pub fn warning(&self) -> Option<Problem> {
@@ -207,13 +217,7 @@ impl Repository {
     }
 
     fn ignore_checker(&self) -> Option<&Mutex<IgnoreChecker>> {
-        let start = || {
-            // A sparse checkout may have a `.gitignore` in its index alone.
-            if self.may_be_sparse() {
-                return None;
-            }
-            IgnoreChecker::start(self.command()).ok().map(Mutex::new)
-        };
+        let start = || IgnoreChecker::start(self.command()).ok().map(Mutex::new);
         self.ignore_checker.get_or_init(start).as_ref()
     }
 

@@ -1,5 +1,6 @@
 //! The FooFinder imports that a run leaves beside loads and ordinary imports of the same file.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
@@ -20,7 +21,7 @@ pub fn check<'a>(
     read_rest: impl FnOnce(bool) -> Untouched,
     sources: impl FnOnce() -> Vec<ProgramFile<'a>>,
 ) -> Vec<Diagnostic> {
-    let failed = report.files_with_errors();
+    let failed = held_back(report);
     let listed = || report.imports.iter().filter(|import| import.distribution.is_none());
     let is_new = |import: &&ListedImport| !import.is_load() && !failed.contains(&*import.file);
     let rewritten = FxHashSet::from_iter(listed().filter(is_new).map(|import| &*import.importer));
@@ -73,6 +74,19 @@ pub fn check<'a>(
     found
 }
 
+/// The files that keep their FooFinder imports because of an error, their own or their loader's.
+pub fn held_back(report: &Report) -> BTreeSet<&str> {
+    let mut files = report.files_with_errors();
+    if !files.is_empty() {
+        let changed = FxHashSet::from_iter(report.changed.iter().map(Path::new));
+        // The member of a zip changes with its zip.
+        let is_changed = |file: &str| Path::new(file).ancestors().any(|it| changed.contains(it));
+        let importers = report.imports.iter().filter(|import| !import.is_load());
+        files.extend(importers.map(|import| &*import.file).filter(|file| !is_changed(file)));
+    }
+    files
+}
+
 /// Whether a load and a FooFinder import name the same file, in whatever processes.
 fn shares_a_target<'r>(loads: impl Iterator<Item = &'r ListedImport>, staying: &Untouched) -> bool {
     let modules = staying.hook_imports().flat_map(|import| &import.listed.modules);
@@ -94,7 +108,7 @@ fn cannot_tell(
             continue;
         }
         let message = format!(
-            "cannot tell whether this file has a FooFinder import that would run a module again: {}",
+            "cannot tell whether this file would run a module again through the hook: {}",
             file.cause.problem.message
         );
         let problem = match file.is_kept {

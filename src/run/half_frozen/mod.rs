@@ -9,7 +9,7 @@ mod untouched;
 
 use std::path::PathBuf;
 
-pub use freeze::check as check_freeze;
+pub use freeze::{check as check_freeze, held_back};
 pub use revert::check as check_revert;
 pub use untouched::{in_project, read};
 

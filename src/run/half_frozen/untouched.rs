@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use crate::project::{self, Choice, Project};
 use crate::report::Report;
@@ -28,6 +29,9 @@ pub fn in_project(
         .extend(outside_project(job, project, report, |_| true).into_iter().map(|(file, _)| file));
     others.extend(outside.into_iter().filter(|it| Choice::find(files, &it.shown).is_none()));
     project::sort(&mut others);
+    // The upgrade of an old format takes files beyond those that were chosen.
+    let changed = FxHashSet::from_iter(report.changed.iter().map(String::as_str));
+    others.retain(|file| !changed.contains(&*file.shown));
     let (excluded, others): (Vec<_>, Vec<_>) =
         others.iter().partition(|file| project.excludes(&file.path(), false));
     let mut untouched = read(job, &others);

@@ -40,7 +40,6 @@ pub fn in_strings(tokens: &[Token]) -> Vec<Problem> {
 }
 
 /// Whether a statement has `exec` run an import of the hook, which must therefore stay installed.
-#[allow(dead_code)]
 pub fn executes_import(tokens: &[Token]) -> bool {
     executed_imports(tokens).next().is_some()
 }
