@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import base64
 import hashlib
 import io
@@ -62,15 +63,21 @@ def zip_of_modules(folder: Path, modules: Modules) -> Path:
     return file
 
 
+def cell_sources(text: str) -> list[list[str]]:
+    """The lines of a module, cut below each top-level function and class."""
+    lines = io.StringIO(text).readlines()
+    kinds = ast.FunctionDef, ast.ClassDef
+    ends = [it.end_lineno for it in ast.parse(text).body if isinstance(it, kinds)]
+    return [lines[start:end] for start, end in zip([0, *ends], [*ends, None])]
+
+
 def notebooks(folder: Path, modules: Modules) -> None:
-    """Each top-level `def` and `class` starts a cell, and each cell has an output."""
     output = {"output_type": "stream", "name": "stdout", "text": ["a result\n"] * 20}
     cell = {"cell_type": "code", "execution_count": 1, "outputs": [output]}
     for name, text in with_one_target(folder, modules).items():
-        sources = re.split(r"(?<=\n\n\n)(?=def |class )", text.decode())
         cells = [
-            {**cell, "metadata": {}, "source": source.splitlines(keepends=True)}
-            for source in sources
+            {**cell, "metadata": {}, "source": source}
+            for source in cell_sources(text.decode())
         ]
         notebook = {"cells": cells, "metadata": {}, "nbformat": 4, "nbformat_minor": 4}
         file = (folder / name).with_suffix(".ipynb")
