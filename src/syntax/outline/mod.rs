@@ -4,6 +4,8 @@ mod indent;
 mod magic;
 mod reader;
 
+use std::sync::OnceLock;
+
 use self::reader::LineReader;
 use super::line::Line;
 use super::strings;
@@ -25,6 +27,8 @@ pub struct Outline<'a> {
     pub lines: Vec<Line>,
     /// The first fault in the indentation. It matters only in a file that would change.
     pub(super) misindented: Option<Problem>,
+    /// [`Self::parent`] of each line, once any has been asked for.
+    parents: OnceLock<Vec<Option<u32>>>,
 }
 
 impl<'a> Outline<'a> {
@@ -72,11 +76,25 @@ impl<'a> Outline<'a> {
 
     /// The line whose block holds this one.
     pub fn parent(&self, index: usize) -> Option<usize> {
-        let depth = self.lines[index].depth;
-        (depth > 0).then(|| self.lines[..index].iter().rposition(|line| line.depth < depth))?
+        if self.lines[index].depth == 0 {
+            return None;
+        }
+        Some(self.parents.get_or_init(|| self.find_parents())[index]? as usize)
     }
 
-    /// The `def` and `class` lines that hold this one, innermost first. It may be one itself.
+    fn find_parents(&self) -> Vec<Option<u32>> {
+        // The last line at each depth so far. A first line may be indented, and has no parent.
+        let mut open = Vec::new();
+        let parent_of = |(index, line): (u32, &Line)| {
+            open.resize(usize::from(line.depth), None);
+            let parent = open.last().copied().flatten();
+            open.push(Some(index));
+            parent
+        };
+        (0..).zip(&self.lines).map(parent_of).collect()
+    }
+
+    /// The `def` and `class` lines that hold this line, innermost first. The line itself counts.
     pub fn definitions_around(&self, index: usize) -> impl Iterator<Item = usize> {
         let is_definition = |&line: &usize| match self.first_word(line) {
             "async" => self.code(line)["async".len()..].trim_start().starts_with("def"),
