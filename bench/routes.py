@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -60,11 +60,8 @@ def frozen(tool: Path, top: Path) -> list[Command]:
 
 
 def commit_hook(tool: Path, top: Path) -> list[Command]:
-    """The tree is frozen, but for the one file that is being committed."""
-    file = trees.typical_importer(top)
+    file = freeze_all_but_one(tool, top)
     source = file.read_bytes()
-    freeze(tool, top)
-    file.write_bytes(source)
     trees.git(top, "add", file)
     hook = Command(
         [tool, "--force-exclude", "--refresh", file],
@@ -75,13 +72,21 @@ def commit_hook(tool: Path, top: Path) -> list[Command]:
     return [hook, Command(RIPGREP, top, None)]
 
 
+def piped(words: Sequence[str | Path], top: Path, file: Path) -> Command:
+    return Command([*words, "-", "--stdin-filename", file], top, None, stdin=file)
+
+
 def standard_input(tool: Path, top: Path) -> list[Command]:
+    """An editor saves a file of a frozen tree."""
     file = trees.typical_importer(top)
-    piped = ["-", "--stdin-filename", str(file)]
-    return [
-        Command([tool, *piped], top, stdin=file),
-        Command([*RUFF, "--fix", *piped], top, None, stdin=file),
-    ]
+    freeze(tool, top)
+    return [piped([tool], top, file), piped([*RUFF, "--fix"], top, file)]
+
+
+def piped_import(tool: Path, top: Path) -> list[Command]:
+    """A new import makes foofreeze search the other files for imports of the hook."""
+    file = freeze_all_but_one(tool, top)
+    return [piped([tool], top, file), Command(RIPGREP, top, None)]
 
 
 def notebooks(tool: Path, top: Path) -> list[Command]:
@@ -110,6 +115,7 @@ ROUTES = {
     "frozen": Route("`--check`, frozen", "ripgrep", 2.0, frozen),
     "hook": Route("Commit hook", "ripgrep", 3.0, commit_hook),
     "stdin": Route("Standard input", "ruff `--fix`", 1.0, standard_input),
+    "stdin-import": Route("Likewise, new import", "ripgrep", 3.0, piped_import),
     "notebooks": Route("Notebooks", "ruff `--diff`", 0.5, notebooks),
     "wheel": Route("Wheel", "`zipfile -t`", 1.5, wheel),
     "zip": Route("Zip", "`zipfile -t`", 1.5, zipped),
@@ -120,6 +126,14 @@ ROUTES = {
 def freeze(tool: Path, top: Path) -> None:
     Command([tool], top).seconds()
     trees.git(top, "add", "-A")
+
+
+def freeze_all_but_one(tool: Path, top: Path) -> Path:
+    file = trees.typical_importer(top)
+    source = file.read_bytes()
+    freeze(tool, top)
+    file.write_bytes(source)
+    return file
 
 
 def empty_scratch() -> None:

@@ -1,6 +1,6 @@
 //! What an archive is read from, and what it is written to.
 
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub trait Stream: Read + Seek + Send {}
@@ -10,6 +10,39 @@ impl<T: Read + Seek + Send> Stream for T {}
 pub trait Sink: Write + Seek {}
 
 impl<T: Write + Seek> Sink for T {}
+
+/// A buffered sink that knows its position. A zip writer asks for that several times for each
+/// member, and a plain [`BufWriter`] would write its buffer out each time.
+pub struct BufferedSink<'a> {
+    out: BufWriter<&'a mut dyn Sink>,
+    position: u64,
+}
+
+impl<'a> BufferedSink<'a> {
+    pub fn new(out: &'a mut dyn Sink) -> io::Result<Self> {
+        let position = out.stream_position()?;
+        Ok(Self { out: BufWriter::with_capacity(256 << 10, out), position })
+    }
+}
+
+impl Write for BufferedSink<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes).inspect(|&len| self.position += len as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+impl Seek for BufferedSink<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        if to != SeekFrom::Current(0) && to != SeekFrom::Start(self.position) {
+            self.position = self.out.seek(to)?;
+        }
+        Ok(self.position)
+    }
+}
 
 /// A stream that many threads read at once. Each clone has a position of its own.
 #[derive(Clone)]

@@ -1,6 +1,6 @@
 //! Writes the members of a zip in order, and compresses them on all threads.
 
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read, Write};
 
 use rayon::prelude::*;
 use zip::result::{ZipError, ZipResult};
@@ -8,7 +8,7 @@ use zip::write::{FullFileOptions, PreparedZipFile};
 use zip::{ZipArchive, ZipWriter};
 
 use crate::archive::member::bad_archive;
-use crate::archive::streams::{SharedStream, Sink};
+use crate::archive::streams::{BufferedSink, SharedStream, Sink};
 use crate::report::Problem;
 
 /// So many bytes wait to be compressed together. A larger member is streamed by itself.
@@ -17,7 +17,7 @@ const BATCH_BYTES: u64 = 16 << 20;
 pub type Options = FullFileOptions<'static, 'static>;
 
 pub struct Writer<'a> {
-    zip: ZipWriter<BufWriter<&'a mut dyn Sink>>,
+    zip: ZipWriter<BufferedSink<'a>>,
     waiting: Vec<Waiting>,
     waiting_bytes: u64,
 }
@@ -36,7 +36,7 @@ enum Ready {
 
 impl<'a> Writer<'a> {
     pub fn new(out: &'a mut dyn Sink, comment: &[u8]) -> ZipResult<Self> {
-        let mut zip = ZipWriter::new(BufWriter::with_capacity(64 << 10, out)).set_auto_large_file();
+        let mut zip = ZipWriter::new(BufferedSink::new(out)?).set_auto_large_file();
         zip.set_raw_comment(comment.into())?;
         Ok(Self { zip, waiting: Vec::new(), waiting_bytes: 0 })
     }

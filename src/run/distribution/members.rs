@@ -95,11 +95,15 @@ struct Members<'a> {
 impl FileSet for Members<'_> {
     type Failure = Problem;
 
-    fn program(&self, _: &Job) -> Option<Vec<ProgramFile<'static>>> {
+    fn wants_plain(&self, _: &Job) -> bool {
+        self.scope.settings.code.plain
+    }
+
+    fn sources(&self, _: &Job) -> Vec<ProgramFile<'static>> {
         let in_run = |(member, format): &(Member, Format)| {
             ProgramFile::in_run((self.scope.scheme.place)(&member.name), *format)
         };
-        self.scope.settings.code.plain.then(|| self.sources.iter().map(in_run).collect())
+        self.sources.iter().map(in_run).collect()
     }
 
     fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Problem> {
