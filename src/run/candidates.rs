@@ -36,6 +36,11 @@ pub fn read_if_mentions(choice: &Choice) -> Result<Option<Vec<u8>>, Problem> {
     Ok(decode::read(&mut file, choice.role.format(), &mut bytes)?.then_some(bytes))
 }
 
+/// Whether the bytes may hold a FooFinder import. Those of most frozen files do not.
+pub fn names_hook(bytes: &[u8]) -> bool {
+    memchr::memmem::find(bytes, format::HOOK.as_bytes()).is_some()
+}
+
 /// Whether the first bytes fit a file whose name does not say that it is Python.
 pub fn starts_as_python(file: &mut (impl Read + Seek), role: Role) -> std::io::Result<bool> {
     if matches!(role, Role::Source(_)) {

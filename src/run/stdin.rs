@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::candidates::names_hook;
 use super::job::Job;
 use super::{half_frozen, links, program};
 use crate::plain::Decisions;
@@ -58,7 +59,7 @@ fn rewrite(
     let is_plain = program::is_wanted(options, project, &files);
     // A dry run looks at no other files, so that it stays quick.
     let looks_around = options.writes() || is_plain;
-    if looks_around {
+    if looks_around && names_hook(bytes) {
         let links = program::other_links(project, &files, &[]);
         links::attach(&mut files, links);
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::candidates::{names_hook, read_if_mentions};
 use super::job::Job;
 use super::parallel::{Observer, process_all};
 use super::pass::{self, FileSet};
@@ -32,7 +33,11 @@ pub fn run(
     // program of its own.
     let looks_around = (options.writes() || !walked.is_empty())
         && !files.iter().all(|file| file.role.is_distribution());
-    if looks_around {
+    // Named files that are frozen already, as when an editor saves one, are not worth a walk.
+    let may_be_unfrozen = |file: &Choice| {
+        read_if_mentions(file).is_ok_and(|bytes| bytes.is_some_and(|bytes| names_hook(&bytes)))
+    };
+    if looks_around && (!walked.is_empty() || files.iter().any(may_be_unfrozen)) {
         links.extend(program::other_links(project, &files, &walked));
     }
     links::attach(&mut files, links);

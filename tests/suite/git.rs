@@ -7,7 +7,7 @@ use fastrand::Rng;
 use crate::support::Checkout;
 
 const FOLDERS: [&str; 6] = ["a", "B", "gen", ".c", "d e", "{x,y}"];
-const FILES: [&str; 9] = ["a.py", "A.PY", "b.css", "c.{css,js}", ".env", "7.log", "#e", "!f", "é"];
+const FILES: [&str; 9] = ["a.py", "A.PY", "b.css", "c.{css,js}", ".cfg", "7.log", "#e", "!f", "é"];
 const RULES: [&str; 22] = [
     "*.py",
     "!a.py",
@@ -21,7 +21,7 @@ const RULES: [&str; 22] = [
     "!gen/",
     "b",
     "a/**/*.log",
-    "**/.env",
+    "**/.cfg",
     ".*",
     "\\#e",
     "\\!f",
@@ -79,7 +79,9 @@ fn a_copy_holds_what_git_lists() {
             checkout.shell("foofreeze --out ../copy").exits(2);
             continue;
         }
-        let copied = names("foofreeze -q --out ../copy && cd ../copy && find . ! -type d -print0");
+        let copied = names(
+            "foofreeze -q --out ../copy && cd ../copy && find . ! -type d ! -name .foofreeze-copy -print0",
+        );
         assert_eq!(copied, listed, "seed {seed}");
         left_out += checkout.snapshot().len().saturating_sub(listed.len());
     }

@@ -35,7 +35,10 @@ fn the_hook_freezes_what_is_staged_and_mends_what_is_not() {
     let checkout = with_hook("foofreeze");
     checkout.shell(COMMIT).exits(1);
     checkout.shell(COMMIT).exits(0);
-    assert_eq!(checkout.shell("git grep -l _foofreeze").stdout, "app/main.py\napp/n.ipynb\n");
+    assert_eq!(
+        checkout.shell("git grep -l _foofreeze.load -- app").stdout,
+        "app/main.py\napp/n.ipynb\n"
+    );
 
     checkout.shell(&format!("git mv X.py app/X.py && {COMMIT}")).exits(1);
     assert!(checkout.read("app/main.py").ends_with("X = _foofreeze.load(\"X\", \"X.py\")\n"));
@@ -49,7 +52,6 @@ fn the_hook_freezes_what_is_staged_and_mends_what_is_not() {
 #[ignore = "installs tools"]
 fn the_hook_commits_a_shared_loader_with_its_importers() {
     let checkout = with_hook("foofreeze");
-    checkout.write("pyproject.toml", "[tool.foofreeze]\nloader = \"shared\"\n");
     checkout.shell(COMMIT).exits(1);
     let without_loader = checkout.shell(&COMMIT.replace("add -A", "add -u")).exits(1);
     assert!(without_loader.stderr.contains("git add _foofreeze.py"));
@@ -96,5 +98,6 @@ fn a_merge_that_leaves_a_load_stale_stops() {
     checkout.shell("git rm -qr app && git commit -qnm 'keep one target'").exits(0);
     with_cache(TWO_BRANCHES).exits(0);
     with_cache("git merge --no-edit other").exits(1);
-    with_cache("git commit -qa --no-edit && git diff --exit-code && $PYTHON new.py").exits(0);
+    with_cache("git add -A && git commit -q --no-edit && git diff --exit-code && $PYTHON new.py")
+        .exits(0);
 }

@@ -19,7 +19,7 @@ fn json_has_its_promised_keys_in_every_mode() {
         let report = ran.json();
         assert_eq!(
             (&report["version"], &report["changed"], ran.stderr.as_str()),
-            (&json!(1), &json!(["app/main.py"]), "")
+            (&json!(1), &json!(["_foofreeze.py", "app/main.py"]), "")
         );
         let import = ["file", "line", "reference", "name", "kind", "target"]
             .map(|key| &report["imports"][1][key]);
@@ -37,6 +37,7 @@ fn github_commands_are_escaped_and_start_at_the_repository() {
     let ran = checkout().shell("cd app && foofreeze --check --format github").exits(2);
     let lines: Vec<_> = ran.stdout.lines().map(|line| line.split("::").nth(1).unwrap()).collect();
     let expected = [
+        "error file=_foofreeze.py,line=1,col=1,title=foofreeze (would-rewrite)",
         "error file=app/a%2C b%25.py,line=2,col=30,title=foofreeze (not-found)",
         "error file=app/main.py,line=1,col=1,title=foofreeze (would-rewrite)",
     ];
@@ -60,8 +61,8 @@ fn sarif_locates_each_result_and_declares_its_rule() {
     }
     let region = json!({"startLine": 2, "startColumn": 30, "endLine": 2, "endColumn": 36});
     let location = json!({"artifactLocation": {"uri": "app/a%2C%20b%25.py"}, "region": region});
-    assert_eq!(run["results"][0]["locations"][0]["physicalLocation"], location);
-    assert!(run["results"][2]["message"]["text"].as_str().unwrap().contains("`{{z}}`"));
+    assert_eq!(run["results"][1]["locations"][0]["physicalLocation"], location);
+    assert!(run["results"][3]["message"]["text"].as_str().unwrap().contains("`{{z}}`"));
 }
 
 #[test]
@@ -104,6 +105,6 @@ fn completions_exist_for_each_shell() {
 fn sarif_spells_a_name_that_is_not_utf8_by_its_bytes() {
     let checkout = Checkout::new(&[("X.py", ""), ("a.py", "from FooFinder import X\n")]);
     let line = r"mv a.py $(printf 'a\377.py') && foofreeze --check --format sarif";
-    let result = &checkout.shell(line).exits(1).json()["runs"][0]["results"][0];
+    let result = &checkout.shell(line).exits(1).json()["runs"][0]["results"][1];
     assert_eq!(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "a%FF.py");
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use crate::project::{self, Choice, Project};
 use crate::report::Report;
 use crate::rewrite::Untouched;
-use crate::run::candidates::read_if_mentions;
+use crate::run::candidates::{names_hook, read_if_mentions};
 use crate::run::ignored_targets::outside_project;
 use crate::run::job::Job;
 use crate::run::program;
@@ -41,8 +41,11 @@ pub fn in_project(
 
 pub fn read(job: &Job, files: &[&Choice]) -> Untouched {
     let read = |file: &&Choice| match read_if_mentions(file) {
-        Ok(Some(bytes)) => job.untouched(file, &bytes),
-        Ok(None) => Untouched::default(),
+        // Loads matter only to `--revert`.
+        Ok(Some(bytes)) if job.options.settings.revert || names_hook(&bytes) => {
+            job.untouched(file, &bytes)
+        }
+        Ok(_) => Untouched::default(),
         Err(problem) => Untouched::unreadable(&file.path(), problem.in_file(&*file.shown)),
     };
     let join = |mut earlier: Untouched, later| {
