@@ -31,6 +31,7 @@ fn a_commit_that_moves_a_target_stops_until_the_importer_is_staged() {
 #[ignore = "installs tools"]
 fn a_merge_that_leaves_a_load_stale_stops() {
     let checkout = with_hook();
+    checkout.shell("git rm -q main.py _foofreeze.py && git commit -qnm 'keep the target'").exits(0);
     checkout.with_tools(crate::support::TWO_BRANCHES).exits(0);
     checkout.with_tools("git merge --no-edit other").exits(1);
     checkout.with_tools(&format!("git add -A && git commit -q --no-edit && {CLONE_RUNS}")).exits(0);
