@@ -124,9 +124,9 @@ def is_alone(start):
 
 
 def foofreeze(top, *flags):
-    words = ["foofreeze", "--root", ".", "--no-ignore", "--allow-missing", *flags]
+    words = ["foofreeze", "--root", ".", "--no-ignore", "--allow-missing", "--jobs=1"]
     ran = subprocess.run(
-        [*words, "--format", "json"], cwd=top, capture_output=True, check=False
+        [*words, *flags, "--format=json"], cwd=top, capture_output=True, check=False
     )
     assert ran.returncode == 0, (top, flags, ran.stdout, ran.stderr)
     return json.loads(ran.stdout)
