@@ -154,13 +154,13 @@ impl Module {
     /// [`Self::details`] have no such attribute or string, and need not be read.
     pub fn may_spell(&self, tree: &Tree, names: &FxHashSet<&str>) -> bool {
         let bytes = bytes(tree, &self.path, &self.own_bytes, self.format).unwrap_or_default();
+        let is_letter =
+            |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_' || !byte.is_ascii();
         memchr::memchr3_iter(b'.', b'"', b'\'', &bytes).any(|at| {
             let rest = bytes[at + 1..].trim_ascii_start();
-            let len =
-                rest.iter().take_while(|it| it.is_ascii_alphanumeric() || **it == b'_').count();
-            // Beyond ASCII, a name depends on the encoding and on Unicode's normal forms.
-            rest.get(len).is_some_and(|next| !next.is_ascii())
-                || str::from_utf8(&rest[..len]).is_ok_and(|word| names.contains(word))
+            let word = &rest[..rest.iter().take_while(is_letter).count()];
+            // A word that is not UTF-8 may be any name in another encoding.
+            str::from_utf8(word).map_or(true, |word| names.contains(word))
         })
     }
 }

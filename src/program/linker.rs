@@ -11,7 +11,7 @@ use super::files::{ProgramFile, read_zip, search_all};
 use super::guess::may_mean;
 use super::module::{FileKind, FoundIn, Link, Module, ModuleId, Value};
 use super::processes::Processes;
-use super::sys_path::{Candidate, Claim, FolderGuesses, LIBRARY, Rank, SysPath};
+use super::sys_path::{Candidate, Claim, FolderGuesses, LIBRARY, NearFolders, Rank, SysPath};
 use crate::program::code::{Import, SearchResult, Source};
 use crate::program::dotted_name::bare_name;
 use crate::program::path_finder::{self, Holding, Step};
@@ -164,12 +164,11 @@ impl<'a> Linker<'a> {
         self.link_steps(import, &found, steps.len() + 1)
     }
 
-    fn link_absolute(&mut self, module: &Module, import: &Import, near: &[Candidate]) -> Link {
+    fn link_absolute(&mut self, module: &Module, import: &Import, near: &NearFolders) -> Link {
         let mut link = Link::default();
         let Some(name) = import.top_name().filter(|name| !stdlib::has(name)) else { return link };
-        for Candidate { folder, is_sure } in near {
-            let candidate = Candidate { folder: folder.clone(), is_sure: *is_sure };
-            self.add_candidate(&mut link, module, import, candidate);
+        for candidate in near.with(name) {
+            self.add_candidate(&mut link, module, import, candidate.clone());
         }
         if link.found_in.is_empty() || link.is_broken {
             for folder in self.folders.far(module, name) {
@@ -300,7 +299,7 @@ fn other_folders(resolver: &Resolver, modules: &[Module]) -> Vec<(ModuleId, usiz
             let own = if held == Some(Holding::Module) { Rank::Second } else { Rank::Namespace };
             let mut folders = BTreeSet::new();
             for (rank, claim) in sys_path.shadows(name, folder, own, &module.processes) {
-                // If a load takes the name of a file that is sure to be there, `bare_names` sees to it.
+                // If a load takes the name of a file that is sure to be there, `--plain` sees to it.
                 if rank != Rank::Loaded || sure.is_none() {
                     folders.insert(claim.folder);
                 }

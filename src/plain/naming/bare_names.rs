@@ -115,7 +115,7 @@ fn users(
 fn an_import_of_the_bare_name_keeps_the_load_only_in_its_own_process() {
     crate::plain::testing::check(&[
         (
-            "a/__init__.py: | a/X.py: | z.py: FOO import X\nimport X as Y",
+            "X.py: | a/__init__.py: | a/X.py: | a/y.py: FOO import X | z.py: import a.y, X",
             "imports `X` by that name alone",
         ),
         ("a/__init__.py: | a/X.py: | y.py: import X | z.py: FOO import X", "[from a import X]"),

@@ -9,7 +9,7 @@ use crate::plain::analysis::{Analysis, RunKind};
 use crate::program::code::{Import, PathOrder};
 use crate::program::path_finder::{Holding, holding, holdings};
 use crate::program::sys_path::{Cause, Claim, Claims, LIBRARY, Rank, SysPath};
-use crate::program::{Link, ModuleId, Occurrences, Processes};
+use crate::program::{Link, Module, ModuleId, Occurrences, Processes};
 use crate::resolve::{Resolver, stdlib};
 use crate::source::find::Guard;
 
@@ -65,11 +65,12 @@ impl<'p> TakenNames<'p> {
         }
         for importer in program.ids() {
             let processes = &program[importer].processes;
+            let appends_first = appends_first(&program[importer]);
             for (import, link) in program[importer].imports() {
                 let Some(name) = import.top_name() else { continue };
                 let taker = Taker { importer, import, link, name };
                 if !link.found_in.is_empty() {
-                    all.add_folders(&taker, sys_path, processes);
+                    all.add_folders(&taker, sys_path, processes, &appends_first);
                     all.add_if_may_be_library(&taker, analysis, sys_path);
                 } else if !stdlib::has(name) {
                     all.add_library(&taker, sys_path, processes, &appends_unknown);
@@ -109,7 +110,13 @@ impl<'p> TakenNames<'p> {
         self.add_taker(taker, Taken::Weakly, library, weakly);
     }
 
-    fn add_folders(&mut self, taker: &Taker<'p>, sys_path: &SysPath<'p>, processes: &Processes) {
+    fn add_folders(
+        &mut self,
+        taker: &Taker<'p>,
+        sys_path: &SysPath<'p>,
+        processes: &Processes,
+        appends_first: &Processes,
+    ) {
         let Taker { import, link, name, .. } = *taker;
         // `import a` alone can get a folder `a` of data, if it runs before the load that provides `a`.
         let likeliest = &link.found_in[0];
@@ -120,7 +127,8 @@ impl<'p> TakenNames<'p> {
                 self.add_taker(taker, Taken::Folder, other.folder, processes.clone());
             }
         }
-        for folder in link.found_in.iter().map(|found| found.folder.path.as_path()) {
+        for found in &link.found_in {
+            let folder = found.folder.path.as_path();
             self.add_taker(taker, Taken::Folder, folder, processes.clone());
             if holding(self.resolver, folder, name) == Some(Holding::Namespace) {
                 self.add_taker(taker, Taken::Weakly, folder, processes.clone());
@@ -128,7 +136,10 @@ impl<'p> TakenNames<'p> {
             for (_, appending) in
                 sys_path.ranks(folder).filter(|(rank, _)| **rank == Rank::Appended)
             {
-                let processes = sys_path.unless_sure(folder, &processes.and(appending));
+                let mut processes = sys_path.unless_sure(folder, &processes.and(appending));
+                if found.is_sure {
+                    processes = processes.without(appends_first);
+                }
                 self.add_taker(taker, Taken::Weakly, folder, processes);
             }
         }
@@ -216,6 +227,15 @@ impl<'p> TakenNames<'p> {
             }
         }
         effects
+    }
+}
+
+/// The process of a script that has made all its changes to `sys.path` before any path line can run.
+fn appends_first(module: &Module) -> Processes {
+    let first = module.imports().find(|(_, link)| link.modules().next().is_some());
+    match first.is_some_and(|(import, _)| module.code.changes_path_only_above(import.at)) {
+        true => module.starts.own_process.clone(),
+        false => Processes::default(),
     }
 }
 

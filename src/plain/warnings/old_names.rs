@@ -33,7 +33,8 @@ pub fn warnings(program: &Program, written: &[&Converted]) -> Vec<Diagnostic> {
     let names = FxHashSet::from_iter(by_name.keys().map(String::as_str));
     let in_file = |user: ModuleId| {
         let own_name = by_name.get(&bare_name(&program[user].path)).and_then(|it| it.get(&user));
-        if own_name.is_none() && !program[user].may_spell(program.tree(), &names) {
+        let may_pass_name = own_name.is_some() && program[user].code.may_pass_name;
+        if !may_pass_name && !program[user].may_spell(program.tree(), &names) {
             return Vec::new();
         }
         // `patch("util.fetch")` is both an argument and a text.

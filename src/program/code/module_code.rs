@@ -20,6 +20,8 @@ pub struct ModuleCode {
     pub names_path: bool,
     /// The global variables that a statement other than an import binds.
     pub(super) variables: FxHashSet<Box<str>>,
+    /// It may hand its `__name__` to a call.
+    pub may_pass_name: bool,
     pub has_shebang: bool,
     pub has_main_guard: bool,
     /// Its top level has a loop, or a call as a statement.
@@ -42,6 +44,10 @@ impl ModuleCode {
     pub fn last_path_change(&self, above: Position) -> Option<Position> {
         let ends = &self.path_change_ends;
         ends[..ends.partition_point(|&end| end <= above)].last().copied()
+    }
+
+    pub fn changes_path_only_above(&self, at: Position) -> bool {
+        self.path_change_ends.partition_point(|&end| end <= at) == self.path_changes.len()
     }
 
     pub fn is_declared_script(&self) -> bool {

@@ -59,6 +59,10 @@ impl<'r> Reader<'r> {
         found: &Inventory,
     ) -> Result<(), Problem> {
         self.code.has_shebang |= cell == 0 && unit.text.starts_with("#!");
+        let may_be_argument =
+            |at| !unit.text[..at].ends_with('.') && !unit.text[..at].ends_with("if ");
+        self.code.may_pass_name |=
+            memchr::memmem::find_iter(unit.text.as_bytes(), "__name__").any(may_be_argument);
         let places = PlaceFinder::new(&unit.text);
         let mut text =
             Text { cell, unit, outline, found, places, top_statement_end: 0, path_change_end: 0 };

@@ -10,14 +10,33 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::program::module::{FileKind, Module};
+use crate::program::path_finder::names_in;
 use crate::project::layout::FolderKind;
 use crate::project::tree::Folder;
 use crate::resolve::Resolver;
 
+/// Up to this many folders, asking each for a name is quicker than listing them all.
+const FEW: usize = 16;
+
 /// A folder in which an import may find its first step.
+#[derive(Clone)]
 pub struct Candidate {
     pub folder: Arc<Folder>,
     pub is_sure: bool,
+}
+
+/// The folders that are likely to be on `sys.path` whenever one module runs.
+pub struct NearFolders {
+    all: Vec<Candidate>,
+    /// For a file that adds many folders: those that hold each name.
+    by_name: Option<FxHashMap<String, Vec<Candidate>>>,
+}
+
+impl NearFolders {
+    /// Those of the folders that may hold a name, in order.
+    pub fn with(&self, name: &str) -> &[Candidate] {
+        self.by_name.as_ref().map_or(&self.all, |it| it.get(name).map_or(&[], Vec::as_slice))
+    }
 }
 
 pub struct FolderGuesses<'a> {
@@ -48,7 +67,7 @@ impl<'a> FolderGuesses<'a> {
     }
 
     /// The folder of the module or of its package, and any that the module or `--src` adds.
-    pub fn near(&self, module: &Module) -> Vec<Candidate> {
+    pub fn near(&self, module: &Module) -> NearFolders {
         let (tree, layout) = (self.resolver.tree(), &self.resolver.layout);
         let sure = |folder: Arc<Folder>| Candidate { folder, is_sure: true };
         let mut folders = Vec::new();
@@ -64,8 +83,19 @@ impl<'a> FolderGuesses<'a> {
             }
         }
         let added = module.code.path_changes.iter().filter_map(|change| change.folder.as_ref());
-        folders.extend(added.chain(&module.settings.src).map(|folder| sure(tree.folder(folder))));
-        folders
+        let mut seen = FxHashSet::default();
+        let added = added.chain(&module.settings.src).filter(|folder| seen.insert(*folder));
+        folders.extend(added.map(|folder| sure(tree.folder(folder))));
+        let by_name = (folders.len() > FEW).then(|| {
+            let mut by_name = FxHashMap::<_, Vec<_>>::default();
+            for candidate in &folders {
+                for name in names_in(self.resolver, &candidate.folder.path) {
+                    by_name.entry(name).or_default().push(candidate.clone());
+                }
+            }
+            by_name
+        });
+        NearFolders { all: folders, by_name }
     }
 
     /// Where else an import may find `name`: a script further up may lead to the module, tests may

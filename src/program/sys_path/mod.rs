@@ -5,5 +5,5 @@ mod guesses;
 mod table;
 
 pub use claims::{Cause, Claim, Claims, LIBRARY};
-pub use guesses::{Candidate, FolderGuesses};
+pub use guesses::{Candidate, FolderGuesses, NearFolders};
 pub use table::{PathEntry, Rank, SysPath};
