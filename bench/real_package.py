@@ -28,7 +28,7 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 WORK = REPOSITORY / "target/bench/real"
 PYTHON = WORK / "venv/bin/python"
 PIP: list[str | Path] = [PYTHON, "-m", "pip", "-q", "--disable-pip-version-check"]
-FORMS = ["--loader=inline", "--loader=shared", "--plain"]
+FORMS = ["--loader=shared", "--loader=inline", "--plain"]
 
 
 class Package(NamedTuple):

@@ -105,10 +105,23 @@ impl<'p> Conversion<'p> {
     }
 
     pub fn import(&self) -> PlainImport {
-        let (name, imported) = (self.name(), &self.load.search.name.request.name);
-        let relative = || name.relative_import(self.takes(), imported, &self.importer.folder.path);
-        let relative = if self.is_relative { relative() } else { None };
-        relative.unwrap_or_else(|| name.absolute_import(self.takes(), imported))
+        let relative = if self.is_relative { self.relative_import() } else { None };
+        relative.unwrap_or_else(|| {
+            self.name().absolute_import(self.takes(), &self.load.search.name.request.name)
+        })
+    }
+
+    /// `None` unless the importer lies in the target's unit. Nor has that package itself such a name.
+    pub fn relative_import(&self) -> Option<PlainImport> {
+        if !self.importer.unit.is_package || self.importer.unit.id != self.target.unit.id {
+            return None;
+        }
+        let name = DottedName::from(self.target.unit.holder(), &self.target.path)?;
+        name.relative_import(
+            self.takes(),
+            &self.load.search.name.request.name,
+            &self.importer.folder.path,
+        )
     }
 
     /// Whether the import can be written in the place of the load.

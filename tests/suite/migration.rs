@@ -5,7 +5,7 @@ use std::fs;
 use crate::support::{Checkout, repository};
 
 /// The table's columns.
-const FORMS: [&str; 4] = ["", "--loader shared", "--loader shared --typed", "--plain"];
+const FORMS: [&str; 3] = ["", "--typed", "--plain"];
 const UTIL: &str = "class Job:\n    size = 7\n";
 const SPAWN: &str = r#"
     import concurrent.futures, multiprocessing, operator
@@ -25,13 +25,12 @@ urlpatterns = [path('', views.index)]
 ";
 
 /// How a row starts, and what its failure says.
-const CAUSES: [(&str, &str); 7] = [
+const CAUSES: [(&str, &str); 6] = [
     ("mypy", "Success: no issues"),
     ("An editor", "goes to []"),
     ("Pickles", "No module named 'util'"),
     ("Spawned workers, import in", "No module named 'util'"),
     ("`importlib.reload`", "spec not found for the module"),
-    ("Line numbers", "AssertionError"),
     ("PyInstaller", "ModuleNotFoundError: run foofreeze"),
 ];
 

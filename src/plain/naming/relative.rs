@@ -16,8 +16,7 @@ pub fn choose_relative(
     needs: &PathNeeds,
     conversions: &mut Conversions,
 ) {
-    let is_within_package =
-        |it: &Conversion| it.importer.unit.is_package && it.importer.unit.id == it.target.unit.id;
+    let is_within_package = |it: &Conversion| it.relative_import().is_some();
     let mut has_package = Vec::from_iter(program.modules.iter().enumerate().map(|(id, module)| {
         (module.code.needs_package || !module.is_script()) && second_names.runs_in_packages(id)
     }));
@@ -67,6 +66,10 @@ fn a_member_gets_a_relative_import_where_its_package_has_surely_started() {
         (&format!("{package} | a/z.py: FOO import X"), "[from a import X]"),
         (&format!("{package} | a/z.py: from . import y\nFOO import X"), "[from . import X]"),
         (&format!("{package} from . import z | a/z.py: FOO import X"), "[from . import X]"),
+        (
+            &format!("{package} from . import z | a/z.py: FOO import a"),
+            "[import a], with an inserted",
+        ),
         (&format!("{built} FOO import X"), "[from . import X], with no line"),
         (&format!("{built} import a\nFOO import X"), "[from a import X], with no line"),
         (&format!("{built} FOO import X\nprint()"), "[from a import X], with an inserted line"),
