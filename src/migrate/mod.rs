@@ -17,7 +17,7 @@ mod statements;
 use std::ops::Range;
 
 pub use fetches::{may_fetch, one_line_home};
-pub use names::{KEYS, callee, is_generated_name, may_be_in};
+pub use names::{callee, holds_key, is_generated_name, may_be_in};
 
 use crate::format::{Home, PREFIX, loader_file, top_level};
 use crate::report::Problem;

@@ -83,7 +83,10 @@ impl DecodedFile<'_> {
         let tree = self.context.resolver.tree();
         let has_table =
             |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).contains("[tool.foofreeze");
-        [".git", ".hg", COPY_MARKER].iter().any(|name| tree.folder(top).get(name).is_some())
+        let is_new_copy =
+            self.context.resolver.scope.is_shipped() && self.settings.distribution.is_none();
+        is_new_copy
+            || [".git", ".hg", COPY_MARKER].iter().any(|name| tree.folder(top).get(name).is_some())
             || tree.read_source(&top.join(PYPROJECT)).is_ok_and(has_table)
     }
 }

@@ -21,13 +21,15 @@ pub struct LoaderPlaces<'a> {
     pub(super) layout: Arc<Layout<'a>>,
     loaders: Memo<OsString, FileState>,
     namespaces: Memo<OsString, bool>,
+    /// Whether git would ignore a new loader at each path.
+    ignored: Memo<OsString, bool>,
     listers: Listers,
 }
 
 impl<'a> LoaderPlaces<'a> {
     pub fn new(layout: Arc<Layout<'a>>) -> Self {
-        let (loaders, namespaces, listers) = Default::default();
-        Self { layout, loaders, namespaces, listers }
+        let (loaders, namespaces, ignored, listers) = Default::default();
+        Self { layout, loaders, namespaces, ignored, listers }
     }
 
     /// Where the loader lies for an importer in the folder `own`, which loads `targets`. `stored`
@@ -95,6 +97,15 @@ impl<'a> LoaderPlaces<'a> {
         !below_common.any(|it| it.get(".git").is_some() || is_link(it))
             && scope.outside(own, target).is_none()
             && !scope.is_excluded(target)
+            && !self.lies_in_ignored_folder(target)
+    }
+
+    /// Whether git holds a target only by `git add -f`, and would ignore a new loader beside it too.
+    fn lies_in_ignored_folder(&self, target: &Path) -> bool {
+        let (scope, loader) = (self.layout.scope, target.with_file_name("_foofreeze.py"));
+        self.state(&loader) == FileState::Foreign
+            && self.ignored.get(loader.as_os_str(), || scope.would_ignore(&loader))
+            && scope.would_ignore(target)
     }
 
     /// In a built project or a wheel, the top-level package that holds a folder. A build may leave

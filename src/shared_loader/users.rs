@@ -111,7 +111,7 @@ impl UserSearch<'_, '_> {
 
     fn read_code(&mut self, file: &Path, bytes: &[u8]) {
         let holds = |word: &str| memmem::find(bytes, word.as_bytes()).is_some();
-        let is_outdated = migrate::KEYS.into_iter().any(holds);
+        let is_outdated = migrate::holds_key(bytes);
         // A loader, compiled or not, holds its key because it publishes it.
         let is_loader = file.file_name().is_some_and(|it| it.to_string_lossy().starts_with(PREFIX))
             && holds("_foofreeze_state");

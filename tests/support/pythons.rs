@@ -23,7 +23,7 @@ pub fn all() -> Vec<&'static Python> {
 }
 
 /// Of the Pythons from this minor version up, the oldest and the newest. A thorough run takes
-/// all of them, and fails if a supported version is missing.
+/// all of them and a free-threaded build, and fails if one of those is missing.
 pub fn since(minor: u32) -> Vec<&'static Python> {
     let mut pythons = Vec::from_iter(installed().iter().filter(|python| python.minor >= minor));
     assert!(!pythons.is_empty(), "this test needs CPython 3.{minor} or later");
@@ -32,6 +32,9 @@ pub fn since(minor: u32) -> Vec<&'static Python> {
             let is_there = installed().iter().any(|python| python.minor == minor);
             assert!(is_there, "CPython 3.{minor} is neither on the path nor in pyenv");
         }
+        static FREE_THREADED: LazyLock<Python> =
+            LazyLock::new(|| probe("python3.14t".into()).expect("python3.14t is not on the path"));
+        pythons.extend(Some(&*FREE_THREADED).filter(|python| python.minor >= minor));
     } else if pythons.len() > 2 {
         pythons.drain(1..pythons.len() - 1);
     }
