@@ -305,14 +305,15 @@ def _bind_notebook(path: str, target: str, mark: str, fetch: object) -> _Loader:
         for folder in folders:  # The notebook has been saved elsewhere.
             if _path.exists(_path.abspath(_path.join(folder, target))):
                 return _Loader(folder)
+    height = target.split("/").count("..")
     while True:
         for top in tops:
             if _holds_mark(_path.join(top, *steps), mark):
                 return _Loader(_path.join(top, *steps))
-        if not steps:
+        if not steps[height:]:
             message = f"run foofreeze: no notebook {path} around {os.getcwd()}"
             raise ModuleNotFoundError(message)
-        del steps[0]  # Perhaps only a part of the project is here.
+        del steps[0]  # Perhaps only a part of the project is here, with the target.
 
 
 def _is_root(folder: str) -> bool:
