@@ -72,6 +72,11 @@ pub fn text(form: &Form, around: &Surroundings, ascii: bool) -> String {
     text + &assignment(form, ascii) + if around.has_annotation { DECLARATION } else { "" } + "\n"
 }
 
+/// Stored code without the comments that [`text`] adds, so that it can be compared as bytes.
+pub fn without_linter_comments(stored: &str) -> String {
+    stored.replace(REPEATED_IMPORT, "").replace(REPEATED_FUNCTION, "  # pragma")
+}
+
 /// Whether the stored assignment of a handle has the comment that an annotation needs.
 pub fn is_declared(assignment: &str) -> bool {
     assignment.contains("# type: ...")

@@ -76,7 +76,8 @@ impl Loader {
     ) -> bool {
         let code = Vec::from_iter(self.pieces.iter().filter(|it| it.part != Part::FlagImport));
         let is_same = |piece: &Piece, wanted: &str| {
-            is_same_code(&outline.text[piece.range.clone()], wanted, outline.dialect)
+            let stored = fetch::without_linter_comments(&outline.text[piece.range.clone()]);
+            is_same_code(&stored, wanted, outline.dialect)
         };
         matches!(code[..], [function, handle]
             if self.pieces.len() == 2 + usize::from(has_flag_import)

@@ -13,7 +13,9 @@ use crate::project::tree::path;
 use crate::report::{Code, Diagnostic, Problem};
 use crate::resolve::Importer;
 use crate::source::decode::Unit;
-use crate::source::find::{Scanned, is_marimo, keep_needed_flag_imports, settle_module_uses};
+use crate::source::find::{
+    Scanned, check_name_count, is_marimo, keep_needed_flag_imports, settle_module_uses,
+};
 use crate::syntax::{self, Outline};
 use crate::text::edit::{self, Edit};
 use crate::text::{PlaceFinder, blank_out};
@@ -27,10 +29,14 @@ impl Rewriter<'_> {
     /// The edits of each unit.
     pub fn edits(&mut self) -> Vec<Vec<Edit>> {
         let units = &self.file.document.units;
-        let mut scanned = Vec::new();
+        let (mut scanned, mut names) = (Vec::new(), 0);
         for unit in units {
             let result = Scanned::of(unit).map_err(|problem| self.note(unit, [problem]));
-            scanned.push(result.unwrap_or_default());
+            names += scanned.push_mut(result.unwrap_or_default()).found.name_count;
+            if let Err(problem) = check_name_count(names) {
+                self.note(unit, [problem]);
+                return Vec::new();
+            }
         }
         // One cell can use what another has imported.
         settle_module_uses(&mut scanned);
@@ -39,7 +45,7 @@ impl Rewriter<'_> {
             scanned.iter_mut().for_each(typed::mark_freed_lines);
         }
         let mut edits = Vec::new();
-        let mut cells = Cells { all: &scanned, have_fetch: false };
+        let mut cells = Cells::new(&scanned);
         for (number, unit) in units.iter().enumerate() {
             let result =
                 self.edit_unit(number, &cells).map_err(|problem| self.note(unit, [problem]));

@@ -77,3 +77,13 @@ fn any_statement_is_handled_or_refused_within_2_gb() {
     run(format!("a = [{}]", "1,".repeat(990_000))).exits(0);
     run(format!("a = {}1", "-".repeat(1_990_000))).exits(0);
 }
+
+#[test]
+fn imported_names_are_counted_over_statements_and_cells() {
+    let names = |count: usize| format!("from FooFinder import X{}\n", ", X".repeat(count - 1));
+    with(&names(99_999)).shell("foofreeze --check --quiet").exits(1);
+    let in_cells = format!("# %%\n{}", names(50_000)).repeat(2);
+    for source in [names(100_000), in_cells, IMPORT.repeat(2_000_000)] {
+        assert_eq!(capped(&with(&source), 400, "").exits(2).codes(), ["too-large"]);
+    }
+}

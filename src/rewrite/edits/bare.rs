@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
-
 use super::layout::TextLayout;
 use crate::report::Problem;
 use crate::source::find::{Bare, ListItem};
@@ -16,20 +14,23 @@ pub fn remove(layout: &TextLayout, imports: &[Bare]) -> Result<Vec<Edit>, Proble
     // `import os, FooFinder`
     let mut edits: Vec<Edit> =
         partial.iter().flat_map(|bare| without_hook(&bare.modules)).collect();
-    let mut emptied = FxHashSet::default();
+    let mut emptied = 0..0;
     for on_one_line in whole.chunk_by(|a, b| a.site.line == b.site.line) {
         edits.extend(remove_statements(layout, on_one_line, &mut emptied)?);
     }
     Ok(edits)
 }
 
-/// Removes statements that share a line. `emptied` holds the earlier lines that are gone wholly.
+/// Removes statements that share a line. `emptied` is the last run of lines that are gone wholly.
 fn remove_statements(
     layout: &TextLayout,
     gone: &[&Bare],
-    emptied: &mut FxHashSet<usize>,
+    emptied: &mut Range<usize>,
 ) -> Result<Vec<Edit>, Problem> {
     let line = gone[0].site.line;
+    if emptied.end != line {
+        *emptied = line..line;
+    }
     let tokens = Tokens::of_line(layout.outline, line)?;
     let Statements { header, simple } = Statements::of(&tokens);
     let item = |statement: &&[Token]| {
@@ -50,7 +51,7 @@ fn remove_statements(
             vec![Edit::replace(gone[0].site.range.start..span(&tokens).end, "pass")]
         }
         None => {
-            emptied.insert(line);
+            emptied.end += 1;
             vec![remove_line(layout, line, span(&tokens))]
         }
     })
@@ -64,10 +65,10 @@ fn span(tokens: &[Token]) -> Range<usize> {
 fn needs_statement(
     layout: &TextLayout,
     line: usize,
-    emptied: &FxHashSet<usize>,
+    emptied: &Range<usize>,
 ) -> Result<bool, Problem> {
     let (lines, text) = (&layout.outline.lines, layout.text());
-    let before = (0..line).rfind(|earlier| !emptied.contains(earlier));
+    let before = emptied.start.checked_sub(1);
     if before.is_some_and(|before| lines[before].depth >= lines[line].depth) {
         return Ok(false);
     }

@@ -4,7 +4,7 @@ use super::directives;
 use super::layout::TextLayout;
 use super::plan::{Plan, Replacement, TwinPlan};
 use super::revert::{spelling_above, spelling_comment};
-use super::slot::{Old, Slot, covering_directives, item};
+use super::slot::{Old, Slot, item, read_directives};
 use super::statements::{InBlock, Statement, lay_out};
 use super::twin_blocks::form_blocks;
 use crate::format::WIDTH;
@@ -20,7 +20,14 @@ pub fn replace_all(
     plan: &Plan,
     removals: &[Edit],
 ) -> Vec<Edit> {
-    let slot = |old, name, new| Slot { old, name, new, block: InBlock::No, keeps_block: false };
+    let slot = |old, name, new| Slot {
+        old,
+        name,
+        new,
+        directives: String::new(),
+        block: InBlock::No,
+        keeps_block: false,
+    };
     let mut slots = Vec::new();
     for (import, replacements) in found.imports.iter().zip(&plan.imports) {
         let names = import.names.iter().zip(replacements);
@@ -34,12 +41,13 @@ pub fn replace_all(
             .map(|(load, new)| slot(Old::Load(load), &load.name, new)),
     );
     slots.sort_by_key(|slot| slot.name.span.start);
-    form_blocks(layout, &mut slots, removals);
 
     let mut edits = Vec::new();
-    for on_one_line in slots.chunk_by(|a, b| a.site().line == b.site().line) {
+    for on_one_line in slots.chunk_by_mut(|a, b| a.site().line == b.site().line) {
+        read_directives(layout, on_one_line);
         edits.extend(change_noqa(layout, on_one_line, found.outdated.has_unchanged_noqa));
     }
+    form_blocks(layout, &mut slots, removals);
     let handle = plan.form.handle();
     let is_one_statement =
         |a: &Slot, b: &Slot| a.site().range == b.site().range || were_one_import(layout, a, b);
@@ -175,7 +183,7 @@ fn statements(layout: &TextLayout, slots: &mut [Slot], handle: &str) -> Vec<Stat
 }
 
 fn statement(layout: &TextLayout, slot: &mut Slot, handle: &str) -> Statement {
-    let (name, directives) = (slot.name, covering_directives(layout, slot));
+    let (name, directives) = (slot.name, std::mem::take(&mut slot.directives));
     let text = match slot.new {
         Replacement::Plain(import) => import.write(item(layout, name, import)),
         Replacement::Call(call) => {

@@ -97,17 +97,35 @@ pub fn unless_copied(twin_comment: &str, load_comment: &str) -> String {
         .collect()
 }
 
-/// The directives that cover one name: those on its own line, then on its statement's first and last.
-pub fn covering(layout: &TextLayout, site: &Site, name: &Name) -> String {
-    let (text, line) = (layout.text(), &layout.outline.lines[site.line]);
-    let all = comments(text, site.range.start..line.end());
-    let on_line_of = |at: usize| {
-        let start = |at| line_start(text.as_bytes(), at);
-        all.iter()
-            .find(|comment| start(comment.start) == start(at))
-            .map_or("", |comment| &text[comment.clone()])
-    };
-    missing_from("", &[name.span.start, site.range.start, site.range.end].map(on_line_of).concat())
+/// The comments of one logical line, which may hold thousands of imported names.
+pub struct LineComments<'a> {
+    /// Each comment in order, with the range of its physical line.
+    comments: Vec<(Range<usize>, &'a str)>,
+}
+
+impl<'a> LineComments<'a> {
+    pub fn of(layout: &TextLayout<'a>, line: usize) -> Self {
+        let (text, line) = (layout.text(), &layout.outline.lines[line]);
+        let with_line = |comment: Range<usize>| {
+            (line_start(text.as_bytes(), comment.start)..comment.end, &text[comment])
+        };
+        Self {
+            comments: comments(text, line.code()..line.end()).into_iter().map(with_line).collect(),
+        }
+    }
+
+    /// The directives that cover a name: those on its own line, then on its statement's first and last.
+    pub fn covering(&self, site: &Site, name: &Name) -> String {
+        let spots = [name.span.start, site.range.start, site.range.end];
+        missing_from("", &spots.map(|at| self.on_line_of(at)).concat())
+    }
+
+    fn on_line_of(&self, at: usize) -> &'a str {
+        match self.comments.get(self.comments.partition_point(|(line, _)| line.end < at)) {
+            Some((line, comment)) if line.start <= at => comment,
+            _ => "",
+        }
+    }
 }
 
 /// The edit that passes the comment at the end of a logical line through `change`.

@@ -11,6 +11,7 @@ use super::placement::{Spot, spot_for_loader};
 use super::plan::{CallSite, Plan, TwinPlan};
 use crate::format::fetch::{self, Surroundings};
 use crate::format::{self, Home, Loader, Part, twin};
+use crate::project::Memo;
 use crate::report::Problem;
 use crate::source::find::{Inventory, Scanned, binds_flag};
 use crate::text::edit::Edit;
@@ -20,6 +21,18 @@ pub struct Cells<'a, 's> {
     pub all: &'a [Scanned<'s>],
     /// A cell before the one that is being rewritten has a fetch.
     pub have_fetch: bool,
+    /// The answers of [`Self::may_import`]. Each cell's fetch asks about the same few names.
+    imported: Memo<String, bool>,
+}
+
+impl<'a, 's> Cells<'a, 's> {
+    pub fn new(all: &'a [Scanned<'s>]) -> Self {
+        Self { all, have_fetch: false, imported: Memo::default() }
+    }
+
+    fn may_import(&self, name: &str) -> bool {
+        self.imported.get(name, || self.all.iter().any(|cell| cell.may_import(name)))
+    }
 }
 
 /// Leaves a current fetch ahead of the `needs`. `edits` are the text's other edits, in order.
@@ -33,7 +46,7 @@ pub fn provide(
 ) -> Result<Vec<Edit>, Problem> {
     let (old, form, first) = (&found.loader, &plan.form, needs[0].site.line);
     let around = Surroundings {
-        imports: &|name| cells.all.iter().any(|cell| cell.may_import(name)),
+        imports: &|name| cells.may_import(name),
         follows_fetch: cells.have_fetch,
         // The user's own code may have copied the annotation.
         has_annotation: needs.iter().any(|it| it.call.annotated) || !found.loader_uses.is_empty(),

@@ -1,6 +1,6 @@
 //! A slot: one imported name, with the statement that holds it now and what it becomes.
 
-use super::directives;
+use super::directives::{self, LineComments};
 use super::layout::TextLayout;
 use super::plan::{Replacement, TwinPlan};
 use super::statements::InBlock;
@@ -11,6 +11,8 @@ pub struct Slot<'a> {
     pub old: Old<'a>,
     pub name: &'a Name,
     pub new: &'a Replacement,
+    /// The `# noqa` and the like that cover the name, as they are written on an import.
+    pub directives: String,
     pub block: InBlock,
     /// It is in a block of twins that stays as it is.
     pub keeps_block: bool,
@@ -48,10 +50,14 @@ impl<'a> Slot<'a> {
     }
 }
 
-/// As they are written on an import.
-pub fn covering_directives(layout: &TextLayout, slot: &Slot) -> String {
-    let directives = directives::covering(layout, slot.site(), slot.name);
-    if slot.load().is_some() { directives::for_import(&directives) } else { directives }
+/// Gives the slots of one logical line the directives that cover their names.
+pub fn read_directives(layout: &TextLayout, slots: &mut [Slot]) {
+    let comments = LineComments::of(layout, slots[0].site().line);
+    for slot in slots {
+        let written = comments.covering(slot.site(), slot.name);
+        slot.directives =
+            if slot.load().is_some() { directives::for_import(&written) } else { written };
+    }
 }
 
 /// `X` or `X as Y`.

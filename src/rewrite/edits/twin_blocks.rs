@@ -4,7 +4,7 @@ use super::directives;
 use super::layout::TextLayout;
 use super::plan::TwinPlan;
 use super::revert::spelling_comment;
-use super::slot::{Old, Slot, covering_directives, item};
+use super::slot::{Old, Slot, item};
 use super::statements::InBlock;
 use super::twin_imports::{self, TwinImport};
 use crate::text::edit::Edit;
@@ -77,6 +77,6 @@ fn twin_import(layout: &TextLayout, slot: &Slot) -> Option<TwinImport> {
         .filter(|old| !old.comment.is_empty())
         .map(|old| format!("  {}", old.comment))
         .unwrap_or_default();
-    let comment = own.clone() + &directives::missing_from(&own, &covering_directives(layout, slot));
+    let comment = own.clone() + &directives::missing_from(&own, &slot.directives);
     Some(TwinImport { item: item(layout, slot.name, &import), import, comment })
 }

@@ -10,11 +10,26 @@ use super::statements::{AskedName, Bare, Fetch, HookImport, LoadStatement, Site}
 use super::{imports, loader_uses, mentions, twins, uses};
 use crate::format::{HOOK, Home, Loader, PREFIX, Part, call, one_line, twin};
 use crate::migrate::{self, Outdated};
-use crate::report::Problem;
+use crate::report::{Code, Problem};
 use crate::syntax::{Dialect, Outline, Statements, Token, Tokens};
+
+/// Each imported name costs about a kilobyte until its file is written.
+const MAX_NAMES: usize = 100_000;
+
+/// An error if a file has more imported names and loads than a run has memory for.
+pub fn check_name_count(names: usize) -> Result<(), Problem> {
+    if names <= MAX_NAMES {
+        return Ok(());
+    }
+    let message = format!("the file has more than {MAX_NAMES} FooFinder imports");
+    Err(Problem::new(Code::TooLarge, message)
+        .help("split the file, or leave it out with --exclude"))
+}
 
 #[derive(Default)]
 pub struct Inventory {
+    /// How many names the FooFinder imports and the loads ask for. `import FooFinder` counts as one.
+    pub name_count: usize,
     pub imports: Vec<HookImport>,
     pub loads: Vec<LoadStatement>,
     pub bare: Vec<Bare>,
@@ -100,6 +115,15 @@ impl Inventory {
         asked
     }
 
+    /// Whether an offset lies in a FooFinder import, a load or the loader.
+    pub fn covers(&self, offset: usize) -> bool {
+        let is_in = |imports| holding::<HookImport>(imports, offset, |it| &it.site).is_some();
+        self.loader.covers(offset)
+            || is_in(&self.imports)
+            || is_in(&self.skipped_imports)
+            || holding(&self.loads, offset, |it| &it.site).is_some()
+    }
+
     /// Whether the statement that starts at an offset is a part of the loader, or a fetch of it.
     pub fn is_loader_code(&self, offset: usize) -> bool {
         let start = |fetch: &Fetch| fetch.site.range.start;
@@ -146,6 +170,7 @@ impl Inventory {
             let alone = statement.len() == tokens.len() && !indent.contains('\\');
             let site = Site { line, range: first.range().start..last.range().end, alone };
             self.read_statement(outline, statement, site, skipped)?;
+            check_name_count(self.name_count)?;
         }
         Ok(())
     }
@@ -159,7 +184,13 @@ impl Inventory {
     ) -> Result<(), Problem> {
         let names_hook = tokens.iter().any(|token| token.is_name(HOOK));
         if names_hook && (tokens[0].is("from") || tokens[0].is("import")) {
-            match imports::read(outline, tokens, site)? {
+            let read = imports::read(outline, tokens, site)?;
+            self.name_count += match &read {
+                imports::Read::From(import) => import.names.len(),
+                imports::Read::Bare(_) | imports::Read::Unsupported(_) => 1,
+                imports::Read::Other => 0,
+            };
+            match read {
                 imports::Read::Other => {}
                 imports::Read::Unsupported(problem) => self.refuse(Some(problem), skipped),
                 imports::Read::From(import) if skipped => {
@@ -188,7 +219,10 @@ impl Inventory {
             dynamic_import => self.refuse(dynamic_import, skipped),
         }
         match call::read(tokens, migrate::callee) {
-            Ok(Some(call)) => self.loads.push(LoadStatement::new(call, site, skipped)),
+            Ok(Some(call)) => {
+                self.name_count += 1;
+                self.loads.push(LoadStatement::new(call, site, skipped));
+            }
             Ok(None) => self.loader_uses.extend(loader_uses::in_statement(tokens)),
             Err(problem) => self.unreadable.push(problem),
         }

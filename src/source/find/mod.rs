@@ -24,7 +24,7 @@ pub use blocks::{Block, RunsWith, Timing, is_main_guard, is_type_checking, walk}
 pub use files::{fetched_loaders, is_frozen_script, is_hook, is_marimo, needs};
 pub use flag_import::{binds_flag, keep_needed_flag_imports};
 pub use guards::Guard;
-pub use inventory::Inventory;
+pub use inventory::{Inventory, check_name_count};
 pub use module_object::settle_module_uses;
 pub use ordinary_imports::OrdinaryImport;
 pub use scanned::Scanned;

@@ -64,19 +64,31 @@ impl<'a> Scanned<'a> {
 
     /// Where `word` stands outside FooFinder imports and generated code, also in a string or a comment.
     pub(super) fn mentions<'s>(&'s self, word: &'s str) -> impl Iterator<Item = usize> + 's {
-        let found = &self.found;
-        words(self.text, word)
-            .filter(|&at| !found.loader.covers(at) && found.asked_at(at).is_empty())
+        words(self.text, word).filter(|&at| !self.found.covers(at))
     }
 }
 
 /// Where `word` stands as a whole word, and not as an attribute.
 pub(super) fn words<'t>(text: &'t str, word: &'t str) -> impl Iterator<Item = usize> + 't {
-    let is_letter = |letter: char| letter == '_' || letter.is_alphanumeric();
     memchr::memmem::find_iter(text.as_bytes(), word).filter(move |&at| {
         !text[..at].ends_with(|letter| letter == '.' || is_letter(letter))
             && !text[at + word.len()..].starts_with(is_letter)
     })
+}
+
+/// Each whole word that is not an attribute, and where it starts.
+pub(super) fn all_words(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut end = 0;
+    text.split_inclusive(|letter| !is_letter(letter)).filter_map(move |piece| {
+        let start = end;
+        end = start + piece.len();
+        let word = piece.trim_end_matches(|letter| !is_letter(letter));
+        (!word.is_empty() && !text[..start].ends_with('.')).then_some((start, word))
+    })
+}
+
+fn is_letter(letter: char) -> bool {
+    letter == '_' || letter.is_alphanumeric()
 }
 
 fn may_import(text: &str) -> bool {

@@ -4,9 +4,11 @@
 //! `--check` asks this for every load. So it looks only at the tokens of the lines with the name,
 //! and the text is parsed only for a name that is used as a type.
 
-use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
 
-use super::scanned::{Scanned, words};
+use rustc_hash::FxHashSet;
+
+use super::scanned::{Scanned, all_words, words};
 use super::statements::Site;
 use crate::syntax::{Statements, Token, TokenKind, Tokens};
 
@@ -17,19 +19,20 @@ pub struct TypeUses<'a, 's> {
     scanned: &'a Scanned<'s>,
     /// Other modules import what a package's `__init__.py` has imported.
     exports_all: bool,
-    is_type: FxHashMap<String, bool>,
+    /// The imported variables that are used as types.
+    types: OnceCell<FxHashSet<&'a str>>,
+    has_global: OnceCell<bool>,
 }
 
 impl<'a, 's> TypeUses<'a, 's> {
     pub fn new(scanned: &'a Scanned<'s>, exports_all: bool) -> Self {
-        Self { scanned, exports_all, is_type: FxHashMap::default() }
+        Self { scanned, exports_all, types: OnceCell::new(), has_global: OnceCell::new() }
     }
 
     /// Whether the assignment to `variable` at `site` should have an annotation, and can.
-    pub fn want_annotation(&mut self, variable: &str, site: &Site) -> bool {
+    pub fn want_annotation(&self, variable: &str, site: &Site) -> bool {
         let scanned = self.scanned;
-        let is_type =
-            *self.is_type.entry(variable.into()).or_insert_with(|| is_type(scanned, variable));
+        let is_type = self.types.get_or_init(|| used_as_types(scanned)).contains(variable);
         let may_be_exported = self.exports_all && variable.starts_with(char::is_uppercase);
         if !is_type && !may_be_exported {
             return false;
@@ -48,7 +51,7 @@ impl<'a, 's> TypeUses<'a, 's> {
 
     /// Before Python 3.8, a global variable that any function declares `global` can have no annotation.
     pub fn forbids_annotation(&self, variable: &str, site: &Site) -> bool {
-        if words(self.scanned.text, "global").next().is_none() {
+        if !self.has_global.get_or_init(|| words(self.scanned.text, "global").next().is_some()) {
             return false;
         }
         let scopes = self.scanned.scopes();
@@ -57,30 +60,50 @@ impl<'a, 's> TypeUses<'a, 's> {
     }
 }
 
-fn is_type(scanned: &Scanned, variable: &str) -> bool {
-    let mut last_line = None;
-    scanned.mentions(variable).any(|at| {
+fn used_as_types<'a>(scanned: &'a Scanned) -> FxHashSet<&'a str> {
+    let variables =
+        FxHashSet::from_iter(scanned.found.asked().map(|it| it.name.variable(scanned.text)));
+    let (mut types, mut done) = (FxHashSet::default(), 0);
+    for at in mentions_of(scanned, &variables) {
         let is_in_start = at < scanned.outline.text.len();
         let outline = if is_in_start { Some(&scanned.outline) } else { scanned.whole_outline() };
-        let Some((outline, line)) = outline.and_then(|it| Some((it, it.line_at(at)?))) else {
-            return false;
-        };
-        last_line.replace(line) != Some(line)
-            && Tokens::of_line(outline, line).is_ok_and(|tokens| is_type_use(&tokens, variable))
-    })
+        if at >= done
+            && let Some(outline) = outline
+            && let Some(line) = outline.line_at(at)
+        {
+            done = outline.lines[line].end();
+            let tokens = Tokens::of_line(outline, line).unwrap_or_default();
+            types.extend(words_in_types(&tokens).filter_map(|word| variables.get(word)));
+        }
+    }
+    types
 }
 
-fn is_type_use(tokens: &[Token], variable: &str) -> bool {
+/// Where any of the variables stands in the user's own code, in the order of the text.
+fn mentions_of(scanned: &Scanned, variables: &FxHashSet<&str>) -> Vec<usize> {
+    /// One search for each variable is quicker than a look at each word, up to about so many.
+    const FEW: usize = 64;
+    if variables.len() > FEW {
+        let found = all_words(scanned.text).filter(|(_, word)| variables.contains(word));
+        return found.map(|(at, _)| at).filter(|&at| !scanned.found.covers(at)).collect();
+    }
+    let mut found =
+        Vec::from_iter(variables.iter().flat_map(|variable| scanned.mentions(variable)));
+    found.sort_unstable();
+    found
+}
+
+/// The names, and the words of the strings, in the parts of a line where a type can stand.
+fn words_in_types<'a>(tokens: &[Token<'a>]) -> impl Iterator<Item = &'a str> {
     let Statements { header, simple } = Statements::of(tokens);
-    let mentions = |tokens: &[Token]| {
-        tokens.iter().any(|token| {
-            token.is_name(variable)
-                || (token.kind == TokenKind::String && words(token.text, variable).next().is_some())
-        })
-    };
     let defines = header.iter().take(2).any(|token| token.is("def") || token.is("class"));
-    (defines && mentions(header))
-        || simple.into_iter().any(|statement| mentions(types_in(statement)))
+    let parts = defines.then_some(header).into_iter().chain(simple.into_iter().map(types_in));
+    let mut follows_dot = false;
+    let has_words = move |token: &&Token| {
+        let is_attribute = std::mem::replace(&mut follows_dot, token.is("."));
+        !is_attribute && matches!(token.kind, TokenKind::Name | TokenKind::String)
+    };
+    parts.flatten().filter(has_words).flat_map(|token| all_words(token.text)).map(|(_, word)| word)
 }
 
 /// Whether `name[...]` looks like a type, as with `list` or `Optional`, and not like a lookup.
@@ -129,7 +152,7 @@ fn only_a_first_binding_that_is_used_as_a_type_is_annotated() {
         ("def f():\n IMPORT\n a: Box\n global Box", false),
         ("'About Box.'\nIMPORT\ncast(Box, a)", true),
         ("IMPORT\na: int = Box()\nb = c[Box.KEY]", false),
-        ("IMPORT\ndef f(a: other.Box): pass", false),
+        ("IMPORT\ndef f(a: other.Box, b: Other0): pass", false),
         ("from a import Box as b\nIMPORT\na: Box", true),
         ("def f():\n global Box\nIMPORT\na: Box", false),
         ("def f(Box):\n IMPORT\n a: Box", false),
@@ -137,9 +160,13 @@ fn only_a_first_binding_that_is_used_as_a_type_is_annotated() {
         ("def f():\n global Box\n IMPORT\n a: Box", false),
         ("class C:\n IMPORT\n a: Box", false),
     ] {
-        let text = text.replace("IMPORT", "from FooFinder import Box");
-        let scanned = Scanned::of_text(&text, crate::syntax::Dialect::Python).unwrap();
-        let site = &scanned.found.imports[0].site;
-        assert_eq!(TypeUses::new(&scanned, false).want_annotation("Box", site), expected, "{text}");
+        // Many names are looked for in another way than few.
+        for others in [1, 100] {
+            let others = String::from_iter((0..others).map(|index| format!(", Other{index}")));
+            let text = text.replace("IMPORT", &format!("from FooFinder import Box{others}"));
+            let scanned = Scanned::of_text(&text, crate::syntax::Dialect::Python).unwrap();
+            let (uses, site) = (TypeUses::new(&scanned, false), &scanned.found.imports[0].site);
+            assert_eq!(uses.want_annotation("Box", site), expected, "{text}");
+        }
     }
 }
