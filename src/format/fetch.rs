@@ -74,7 +74,10 @@ pub fn text(form: &Form, around: &Surroundings, ascii: bool) -> String {
 
 /// Stored code without the comments that [`text`] adds, so that it can be compared as bytes.
 pub fn without_linter_comments(stored: &str) -> String {
-    stored.replace(REPEATED_IMPORT, "").replace(REPEATED_FUNCTION, "  # pragma")
+    stored
+        .replace(REPEATED_IMPORT, "")
+        .replace(REPEATED_FUNCTION, "  # pragma")
+        .replace(DECLARATION, "")
 }
 
 /// Whether the stored assignment of a handle has the comment that an annotation needs.

@@ -76,8 +76,9 @@ impl Loader {
     ) -> bool {
         let code = Vec::from_iter(self.pieces.iter().filter(|it| it.part != Part::FlagImport));
         let is_same = |piece: &Piece, wanted: &str| {
-            let stored = fetch::without_linter_comments(&outline.text[piece.range.clone()]);
-            is_same_code(&stored, wanted, outline.dialect)
+            let stored = &outline.text[piece.range.clone()];
+            stored.trim_end() == wanted.trim_end()
+                || is_same_code(&fetch::without_linter_comments(stored), wanted, outline.dialect)
         };
         matches!(code[..], [function, handle]
             if self.pieces.len() == 2 + usize::from(has_flag_import)

@@ -25,31 +25,31 @@ const DIRECTIVES: &str = "\
 # fmt: off
 ";
 
-/// Only the first loader of a process runs, so coverage must pass over every statement.
-static BODY: LazyLock<String> = LazyLock::new(|| {
-    let mut body = String::new();
-    for line in SOURCE.lines() {
-        let starts_statement =
-            line.starts_with(|first: char| first == '_' || first.is_alphabetic());
-        body.extend([line, if starts_statement { "  # pragma: no cover" } else { "" }, "\n"]);
-    }
-    body
-});
-
 /// Whether a shared loader could have this name: `_foofreeze.py`, or in a wheel `_foofreeze_app.py`.
 pub fn is_name(name: &OsStr) -> bool {
     name.to_str().and_then(|name| name.strip_suffix(".py")).is_some_and(is_loader_module)
 }
 
 /// The text does not depend on the loader's importers.
-pub fn text(serves_all_below: bool) -> String {
-    let mut text = format!(
-        "{HEADER_START}{VERSION}{HEADER_WORDS}. Do not edit. Commit it, and ship it with your code.\n"
-    );
+pub fn text(serves_all_below: bool) -> &'static str {
+    static TEXTS: LazyLock<[String; 2]> = LazyLock::new(|| [false, true].map(write));
+    &TEXTS[usize::from(serves_all_below)]
+}
+
+fn write(serves_all_below: bool) -> String {
+    let advice = "Do not edit. Commit it, and ship it with your code.";
+    let mut text = format!("{HEADER_START}{VERSION}{HEADER_WORDS}. {advice}\n");
     if serves_all_below {
         text.extend([LOADER_DIR_MARK, ". Every importer below this folder uses this file.\n"]);
     }
-    text + DIRECTIVES + "\n" + &BODY
+    text.extend([DIRECTIVES, "\n"]);
+    // Only the first loader of a process runs, so coverage must pass over every statement.
+    for line in SOURCE.lines() {
+        let starts_statement =
+            line.starts_with(|first: char| first == '_' || first.is_alphabetic());
+        text.extend([line, if starts_statement { "  # pragma: no cover" } else { "" }, "\n"]);
+    }
+    text
 }
 
 /// The number of the format, if a physical line is the header of a loader.

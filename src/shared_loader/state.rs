@@ -27,6 +27,10 @@ pub enum Age {
 
 impl FileState {
     pub fn of(bytes: &[u8]) -> Self {
+        // A tree may hold hundreds of loaders, and nearly all have just these bytes.
+        if bytes == loader_file::text(false).as_bytes() {
+            return Self::Ours { age: Age::Current, serves_all_below: false };
+        }
         let text = String::from_utf8_lossy(bytes);
         let text = text.trim_start_matches('\u{feff}');
         let Some(version) = text.split(['\n', '\r']).find_map(loader_file::read_header) else {
@@ -39,7 +43,7 @@ impl FileState {
             Ok(true) if needs(bytes).is_some_and(|it| it.has_loads) => return Self::Foreign,
             Ok(true) => Age::Outdated,
             Ok(false)
-                if is_same_code(text, &loader_file::text(serves_all_below), Dialect::Python) =>
+                if is_same_code(text, loader_file::text(serves_all_below), Dialect::Python) =>
             {
                 Age::Current
             }
@@ -66,7 +70,7 @@ fn only_a_whole_file_with_todays_header_is_current() {
     let (state, whole) = (|text: &str| FileState::of(text.as_bytes()), loader_file::text(false));
     assert_eq!(state(&whole.replace('\n', "\r\n")).age(), Some(Age::Current));
     assert_eq!(state(&whole.replace("  # pragma: no cover", "")).age(), Some(Age::Current));
-    assert!(state(&loader_file::text(true)).serves_all_below());
+    assert!(state(loader_file::text(true)).serves_all_below());
     for damaged in [
         whole[..900].into(),
         whole.replacen("        raise\n", "", 1),

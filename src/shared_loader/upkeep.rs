@@ -211,14 +211,14 @@ impl<'a> Upkeep<'a> {
             if !self.scope.is_shipped() && self.scope.tracking(loader) == Tracking::NotCheckedOut {
                 return Ok(Action::Kept);
             }
-            self.destination.put(loader, None, &self.text(loader))?;
+            self.destination.put(loader, None, self.text(loader))?;
             return Ok(Action::Created);
         };
         match FileState::of(&old) {
             // Another run has just written it.
             FileState::Ours { .. } if old == self.text(loader) => Ok(Action::Kept),
             FileState::Ours { .. } => {
-                self.destination.put(loader, Some(&old), &self.text(loader))?;
+                self.destination.put(loader, Some(&old), self.text(loader))?;
                 Ok(Action::Upgraded(old.into()))
             }
             FileState::Newer(problem) => Err(problem),
@@ -284,7 +284,7 @@ impl<'a> Upkeep<'a> {
                 Destination::Archive(_) => shown.clone().into_bytes(),
                 _ => path::relative(loader, &self.options.cwd),
             };
-            report.diff.extend(write::diff(&label, old, new.as_deref()));
+            report.diff.extend(write::diff(&label, old, new));
         }
         report.created.extend(old.is_none().then(|| shown.clone()));
         report.removed.extend(new.is_none().then(|| shown.clone()));
@@ -310,7 +310,7 @@ impl<'a> Upkeep<'a> {
         self.places.serves_all_below(&self.scope.settings(&folder), &folder)
     }
 
-    fn text(&self, loader: &Path) -> Vec<u8> {
-        loader_file::text(self.serves_all_below(loader)).into_bytes()
+    fn text(&self, loader: &Path) -> &'static [u8] {
+        loader_file::text(self.serves_all_below(loader)).as_bytes()
     }
 }

@@ -31,10 +31,7 @@ class Strip(ast.NodeTransformer):
         return [load(alias.asname or alias.name, alias.name) for alias in node.names]
 
     def visit_FunctionDef(self, node):
-        return None if node.name == "_foofreeze_loader" else self.generic_visit(node)
-
-    def visit_Delete(self, node):
-        return None if ast.unparse(node) == "del _foofreeze_loader" else node
+        return None if node.name == "_foofreeze_fetch" else self.generic_visit(node)
 
     def visit_If(self, node):
         test = ast.unparse(node.test)
@@ -82,7 +79,7 @@ warnings.simplefilter("ignore")
 sys.setrecursionlimit(5000)
 before, after = map(Path, sys.argv[1:3])
 with_lines = "--lines" in sys.argv
-files = sorted(before.rglob("*.py"))
+files = sorted(file for file in before.rglob("*.py") if file.name != "_foofreeze.py")
 for file in files:
     frozen = after / file.relative_to(before)
     assert outline(file, with_lines) == outline(frozen, with_lines), file

@@ -111,7 +111,7 @@ fn any_import() -> Vec<&'static str> {
 
 /// A checkout for each way to freeze, whose `foofreeze` has those flags.
 fn in_each_form(imports: &[&str]) -> impl Iterator<Item = Checkout> {
-    ["--loader inline", "--loader shared", "--loader shared --typed"].into_iter().map(|flags| {
+    ["--loader inline", "", "--typed"].into_iter().map(|flags| {
         println!("with {flags}");
         let checkout = checkout(imports);
         checkout.add_flags(flags);
@@ -146,7 +146,7 @@ fn the_output_parses_and_means_the_same() {
 #[test]
 fn a_shared_copy_keeps_each_line_number_even_of_a_frozen_source() {
     let checkout = checkout(&any_import());
-    for preparation in ["true", "foofreeze", "foofreeze --loader shared"] {
+    for preparation in ["true", "foofreeze --loader inline", "foofreeze --loader shared"] {
         let copy = "foofreeze --loader shared --out ../copy --clean";
         checkout.shell(&format!("{preparation} && {copy}")).exits(0);
         compare_trees(&checkout, &["src", "../copy/src", "--lines"]);

@@ -82,7 +82,8 @@ fn the_whole_standard_library_is_rewritten_and_otherwise_unchanged() {
     checkout.shell("cp -R after before").exits(0);
     let report = checkout.shell("foofreeze after --format json").exits(0).json();
     let compared = checkout.script(python, "compare_trees.py", &["before", "after"]).exits(0);
-    let rewritten = report["changed"].as_array().unwrap().len();
+    // One of the changed files is the new loader.
+    let rewritten = report["changed"].as_array().unwrap().len() - 1;
     assert!(rewritten > 500);
     assert_eq!(compared.stdout.trim(), rewritten.to_string());
 }
@@ -92,7 +93,7 @@ fn the_whole_standard_library_is_rewritten_and_otherwise_unchanged() {
 fn in_a_shared_copy_each_statement_of_the_standard_library_keeps_its_line() {
     let (checkout, python) = (Checkout::new(&[("X.py", "v = 1\n")]), &pythons::newest().path);
     checkout.script(python, "copy_library.py", &["library", "12"]).exits(0);
-    let report = checkout.shell("foofreeze --loader shared --out ../copy --format json").exits(0);
+    let report = checkout.shell("foofreeze --out ../copy --format json").exits(0);
     assert!(report.json()["changed"].as_array().unwrap().len() > 500);
     checkout
         .script(python, "compare_trees.py", &["library", "../copy/library", "--lines"])

@@ -1,5 +1,7 @@
 //! A plan: what each imported name of a text becomes, and the form of its loader.
 
+use rustc_hash::FxHashSet;
+
 use crate::format::path_line::{OwnFolder, PathLine};
 use crate::format::{Answer, Form, PlainImport};
 use crate::plain::LineSetting;
@@ -28,13 +30,9 @@ pub struct PathPlan {
 impl PathPlan {
     /// Each line once.
     pub fn lines(&self) -> Vec<&PathLine> {
-        let mut lines = Vec::new();
-        for (_, line) in &self.needs {
-            if !lines.contains(&line) {
-                lines.push(line);
-            }
-        }
-        lines
+        let mut seen = FxHashSet::default();
+        let lines = self.needs.iter().map(|(_, line)| line);
+        lines.filter(|line| seen.insert((line.height, &line.below))).collect()
     }
 }
 

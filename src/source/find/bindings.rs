@@ -45,7 +45,7 @@ pub struct Bindings {
 }
 
 /// Collects the [`Bindings`] of a module from its statements.
-pub struct BindingsReader {
+struct BindingsReader {
     bindings: Bindings,
     /// The module's name, then any alias under which it imports itself.
     selves: Vec<String>,
@@ -104,11 +104,6 @@ impl Bindings {
         self.open || self.possible.contains("__getattr__")
     }
 
-    /// Whether something other than an import or a load binds this name.
-    pub fn assigns(&self, name: &str) -> bool {
-        self.assigned.contains_key(name)
-    }
-
     /// Each name that something other than an import or a load binds, and the offset from which
     /// on the module may have it.
     pub fn assignments(&self) -> impl Iterator<Item = (&str, usize)> {
@@ -130,7 +125,7 @@ impl Bindings {
 }
 
 impl BindingsReader {
-    pub fn new(module: &str, is_package: bool) -> Self {
+    fn new(module: &str, is_package: bool) -> Self {
         let (bindings, writes) = Default::default();
         Self { bindings, selves: vec![module.into()], is_package, writes }
     }
@@ -152,7 +147,7 @@ impl BindingsReader {
         walk(&outline, &found, wanted.as_deref(), |it, block| self.read(text, &found, it, block))
     }
 
-    pub fn read(&mut self, text: &str, found: &Inventory, statement: &Stmt, block: Block) {
+    fn read(&mut self, text: &str, found: &Inventory, statement: &Stmt, block: Block) {
         let asked = found.asked_at(statement.start().into());
         if asked.is_empty() {
             self.read_writes(statement, block);
@@ -171,7 +166,7 @@ impl BindingsReader {
         }
     }
 
-    pub fn finish(mut self) -> Bindings {
+    fn finish(mut self) -> Bindings {
         for (_, name) in self.writes.iter().filter(|(owner, _)| self.selves.contains(owner)) {
             match name {
                 Some(name) => self.bindings.assign(name, 0, false),

@@ -19,7 +19,7 @@ mod twins;
 mod type_uses;
 mod uses;
 
-pub use bindings::{Bindings, BindingsReader, Bound};
+pub use bindings::{Bindings, Bound};
 pub use blocks::{Block, RunsWith, Timing, is_main_guard, is_type_checking, walk};
 pub use files::{fetched_loaders, is_frozen_script, is_hook, is_marimo, needs};
 pub use flag_import::{binds_flag, keep_needed_flag_imports};
