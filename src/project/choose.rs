@@ -16,7 +16,7 @@ use crate::source::decode::Format;
 pub struct Chosen {
     /// Each once, sorted.
     pub files: Vec<Choice>,
-    /// The real files that are not among them, but that the walk met a link to.
+    /// The real files that are not among them, but that a link leads to. That is their first link.
     pub behind_links: Vec<Choice>,
     /// The real folders that were walked, and the links that lie in them.
     pub walked: Vec<PathBuf>,
@@ -96,15 +96,43 @@ impl Chosen {
     }
 }
 
-/// The real files of those links that could be Python by their names, unless the run takes them.
+/// The Python files that these links lead to, unless the run takes them.
 fn behind(project: &Project, links: &[PathBuf], files: &[Choice]) -> Vec<Choice> {
-    let real_file = |link: &PathBuf| {
-        Role::in_walk(link.file_name()?)?;
-        let real = real_path(link).ok().filter(|real| real.is_file())?;
-        let choice = Choice::named(project, link, &real).ok()??;
-        Choice::find(files, &choice.shown).is_none_or(|file| file.only_frozen).then_some(choice)
-    };
-    links.iter().filter_map(real_file).collect()
+    let mut found = Vec::new();
+    for link in links {
+        match real_path(link) {
+            Ok(real) if real.is_dir() => {
+                let through_link = |file| Choice { links: vec![link.clone()], ..file };
+                found.extend(code_in(project, &real).into_iter().map(through_link));
+            }
+            Ok(real) if link.file_name().and_then(Role::in_walk).is_some() => {
+                found.extend(Choice::named(project, link, &real).into_iter().flatten());
+            }
+            _ => {}
+        }
+    }
+    found.retain(|it| Choice::find(files, &it.shown).is_none_or(|file| file.only_frozen));
+    found
+}
+
+/// The Python files in a linked folder. It may hold a huge data set, so the search for them ends
+/// at each folder that has none.
+fn code_in(project: &Project, top: &Path) -> Vec<Choice> {
+    let (mut found, mut pending) = (Vec::new(), vec![project.tree.folder(top)]);
+    while let Some(folder) = pending.pop() {
+        let sources = folder.entries().iter().filter(|it| Format::of(&it.name).is_some());
+        let before = found.len();
+        found.extend(sources.filter_map(|it| Choice::at(project, &folder.join(&it.name))));
+        if found.len() > before {
+            let entered = folder
+                .entries()
+                .iter()
+                .filter(|it| it.kind == Type::Folder && !is_skipped(&it.name));
+            pending.extend(entered.map(|it| project.tree.child(&folder, &it.name)));
+        }
+    }
+    found.retain(|file| !project.excludes(&file.path(), false));
+    found
 }
 
 /// The wheels and sdists that a folder stands for: none if it also holds Python source. Ignore rules

@@ -63,6 +63,12 @@ impl ListedImport {
         self.is_settled || self.path_change.is_some()
     }
 
+    /// The name that the search around the importer is for: the reference's, if there is one.
+    pub fn searched_name(&self) -> &str {
+        let dotted = self.reference.as_ref().unwrap_or(&self.name);
+        dotted.rsplit('.').next().unwrap_or(dotted)
+    }
+
     /// For a load whose path is out of date, a sentence that says how.
     pub fn staleness(&self) -> Option<String> {
         let change = self.path_change.as_ref()?;

@@ -47,9 +47,7 @@ pub fn outside_project(
         let folder = project.tree.holder(&import.importer);
         let mut targets = import.target_files.to_vec();
         if targets.is_empty() {
-            let dotted = import.reference.as_ref().unwrap_or(&import.name);
-            let name = dotted.rsplit('.').next().unwrap_or(dotted);
-            targets.extend(job.resolver.found_at_run_time(&folder, name));
+            targets.extend(job.resolver.found_at_run_time(&folder, import.searched_name()));
         }
         for target in targets.into_iter().filter(|target| seen.insert(target.clone())) {
             let real = project.tree.real(&target);

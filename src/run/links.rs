@@ -31,12 +31,18 @@ pub fn attach(files: &mut [Choice], links: impl IntoIterator<Item = PathBuf>) {
     }
 }
 
-/// The warning for a link that the walk did not follow, if the run would have changed its file.
-pub fn passed_over(job: &Job, file: &Choice) -> Option<Diagnostic> {
-    source_file::preview(job, file)?.new?;
-    let message =
-        format!("this link is not followed, and its real file {} is not up to date", file.shown);
-    let problem =
-        Problem::new(Code::Symlink, message).help(format!("name {} as a PATH", file.shown));
-    Some(problem.in_file(job.resolver.scope.show(file.links.first()?)))
+/// A warning for each link that the walk did not follow, if the run would have changed a file there.
+pub fn passed_over(job: &Job, behind_links: &[Choice]) -> Vec<Diagnostic> {
+    let show = |path: &Path| job.resolver.scope.show(path);
+    let warning = |files: &[Choice]| {
+        let would_change =
+            |file: &&Choice| source_file::preview(job, file).is_some_and(|it| it.new.is_some());
+        let file = files.iter().find(would_change)?;
+        let link = file.links.first()?;
+        let message =
+            format!("this link is not followed, and {} behind it is not up to date", file.shown);
+        let help = format!("name {} as a PATH", show(&job.resolver.tree().real(link)));
+        Some(Problem::new(Code::Symlink, message).help(help).in_file(show(link)))
+    };
+    behind_links.chunk_by(|a, b| a.links == b.links).filter_map(warning).collect()
 }

@@ -68,9 +68,7 @@ pub fn run(
     if let Some(transaction) = &transaction {
         together::commit(transaction, project, is_plain, &mut report);
     }
-    report
-        .diagnostics
-        .extend(behind_links.iter().filter_map(|file| links::passed_over(&job, file)));
+    report.diagnostics.extend(links::passed_over(&job, &behind_links));
     if job.plain.ends_need_for_hook && !report.has_errors() {
         report.diagnostics.extend(program::unused_requirements(project, files));
     }

@@ -36,7 +36,7 @@ fn the_hook_freezes_what_is_staged_and_mends_what_is_not() {
     checkout.shell(COMMIT).exits(1);
     checkout.shell(COMMIT).exits(0);
     assert_eq!(
-        checkout.shell("git grep -l _foofreeze.load -- app").stdout,
+        checkout.shell("git grep -l _foofreeze -- app legacy vendor").stdout,
         "app/main.py\napp/n.ipynb\n"
     );
 

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::{TAKE_BOTH, error, files_run_by, warning};
+use super::pairs::{Pair, Pairs};
+use super::{TAKE_BOTH, error, warning};
 use crate::program::{Processes, ProgramFile, Takers};
 use crate::project::settings::Settings;
 use crate::report::{Diagnostic, ListedImport, Report};
@@ -41,20 +42,15 @@ pub fn check<'a>(
     }
 
     let takers = Takers::new(&job.resolver, sources(), |file| rewritten.contains(file));
-    let show = |file: &Path| job.resolver.scope.show(file);
+    let pairs = Pairs::new(job, &takers, listed().filter(is_new));
     let mut found = Vec::new();
     for import in staying.hook_imports() {
-        let targets = files_run_by(&import.listed);
-        let pairs =
-            targets.iter().filter_map(|it| Some((it, takers.beside(&import.listed.importer, it)?)));
-        let Some((target, taker)) = pairs.min_by_key(|(_, taker)| !taker.is_new) else { continue };
-        let (verb, takes) = if taker.is_new { ("would", "would take") } else { ("can", "takes") };
+        let Some(Pair { target, taker, is_new }) = pairs.of(&import.listed) else { continue };
+        let (verb, takes) = if is_new { ("would", "would take") } else { ("can", "takes") };
         let message = format!(
-            "this import {verb} run {} again and reset its state, since {} {takes} that file without the hook",
-            show(target),
-            show(taker.file)
+            "this import {verb} run {target} again and reset its state, since {taker} {takes} that file without the hook"
         );
-        let problem = match (taker.is_new, failed.contains(&*import.listed.file)) {
+        let problem = match (is_new, failed.contains(&*import.listed.file)) {
             _ if import.is_kept => {
                 warning(message, "remove the skip comment or the exclusion that keeps this import")
             }

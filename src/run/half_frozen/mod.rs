@@ -4,6 +4,7 @@
 //! resets its state. A run that would bring this about writes nothing.
 
 mod freeze;
+mod pairs;
 mod revert;
 mod untouched;
 
