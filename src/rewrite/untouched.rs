@@ -13,7 +13,7 @@ use crate::text::PlaceFinder;
 pub struct Untouched {
     pub imports: Vec<UntouchedImport>,
     /// The files whose uses of the hook cannot all be made out.
-    pub unreadable: Vec<Unreadable>,
+    pub unreadable: Vec<UnreadableFile>,
 }
 
 pub struct UntouchedImport {
@@ -23,7 +23,7 @@ pub struct UntouchedImport {
     pub is_kept: bool,
 }
 
-pub struct Unreadable {
+pub struct UnreadableFile {
     pub path: PathBuf,
     pub cause: Diagnostic,
     pub is_kept: bool,
@@ -60,7 +60,7 @@ impl Untouched {
     }
 
     pub fn unreadable(path: &Path, cause: Diagnostic) -> Self {
-        let file = Unreadable { path: path.into(), cause, is_kept: false };
+        let file = UnreadableFile { path: path.into(), cause, is_kept: false };
         Self { imports: Vec::new(), unreadable: vec![file] }
     }
 

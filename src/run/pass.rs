@@ -15,19 +15,11 @@ pub trait FileSet {
     /// A failure that ends the pass. That of a single file is a diagnostic in the outcome.
     type Failure;
 
-    fn program(&self, job: &Job) -> Option<Vec<ProgramFile<'static>>> {
-        self.wants_plain(job).then(|| self.sources(job))
-    }
-
     /// Whether any file of the set is to get ordinary imports.
-    fn wants_plain(&self, _job: &Job) -> bool {
-        false
-    }
+    fn wants_plain(&self, job: &Job) -> bool;
 
     /// The Python files of the whole program.
-    fn sources(&self, _job: &Job) -> Vec<ProgramFile<'static>> {
-        Vec::new()
-    }
+    fn sources(&self, job: &Job) -> Vec<ProgramFile<'static>>;
 
     fn rewrite_files(&mut self, job: &Job) -> Result<Outcome, Self::Failure>;
 
@@ -42,8 +34,8 @@ pub trait FileSet {
 }
 
 pub fn run<F: FileSet>(job: &mut Job, files: &mut F) -> Result<Outcome, F::Failure> {
-    if let Some(program) = files.program(job) {
-        job.plain = Decisions::new(&job.resolver, program);
+    if files.wants_plain(job) {
+        job.plain = Decisions::new(&job.resolver, files.sources(job));
     }
     let mut outcome = files.rewrite_files(job)?;
     // A zip may import further zips.

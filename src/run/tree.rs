@@ -17,7 +17,7 @@ use crate::program::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, choose};
-use crate::report::{Diagnostic, Report};
+use crate::report::{Code, Diagnostic, Report};
 use crate::rewrite::{Outcome, Untouched};
 use crate::write::{Destination, Transaction};
 
@@ -132,6 +132,12 @@ impl FileSet for InPlace<'_> {
             return Untouched::default();
         }
         let mut untouched = self.read_chosen(job, half_frozen::held_back(report));
+        // The imports of an ignored target or a zip run in the process of the file that it serves.
+        for error in report.diagnostics.iter().filter(|it| it.problem.code == Code::NeedsHook) {
+            if let Some(importer) = self.project.chosen_file(&error.file) {
+                untouched.absorb(Untouched::unreadable(&importer.path(), error.clone()));
+            }
+        }
         let is_wide = rewrites_import || !self.walked.is_empty();
         if self.looks_around && is_wide {
             let Self { project, files, walked, .. } = *self;

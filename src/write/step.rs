@@ -9,7 +9,7 @@ use super::original::{Stamp, have_same_bytes};
 use super::scratch::Scratch;
 use crate::report::{Code, Problem};
 
-pub struct Step {
+pub struct FileStep {
     pub path: PathBuf,
     before: Before,
     /// `None` if the file is removed.
@@ -35,7 +35,7 @@ impl Before {
     }
 }
 
-impl Step {
+impl FileStep {
     pub fn new(path: &Path, before: Before, new: Option<Scratch>) -> Self {
         Self { path: path.into(), before, new, old: None }
     }

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::new_file::{self, failed};
 use super::original::Original;
 use super::scratch::uninterrupted;
-use super::step::{Before, Step, saved_meanwhile};
+use super::step::{Before, FileStep, saved_meanwhile};
 use super::sync::Syncer;
 use crate::report::Problem;
 
@@ -25,7 +25,7 @@ pub struct Transaction {
 
 #[derive(Default)]
 struct Planned {
-    steps: Vec<Step>,
+    steps: Vec<FileStep>,
     /// The files that must not change before the commit.
     watched: FxHashMap<PathBuf, Before>,
     has_failed: bool,
@@ -57,7 +57,7 @@ impl Transaction {
             let stamp = original.stamp_if_same(&old_file).map_err(failed("read the file"))?;
             let (new, file) = new_file::replacement(path, &old_file, fill)?;
             self.syncer.add(file).map_err(failed("write the file"))?;
-            Ok(Step::new(path, stamp.map_or(Before::Changed, Before::File), Some(new)))
+            Ok(FileStep::new(path, stamp.map_or(Before::Changed, Before::File), Some(new)))
         })
     }
 
@@ -65,12 +65,12 @@ impl Transaction {
         self.plan(|| {
             let (new, file) = new_file::addition(path, bytes)?;
             self.syncer.add(file).map_err(failed("write the file"))?;
-            Ok(Step::new(path, Before::Nothing, Some(new)))
+            Ok(FileStep::new(path, Before::Nothing, Some(new)))
         })
     }
 
     pub(super) fn remove(&self, path: &Path) {
-        let step = Step::new(path, Before::now(path), None);
+        let step = FileStep::new(path, Before::now(path), None);
         self.planned().steps.push(step);
     }
 
@@ -82,26 +82,27 @@ impl Transaction {
         self.syncer.finish().map_err(unsynced)?;
         // A watched file that has a step may have been written by another run, to the same bytes.
         let is_taken =
-            |step: &&Step| watched.contains_key(&step.path) && step.is_pending() == Ok(false);
+            |step: &&FileStep| watched.contains_key(&step.path) && step.is_pending() == Ok(false);
         for step in Vec::from_iter(steps.iter().filter(is_taken)) {
             watched.remove(&step.path);
         }
         let changed = watched.into_par_iter().filter(|(path, then)| Before::now(path) != *then);
         let mut failures: Vec<FailedFile> =
             changed.map(|(path, _)| (path, saved_meanwhile())).collect();
-        let keep = |step: &mut Step| step.keep_old_file().err().map(|it| (step.path.clone(), it));
+        let keep =
+            |step: &mut FileStep| step.keep_old_file().err().map(|it| (step.path.clone(), it));
         failures.par_extend(steps.par_iter_mut().filter_map(keep));
         if !failures.is_empty() {
             return Err(failures);
         }
-        steps.sort_by_key(Step::order);
+        steps.sort_by_key(FileStep::order);
         let outcome = uninterrupted(|| take_all(&mut steps));
         // Dropping a step deletes its old file, which takes longer than the rename did.
         steps.into_par_iter().for_each(drop);
         outcome
     }
 
-    fn plan(&self, prepare: impl FnOnce() -> Result<Step, Problem>) -> Result<(), Problem> {
+    fn plan(&self, prepare: impl FnOnce() -> Result<FileStep, Problem>) -> Result<(), Problem> {
         let step = prepare();
         let mut planned = self.planned();
         planned.has_failed |= step.is_err();
@@ -114,14 +115,14 @@ impl Transaction {
     }
 }
 
-fn take_all(steps: &mut [Step]) -> Result<(), Vec<FailedFile>> {
-    let mut taken: Vec<&mut Step> = Vec::new();
+fn take_all(steps: &mut [FileStep]) -> Result<(), Vec<FailedFile>> {
+    let mut taken: Vec<&mut FileStep> = Vec::new();
     for step in steps {
         match step.take() {
             Ok(true) => taken.push(step),
             Ok(false) => {}
             Err(problem) => {
-                let undo = |step: &mut Step| Some((step.path.clone(), step.undo().err()?));
+                let undo = |step: &mut FileStep| Some((step.path.clone(), step.undo().err()?));
                 let not_undone = taken.into_iter().rev().filter_map(undo);
                 return Err(not_undone.chain([(step.path.clone(), problem)]).collect());
             }

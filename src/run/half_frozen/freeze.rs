@@ -109,7 +109,7 @@ fn cannot_tell(
         );
         let problem = match file.is_kept {
             true => warning(message, "mend the file, and stop excluding it"),
-            false => error(message, "mend the file, or leave it out with --exclude"),
+            false => error(message, file.cause.problem.help.as_deref().unwrap_or("mend the file")),
         };
         found.push(Diagnostic { problem, ..file.cause.clone() });
     }
