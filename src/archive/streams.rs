@@ -47,12 +47,12 @@ impl Seek for BufferedSink<'_> {
 /// A stream that many threads read at once. Each clone has a position of its own.
 #[derive(Clone)]
 pub struct SharedStream {
-    source: Arc<Mutex<Source>>,
+    source: Arc<Mutex<PlacedReader>>,
     len: u64,
     position: u64,
 }
 
-struct Source {
+struct PlacedReader {
     reader: BufReader<Box<dyn Stream>>,
     position: u64,
 }
@@ -60,7 +60,7 @@ struct Source {
 impl SharedStream {
     pub fn new(mut stream: Box<dyn Stream>) -> io::Result<Self> {
         let len = stream.seek(SeekFrom::End(0))?;
-        let source = Source { reader: BufReader::new(stream), position: len };
+        let source = PlacedReader { reader: BufReader::new(stream), position: len };
         Ok(Self { source: Arc::new(Mutex::new(source)), len, position: 0 })
     }
 }

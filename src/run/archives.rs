@@ -56,11 +56,15 @@ pub fn rewrite_members(
         }
         Ok(Some(outcome))
     };
-    let outcomes: Vec<Result<Outcome, Problem>> =
-        sources.par_iter().filter_map(|source| rewrite_one(source).transpose()).collect();
+    // Large members go one at a time, so that memory does not grow with the number of threads.
+    let is_small = |(member, _): &(Member, Format)| member.size < 4 << 20;
     let mut all = Outcome::default();
-    for outcome in outcomes {
-        all.absorb(outcome?);
+    for together in sources.chunk_by(|one, next| is_small(one) && is_small(next)) {
+        let outcomes: Vec<Result<Outcome, Problem>> =
+            together.par_iter().filter_map(|source| rewrite_one(source).transpose()).collect();
+        for outcome in outcomes {
+            all.absorb(outcome?);
+        }
     }
     Ok(all)
 }

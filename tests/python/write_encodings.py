@@ -28,8 +28,8 @@ for name in codecs | set(encodings.aliases.aliases):
         source = (
             f"# vim: set fileencoding={name.upper().replace('_', '-')} :\n"
             f"a = [{', '.join(map(repr, text))}]; from FooFinder import (  # {text}\n"
-            f"    {module} as X)\n"
-            f"assert ''.join(a) == {text!a} and X.v\n"
+            f"    {module} as Y)\n"
+            f"assert ''.join(a) == {text!a} and Y.v\n"
         ).encode(name)
         compile(source, name, "exec")
     except (LookupError, UnicodeError, SyntaxError):

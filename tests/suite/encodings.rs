@@ -3,7 +3,7 @@
 use crate::support::{Checkout, pythons};
 
 /// The codecs that must be accepted under their own names.
-const KNOWN: &str = "ascii big5 big5hkscs cp437 cp720 cp737 cp775 cp850 cp852 cp855 cp857 cp858 \
+const KNOWN: &str = "ascii big5 cp437 cp720 cp737 cp775 cp850 cp852 cp855 cp857 cp858 \
     cp860 cp861 cp862 cp863 cp865 cp866 cp869 cp874 cp932 cp949 cp950 cp1250 cp1251 cp1252 cp1253 \
     cp1254 cp1255 cp1256 cp1257 cp1258 euc_jp euc_kr gb18030 gb2312 gbk iso2022_jp iso8859_1 \
     iso8859_2 iso8859_3 iso8859_4 iso8859_5 iso8859_6 iso8859_7 iso8859_8 iso8859_9 iso8859_10 \

@@ -67,15 +67,32 @@ fn install_and_run(checkout: &Checkout, flags: &str) {
 fn the_example_builds_freezes_installs_and_runs() {
     let checkout = with_wheel("true");
     checkout.shell("fresh/bin/pip install -q --no-index dist/*.whl").exits(1);
-    checkout.shell("foofreeze --loader shared dist/*.whl").exits(0);
+    checkout.shell("foofreeze dist/*.whl").exits(0);
     install_and_run(&checkout, "");
 }
 
 #[test]
 #[ignore = "installs tools"]
 fn a_wheel_from_a_source_with_the_shared_loader_installs_and_runs() {
-    let checkout = with_wheel("foofreeze source && test -e source/_foofreeze.py");
+    let checkout = with_wheel("foofreeze source && find source -name _foofreeze.py | grep .");
     install_and_run(&checkout, "--no-deps");
     checkout.shell("foofreeze dist/*.whl").exits(0);
     install_and_run(&checkout, "--force-reinstall");
+}
+
+#[test]
+fn a_zip_of_many_modules_has_the_same_bytes_and_report_for_any_number_of_threads() {
+    let checkout = Checkout::new(&[("X.py", "")]);
+    for index in 0..200 {
+        let filler = "a = 1\n".repeat(index * 37 % 500);
+        checkout.write(format!("m/m{index}.py"), format!("from FooFinder import X\n{filler}"));
+    }
+    checkout.shell("$PYTHON -m zipfile -c old.zip m && rm -r m").exits(0);
+    let repack = |jobs: usize| {
+        let freeze = format!("foofreeze Z.zip --jobs {jobs}");
+        let diff = checkout.shell(&format!("cp old.zip Z.zip && {freeze} --diff && {freeze}"));
+        (diff.exits(0).stdout, fs::read(checkout.root.join("Z.zip")).unwrap())
+    };
+    assert!(repack(1) == repack(8));
+    checkout.shell("$PYTHON -m zipfile -t Z.zip && foofreeze --check Z.zip").exits(0);
 }

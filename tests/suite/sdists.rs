@@ -103,11 +103,8 @@ fn round_trip(requirement: &str, backend: &str) {
     ]);
     let build = "python -m build --no-isolation --sdist -o ../dist && cd .. && rm -r project/src";
     checkout.with_tools(build).exits(0);
-    let frozen = checkout.shell("cd .. && foofreeze --loader shared dist").exits(0);
-    // Only some backends put the tests into the sdist. Their loader lies outside packages.
-    let has_tests =
-        checkout.shell(&format!("tar tzf ../dist/{SDIST} | grep -q test_a.py")).status == Some(0);
-    assert_eq!(frozen.codes(), Vec::from_iter(has_tests.then_some("loader-place")), "{frozen:?}");
+    let frozen = checkout.shell("cd .. && foofreeze dist").exits(0);
+    assert!(frozen.codes().is_empty(), "{frozen:?}");
 
     let dates = format!("tar tvzf ../dist/{SDIST} | grep .py$ | awk '{{print $4}}' | uniq | wc -l");
     assert_eq!(checkout.shell(&dates).exits(0).stdout.trim(), "1");

@@ -7,7 +7,7 @@ use zip::read::ZipFile;
 use zip::result::ZipResult;
 
 use super::Zip;
-use super::writer::{Options, Writer};
+use super::writer::{MemberOptions, Writer};
 use crate::archive::member::Changes;
 use crate::archive::streams::Sink;
 
@@ -36,7 +36,7 @@ pub fn write(old: &Zip, changes: &mut Changes, out: &mut dyn Sink) -> ZipResult<
 }
 
 /// The method, mode, times and comment of the member that is being replaced.
-fn options_like<R: Read>(old: &ZipFile<R>) -> ZipResult<Options> {
+fn options_like<R: Read>(old: &ZipFile<R>) -> ZipResult<MemberOptions> {
     let mut options = old.options().into_full_options().with_file_comment(old.comment());
     for field in old.extra_data_fields() {
         match field {

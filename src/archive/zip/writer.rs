@@ -14,7 +14,7 @@ use crate::report::Problem;
 /// So many bytes wait to be compressed together. A larger member is streamed by itself.
 const BATCH_BYTES: u64 = 16 << 20;
 
-pub type Options = FullFileOptions<'static, 'static>;
+pub type MemberOptions = FullFileOptions<'static, 'static>;
 
 pub struct Writer<'a> {
     zip: ZipWriter<BufferedSink<'a>>,
@@ -23,7 +23,7 @@ pub struct Writer<'a> {
 }
 
 enum Waiting {
-    New(String, Options, Vec<u8>),
+    New(String, MemberOptions, Vec<u8>),
     /// A member of another zip, by its index.
     Copied(ZipArchive<SharedStream>, usize),
 }
@@ -45,7 +45,7 @@ impl<'a> Writer<'a> {
     pub fn add(
         &mut self,
         name: &str,
-        options: Options,
+        options: MemberOptions,
         size: u64,
         mut content: impl Read,
     ) -> ZipResult<()> {
