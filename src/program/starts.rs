@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::components::strongly_connected;
-use super::module::{Module, ModuleId, Starts, Value};
+use super::module::{Module, ModuleId, Starts};
 use super::processes::Processes;
 use crate::project::layout::has_identifier_name;
 use crate::project::tree::{Folder, INIT};
@@ -103,20 +103,8 @@ fn is_run_by_path(module: &Module) -> bool {
 fn find_imported(modules: &[Module]) -> Vec<bool> {
     let mut is_imported = vec![false; modules.len()];
     for (id, module) in modules.iter().enumerate() {
-        for (import, link) in module.imports() {
-            // `from package import name` passes over the submodule if the package sets that name.
-            let passed_over = match (link.value, import.imported_name()) {
-                (Value::Attribute { of, otherwise: Some(file) }, Some(name))
-                    if modules[of].code.assigns(name) =>
-                {
-                    Some(file)
-                }
-                _ => None,
-            };
-            for other in link.modules().filter(|&it| it != id && Some(it) != passed_over) {
-                is_imported[other] = true;
-            }
-        }
+        let others = module.imports().flat_map(|(_, link)| link.modules());
+        others.filter(|&other| other != id).for_each(|other| is_imported[other] = true);
     }
     is_imported
 }

@@ -33,8 +33,7 @@ pub struct NewPackages<'a, 'p> {
     program: &'p Program<'p>,
     /// For a package that may now run, a module that it leads to at import time, and that one's flaw.
     flaws: FxHashMap<ModuleId, (ModuleId, Flaw)>,
-    /// For a module that a load and an import on its own cycle would each run: a module on that
-    /// cycle that takes a name from it.
+    /// For a module, one on its own cycle whose import would run it again after a load.
     cycle_users: FxHashMap<ModuleId, ModuleId>,
 }
 
@@ -191,37 +190,27 @@ impl<'a, 'p> NewPackages<'a, 'p> {
         }
         let (user, file) = (self.program.show(user), self.program.show(target));
         let cause = format!(
-            "{user} takes a name from {file} in a cycle, which may work only if the load runs a second copy"
+            "{user} imports {file} in a cycle, which may work only if the load runs a second copy"
         );
         Err(Obstacle::new(cause, "move one import of the cycle into a function"))
     }
 }
 
 fn cycle_users(Analysis { program, graph, .. }: &Analysis) -> FxHashMap<ModuleId, ModuleId> {
-    let (mut users, mut run_again) = (FxHashMap::default(), FxHashSet::default());
+    let mut users = FxHashMap::default();
     for id in program.ids().filter(|&id| graph.share_cycle(id, id)) {
-        for (import, link) in program[id].imports().filter(|(it, _)| program.runs_at_import(id, it))
-        {
+        let ordinary = program[id].imports().filter(|(it, _)| it.ordinary().is_some());
+        for (import, link) in ordinary.filter(|(it, _)| program.runs_at_import(id, it)) {
             for module in link.modules().filter(|&it| it != id && graph.share_cycle(id, it)) {
-                let takes_name = matches!(link.value, Value::Attribute { of, .. } | Value::Star(of) if of == module);
-                if takes_name
-                    || import
-                        .variable
-                        .as_deref()
-                        .is_some_and(|it| program.details(id).uses_at_import(it))
-                {
-                    users.entry(module).or_insert(id);
-                }
                 let stays_in_package = import.level() > 0 && program.is_inside(id, module);
                 let gives_bare_name = import.top_name() == Some(&bare_name(&program[module].path))
                     && link.runs.first() == Some(&module);
-                if import.search().is_none() && !stays_in_package && !gives_bare_name {
-                    run_again.insert(module);
+                if !stays_in_package && !gives_bare_name {
+                    users.entry(module).or_insert(id);
                 }
             }
         }
     }
-    users.retain(|module, _| run_again.contains(module));
     users
 }
 

@@ -35,8 +35,6 @@ pub struct Details {
     words: BTreeSet<String>,
     /// The bodies that run while it is imported.
     run_at_import: FxHashSet<BodyId>,
-    /// The variables that those call, or take an attribute of.
-    used_at_import: FxHashSet<String>,
 }
 
 /// A module's `__all__`.
@@ -74,10 +72,6 @@ impl Details {
         self.words.range(prefix.clone()..).map_while(move |word| word.strip_prefix(&prefix))
     }
 
-    pub fn uses_at_import(&self, variable: &str) -> bool {
-        self.used_at_import.contains(variable)
-    }
-
     /// Whether the top level may reach an import, also through the functions that it calls.
     pub fn reaches(&self, import: &Import) -> bool {
         self.run_at_import.contains(&(import.at.cell, import.runs_with))
@@ -87,7 +81,7 @@ impl Details {
 /// What happens when the top level runs, or when a global function is called.
 #[derive(Default)]
 struct Body {
-    /// The variables that it calls, or takes an attribute of.
+    /// The variables that it calls.
     uses: FxHashSet<String>,
     may_raise: bool,
 }
@@ -135,7 +129,6 @@ impl Reader {
             pending.extend(body.uses.iter().filter_map(|it| self.functions.remove(it)).flatten());
             self.details.run_at_import.insert(next);
             self.details.may_raise |= body.may_raise;
-            self.details.used_at_import.extend(body.uses);
         }
         self.details
     }
@@ -182,10 +175,7 @@ impl Reader {
     fn read_expression(&mut self, text: &str, expression: &Expr, block: Block) {
         match expression {
             Expr::Name(name) => _ = self.details.words.insert(name.id.to_string()),
-            Expr::Attribute(it) => {
-                self.add_use(&it.value, block);
-                self.add_attribute(&it.value, &it.attr);
-            }
+            Expr::Attribute(it) => self.add_attribute(&it.value, &it.attr),
             Expr::Call(call) => match (last_name(&call.func), &call.args[..]) {
                 (Some("exit" | "_exit" | "quit"), _) => self.body(block).may_raise = true,
                 (Some("getattr" | "hasattr"), [owner, name, ..]) => {
