@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::analysis::Analysis;
 use super::conversion::{Conversions, Stay};
-use crate::program::{Load, LoadId};
+use crate::program::{Load, LoadId, Program};
 
 pub struct Ties {
     /// For each load, a number that it shares with all loads that convert together with it.
@@ -19,14 +19,16 @@ impl Ties {
     pub fn of(Analysis { program, loads, .. }: &Analysis) -> Self {
         let count = program.ids().len();
         let mut units = UnionFind::new(count);
-        for load in loads {
+        for load in loads.iter().filter(|load| !is_left_to_hook(program, load)) {
             if let (Some(reference), Some(file)) = (load.reference(), load.file()) {
                 units.union(program[reference].unit.id, program[file].unit.id);
             }
         }
         let group = |load: &Load| match load.targets().next() {
-            Some(target) => units.find_mut(program[target].unit.id),
-            None => count + load.id,
+            Some(target) if !is_left_to_hook(program, load) => {
+                units.find_mut(program[target].unit.id)
+            }
+            _ => count + load.id,
         };
         Self { groups: loads.iter().map(group).collect() }
     }
@@ -56,6 +58,14 @@ impl Ties {
     }
 }
 
+/// Whether a FooFinder import of lone modules stays as it is, since its file has an error. It is no
+/// load, and holds back nothing: if it shares a process with a new import, that is `half-frozen`.
+fn is_left_to_hook(program: &Program, load: &Load) -> bool {
+    let importer = &program[load.importer];
+    let has_error = importer.is_in_run && importer.settings.plain && !importer.is_rewritable;
+    has_error && load.search.old.is_none() && load.targets().all(|it| !program[it].unit.is_package)
+}
+
 #[test]
 fn one_load_that_stays_keeps_those_of_its_unit_and_of_a_tied_one() {
     let stays = "y.py: __lazy_modules__ = []\nFOO.a import X";
@@ -66,5 +76,6 @@ fn one_load_that_stays_keeps_those_of_its_unit_and_of_a_tied_one() {
         ),
         (&format!("a.py: | b/X.py: | {stays} | z.py: FOO import X"), "held back"),
         (&format!("a.py: | b/X.py: | b/Y.py: | {stays} | z.py: FOO import Y"), "[from b import Y]"),
+        ("X.py: | y.py: FOO import X, gone | z.py: FOO import X", "[import X]"),
     ]);
 }

@@ -21,6 +21,10 @@ use crate::report::TargetKind;
 use crate::resolve::{Resolver, stdlib};
 use crate::source::find::OrdinaryImport;
 
+/// A thousand tests may each add a folder with its own `util.py`. Each import of that name is then
+/// linked to its own file and to this many others, which is enough to show that it is ambiguous.
+const MAX_OTHER_FOLDERS: usize = 8;
+
 pub struct Linker<'a> {
     resolver: &'a Resolver<'a>,
     pub ids: FxHashMap<PathBuf, ModuleId>,
@@ -298,7 +302,8 @@ fn other_folders(resolver: &Resolver, modules: &[Module]) -> Vec<(ModuleId, usiz
             // Any other folder can win over a namespace, or where no folder is sure.
             let own = if held == Some(Holding::Module) { Rank::Second } else { Rank::Namespace };
             let mut folders = BTreeSet::new();
-            for (rank, claim) in sys_path.shadows(name, folder, own, &module.processes) {
+            let shadows = sys_path.shadows(name, folder, own, &module.processes);
+            for (rank, claim) in shadows.take(MAX_OTHER_FOLDERS) {
                 // If a load takes the name of a file that is sure to be there, `--plain` sees to it.
                 if rank != Rank::Loaded || sure.is_none() {
                     folders.insert(claim.folder);

@@ -26,4 +26,4 @@ pub use model::{Load, Program};
 pub use module::{FileKind, Link, LoadId, Module, ModuleId, UnitId, Value};
 pub use needs::{FileNeeds, NeededImport};
 pub use processes::{Occurrences, Processes};
-pub use takers::{Taker, Takers};
+pub use takers::Takers;
