@@ -37,33 +37,25 @@ pub fn decide<'p>(
     let (before, needs) = (ModuleNames::before(analysis), PathNeeds::new(analysis));
 
     let rules = Rules::new(analysis, &before, &conversions);
-    conversions.par_iter_mut().for_each(|entry| {
-        if let Ok(conversion) = entry
-            && let Some(obstacle) =
-                rules.obstacles(conversion).into_iter().find(|it| !conversion.sets_aside(it))
-        {
-            *entry = Err(Stay::Obstacle(obstacle));
+    let objection =
+        |it: &Conversion| rules.obstacles(it).into_iter().find(|other| !it.sets_aside(other));
+    conversions.par_iter_mut().for_each(|conversion| {
+        if let Some(obstacle) = conversion.as_ref().ok().and_then(objection) {
+            *conversion = Err(Stay::Obstacle(obstacle));
         }
     });
     ties.hold_back(&mut conversions);
 
-    naming::choose_relative(
-        analysis.program,
-        &analysis.loads,
-        &rules.second_names,
-        &needs,
-        &mut conversions,
-    );
+    naming::choose_relative(analysis, &rules.second_names, &needs, &mut conversions);
     let clashes = naming::name_units(analysis, &before, ties, &mut conversions);
 
-    let (lines, staying) =
-        (PathLines::new(analysis.program, &conversions), ties.staying(&conversions));
+    let lines = PathLines::new(analysis.program, &conversions);
+    let staying = ties.staying(&conversions);
     let converted = |conversion: Conversion<'p>| {
         let mut set_aside = Vec::new();
         if conversion.is_forced {
-            set_aside.extend(
-                rules.obstacles(&conversion).into_iter().chain(clashes.obstacles(&conversion)),
-            );
+            set_aside.extend(rules.obstacles(&conversion));
+            set_aside.extend(clashes.obstacles(&conversion));
             set_aside.extend(staying.contains(&ties.group(conversion.load.id)).then(beside_a_load));
         }
         let need = needs.of(&conversion);

@@ -1,5 +1,6 @@
 //! The model of the whole program: each Python file of the project, where its imports lead, and
-//! the processes in which it runs.
+//! the processes in which it runs. `--plain` and `half-frozen` ask this model. A copy asks only
+//! [`FileNeeds`], which reads one file.
 
 pub mod code;
 mod components;

@@ -4,19 +4,20 @@
 //! in a package that a build may install, unless something shows what the package is called. A script
 //! gets none, since it may be run by its path.
 
+use crate::plain::analysis::Analysis;
 use crate::plain::conversion::{Conversion, Conversions};
 use crate::plain::path_line::PathNeeds;
 use crate::plain::rules::SecondNames;
-use crate::program::{Load, ModuleId, Program};
+use crate::program::ModuleId;
 
 pub fn choose_relative(
-    program: &Program,
-    loads: &[Load],
+    Analysis { program, loads, .. }: &Analysis,
     second_names: &SecondNames,
     needs: &PathNeeds,
     conversions: &mut Conversions,
 ) {
     let is_within_package = |it: &Conversion| it.relative_import().is_some();
+    // For each module, whether it always runs with its package around it.
     let mut has_package = Vec::from_iter(program.modules.iter().enumerate().map(|(id, module)| {
         (module.code.needs_package || !module.is_script()) && second_names.runs_in_packages(id)
     }));

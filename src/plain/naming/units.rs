@@ -31,25 +31,23 @@ pub fn name_units<'p>(
             conversion.folder = folders[&conversion.target.unit.id][0];
         }
         let clashes = Clashes::new(analysis, before, &bare_names, conversions);
+        let can_move = |it: &Conversion| folders[&it.target.unit.id].len() > 1;
+        // `--force-plain` sets a clash aside only as a last resort.
         let clash = |it: &Conversion<'p>| {
-            Some((
-                *it,
-                clashes.obstacles(it).find(|obstacle| {
-                    !it.sets_aside(obstacle) || folders[&it.target.unit.id].len() > 1
-                })?,
-            ))
+            let obstacle =
+                clashes.obstacles(it).find(|other| can_move(it) || !it.sets_aside(other));
+            Some((*it, obstacle?))
         };
         let mut clashing: Vec<_> = conversions.par_iter().flatten().filter_map(clash).collect();
 
         // No unit drops out while another can still move. Of two namesakes, the deeper one goes first.
-        let urgency = |it: &Conversion| {
-            (folders[&it.target.unit.id].len() > 1, it.target.unit.stem.iter().count())
-        };
-        let Some(highest @ (can_move, _)) = clashing.iter().map(|(it, _)| urgency(it)).max() else {
+        let urgency = |it: &Conversion| (can_move(it), it.target.unit.stem.iter().count());
+        let Some(highest @ (are_moving, _)) = clashing.iter().map(|(it, _)| urgency(it)).max()
+        else {
             return clashes;
         };
         clashing.retain(|(it, _)| urgency(it) == highest);
-        if can_move {
+        if are_moving {
             for unit in FxHashSet::from_iter(clashing.iter().map(|(it, _)| it.target.unit.id)) {
                 folders.entry(unit).or_default().pop_front();
             }

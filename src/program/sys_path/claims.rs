@@ -1,4 +1,6 @@
 //! A claim: in some processes, a name stands for something in one folder.
+//!
+//! `import X` in `a/run.py` claims `X` for the folder `a`, in each process that runs that file.
 
 use std::path::Path;
 use std::sync::OnceLock;
@@ -16,7 +18,7 @@ const FEW: usize = 16;
 #[derive(Clone)]
 pub struct Claim<'p> {
     pub folder: &'p Path,
-    /// `None` if the folder is merely on `sys.path`.
+    /// `None` if the folder is merely on `sys.path`, or a load registers the name.
     pub cause: Option<Cause>,
     pub processes: Processes,
 }
