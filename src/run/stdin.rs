@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::candidates::names_hook;
+use super::half_frozen::Surroundings;
 use super::job::Job;
 use super::{half_frozen, links, program};
 use crate::plain::Decisions;
@@ -13,7 +14,7 @@ use crate::project::tree::path;
 use crate::project::{Choice, Project};
 use crate::report::Report;
 use crate::report::{Code, Diagnostic, Problem};
-use crate::rewrite::{Outcome, Transformed, Untouched};
+use crate::rewrite::{Outcome, Transformed};
 use crate::source::decode::mentions;
 use crate::write::Destination;
 
@@ -76,10 +77,14 @@ fn rewrite(
     }
     let Transformed { mut new, mut outcome } = job.rewrite_choice(choice, bytes);
     let (report, own) = (&outcome.report, std::mem::take(&mut outcome.untouched));
-    let read_rest = |rewrites_import| match looks_around && rewrites_import {
-        true => half_frozen::in_project(&job, project, &files, &[], report),
-        false => Untouched::default(),
+    let around = Surroundings {
+        project,
+        files: &files,
+        walked: &[],
+        behind_links: &[],
+        may_be_read: looks_around,
     };
+    let read_rest = |rewrites_import| around.untouched(&job, report, rewrites_import);
     let half_frozen = match options.direction() {
         Direction::Freeze => half_frozen::check_freeze(&job, report, own, read_rest, sources),
         Direction::Revert => {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::candidates::{names_hook, read_if_mentions};
+use super::half_frozen::Surroundings;
 use super::job::Job;
 use super::parallel::{Observer, process_all};
 use super::pass::{self, FileSet};
@@ -17,7 +18,7 @@ use crate::program::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, choose};
-use crate::report::{Code, Diagnostic, Report};
+use crate::report::{Diagnostic, Report};
 use crate::rewrite::{Outcome, Untouched};
 use crate::write::{Destination, Transaction};
 
@@ -47,16 +48,11 @@ pub fn run(
     let transaction = options.writes().then(Transaction::default);
     let destination = transaction.as_ref().map_or(Destination::Nowhere, Destination::Together);
     let mut job = Job::new(options, project.tree, project, destination);
-    let mut set = InPlace {
-        project,
-        files,
-        behind_links: &behind_links,
-        walked: &walked,
-        looks_around: looks_around || is_plain,
-        is_plain,
-        transaction: transaction.as_ref(),
-        observer,
-    };
+    let may_be_read = looks_around || is_plain;
+    let around =
+        &Surroundings { project, files, walked: &walked, behind_links: &behind_links, may_be_read };
+    let mut set =
+        InPlace { project, around, is_plain, transaction: transaction.as_ref(), observer };
     let Ok(outcome) = pass::run(&mut job, &mut set);
     let mut report = outcome.report;
     if options.settings.revert {
@@ -80,10 +76,7 @@ pub fn run(
 
 struct InPlace<'a> {
     project: &'a Project<'a>,
-    files: &'a [Choice],
-    behind_links: &'a [Choice],
-    walked: &'a [PathBuf],
-    looks_around: bool,
+    around: &'a Surroundings<'a>,
     is_plain: bool,
     transaction: Option<&'a Transaction>,
     observer: &'a dyn Observer,
@@ -97,8 +90,8 @@ impl FileSet for InPlace<'_> {
     }
 
     fn sources(&self, job: &Job) -> Vec<ProgramFile<'static>> {
-        let mut sources = program::in_run(job, self.files);
-        sources.extend(program::around(self.project, self.files));
+        let mut sources = program::in_run(job, &self.project.chosen);
+        sources.extend(program::around(self.project, &self.project.chosen));
         // The decisions of `--plain` hold only for the text that they are about to be made from.
         if self.is_plain
             && let Some(transaction) = self.transaction
@@ -113,9 +106,9 @@ impl FileSet for InPlace<'_> {
             true => archives::process(job, &choice.path(), choice.role),
             false => source_file::process(job, choice, buffer),
         };
-        let mut outcome = process_all(self.files, self.observer, process);
+        let mut outcome = process_all(&self.project.chosen, self.observer, process);
         if outcome.loaders.upgrades {
-            let others = upgrade::others(self.project, self.files);
+            let others = upgrade::others(self.project, &self.project.chosen);
             outcome.absorb(process_all(&others, self.observer, process));
         }
         Ok(outcome)
@@ -131,22 +124,7 @@ impl FileSet for InPlace<'_> {
         if self.transaction.is_some_and(Transaction::has_failed) {
             return Untouched::default();
         }
-        let mut untouched = self.read_chosen(job, half_frozen::held_back(report));
-        // The imports of an ignored target or a zip run in the process of the file that it serves.
-        for error in report.diagnostics.iter().filter(|it| it.problem.code == Code::NeedsHook) {
-            if let Some(importer) = self.project.chosen_file(&error.file) {
-                untouched.absorb(Untouched::unreadable(&importer.path(), error.clone()));
-            }
-        }
-        let is_wide = rewrites_import || !self.walked.is_empty();
-        if self.looks_around && is_wide {
-            let Self { project, files, walked, .. } = *self;
-            // The walk of `--refresh` stays out of submodules, and their files run too.
-            let walked = if job.options.settings.refresh { &[] } else { walked };
-            untouched.absorb(half_frozen::read(job, &Vec::from_iter(self.behind_links)));
-            untouched.absorb(half_frozen::in_project(job, project, files, walked, report));
-        }
-        untouched
+        self.around.untouched(job, report, rewrites_import)
     }
 }
 
@@ -155,15 +133,8 @@ impl InPlace<'_> {
         if report.changed.is_empty() {
             return Vec::new();
         }
-        let changed = self.read_chosen(job, report.changed.iter().map(String::as_str));
-        half_frozen::check_revert(job, &changed, &self.untouched(job, report, true), || {
-            self.sources(job)
-        })
-    }
-
-    /// The imports and loads that some of the run's Python files had before it.
-    fn read_chosen<'s>(&self, job: &Job, shown: impl IntoIterator<Item = &'s str>) -> Untouched {
-        let files = shown.into_iter().filter_map(|shown| self.project.chosen_file(shown));
-        half_frozen::read(job, &Vec::from_iter(files.filter(|file| !file.role.is_archive())))
+        let changed = self.around.in_chosen(job, report.changed.iter().map(String::as_str));
+        let rest = self.untouched(job, report, true);
+        half_frozen::check_revert(job, &changed, &rest, || self.sources(job))
     }
 }

@@ -84,6 +84,10 @@ impl FileStep {
         if !self.is_pending()? {
             return Ok(false);
         }
+        // Another run had taken this step when the old files were kept, and has since undone it.
+        if self.before != Before::Nothing && self.old.is_none() {
+            return Err(saved_meanwhile());
+        }
         put(&mut self.new, &self.path).map_err(failed("replace the file"))?;
         Ok(true)
     }

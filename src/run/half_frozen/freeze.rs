@@ -71,7 +71,7 @@ pub fn check<'a>(
 }
 
 /// The files that keep their FooFinder imports because of an error, their own or their loader's.
-pub fn held_back(report: &Report) -> BTreeSet<&str> {
+pub(super) fn held_back(report: &Report) -> BTreeSet<&str> {
     let mut files = report.files_with_errors();
     if !files.is_empty() {
         let changed = FxHashSet::from_iter(report.changed.iter().map(Path::new));

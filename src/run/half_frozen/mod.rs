@@ -10,9 +10,9 @@ mod untouched;
 
 use std::path::PathBuf;
 
-pub use freeze::{check as check_freeze, held_back};
+pub use freeze::check as check_freeze;
 pub use revert::check as check_revert;
-pub use untouched::{in_project, read};
+pub use untouched::Surroundings;
 
 use crate::project::tree::INIT;
 use crate::report::{Code, ListedImport, Problem, Severity, TargetKind};

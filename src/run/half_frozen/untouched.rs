@@ -6,40 +6,72 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::freeze::held_back;
 use crate::project::{self, Choice, Project};
-use crate::report::Report;
+use crate::report::{Code, Report};
 use crate::rewrite::Untouched;
 use crate::run::candidates::{names_hook, read_if_mentions};
 use crate::run::ignored_targets::outside_project;
 use crate::run::job::Job;
 use crate::run::program;
 
-/// Those of the files that run beside `files`, which a walk of the folders `walked` has chosen.
-pub fn in_project(
-    job: &Job,
-    project: &Project,
-    files: &[Choice],
-    walked: &[PathBuf],
-    report: &Report,
-) -> Untouched {
-    let mut others = program::others(project, files, walked);
-    let mut outside = ignored_neighbours(project, files);
-    outside.extend(ignored_neighbours(project, &others));
-    outside
-        .extend(outside_project(job, project, report, |_| true).into_iter().map(|(file, _)| file));
-    others.extend(outside.into_iter().filter(|it| Choice::find(files, &it.shown).is_none()));
-    project::sort(&mut others);
-    // The upgrade of an old format takes files beyond those that were chosen.
-    let changed = FxHashSet::from_iter(report.changed.iter().map(String::as_str));
-    others.retain(|file| !changed.contains(&*file.shown));
-    let (excluded, others): (Vec<_>, Vec<_>) =
-        others.iter().partition(|file| project.excludes(&file.path(), false));
-    let mut untouched = read(job, &others);
-    untouched.absorb(read(job, &excluded).kept());
-    untouched
+/// The files around a run in place, or around piped text.
+pub struct Surroundings<'a> {
+    pub project: &'a Project<'a>,
+    /// The run's own files, and the folders that were walked for them.
+    pub files: &'a [Choice],
+    pub walked: &'a [PathBuf],
+    pub behind_links: &'a [Choice],
+    /// Whether the run may take the time to read files outside it.
+    pub may_be_read: bool,
 }
 
-pub fn read(job: &Job, files: &[&Choice]) -> Untouched {
+impl Surroundings<'_> {
+    /// What stays in the files that have errors, and in those outside the run.
+    pub fn untouched(&self, job: &Job, report: &Report, rewrites_import: bool) -> Untouched {
+        let mut untouched = self.in_chosen(job, held_back(report));
+        // The imports of an ignored target or a zip run in the process of the file that it serves.
+        for error in report.diagnostics.iter().filter(|it| it.problem.code == Code::NeedsHook) {
+            if let Some(importer) = self.project.chosen_file(&error.file) {
+                untouched.absorb(Untouched::unreadable(&importer.path(), error.clone()));
+            }
+        }
+        if self.may_be_read && (rewrites_import || !self.walked.is_empty()) {
+            let outside = self.outside_run(job, report);
+            let files = outside.iter().chain(self.behind_links);
+            let (excluded, others): (Vec<_>, Vec<_>) =
+                files.partition(|file| self.project.excludes(&file.path(), false));
+            untouched.absorb(read(job, &others));
+            untouched.absorb(read(job, &excluded).kept());
+        }
+        untouched
+    }
+
+    /// What some of the run's Python files hold before it writes them.
+    pub fn in_chosen<'s>(&self, job: &Job, shown: impl IntoIterator<Item = &'s str>) -> Untouched {
+        let files = shown.into_iter().filter_map(|shown| self.project.chosen_file(shown));
+        read(job, &Vec::from_iter(files.filter(|file| !file.role.is_archive())))
+    }
+
+    fn outside_run(&self, job: &Job, report: &Report) -> Vec<Choice> {
+        let Self { project, files, .. } = *self;
+        // The walk of `--refresh` stays out of submodules, and their files run too.
+        let walked = if job.options.settings.refresh { &[] } else { self.walked };
+        let mut others = program::others(project, files, walked);
+        let mut unwalked = ignored_neighbours(project, files);
+        unwalked.extend(ignored_neighbours(project, &others));
+        let targets = outside_project(job, project, report, |_| true);
+        unwalked.extend(targets.into_iter().map(|(file, _)| file));
+        others.extend(unwalked.into_iter().filter(|it| Choice::find(files, &it.shown).is_none()));
+        project::sort(&mut others);
+        // The upgrade of an old format takes files beyond those that were chosen.
+        let changed = FxHashSet::from_iter(report.changed.iter().map(String::as_str));
+        others.retain(|file| !changed.contains(&*file.shown));
+        others
+    }
+}
+
+fn read(job: &Job, files: &[&Choice]) -> Untouched {
     let read = |file: &&Choice| match read_if_mentions(file) {
         // Loads matter only to `--revert`.
         Ok(Some(bytes)) if job.options.settings.revert || names_hook(&bytes) => {
