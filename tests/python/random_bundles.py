@@ -59,12 +59,12 @@ def write_repository(dice, root):
     for number, file in enumerate(files):
         (root / file.parent).mkdir(parents=True, exist_ok=True)
         lines = ["import os, sys", f"print('file {number}')"]
+        if (file == script or file.stem == LIBRARY) and dice.random() < 0.3:
+            lines.append(f"import {LIBRARY}")
         later = files[number + 1 :]
         count = 2 if file == script else dice.randrange(3)
         for target in dice.sample(later, min(count, len(later))):
             lines += an_import(dice, file, target)
-        if dice.random() < 0.1:
-            lines.append(f"import {LIBRARY}")
         if dice.random() < 0.25:
             data = dice.choice(["a.txt", "b.txt", "data/c.txt"])
             (root / file.parent / data).parent.mkdir(exist_ok=True)

@@ -75,9 +75,14 @@ impl Contents {
     /// Whether `place` leads to the copy of what `path` leads to on the disk.
     pub fn has_copy_at(&self, place: &Path, path: &Path) -> bool {
         let on_disk = self.on_disk(place);
-        let is_same =
-            || on_disk.canonicalize().is_ok_and(|it| path.canonicalize().ok() == Some(it));
-        self.holds(place) && (on_disk == path || is_same())
+        if on_disk == path && self.entries.get(place).is_some_and(|kind| *kind != Type::Link) {
+            return true;
+        }
+        // The copy may lack a file that lies behind a link.
+        let Ok(real) = path.canonicalize() else { return false };
+        self.holds(place)
+            && on_disk.canonicalize().is_ok_and(|it| it == real)
+            && (self.entries.contains_key(place) || self.in_copy(&real).is_some())
     }
 }
 

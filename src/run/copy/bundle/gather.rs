@@ -7,14 +7,12 @@ use rustc_hash::FxHashSet;
 
 use super::layout::Layout;
 use super::loads::LoadReader;
-use super::part::BundlePart;
 use crate::program::NeededImport;
-use crate::project::tree::{INIT, Tree, Type, path};
+use crate::project::tree::{INIT, Tree, Type};
 use crate::project::{Choice, Item, Scope};
-use crate::report::{Code, ListedImport, Problem, Report};
+use crate::report::{ListedImport, Problem, Report};
 use crate::run::candidates::is_source;
 use crate::run::copy::needs::{Lookup, Module, at_import, named_data};
-use crate::run::copy::omission::Omission;
 use crate::run::copy::selection::Selection;
 use crate::run::job::Job;
 
@@ -70,7 +68,7 @@ impl<'a> Gatherer<'a> {
         bundle.follow_all(loads);
         // These come last, since an import or a module's data may need them in a certain place.
         for path in selection.included_outside() {
-            let brought = bundle.bring_included(&path);
+            let brought = bundle.layout.bring_included(&path);
             bundle
                 .report
                 .diagnostics
@@ -89,31 +87,40 @@ impl<'a> Gatherer<'a> {
     }
 
     fn follow_all(&mut self, loads: &mut LoadReader) {
+        let folder_count =
+            |it: &Lookup| it.path_folders.len() + it.import_folders.len() + it.imported.len();
         let mut followed = self.modules.len();
-        while !(self.layout.added.is_empty() && followed == self.modules.len())
-            && !self.report.has_errors()
-        {
-            let folder_count = |it: &Lookup| it.path_folders.len() + it.import_folders.len();
+        loop {
             let known_folders = folder_count(&self.lookup);
-            let files = self.read_added();
-            let found = loads.read(files);
-            self.report.diagnostics.extend(found.diagnostics);
-
-            let modules = std::mem::take(&mut self.modules);
-            self.lookup
-                .path_folders
-                .extend(modules[followed..].iter().flat_map(Module::path_folders).cloned());
-            modules[followed..].iter().for_each(|module| self.follow(module));
-            // A further folder on `sys.path` can give any import a target.
-            followed = if folder_count(&self.lookup) == known_folders { modules.len() } else { 0 };
-            let members = std::mem::replace(&mut self.modules, modules);
-            self.modules.extend(members);
-
-            if !self.report.has_errors() {
-                found.imports.iter().for_each(|import| self.follow_load(import));
+            while !self.report.has_errors()
+                && (followed < self.modules.len() || !self.layout.added.is_empty())
+            {
+                followed = self.follow_from(followed, loads);
             }
-            self.report.imports.extend(found.imports);
+            if self.report.has_errors() || folder_count(&self.lookup) == known_folders {
+                return;
+            }
+            // A further folder on `sys.path` can give an earlier import a target.
+            followed = 0;
         }
+    }
+
+    /// Follows the added files and the modules from number `first` on. Returns where to go on.
+    fn follow_from(&mut self, first: usize, loads: &mut LoadReader) -> usize {
+        let found = loads.read(self.read_added());
+        self.report.diagnostics.extend(found.diagnostics);
+        let modules = std::mem::take(&mut self.modules);
+        let path_folders = modules[first..].iter().flat_map(Module::path_folders);
+        self.lookup.path_folders.extend(path_folders.cloned());
+        modules[first..].iter().for_each(|module| self.follow(module));
+        let next = modules.len();
+        let zip_members = std::mem::replace(&mut self.modules, modules);
+        self.modules.extend(zip_members);
+        if !self.report.has_errors() {
+            found.imports.iter().for_each(|import| self.follow_load(import));
+        }
+        self.report.imports.extend(found.imports);
+        next
     }
 
     /// Reads the modules among the added files, and returns those whose loads are yet to be followed.
@@ -189,6 +196,7 @@ impl<'a> Gatherer<'a> {
             && found.base(&self.layout.contents) == source
         {
             self.lookup.import_folders.insert(found.folder.clone());
+            self.lookup.imported.extend(needed.import.top_name().map(|it| found.folder.join(it)));
         }
         for file in found.files.iter().flatten() {
             let contents = &self.layout.contents;
@@ -209,7 +217,7 @@ impl<'a> Gatherer<'a> {
             }
             match is_own {
                 true => {}
-                false if part.ends_with(INIT) => self.bring_lone_init(place, part)?,
+                false if part.ends_with(INIT) => self.layout.bring_lone_init(place, part)?,
                 false => self.layout.bring(place, part)?,
             }
             self.read_if_zip(file);
@@ -219,83 +227,10 @@ impl<'a> Gatherer<'a> {
 
     fn follow_load(&mut self, import: &ListedImport) {
         for target in &import.target_files {
-            let brought = self.bring_target(import, target);
+            let brought = self.layout.bring_target(import, target);
             self.report.diagnostics.extend(brought.err().map(|problem| import.diagnostic(problem)));
             self.read_if_zip(target);
         }
-    }
-
-    fn bring_target(&mut self, import: &ListedImport, target: &Path) -> Result<(), Problem> {
-        let source = self.selection.source;
-        if target.starts_with(source) {
-            return Ok(());
-        }
-        let real = self.tree().real(target);
-        if self.layout.contents.in_copy(&real).is_none() {
-            let part = BundlePart::of(self.tree(), source, target);
-            match part.origin.ends_with(INIT) {
-                true => self.bring_lone_init(&source.join(part.name), &part.origin)?,
-                false => self.layout.bring(&source.join(part.name), &part.origin)?,
-            }
-        }
-        // The copy may have another name than the load asks for, or lie where no search from the
-        // importer looks. A link at the top then leads to it.
-        let contents = &self.layout.contents;
-        let Some(mut place) = contents.in_copy(&real) else { return Ok(()) };
-        let mut target = target.to_owned();
-        if target.ends_with(INIT) && !(place.ends_with(INIT) && place.pop() && target.pop()) {
-            return Ok(());
-        }
-        let importer = contents.in_copy(&import.importer);
-        let from = importer.as_deref().and_then(Path::parent).unwrap_or(source);
-        let is_in_sight = import.reference.is_some()
-            || place.starts_with(from)
-            || place.parent().is_some_and(|folder| from.starts_with(folder));
-        let Some(name) = target.file_name().filter(|_| place != source) else { return Ok(()) };
-        match (place.ends_with(name), is_in_sight) {
-            (true, true) => Ok(()),
-            // No link of the source has given it this place, so an ordinary import or a package has.
-            (true, false) if !place.exists() => Err(self.out_of_sight(&target, &place)),
-            _ => self.layout.bring(&source.join(name), &target),
-        }
-    }
-
-    fn out_of_sight(&self, target: &Path, place: &Path) -> Problem {
-        let (target, place) = (self.show(target), path::shown(place, self.selection.source));
-        let message = format!(
-            "{target} must be {place} in the bundle, where the search from this file does not find it"
-        );
-        Problem::new(Code::Ambiguous, message).help("import the file in one way only")
-    }
-
-    fn bring_included(&mut self, path: &Path) -> Result<(), Problem> {
-        let source = self.selection.source;
-        let real = self.tree().real(path);
-        if self.layout.contents.in_copy(&real).is_some() {
-            return Ok(());
-        }
-        if self.selection.omission(&real) == Some(Omission::Secret) {
-            self.report.diagnostics.push(self.selection.secret_left_out(&real));
-        }
-        let part = BundlePart::of(self.tree(), source, path);
-        self.layout.bring(&source.join(part.name), &part.origin)
-    }
-
-    /// A package that holds the source cannot come whole.
-    fn bring_lone_init(&mut self, place: &Path, init: &Path) -> Result<(), Problem> {
-        self.layout.bring(place, init)?;
-        if init.metadata().is_ok_and(|found| found.len() == 0) && place.ends_with(INIT) {
-            return Ok(());
-        }
-        let name = path::shown(place, self.selection.source);
-        let message = format!(
-            "this package holds the folder that is copied, so only this file comes along, as the module {name}"
-        );
-        let help = "if it needs its other files, copy the package's folder instead";
-        self.report
-            .diagnostics
-            .push(Problem::new(Code::LeftOut, message).help(help).in_file(self.show(init)));
-        Ok(())
     }
 
     /// The members of an imported zip have ordinary imports too.

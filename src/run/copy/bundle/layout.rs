@@ -12,7 +12,7 @@ use crate::run::copy::contents::{Contents, rebased};
 use crate::run::copy::selection::{Selected, Selection};
 
 pub struct Layout<'a> {
-    selection: &'a Selection<'a>,
+    pub selection: &'a Selection<'a>,
     pub contents: Contents,
     /// What has stayed behind in the folders that were brought, and the diagnostics about that.
     pub left: Selected,

@@ -85,7 +85,9 @@ impl Checker<'_> {
     }
 
     fn lacks(&self, needed: &NeededImport, found: &Found, file: &Path) -> Option<Problem> {
-        if found.is_guess && self.has_namesake(found) {
+        // A folder that some file puts on `sys.path` may well come before any of the copy.
+        let is_on_path = self.lookup.path_folders.contains(&found.folder);
+        if found.is_guess && !is_on_path && self.has_namesake(found) {
             return None;
         }
         let real = self.selection.project.tree.real(file);

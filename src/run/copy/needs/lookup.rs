@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::Module;
 use crate::format::HOOK;
@@ -25,8 +26,11 @@ pub struct Lookup<'a> {
     pub path_folders: BTreeSet<PathBuf>,
     /// The folders from which ordinary imports have brought something to the top of a bundle.
     pub import_folders: BTreeSet<PathBuf>,
+    /// What those imports start with: the path of their first step, without an extension.
+    pub imported: BTreeSet<PathBuf>,
     /// No guess is made from above this folder.
     pub top: PathBuf,
+    is_sparse: OnceLock<bool>,
 }
 
 /// What an import finds on the disk.
@@ -74,8 +78,13 @@ pub fn place_of_folder(contents: &Contents, folder: &Path) -> Option<PathBuf> {
 impl<'a> Lookup<'a> {
     pub fn new(selection: &'a Selection<'a>, resolver: &'a Resolver<'a>) -> Self {
         let top = selection.project.program_top(&resolver.tree().folder(selection.source));
-        let (path_folders, import_folders) = Default::default();
-        Self { selection, resolver, path_folders, import_folders, top }
+        let (path_folders, import_folders, imported, is_sparse) = Default::default();
+        Self { selection, resolver, path_folders, import_folders, imported, top, is_sparse }
+    }
+
+    /// Whether the project has tracked files that are not on the disk.
+    pub fn is_sparse(&self) -> bool {
+        *self.is_sparse.get_or_init(|| self.selection.project.may_lack_files(&self.top))
     }
 
     /// `None` if the import leads to no file of the project, as for a library.
@@ -128,36 +137,34 @@ impl<'a> Lookup<'a> {
     /// The folders in which Python would look for `name`, in its order.
     fn sure_folders(&self, module: &Module, needed: &NeededImport, name: &str) -> Vec<PathBuf> {
         let own = module.zip.as_deref().or(module.origin.parent()).unwrap_or(&module.origin);
-        let changes = module.needs.path_changes.iter().take(needed.changes_before);
-        let added = |order| {
-            let changes = changes.clone().filter(move |(_, change)| change.order == order);
-            changes.filter_map(|(_, change)| change.folder.as_deref())
-        };
         let is_named_package = |folder: &&Path| {
             folder.ends_with(name) && self.resolver.tree().folder(folder).get(INIT).is_some()
         };
         let package =
             own.ancestors().take_while(|it| it.starts_with(&self.top)).find(is_named_package);
-        // A file of the source may be started, which puts its folder first. In `app/app.py`, though,
-        // `import app` does not mean that file.
-        let may_be_started =
-            !module.is_brought() && module.origin.file_stem() != Some(name.as_ref());
-
-        let mut folders = Vec::from_iter(added(PathOrder::First).rev());
-        folders.extend(may_be_started.then_some(own));
-        folders.extend(added(PathOrder::Second).rev().chain(added(PathOrder::Last)));
+        // A file that imports its own name means another module, as a wrapper of a library does.
+        let own = (module.origin.file_stem() != Some(name.as_ref())).then_some(own);
+        // A file of the source may be started, which puts its folder first.
+        let mut folders = Vec::from_iter(own.filter(|_| !module.is_brought()));
+        for (_, change) in module.needs.path_changes.iter().take(needed.changes_before) {
+            let index = match change.order {
+                PathOrder::First => 0,
+                PathOrder::Second => folders.len().min(1),
+                PathOrder::Last => folders.len(),
+            };
+            folders.splice(index..index, change.folder.as_deref());
+        }
         if !stdlib::has(name) {
             folders.extend(package.and_then(Path::parent));
-            folders.extend(self.import_folder_of(module));
-            folders.push(own);
+            folders.extend(self.import_folder_of(module).into_iter().chain(own));
         }
         folders.into_iter().map(Path::to_owned).collect()
     }
 
     /// The folder from which an ordinary import has brought the module, which is thus on `sys.path`.
     fn import_folder_of<'m>(&self, module: &'m Module) -> Option<&'m Path> {
-        let depth = module.place.strip_prefix(self.selection.source).ok()?.iter().count();
-        module.origin.ancestors().nth(depth).filter(|it| self.import_folders.contains(*it))
+        let depth = module.place.parent()?.strip_prefix(self.selection.source).ok()?.iter().count();
+        module.origin.ancestors().nth(depth).filter(|top| self.imported.contains(*top))?.parent()
     }
 
     /// The folders that something else may have put on `sys.path`.
@@ -178,7 +185,11 @@ impl<'a> Lookup<'a> {
         } else {
             let found = path_finder::follow(self.resolver.tree(), &[folder], steps);
             files.extend(found.into_iter().map(|step| step.file));
-            if files.iter().all(Option::is_none) {
+            let is_empty =
+                |it: &Path| self.resolver.tree().folder(it).listing().is_ok_and(<[_]>::is_empty);
+            // A submodule that is not checked out is an empty folder.
+            let may_be_absent = || self.is_sparse() || !files.is_empty() || is_empty(folder);
+            if files.iter().all(Option::is_none) && may_be_absent() {
                 files = self.not_checked_out(folder, steps);
             }
         }

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::{Lookup, Module};
 use crate::project::tree::{INIT, Type};
-use crate::project::{Choice, Item, Scope};
+use crate::project::{Choice, Item};
 use crate::run::candidates::is_source;
 use crate::run::copy::omission::Omission;
 use crate::source::decode::Format;
@@ -31,7 +31,7 @@ pub fn read(lookup: &mut Lookup, items: &[Item], omitted: &[(PathBuf, Omission)]
     );
     // The names of files that are not on the disk are in no listing, and a package with no
     // `__init__.py` fails under any name.
-    let suspects_all = (!folders.is_empty() && project.may_lack_files(&lookup.top))
+    let suspects_all = (!folders.is_empty() && lookup.is_sparse())
         || omitted.iter().any(|(path, _)| path.ends_with(INIT));
     let (mut unread, mut modules) = (Vec::from_iter(items), Vec::new());
     loop {
