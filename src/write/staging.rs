@@ -92,10 +92,12 @@ impl Staging {
             made => made.map_err(|error| Problem::io("write the copy", &error))?,
         };
         let mut copy = || {
-            let found = fs::metadata(source)?;
+            let mut from = File::open(source)?;
+            let found = from.metadata()?;
             match bytes {
                 Some(bytes) => io::Write::write_all(&mut to, bytes)?,
-                None => _ = io::copy(&mut File::open(source)?, &mut to)?,
+                // With the length known, the system need not be asked twice.
+                None => _ = io::copy(&mut io::Read::take(&mut from, found.len()), &mut to)?,
             }
             to.set_modified(found.modified()?)?;
             to.set_permissions(found.permissions())

@@ -149,6 +149,7 @@ impl Folder {
                 let index = entries.binary_search_by(|entry| (*entry.name).cmp(name)).ok()?;
                 Some(entries[index].kind)
             }
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             // A folder such as /home may let us in without letting us look around.
             Err(_) => self.storage.follow(&self.join(name)).map(|_| Type::Link),
         }

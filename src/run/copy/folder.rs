@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::scope::CopyScope;
 use super::{links, out, zip};
+use crate::format::loader_file;
 use crate::program::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
@@ -49,7 +50,8 @@ impl FolderCopy<'_> {
             report.diagnostics.extend(links);
         }
         let mut items = without_stale_bytecode(scope, items, report);
-        items.retain(|item| !report.removed.contains(&scope.show(&item.path())));
+        let is_removed = |item: &Item| report.removed.contains(&scope.show(&item.path()));
+        items.retain(|item| !(loader_file::is_name(&item.name) && is_removed(item)));
         let staging = if report.has_errors() { None } else { staging };
         let failures = items.par_iter().filter_map(|item| {
             self.copy_item(item, staging)

@@ -10,11 +10,11 @@ use crate::program::{NeededImport, path_finder};
 use crate::project::Scope;
 use crate::project::tree::Tree;
 use crate::report::{Code, Diagnostic, Problem};
-use crate::run::copy::needs::{Found, Module, at_import};
+use crate::run::copy::needs::{CopiedModule, Found, at_import};
 
 /// An import whose first step is the name of a module that came along to the top.
 struct Affected<'a> {
-    module: &'a Module,
+    module: &'a CopiedModule,
     needed: &'a NeededImport,
     /// What it finds on the disk.
     found: Option<Found>,

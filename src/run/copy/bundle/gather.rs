@@ -5,22 +5,22 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::layout::Layout;
+use super::layout::BundleLayout;
 use super::loads::LoadReader;
 use crate::program::NeededImport;
 use crate::project::tree::{INIT, Tree, Type};
 use crate::project::{Choice, Item, Scope};
 use crate::report::{ListedImport, Problem, Report};
 use crate::run::candidates::is_source;
-use crate::run::copy::needs::{Lookup, Module, at_import, named_data};
+use crate::run::copy::needs::{CopiedModule, Lookup, at_import, named_data};
 use crate::run::copy::selection::Selection;
 use crate::run::job::Job;
 
 pub struct Gatherer<'a> {
     selection: &'a Selection<'a>,
     pub lookup: Lookup<'a>,
-    pub layout: Layout<'a>,
-    pub modules: Vec<Module>,
+    pub layout: BundleLayout<'a>,
+    pub modules: Vec<CopiedModule>,
     /// Where each FooFinder import and load leads on the disk, and the errors so far.
     pub report: Report,
     /// The folders from which some import takes the source as a package.
@@ -50,7 +50,8 @@ impl<'a> Gatherer<'a> {
         job: &'a Job<'a>,
         own: &[Item],
     ) -> Self {
-        let (lookup, layout) = (Lookup::new(selection, &job.resolver), Layout::new(selection, own));
+        let (lookup, layout) =
+            (Lookup::new(selection, &job.resolver), BundleLayout::new(selection, own));
         let (modules, report, package_folders, seen, second_places) = Default::default();
         let mut bundle = Self {
             selection,
@@ -110,7 +111,7 @@ impl<'a> Gatherer<'a> {
         let found = loads.read(self.read_added());
         self.report.diagnostics.extend(found.diagnostics);
         let modules = std::mem::take(&mut self.modules);
-        let path_folders = modules[first..].iter().flat_map(Module::path_folders);
+        let path_folders = modules[first..].iter().flat_map(CopiedModule::path_folders);
         self.lookup.path_folders.extend(path_folders.cloned());
         modules[first..].iter().for_each(|module| self.follow(module));
         let next = modules.len();
@@ -146,7 +147,7 @@ impl<'a> Gatherer<'a> {
             let (origin, format) = (file.path(), file.role.format());
             // The copy reports a file that cannot be read.
             let bytes = project.tree.read(&origin, format).ok()?;
-            Some((Module::new(place, origin, &bytes, format), file))
+            Some((CopiedModule::new(place, origin, &bytes, format), file))
         };
         let (modules, mut files): (Vec<_>, Vec<_>) = files.into_par_iter().filter_map(read).unzip();
         self.modules.extend(modules);
@@ -154,7 +155,7 @@ impl<'a> Gatherer<'a> {
         files
     }
 
-    fn follow(&mut self, module: &Module) {
+    fn follow(&mut self, module: &CopiedModule) {
         for needed in module.imports() {
             if let Err(problem) = self.follow_import(module, needed) {
                 self.report.diagnostics.push(at_import(problem, self.show(&module.origin), needed));
@@ -180,7 +181,11 @@ impl<'a> Gatherer<'a> {
     }
 
     /// What an ordinary import takes keeps its dotted name, so `lib.X` goes to `lib/X.py`.
-    fn follow_import(&mut self, module: &Module, needed: &NeededImport) -> Result<(), Problem> {
+    fn follow_import(
+        &mut self,
+        module: &CopiedModule,
+        needed: &NeededImport,
+    ) -> Result<(), Problem> {
         let source = self.selection.source;
         let Some(found) = self.lookup.find(module, needed) else { return Ok(()) };
         if found.names_source(source) {
@@ -242,7 +247,7 @@ impl<'a> Gatherer<'a> {
         if let Some(place) = self.layout.contents.in_copy(&origin)
             && self.seen.insert(origin.clone())
         {
-            self.modules.extend(Module::all_in_zip(self.tree(), &place, &origin));
+            self.modules.extend(CopiedModule::all_in_zip(self.tree(), &place, &origin));
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::resolve::stdlib;
 use crate::run::copy::contents::{Contents, rebased};
 use crate::run::copy::selection::{Selected, Selection};
 
-pub struct Layout<'a> {
+pub struct BundleLayout<'a> {
     pub selection: &'a Selection<'a>,
     pub contents: Contents,
     /// What has stayed behind in the folders that were brought, and the diagnostics about that.
@@ -22,7 +22,7 @@ pub struct Layout<'a> {
     spellings: FxHashMap<Vec<u8>, PathBuf>,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> BundleLayout<'a> {
     /// `own` is what the copy takes from the source.
     pub fn new(selection: &'a Selection<'a>, own: &[Item]) -> Self {
         let contents = Contents::new(selection.source, own);

@@ -57,7 +57,8 @@ pub fn fill(
     let contents = Arc::new(contents);
     let tree = &Tree::new(Arc::new(BundleTree::new(contents.clone())));
     let omitted = [omitted, &bundle.layout.left.omitted].concat();
-    report.diagnostics.extend(needs::check(&bundle.lookup, &contents, &bundle.modules, &omitted));
+    let (modules, loads) = (&bundle.modules, &bundle.report.imports);
+    report.diagnostics.extend(needs::check(&bundle.lookup, &contents, modules, &omitted, loads));
     report.diagnostics.extend(displaced::errors(&bundle, tree));
     if report.has_errors() {
         return report.absorb(bundle.report);

@@ -3,13 +3,13 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::layout::Layout;
+use super::layout::BundleLayout;
 use crate::project::Scope;
 use crate::project::tree::{INIT, Tree, path};
 use crate::report::{Code, ListedImport, Problem};
 use crate::run::copy::omission::Omission;
 
-impl Layout<'_> {
+impl BundleLayout<'_> {
     /// Brings a file that a FooFinder import or a load has found, so that its search finds the copy.
     pub fn bring_target(&mut self, import: &ListedImport, target: &Path) -> Result<(), Problem> {
         let (source, tree) = (self.selection.source, self.selection.project.tree);

@@ -8,12 +8,12 @@ use std::path::Path;
 use super::gather::Gatherer;
 use crate::program::code::{ChangeKind, PathChange};
 use crate::project::tree::path;
-use crate::run::copy::needs::{Module, place_of_folder};
+use crate::run::copy::needs::{CopiedModule, place_of_folder};
 use crate::source::decode::{Document, Format};
 use crate::text::edit::Edit;
 
 /// The new bytes of a module, if any of its changes has to lead elsewhere.
-pub fn redirected(bundle: &Gatherer, module: &Module) -> Option<Vec<u8>> {
+pub fn redirected(bundle: &Gatherer, module: &CopiedModule) -> Option<Vec<u8>> {
     let changes = module.needs.path_changes.iter();
     let moved =
         Vec::from_iter(changes.filter_map(|it| Some((it, new_folder(bundle, module, &it.1)?))));
@@ -37,7 +37,7 @@ pub fn redirected(bundle: &Gatherer, module: &Module) -> Option<Vec<u8>> {
 }
 
 /// Python for the folder that a change must add in the bundle, unless it does so already.
-fn new_folder(bundle: &Gatherer, module: &Module, change: &PathChange) -> Option<String> {
+fn new_folder(bundle: &Gatherer, module: &CopiedModule, change: &PathChange) -> Option<String> {
     let (contents, folder) = (&bundle.layout.contents, change.folder.as_deref()?);
     let (own_place, own_folder) = (module.place.parent()?, module.origin.parent()?);
     let spelled = |place: &Path| expression(&path::shown(place, own_place), module.format);

@@ -7,12 +7,12 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Found, Lookup, Module, at_import, named_data};
+use super::{CopiedModule, Found, Lookup, at_import, named_data};
 use crate::program::NeededImport;
 use crate::program::dotted_name::stem;
 use crate::project::Scope;
 use crate::project::tree::{INIT, Type};
-use crate::report::{Code, Diagnostic, Problem};
+use crate::report::{Code, Diagnostic, ListedImport, Problem};
 use crate::run::copy::contents::Contents;
 use crate::run::copy::omission::{Omission, lacking};
 use crate::run::copy::out;
@@ -27,17 +27,24 @@ struct Checker<'a> {
     by_name: OnceLock<FxHashMap<PathBuf, Vec<PathBuf>>>,
 }
 
-/// `omitted` is what has stayed behind in the folders that are copied.
+/// `omitted` is what has stayed behind in the folders that are copied, and `loads` are the FooFinder
+/// imports and loads, as they resolve on the disk.
 pub fn check(
     lookup: &Lookup,
     contents: &Contents,
-    modules: &[Module],
+    modules: &[CopiedModule],
     omitted: &[(PathBuf, Omission)],
+    loads: &[ListedImport],
 ) -> Vec<Diagnostic> {
     let selection = lookup.selection;
     let checker = &Checker { lookup, selection, contents, omitted, by_name: OnceLock::new() };
     let mut diagnostics: Vec<_> =
         modules.par_iter().flat_map_iter(|it| checker.module(it)).collect();
+    let init = selection.source.join(INIT);
+    for load in loads.iter().filter(|load| load.target_files.contains(&init)) {
+        let problem = selection.source.parent().and_then(|above| checker.renamed(above));
+        diagnostics.extend(problem.map(|problem| load.diagnostic(problem)));
+    }
     // An error about an import says more than these warnings would.
     if !diagnostics.iter().any(Diagnostic::is_error) {
         diagnostics.extend(omitted.iter().filter_map(|it| checker.ignored_member(&it.0, it.1)));
@@ -50,7 +57,7 @@ impl Checker<'_> {
         self.selection.project.show(path)
     }
 
-    fn module(&self, module: &Module) -> Vec<Diagnostic> {
+    fn module(&self, module: &CopiedModule) -> Vec<Diagnostic> {
         let mut diagnostics = self.data(module);
         for needed in module.imports() {
             let Some(found) = self.lookup.find(module, needed) else { continue };
@@ -60,7 +67,12 @@ impl Checker<'_> {
         diagnostics
     }
 
-    fn import(&self, module: &Module, needed: &NeededImport, found: &Found) -> Option<Problem> {
+    fn import(
+        &self,
+        module: &CopiedModule,
+        needed: &NeededImport,
+        found: &Found,
+    ) -> Option<Problem> {
         let source = self.selection.source;
         let names_source = match needed.import.level() {
             0 => found.names_source(source),
@@ -146,7 +158,7 @@ impl Checker<'_> {
 
     /// The error for an import that takes the source as a package, unless the copy keeps that name.
     fn source_as_package(&self, needed: &NeededImport, found: &Found) -> Option<Problem> {
-        let Selection { source, out, .. } = *self.selection;
+        let source = self.selection.source;
         if let Some(outer) = found.files.iter().flatten().find(|it| !it.starts_with(source)) {
             let package =
                 if needed.import.level() > 0 { &found.folder } else { module_path(outer) };
@@ -154,7 +166,12 @@ impl Checker<'_> {
             let message = format!("this import takes {source} as a part of the package {package}");
             return Some(lacking(message, format!("copy all of {package}")));
         }
-        let above = if found.folder == source { source.parent()? } else { &found.folder };
+        self.renamed(if found.folder == source { source.parent()? } else { &found.folder })
+    }
+
+    /// The error if the copy lacks the name that the source has from the folder `above`.
+    fn renamed(&self, above: &Path) -> Option<Problem> {
+        let Selection { source, out, .. } = *self.selection;
         let name = source.strip_prefix(above).ok()?;
         if out.ends_with(name) {
             return None;
@@ -185,7 +202,7 @@ impl Checker<'_> {
         )
     }
 
-    fn data(&self, module: &Module) -> Vec<Diagnostic> {
+    fn data(&self, module: &CopiedModule) -> Vec<Diagnostic> {
         let mut lost = BTreeSet::new();
         for way in named_data(self.selection, module) {
             let path = module.origin.with_file_name(&way);
@@ -203,7 +220,7 @@ impl Checker<'_> {
         lost.iter().filter_map(|path| self.lost_data(module, path)).collect()
     }
 
-    fn lost_data(&self, module: &Module, path: &Path) -> Option<Diagnostic> {
+    fn lost_data(&self, module: &CopiedModule, path: &Path) -> Option<Diagnostic> {
         let omission = self.selection.omission(path)?;
         let (importer, reason) = (self.show(&module.origin), omission.reason());
         let message = format!("{importer} names this, but it is {reason}, so the copy lacks it");

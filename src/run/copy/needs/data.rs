@@ -4,12 +4,12 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::Module;
+use super::CopiedModule;
 use crate::project::{Scope, Tracking};
 use crate::run::copy::selection::Selection;
 
 /// Each such path, from the module's folder. A folder that holds the source is no data.
-pub fn named_data(selection: &Selection, module: &Module) -> BTreeSet<PathBuf> {
+pub fn named_data(selection: &Selection, module: &CopiedModule) -> BTreeSet<PathBuf> {
     let (Some(folder), None) = (module.origin.parent(), &module.zip) else {
         return BTreeSet::new();
     };

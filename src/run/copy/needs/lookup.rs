@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::Module;
+use super::CopiedModule;
 use crate::format::HOOK;
 use crate::program::code::PathOrder;
 use crate::program::{NeededImport, path_finder};
@@ -88,7 +88,7 @@ impl<'a> Lookup<'a> {
     }
 
     /// `None` if the import leads to no file of the project, as for a library.
-    pub fn find(&self, module: &Module, needed: &NeededImport) -> Option<Found> {
+    pub fn find(&self, module: &CopiedModule, needed: &NeededImport) -> Option<Found> {
         let steps = needed.import.steps();
         let Some(name) = needed.import.top_name() else {
             return self.find_relative(module, needed.import.level(), &steps);
@@ -125,7 +125,7 @@ impl<'a> Lookup<'a> {
         Some(Found { is_guess: !is_confirmed, ..guess })
     }
 
-    fn find_relative(&self, module: &Module, level: usize, steps: &[&str]) -> Option<Found> {
+    fn find_relative(&self, module: &CopiedModule, level: usize, steps: &[&str]) -> Option<Found> {
         let folder = module.origin.ancestors().nth(level).filter(|_| module.zip.is_none())?;
         let package = self.resolver.tree().folder(folder);
         let mut files = vec![package.get(INIT).map(|_| package.join(INIT))];
@@ -135,7 +135,12 @@ impl<'a> Lookup<'a> {
     }
 
     /// The folders in which Python would look for `name`, in its order.
-    fn sure_folders(&self, module: &Module, needed: &NeededImport, name: &str) -> Vec<PathBuf> {
+    fn sure_folders(
+        &self,
+        module: &CopiedModule,
+        needed: &NeededImport,
+        name: &str,
+    ) -> Vec<PathBuf> {
         let own = module.zip.as_deref().or(module.origin.parent()).unwrap_or(&module.origin);
         let is_named_package = |folder: &&Path| {
             folder.ends_with(name) && self.resolver.tree().folder(folder).get(INIT).is_some()
@@ -162,13 +167,13 @@ impl<'a> Lookup<'a> {
     }
 
     /// The folder from which an ordinary import has brought the module, which is thus on `sys.path`.
-    fn import_folder_of<'m>(&self, module: &'m Module) -> Option<&'m Path> {
+    fn import_folder_of<'m>(&self, module: &'m CopiedModule) -> Option<&'m Path> {
         let depth = module.place.parent()?.strip_prefix(self.selection.source).ok()?.iter().count();
         module.origin.ancestors().nth(depth).filter(|top| self.imported.contains(*top))?.parent()
     }
 
     /// The folders that something else may have put on `sys.path`.
-    fn other_folders<'s>(&'s self, module: &'s Module) -> impl Iterator<Item = &'s Path> {
+    fn other_folders<'s>(&'s self, module: &'s CopiedModule) -> impl Iterator<Item = &'s Path> {
         let source = self.selection.source;
         let is_within = move |it: &&Path| it.starts_with(&self.top) || it.starts_with(source);
         let above = module.origin.ancestors().skip(2).take_while(is_within);
@@ -195,8 +200,10 @@ impl<'a> Lookup<'a> {
         }
         let found = Found { folder: folder.into(), files, is_guess: false };
         let has_file = found.files.iter().any(Option::is_some);
-        let is_own = found.last_file().starts_with(self.selection.source);
-        (has_file && (is_own || !self.selection.hides(found.last_file()))).then_some(found)
+        // `--hide` does not keep a file of the source out of the copy, where the import will find it.
+        let (selection, file) = (self.selection, found.last_file());
+        let is_copied = || file.starts_with(selection.source) && selection.omission(file).is_none();
+        (has_file && (!selection.hides(file) || is_copied())).then_some(found)
     }
 
     /// The files of the steps, if git has one that the disk lacks.
@@ -218,7 +225,7 @@ impl<'a> Lookup<'a> {
     /// import is a relative one that would need the top of the copy to be a package.
     pub fn place_of(
         contents: &Contents,
-        module: &Module,
+        module: &CopiedModule,
         needed: &NeededImport,
         found: &Found,
         file: &Path,

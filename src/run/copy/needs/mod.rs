@@ -37,13 +37,13 @@ pub fn check_alone(
     let from_zips = loads.iter().filter(|load| load.kind == TargetKind::Archive);
     let zips = BTreeSet::from_iter(from_zips.flat_map(|load| &load.target_files));
     for zip in zips.into_iter().filter(|zip| scope.contents.holds(zip)) {
-        modules.extend(Module::all_in_zip(tree, zip, zip));
+        modules.extend(CopiedModule::all_in_zip(tree, zip, zip));
     }
-    check(&lookup, scope.contents, &modules, omitted)
+    check(&lookup, scope.contents, &modules, omitted, loads)
 }
 
 /// A Python file of a copy.
-pub struct Module {
+pub struct CopiedModule {
     /// Where it lies in the copy, and on the disk. A zip counts as a folder.
     pub place: PathBuf,
     pub origin: PathBuf,
@@ -53,7 +53,7 @@ pub struct Module {
     pub needs: FileNeeds,
 }
 
-impl Module {
+impl CopiedModule {
     pub fn new(place: PathBuf, origin: PathBuf, bytes: &[u8], format: Format) -> Self {
         Self { needs: FileNeeds::read(&origin, bytes, format), place, origin, format, zip: None }
     }

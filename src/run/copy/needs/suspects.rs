@@ -11,7 +11,7 @@ use aho_corasick::{AhoCorasick, MatchKind};
 use memchr::memmem;
 use rayon::prelude::*;
 
-use super::{Lookup, Module};
+use super::{CopiedModule, Lookup};
 use crate::project::tree::{INIT, Type};
 use crate::project::{Choice, Item};
 use crate::run::candidates::is_source;
@@ -22,7 +22,11 @@ use crate::source::decode::Format;
 const PATH_CHANGES: [&str; 3] = ["path.insert", "path.append", "addsitedir"];
 
 /// The modules among the `items` of a copy without `--bundle` that have to be checked.
-pub fn read(lookup: &mut Lookup, items: &[Item], omitted: &[(PathBuf, Omission)]) -> Vec<Module> {
+pub fn read(
+    lookup: &mut Lookup,
+    items: &[Item],
+    omitted: &[(PathBuf, Omission)],
+) -> Vec<CopiedModule> {
     let (project, source) = (lookup.selection.project, lookup.selection.source);
     let mut names = BTreeSet::from_iter(omitted.iter().filter_map(|(path, _)| name_of(path)));
     names.extend(name_of(source).filter(|_| project.tree.folder(source).get(INIT).is_some()));
@@ -49,7 +53,7 @@ pub fn read(lookup: &mut Lookup, items: &[Item], omitted: &[(PathBuf, Omission)]
             let depth = file.folder.path.iter().count() - source.iter().count();
             let is_suspect = format == Format::Notebook
                 || filter.as_ref().is_none_or(|filter| filter.matches(buffer, depth));
-            is_suspect.then(|| Module::new(path.clone(), path, buffer, format))
+            is_suspect.then(|| CopiedModule::new(path.clone(), path, buffer, format))
         };
         let found: Vec<_> = unread.par_iter().copied().map_init(Vec::new, read).collect();
         let mut is_read = found.iter().map(Option::is_some);
@@ -57,7 +61,7 @@ pub fn read(lookup: &mut Lookup, items: &[Item], omitted: &[(PathBuf, Omission)]
         modules.extend(found.into_iter().flatten());
 
         // Once one file has put a folder on `sys.path`, any other can import from it.
-        let added = modules.iter().flat_map(Module::path_folders);
+        let added = modules.iter().flat_map(CopiedModule::path_folders).filter(|it| it.exists());
         folders = added.filter(|it| lookup.path_folders.insert((*it).clone())).cloned().collect();
         folders.retain(|it| it.is_dir());
         folders.retain(|it| !it.starts_with(source) || lookup.selection.omission(it).is_some());
@@ -101,7 +105,8 @@ impl Filter {
 
     /// `depth` is how many folders lie between the source and the file.
     fn matches(&self, text: &[u8], depth: usize) -> bool {
-        let uses_file = std::cell::LazyCell::new(|| memmem::find(text, b"__file__").is_some());
+        let holds = |word: &str| memmem::find(text, word.as_bytes()).is_some();
+        let uses_file = std::cell::LazyCell::new(|| holds("__file__"));
         self.words.find_iter(text).any(|word| {
             let (before, after) = (&text[..word.start()], &text[word.end()..]);
             match word.pattern().as_usize().checked_sub(PATH_CHANGES.len()) {
