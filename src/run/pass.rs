@@ -3,12 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::half_frozen;
+use super::half_frozen::{self, Surroundings};
 use super::job::Job;
 use crate::plain::Decisions;
 use crate::program::ProgramFile;
-use crate::report::Report;
-use crate::rewrite::{Outcome, Untouched};
+use crate::rewrite::Outcome;
 
 /// What differs between the sets.
 pub trait FileSet {
@@ -26,10 +25,9 @@ pub trait FileSet {
     /// Repacks or checks a zip that the files import, and that holds imports or loads.
     fn visit_zip(&mut self, job: &Job, zip: &Path) -> Outcome;
 
-    /// The imports and loads of the files that have errors, and of those outside the set. A copy or
-    /// a distribution has neither, since an error stops it.
-    fn untouched(&self, _job: &Job, _report: &Report, _rewrites_import: bool) -> Untouched {
-        Untouched::default()
+    /// The files that run beside the set. A copy or a distribution is a whole program.
+    fn surroundings(&self) -> Option<&Surroundings<'_>> {
+        None
     }
 }
 
@@ -51,8 +49,8 @@ pub fn run<F: FileSet>(job: &mut Job, files: &mut F) -> Result<Outcome, F::Failu
     outcome.report.diagnostics.extend_from_slice(&job.plain.warnings);
     if !job.options.settings.revert {
         let (report, own) = (&outcome.report, std::mem::take(&mut outcome.untouched));
-        let read_rest = |rewrites_import| files.untouched(job, report, rewrites_import);
-        let found = half_frozen::check_freeze(job, report, own, read_rest, || files.sources(job));
+        let around = files.surroundings();
+        let found = half_frozen::check_freeze(job, report, own, around, || files.sources(job));
         outcome.report.diagnostics.extend(found);
     }
     Ok(outcome)

@@ -103,12 +103,17 @@ pub fn unused_requirements(project: &Project, files: &[Choice]) -> Vec<Diagnosti
 
 pub fn tops(project: &Project, files: &[Choice]) -> BTreeSet<PathBuf> {
     let tops = BTreeSet::from_iter(folders(files).map(|folder| project.program_top(folder)));
-    // With no root, each folder may be a top, and one walk must serve those within it.
-    let is_within_another = |top: &PathBuf| {
+    // With no root, each folder may be a top. One walk serves those within it, and none takes the
+    // whole disk.
+    let is_needless = |top: &PathBuf| {
         project.rules(&project.tree.folder(top)).root().is_none()
-            && top.ancestors().skip(1).any(|above| tops.contains(above))
+            && (top.parent().is_none()
+                || top
+                    .ancestors()
+                    .skip(1)
+                    .any(|above| above.parent().is_some() && tops.contains(above)))
     };
-    tops.iter().filter(|top| !is_within_another(top)).cloned().collect()
+    tops.iter().filter(|top| !is_needless(top)).cloned().collect()
 }
 
 fn items_around(project: &Project, files: &[Choice]) -> Vec<Item> {

@@ -31,7 +31,6 @@ pub fn run(project: Result<Project, Box<Diagnostic>>, options: &Options, name: &
         done.unwrap_or_else(|diagnostic| Outcome::from(*diagnostic).into());
     let mut report = outcome.report;
     report.files = 1;
-    report.changed.extend(new.is_some().then_some(file));
     report.output = options.writes().then(|| new.unwrap_or(bytes));
     report
 }
@@ -76,6 +75,7 @@ fn rewrite(
         job.plain = Decisions::new(&job.resolver, sources());
     }
     let Transformed { mut new, mut outcome } = job.rewrite_choice(choice, bytes);
+    outcome.report.changed.extend(new.is_some().then(|| choice.shown.to_string()));
     let (report, own) = (&outcome.report, std::mem::take(&mut outcome.untouched));
     let around = Surroundings {
         project,
@@ -84,13 +84,15 @@ fn rewrite(
         behind_links: &[],
         may_be_read: looks_around,
     };
-    let read_rest = |rewrites_import| around.untouched(&job, report, rewrites_import);
     let half_frozen = match options.direction() {
-        Direction::Freeze => half_frozen::check_freeze(&job, report, own, read_rest, sources),
-        Direction::Revert => {
-            let changed = job.untouched(choice, bytes);
-            half_frozen::check_revert(&job, &changed, &read_rest(new.is_some()), sources)
-        }
+        Direction::Freeze => half_frozen::check_freeze(&job, report, own, Some(&around), sources),
+        Direction::Revert => half_frozen::check_revert(
+            &job,
+            report,
+            || job.untouched(choice, bytes),
+            &around,
+            sources,
+        ),
     };
     outcome.report.diagnostics.extend(half_frozen);
     if outcome.report.has_errors() {

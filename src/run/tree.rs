@@ -18,8 +18,8 @@ use crate::program::ProgramFile;
 use crate::project::Scope;
 use crate::project::settings::Options;
 use crate::project::{Choice, Chosen, Project, choose};
-use crate::report::{Diagnostic, Report};
-use crate::rewrite::{Outcome, Untouched};
+use crate::report::Report;
+use crate::rewrite::Outcome;
 use crate::write::{Destination, Transaction};
 
 pub fn run(
@@ -56,7 +56,9 @@ pub fn run(
     let Ok(outcome) = pass::run(&mut job, &mut set);
     let mut report = outcome.report;
     if options.settings.revert {
-        report.diagnostics.extend(set.half_reverted(&job, &report));
+        let changed = || around.in_chosen(&job, report.changed.iter().map(String::as_str));
+        let found = half_frozen::check_revert(&job, &report, changed, around, || set.sources(&job));
+        report.diagnostics.extend(found);
     } else {
         report.diagnostics.extend(ignored_targets::out_of_date(&job, project, &report));
     }
@@ -119,22 +121,8 @@ impl FileSet for InPlace<'_> {
         if self.project.repacks(file) { Outcome::default() } else { zip::check_archive(job, file) }
     }
 
-    fn untouched(&self, job: &Job, report: &Report, rewrites_import: bool) -> Untouched {
-        // Such a run writes nothing, whatever else is found.
-        if self.transaction.is_some_and(Transaction::has_failed) {
-            return Untouched::default();
-        }
-        self.around.untouched(job, report, rewrites_import)
-    }
-}
-
-impl InPlace<'_> {
-    fn half_reverted(&self, job: &Job, report: &Report) -> Vec<Diagnostic> {
-        if report.changed.is_empty() {
-            return Vec::new();
-        }
-        let changed = self.around.in_chosen(job, report.changed.iter().map(String::as_str));
-        let rest = self.untouched(job, report, true);
-        half_frozen::check_revert(job, &changed, &rest, || self.sources(job))
+    /// Once a file could not be prepared, the run writes nothing, whatever else is found.
+    fn surroundings(&self) -> Option<&Surroundings<'_>> {
+        (!self.transaction.is_some_and(Transaction::has_failed)).then_some(self.around)
     }
 }

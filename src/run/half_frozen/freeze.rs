@@ -6,20 +6,20 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use super::pairs::{Pair, Pairs};
-use super::{TAKE_BOTH, error, warning};
+use super::{Surroundings, TAKE_BOTH, error, warning};
 use crate::program::{Processes, ProgramFile, Takers};
 use crate::project::settings::Settings;
 use crate::report::{Diagnostic, ListedImport, Report};
 use crate::rewrite::Untouched;
 use crate::run::job::Job;
 
-/// `own` is what stays in the run's own files. `read_rest` adds the files that have errors and those
-/// outside the run, and `sources` lists the whole program. Each is called only if it can matter.
+/// `own` is what stays in the run's own files, and `sources` lists the program. The files `around`
+/// are read, and the program's model is built, only if that can matter.
 pub fn check<'a>(
     job: &Job,
     report: &Report,
     mut own: Untouched,
-    read_rest: impl FnOnce(bool) -> Untouched,
+    around: Option<&Surroundings>,
     sources: impl FnOnce() -> Vec<ProgramFile<'a>>,
 ) -> Vec<Diagnostic> {
     let failed = held_back(report);
@@ -29,8 +29,8 @@ pub fn check<'a>(
     // CI and commit hooks run all the time, and must stay quick while they rewrite no import.
     let Settings { check, refresh, .. } = job.options.settings;
     let is_routine = rewritten.is_empty() && (check || refresh);
-    if !is_routine {
-        own.absorb(read_rest(!rewritten.is_empty()));
+    if !is_routine && let Some(around) = around {
+        own.absorb(around.untouched(job, report, !rewritten.is_empty()));
     }
     let staying = own;
     let has_unreadable = !rewritten.is_empty() && !staying.unreadable.is_empty();
@@ -41,7 +41,9 @@ pub fn check<'a>(
         return Vec::new();
     }
 
-    let takers = Takers::new(&job.resolver, sources(), |file| rewritten.contains(file));
+    let mut sources = sources();
+    sources.extend(around.into_iter().flat_map(|around| around.further_sources(report)));
+    let takers = Takers::new(&job.resolver, sources, |file| rewritten.contains(file));
     let pairs = Pairs::new(job, &takers, listed().filter(is_new));
     let mut found = Vec::new();
     for import in staying.hook_imports() {

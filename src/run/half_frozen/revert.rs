@@ -4,19 +4,24 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{TAKE_BOTH, error, files_run_by, warning};
+use super::{Surroundings, TAKE_BOTH, error, files_run_by, warning};
 use crate::program::{Occurrences, ProgramFile, Takers};
-use crate::report::Diagnostic;
+use crate::report::{Diagnostic, Report};
 use crate::rewrite::Untouched;
 use crate::run::job::Job;
 
-/// `changed` has the loads of the files that the run changes, and `rest` those of all others.
+/// `read_changed` gives the loads of the files that the run changes, and `sources` lists the program.
 pub fn check<'a>(
     job: &Job,
-    changed: &Untouched,
-    rest: &Untouched,
+    report: &Report,
+    read_changed: impl FnOnce() -> Untouched,
+    around: &Surroundings,
     sources: impl FnOnce() -> Vec<ProgramFile<'a>>,
 ) -> Vec<Diagnostic> {
+    if report.changed.is_empty() {
+        return Vec::new();
+    }
+    let (changed, rest) = (read_changed(), around.untouched(job, report, true));
     let (pinned, reverted): (Vec<_>, Vec<_>) = changed.loads().partition(|load| load.is_kept);
     let staying = Vec::from_iter(rest.loads().chain(pinned));
     if staying.is_empty() || reverted.is_empty() {

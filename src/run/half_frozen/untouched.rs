@@ -1,12 +1,13 @@
 //! Reading the imports and loads of the files that a run does not rewrite.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::freeze::held_back;
+use crate::program::ProgramFile;
 use crate::project::{self, Choice, Project};
 use crate::report::{Code, Report};
 use crate::rewrite::Untouched;
@@ -53,6 +54,24 @@ impl Surroundings<'_> {
         read(job, &Vec::from_iter(files.filter(|file| !file.role.is_archive())))
     }
 
+    /// The Python files around [`Self::further_targets`].
+    pub fn further_sources(&self, report: &Report) -> Vec<ProgramFile<'static>> {
+        program::around(self.project, &self.further_targets(report))
+    }
+
+    /// With no root, nothing says where the project ends. So it also reaches up to each target.
+    fn further_targets(&self, report: &Report) -> Vec<Choice> {
+        let Self { project, files, .. } = *self;
+        let has_no_root = |top: &PathBuf| project.rules(&project.tree.folder(top)).root().is_none();
+        let mut tops = program::tops(project, files);
+        tops.retain(has_no_root);
+        let is_in_top = |file: &Path| file.ancestors().any(|folder| tops.contains(folder));
+        let imports =
+            report.imports.iter().filter(|it| !tops.is_empty() && is_in_top(&it.importer));
+        let targets = imports.flat_map(|import| &import.target_files).filter(|it| !is_in_top(it));
+        BTreeSet::from_iter(targets).into_iter().filter_map(|it| Choice::at(project, it)).collect()
+    }
+
     fn outside_run(&self, job: &Job, report: &Report) -> Vec<Choice> {
         let Self { project, files, .. } = *self;
         // The walk of `--refresh` stays out of submodules, and their files run too.
@@ -60,6 +79,8 @@ impl Surroundings<'_> {
         let mut others = program::others(project, files, walked);
         let mut unwalked = ignored_neighbours(project, files);
         unwalked.extend(ignored_neighbours(project, &others));
+        let further = self.further_targets(report);
+        unwalked.extend(program::others(project, &further, &[]).into_iter().chain(further));
         let targets = outside_project(job, project, report, |_| true);
         unwalked.extend(targets.into_iter().map(|(file, _)| file));
         others.extend(unwalked.into_iter().filter(|it| Choice::find(files, &it.shown).is_none()));
@@ -90,8 +111,8 @@ fn read(job: &Job, files: &[&Choice]) -> Untouched {
     }
 }
 
-/// The ignored modules in the folders of these files, such as local settings. An ordinary import may
-/// run them.
+/// The ignored or hidden modules in the folders of these files, such as local settings. An ordinary
+/// import may run them.
 fn ignored_neighbours(project: &Project, files: &[Choice]) -> Vec<Choice> {
     let mut found = Vec::new();
     for folder in BTreeSet::from_iter(program::folders(files).map(|folder| &folder.path)) {
@@ -99,7 +120,9 @@ fn ignored_neighbours(project: &Project, files: &[Choice]) -> Vec<Choice> {
         let rules = project.rules(&folder);
         let entries =
             folder.entries().iter().filter(|it| it.name.as_encoded_bytes().ends_with(b".py"));
-        let ignored = entries.map(|it| folder.join(&it.name)).filter(|it| rules.ignores_file(it));
+        let ignored = entries.map(|it| folder.join(&it.name)).filter(|it| {
+            rules.ignores_file(it) || rules.settings.hide.matches(it, false, rules.root())
+        });
         found.extend(ignored.filter_map(|file| Choice::at(project, &file)));
     }
     found
