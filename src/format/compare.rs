@@ -71,7 +71,7 @@ impl WordReader {
             return self.read_import(depth, tokens);
         }
         self.end_imports();
-        self.push(vec![b'\n', depth], first.range().start);
+        self.push_between_tokens(vec![b'\n', depth]);
         let arrow = tokens.iter().position(|token| token.is("->")).unwrap_or(tokens.len());
         let (code, annotation) = tokens.split_at(arrow);
         let is_string = |token: &Token| token.kind == TokenKind::String;
@@ -107,8 +107,13 @@ impl WordReader {
     fn end_imports(&mut self) {
         self.imports.sort();
         for import in std::mem::take(&mut self.imports) {
-            self.push(import, self.starts.last().copied().unwrap_or(0));
+            self.push_between_tokens(import);
         }
+    }
+
+    /// Adds a word that no expression spans.
+    fn push_between_tokens(&mut self, word: Vec<u8>) {
+        self.push(word, self.starts.last().copied().unwrap_or(0));
     }
 
     fn push(&mut self, word: Vec<u8>, start: usize) {
@@ -151,7 +156,7 @@ fn string_word(adjacent: &[Token]) -> Vec<u8> {
 #[test]
 fn layout_and_comments_do_not_count_and_all_else_does() {
     let wanted = "from a import b, c\nimport d\ndef f(x) -> \"list[str]\":\n    \"\"\"A doc.\"\"\"\n    \
-        if not (x and b):\n        return f(g(x), f\"{x} y\"), (c,)\n";
+        if not (x and b):\n        return f(g(x), f\"{x} y\"), (c,)\n    a, b = c\n";
     for (old, new, is_same) in [
         ("\n", "\r\n", true),
         ("    ", "\t", true),
@@ -161,6 +166,7 @@ fn layout_and_comments_do_not_count_and_all_else_does() {
         ("doc.", "doc.\n    ", true),
         ("f(g(x), f\"{x} y\")", "f(  # Why.\n g(x),\n (f\"{x}\" \" y\"),\n)", true),
         ("not (x and b)", "(\n not (x and b)\n)", true),
+        ("a, b =", "(\n a,\n b,\n) =", true),
         ("not (x and b)", "not x and b", false),
         ("g(x), f\"{x} y\")", "g(x, f\"{x} y\"))", false),
         ("(c,)", "(c)", false),

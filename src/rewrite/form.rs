@@ -32,9 +32,9 @@ impl DecodedFile<'_> {
     /// In a copy or a wheel every line of a script keeps its number, unless it holds the inline
     /// loader. The same goes for a file that comes from one.
     pub(super) fn keeps_lines(&self, found: &Inventory, plan: &Plan) -> bool {
-        let is_all_plain = self.settings.plain && plan.calls().next().is_none();
+        let needs_no_fetch = plan.calls().next().is_none();
         let is_shared = plan.form.home.is_some() && plan.form.anchor.is_none();
-        (is_shared || is_all_plain)
+        (is_shared || needs_no_fetch)
             && (self.context.resolver.scope.is_shipped() || !found.fetches.is_empty())
     }
 

@@ -82,5 +82,6 @@ with_lines = "--lines" in sys.argv
 files = sorted(file for file in before.rglob("*.py") if file.name != "_foofreeze.py")
 for file in files:
     frozen = after / file.relative_to(before)
-    assert outline(file, with_lines) == outline(frozen, with_lines), file
+    is_same = outline(file, with_lines) == outline(frozen, with_lines)
+    assert is_same, (file, file.read_bytes()[-1000:], frozen.read_bytes()[-1000:])
 print(len(files))

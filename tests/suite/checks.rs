@@ -17,6 +17,7 @@ fn the_frozen_example_passes_coverage_mypy_ruff_and_bandit() {
         let checkout = frozen_example(flags);
         for check in [
             "coverage run --omit '*.zip/*' app/main.py && coverage report --fail-under 100",
+            "find . -name _foofreeze.py -exec coverage report --fail-under 100 {} +",
             "mypy .",
             "ruff check --select E,F,W,B,UP,S,SIM,RUF --ignore E402 . && black --check .",
             "bandit -qr .",

@@ -21,23 +21,29 @@ class Holder:
 print(v, a_variable_with_a_name_that_makes_the_line_rather_long.__name__)
 "#;
 
-fn frozen() -> Checkout {
+const FORMS: [&str; 2] = ["shared", "inline"];
+
+fn frozen(form: &str) -> Checkout {
     let deep =
         "a_long_folder_name/with_another_long_one_in_it/and_then_one_more_for_good_measure/Deep.py";
     let checkout =
         Checkout::new(&[("X.py", "v = 1\n"), (deep, ""), ("M.py", ""), ("app/main.py", MAIN)]);
     checkout.write("app/top.py", "def f():\n    from FooFinder import X\n\n    return X\n");
-    checkout.shell("$PYTHON -m zipfile -c Packed.zip M.py && foofreeze").exits(0);
+    checkout.write("app/cells.py", "# %%\nfrom FooFinder import X\n\nprint(X)\n");
+    checkout.shell("$PYTHON -m zipfile -c Packed.zip M.py").exits(0);
+    checkout.shell(&format!("foofreeze --loader {form}")).exits(0);
     checkout
 }
 
 #[test]
 #[ignore = "installs tools"]
 fn generated_code_is_clean_as_it_stands() {
-    let checkout = frozen();
-    for tool in ["black --diff --check", "isort --diff --check", "ruff format --diff", "ruff check"]
-    {
-        checkout.with_tools(&format!("{tool} app")).exits(0);
+    for checkout in FORMS.map(frozen) {
+        for tool in
+            ["black --diff --check", "isort --diff --check", "ruff format --diff", "ruff check"]
+        {
+            checkout.with_tools(&format!("{tool} .")).exits(0);
+        }
     }
 }
 
@@ -50,21 +56,23 @@ fn no_formatter_starts_a_fight() {
         "isort -q --float-to-top --force-single-line-imports",
         "ruff format --config 'format.quote-style=\"single\"' --config 'format.indent-style=\"tab\"' --line-length 50",
         "ruff check --fix --exit-zero --select ALL --ignore T20",
+        "ruff check --fix --exit-zero --select UP,I --target-version py314",
     ] {
-        let checkout = frozen();
-        let round = || {
-            checkout.with_tools(&format!("{tool} app && foofreeze --check && foofreeze")).exits(0);
-            checkout.read("app/main.py")
-        };
-        assert_eq!(round(), round(), "{tool}");
-        assert_eq!(checkout.shell("$PYTHON -W error app/main.py").exits(0).stdout, "1 M\n");
-        checkout.shell("foofreeze --revert && ! grep -r _foofreeze app").exits(0);
+        for checkout in FORMS.map(frozen) {
+            let round = || {
+                checkout.with_tools(&format!("{tool} . && foofreeze --check --diff")).exits(0);
+                checkout.read("app/main.py")
+            };
+            assert_eq!(round(), round(), "{tool}");
+            assert_eq!(checkout.shell("$PYTHON -W error app/main.py").exits(0).stdout, "1 M\n");
+            checkout.shell("foofreeze --revert && ! grep -r _foofreeze app").exits(0);
+        }
     }
 }
 
 #[test]
 #[ignore = "installs tools"]
-fn e402_needs_the_one_documented_setting() {
+fn e402_objects_to_an_import_below_a_fetch_unless_it_is_ignored() {
     let checkout = Checkout::new(&[
         ("X.py", ""),
         ("main.py", "from FooFinder import X\nimport os\n\nprint(X, os)\n"),
@@ -90,14 +98,15 @@ fn a_typed_notebook_draws_no_e402_and_its_script_passes_black() {
 #[test]
 #[ignore = "installs tools"]
 fn fixing_unused_imports_does_not_reach_into_the_loader() {
-    let unused = "import importlib, os, sys, time, zipimport\nfrom zipimport import zipimporter\nfrom yaml import Loader\n";
-    let checkout = frozen();
-    checkout.write(
-        "app/unused.py",
-        format!("{unused}from FooFinder.Packed import M\nprint(M.__name__)\n"),
-    );
-    checkout.with_tools("foofreeze && ruff check --fix app && foofreeze --check").exits(0);
-    assert_eq!(checkout.shell("$PYTHON app/unused.py").exits(0).stdout, "M\n");
+    let unused = "import os, sys, time, zipimport\nfrom importlib import util\nfrom os.path import realpath\n";
+    for form in FORMS {
+        let checkout = frozen(form);
+        let main = format!("{unused}from FooFinder.Packed import M\nprint(M.__name__)\n");
+        checkout.write("app/unused.py", main);
+        let fix = format!("foofreeze --loader {form} && ruff check --fix app && foofreeze --check");
+        checkout.with_tools(&fix).exits(0);
+        assert_eq!(checkout.shell("$PYTHON app/unused.py").exits(0).stdout, "M\n");
+    }
 }
 
 #[test]

@@ -155,14 +155,16 @@ fn a_shared_copy_keeps_each_line_number_even_of_a_frozen_source() {
 
 #[test]
 fn plain_imports_parse_and_stay() {
-    let checkout = checkout(&any_import());
+    // Such a comment has no place in an ordinary import, so it would keep every load of its module.
+    let mut imports = any_import();
+    imports.retain(|import| !import.contains("# kept 4"));
+    let checkout = checkout(&imports);
     checkout.shell("foofreeze -q src/s*[13579].py").exits(0);
     checkout.shell("foofreeze -q --plain && foofreeze -q --plain --check --diff").exits(0);
     checkout.shell("$PYTHON -W ignore -m compileall -q src").exits(0);
     for seed in 0..FILES {
         let text = checkout.read(&format!("src/s{seed}.py"));
-        let keeps_a_load = text.contains("unzip(") || text.contains("# kept 4");
-        assert!(keeps_a_load || !text.contains("_foofreeze"), "seed {seed}");
+        assert!(text.contains("unzip(") || !text.contains("_foofreeze"), "seed {seed}");
     }
 }
 
