@@ -18,8 +18,9 @@ use crate::run::candidates::is_source;
 use crate::run::copy::omission::Omission;
 use crate::source::decode::Format;
 
-/// A file that changes `sys.path` can reach any folder.
-const PATH_CHANGES: [&str; 3] = ["path.insert", "path.append", "addsitedir"];
+/// A file that changes `sys.path` can reach any folder. The `)` is that of `__import__("sys")`.
+const PATH_CHANGES: [&str; 5] =
+    ["sys.path.insert", "sys.path.append", ").path.insert", ").path.append", "addsitedir"];
 
 /// The modules among the `items` of a copy without `--bundle` that have to be checked.
 pub fn read(
