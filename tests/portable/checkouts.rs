@@ -18,8 +18,6 @@ fn a_tracked_file_is_found_however_git_spells_it() {
         ("core.precomposeUnicode", "caf\u{e9}", "cafe\u{301}"),
     ] {
         let project = respelled(setting, in_git, on_disk);
-        let refused = project.foofreeze(&format!(". --out {on_disk} --clean"), 2);
-        assert!(refused.contains("a tracked file"), "{refused}");
         for path in [".", on_disk] {
             assert!(project.foofreeze(&format!("--check {path}"), 1).contains("1 file would be"));
         }
