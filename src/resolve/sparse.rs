@@ -9,7 +9,7 @@ use crate::project::tree::{INIT, is_skipped};
 use crate::report::{Code, Problem, TargetKind};
 
 /// One search for a name: where it starts, and which ways it goes.
-struct Route<'a> {
+struct SearchOrder<'a> {
     name: &'a str,
     from: &'a Path,
     goes_up: bool,
@@ -24,7 +24,7 @@ enum Stop<'a> {
     Down(&'a Path),
 }
 
-impl Route<'_> {
+impl SearchOrder<'_> {
     /// When the search comes to a file of its name: in which folder, and at which probe there.
     fn rank<'f>(&self, file: &'f Path) -> Option<(Stop<'f>, u8)> {
         let folder = file.parent()?;
@@ -58,7 +58,7 @@ impl Resolver<'_> {
     ) -> Option<Problem> {
         let reference = resolution.reference.as_ref().map(|found| &*found.file);
         let file = resolution.file.as_ref().map(|found| &*found.file);
-        let around = Route {
+        let around = SearchOrder {
             name: request.reference_name().unwrap_or(&request.name),
             from: &importer.folder.path,
             goes_up: true,
@@ -71,7 +71,7 @@ impl Resolver<'_> {
         if matches!(resolution.kind, TargetKind::Attribute | TargetKind::Archive) {
             return None;
         }
-        let below_reference = Route {
+        let below_reference = SearchOrder {
             name: &request.name,
             from: reference?.parent()?,
             goes_up: false,
@@ -84,21 +84,21 @@ impl Resolver<'_> {
     fn absent_winner(
         &self,
         importer: &Importer,
-        route: &Route,
+        order: &SearchOrder,
         found: Option<&Path>,
     ) -> Option<Problem> {
         let absent = self.scope.not_checked_out(importer.folder)?;
-        let found_rank = found.and_then(|file| route.rank(file));
+        let found_rank = found.and_then(|file| order.rank(file));
         let wins = |file: &Path| {
-            route.rank(file).is_some_and(|rank| found_rank.as_ref().is_none_or(|it| rank < *it))
+            order.rank(file).is_some_and(|rank| found_rank.as_ref().is_none_or(|it| rank < *it))
                 && !self.scope.hides(importer.folder, file)
         };
         let may_hold_winner = |submodule: &&PathBuf| {
-            let is_package = submodule.ends_with(route.name) && wins(&submodule.join(INIT));
+            let is_package = submodule.ends_with(order.name) && wins(&submodule.join(INIT));
             // With no match at all, the import is an error already, or is left to run time.
-            is_package || (found.is_some() && wins(&submodule.join(format!("{}.py", route.name))))
+            is_package || (found.is_some() && wins(&submodule.join(format!("{}.py", order.name))))
         };
-        let mut files = absent.files.get(std::ffi::OsStr::new(route.name)).into_iter().flatten();
+        let mut files = absent.files.get(std::ffi::OsStr::new(order.name)).into_iter().flatten();
         let (cause, way_out) = match files.find(|file| wins(file)) {
             Some(file) => {
                 let file = self.scope.show(file);
@@ -118,8 +118,9 @@ impl Resolver<'_> {
 #[test]
 fn files_rank_in_the_order_of_the_search() {
     let from = Path::new("/p/a");
-    let route = Route { name: "X", from, goes_up: true, goes_down: true, takes_archives: false };
-    let rank = |file: &'static str| route.rank(Path::new(file));
+    let order =
+        SearchOrder { name: "X", from, goes_up: true, goes_down: true, takes_archives: false };
+    let rank = |file: &'static str| order.rank(Path::new(file));
     let in_order = [
         "/p/a/X/__init__.py",
         "/p/a/X.py",

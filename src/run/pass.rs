@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::half_frozen::{self, Surroundings};
+use super::half_frozen::{self, FilesAround};
 use super::job::Job;
 use crate::plain::Decisions;
 use crate::program::ProgramFile;
@@ -26,7 +26,7 @@ pub trait FileSet {
     fn visit_zip(&mut self, job: &Job, zip: &Path) -> Outcome;
 
     /// The files that run beside the set. A copy or a distribution is a whole program.
-    fn surroundings(&self) -> Option<&Surroundings<'_>> {
+    fn files_around(&self) -> Option<&FilesAround<'_>> {
         None
     }
 }
@@ -49,7 +49,7 @@ pub fn run<F: FileSet>(job: &mut Job, files: &mut F) -> Result<Outcome, F::Failu
     outcome.report.diagnostics.extend_from_slice(&job.plain.warnings);
     if !job.options.settings.revert {
         let (report, own) = (&outcome.report, std::mem::take(&mut outcome.untouched));
-        let around = files.surroundings();
+        let around = files.files_around();
         let found = half_frozen::check_freeze(job, report, own, around, || files.sources(job));
         outcome.report.diagnostics.extend(found);
     }

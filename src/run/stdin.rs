@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::candidates::names_hook;
-use super::half_frozen::Surroundings;
+use super::half_frozen::FilesAround;
 use super::job::Job;
 use super::{half_frozen, links, program};
 use crate::plain::Decisions;
@@ -77,7 +77,7 @@ fn rewrite(
     let Transformed { mut new, mut outcome } = job.rewrite_choice(choice, bytes);
     outcome.report.changed.extend(new.is_some().then(|| choice.shown.to_string()));
     let (report, own) = (&outcome.report, std::mem::take(&mut outcome.untouched));
-    let around = Surroundings {
+    let around = FilesAround {
         project,
         files: &files,
         walked: &[],

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::candidates::{names_hook, read_if_mentions};
-use super::half_frozen::Surroundings;
+use super::half_frozen::FilesAround;
 use super::job::Job;
 use super::parallel::{Observer, process_all};
 use super::pass::{self, FileSet};
@@ -50,7 +50,7 @@ pub fn run(
     let mut job = Job::new(options, project.tree, project, destination);
     let may_be_read = looks_around || is_plain;
     let around =
-        &Surroundings { project, files, walked: &walked, behind_links: &behind_links, may_be_read };
+        &FilesAround { project, files, walked: &walked, behind_links: &behind_links, may_be_read };
     let mut set =
         InPlace { project, around, is_plain, transaction: transaction.as_ref(), observer };
     let Ok(outcome) = pass::run(&mut job, &mut set);
@@ -78,7 +78,7 @@ pub fn run(
 
 struct InPlace<'a> {
     project: &'a Project<'a>,
-    around: &'a Surroundings<'a>,
+    around: &'a FilesAround<'a>,
     is_plain: bool,
     transaction: Option<&'a Transaction>,
     observer: &'a dyn Observer,
@@ -122,7 +122,7 @@ impl FileSet for InPlace<'_> {
     }
 
     /// Once a file could not be prepared, the run writes nothing, whatever else is found.
-    fn surroundings(&self) -> Option<&Surroundings<'_>> {
+    fn files_around(&self) -> Option<&FilesAround<'_>> {
         (!self.transaction.is_some_and(Transaction::has_failed)).then_some(self.around)
     }
 }

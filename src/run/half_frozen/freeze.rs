@@ -6,7 +6,7 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 
 use super::pairs::{Pair, Pairs};
-use super::{Surroundings, TAKE_BOTH, error, warning};
+use super::{FilesAround, TAKE_BOTH, error, warning};
 use crate::program::{Processes, ProgramFile, Takers};
 use crate::project::settings::Settings;
 use crate::report::{Diagnostic, ListedImport, Report};
@@ -19,7 +19,7 @@ pub fn check<'a>(
     job: &Job,
     report: &Report,
     mut own: Untouched,
-    around: Option<&Surroundings>,
+    around: Option<&FilesAround>,
     sources: impl FnOnce() -> Vec<ProgramFile<'a>>,
 ) -> Vec<Diagnostic> {
     let failed = held_back(report);

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 
 pub use freeze::check as check_freeze;
 pub use revert::check as check_revert;
-pub use untouched::Surroundings;
+pub use untouched::FilesAround;
 
 use crate::project::tree::INIT;
 use crate::report::{Code, ListedImport, Problem, Severity, TargetKind};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{Surroundings, TAKE_BOTH, error, files_run_by, warning};
+use super::{FilesAround, TAKE_BOTH, error, files_run_by, warning};
 use crate::program::{Occurrences, ProgramFile, Takers};
 use crate::report::{Diagnostic, Report};
 use crate::rewrite::Untouched;
@@ -15,7 +15,7 @@ pub fn check<'a>(
     job: &Job,
     report: &Report,
     read_changed: impl FnOnce() -> Untouched,
-    around: &Surroundings,
+    around: &FilesAround,
     sources: impl FnOnce() -> Vec<ProgramFile<'a>>,
 ) -> Vec<Diagnostic> {
     if report.changed.is_empty() {

@@ -17,7 +17,7 @@ use crate::run::job::Job;
 use crate::run::program;
 
 /// The files around a run in place, or around piped text.
-pub struct Surroundings<'a> {
+pub struct FilesAround<'a> {
     pub project: &'a Project<'a>,
     /// The run's own files, and the folders that were walked for them.
     pub files: &'a [Choice],
@@ -27,7 +27,7 @@ pub struct Surroundings<'a> {
     pub may_be_read: bool,
 }
 
-impl Surroundings<'_> {
+impl FilesAround<'_> {
     /// What stays in the files that have errors, and in those outside the run.
     pub fn untouched(&self, job: &Job, report: &Report, rewrites_import: bool) -> Untouched {
         let mut untouched = self.in_chosen(job, held_back(report));
