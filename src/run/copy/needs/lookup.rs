@@ -149,8 +149,13 @@ impl<'a> Lookup<'a> {
             own.ancestors().take_while(|it| it.starts_with(&self.top)).find(is_named_package);
         // A file that imports its own name means another module, as a wrapper of a library does.
         let own = (module.origin.file_stem() != Some(name.as_ref())).then_some(own);
-        // A file of the source may be started, which puts its folder first.
-        let mut folders = Vec::from_iter(own.filter(|_| !module.is_brought()));
+        // The top of the source is first on `sys.path`. A folder below it is there only for a script,
+        // which keeps its neighbour in the copy whatever comes along.
+        let (top, below) = match own.filter(|_| !module.is_brought()) {
+            Some(own) if own == self.selection.source => (Some(own), None),
+            other => (None, other),
+        };
+        let mut folders = Vec::from_iter(top);
         for (_, change) in module.needs.path_changes.iter().take(needed.changes_before) {
             let index = match change.order {
                 PathOrder::First => 0,
@@ -159,6 +164,7 @@ impl<'a> Lookup<'a> {
             };
             folders.splice(index..index, change.folder.as_deref());
         }
+        folders.extend(below);
         if !stdlib::has(name) {
             folders.extend(package.and_then(Path::parent));
             folders.extend(self.import_folder_of(module).into_iter().chain(own));
