@@ -37,7 +37,11 @@ static INLINE: LazyLock<String> = LazyLock::new(|| {
 
 /// `...` is no type, so mypy takes the handle for a declared `Any`. Only then does it accept the
 /// annotation `handle.Any`. As a comment, this needs no import.
-const DECLARATION: &str = "  # type: ...  # type: ignore";
+const DECLARATION: &str = "  # type: ...";
+/// mypy objects to that declaration on the first line of its statement.
+const IGNORE: &str = "  # type: ignore";
+/// A formatter that broke the line would take [`IGNORE`] off the first one.
+const KEEP_LINE: &str = "  # fmt: skip";
 /// Without this, `ruff --fix` deletes an import of the fetch if the file's own one is unused.
 const REPEATED_IMPORT: &str = "  # noqa: F811, RUF100";
 const REPEATED_FUNCTION: &str = "  # type: ignore[no-redef, unused-ignore]  # pragma";
@@ -69,20 +73,25 @@ pub fn text(form: &Form, around: &Surroundings, ascii: bool) -> String {
         // Here the import is apart from the user's, which a sorter would merge it with.
         text += &twin::flag_import();
     }
-    text + &assignment(form, ascii) + if around.has_annotation { DECLARATION } else { "" } + "\n"
+    let assignment = assignment(form, ascii);
+    text + &match assignment.split_once('\n') {
+        _ if !around.has_annotation => format!("{assignment}\n"),
+        Some((first, rest)) => format!("{first}{IGNORE}\n{rest}{DECLARATION}\n"),
+        None => format!("{assignment}{DECLARATION}{IGNORE}{KEEP_LINE}\n"),
+    }
 }
 
 /// Stored code without the comments that [`text`] adds, so that it can be compared as bytes.
 pub fn without_linter_comments(stored: &str) -> String {
-    stored
-        .replace(REPEATED_IMPORT, "")
-        .replace(REPEATED_FUNCTION, "  # pragma")
-        .replace(DECLARATION, "")
+    let stored = stored.replace(REPEATED_FUNCTION, "  # pragma");
+    [REPEATED_IMPORT, DECLARATION, IGNORE, KEEP_LINE]
+        .iter()
+        .fold(stored, |text, comment| text.replace(comment, ""))
 }
 
 /// Whether the stored assignment of a handle has the comment that an annotation needs.
 pub fn is_declared(assignment: &str) -> bool {
-    assignment.contains("# type: ...")
+    assignment.contains(DECLARATION.trim_start())
 }
 
 /// The function, without comments for linters.
@@ -91,13 +100,13 @@ pub fn function(form: &Form, ascii: bool) -> String {
     let (source, mark, line) = match &form.anchor {
         None => {
             let way = literal::write(&home.way_from_file(), ascii);
-            let line =
-                bracketed(8, "folder = abspath(", &format!("realpath(__file__) + {way}"), ")");
+            let items = ["realpath(__file__)".into(), format!("+ {way}")];
+            let line = bracketed(8, "folder = abspath(", &items, "", ")");
             (IN_SCRIPT, "folder = abspath(realpath(__file__) + \"/..\")", line)
         }
         Some(anchor) => {
             let ways = anchor.ways_to(home).into_iter().map(|way| literal::write(&way, ascii));
-            let line = bracketed(8, "ways = [", &Vec::from_iter(ways).join(", "), "]");
+            let line = bracketed(8, "ways = [", &Vec::from_iter(ways), ",", "]");
             (IN_NOTEBOOK, "ways = [\".\"]", line)
         }
     };
@@ -118,7 +127,7 @@ pub fn assignment(form: &Form, ascii: bool) -> String {
     };
     let [path, target] = [path, target].map(|value| literal::write(value, ascii));
     let head = format!("{handle} = {FUNCTION}().__dict__[\"bind_notebook\"](");
-    bracketed(0, &head, &format!("{path}, {target}, \"{handle}\", {FUNCTION}"), ")")
+    bracketed(0, &head, &[path, target, format!("\"{handle}\""), FUNCTION.into()], ",", ")")
 }
 
 /// Reads the form back from the tokens of a stored function and of its handle's assignment.
@@ -149,12 +158,16 @@ fn imported_names(line: &str) -> impl Iterator<Item = &str> {
 }
 
 /// A statement that ends in brackets and starts at the column `indent`, broken as black would.
-fn bracketed(indent: usize, head: &str, inside: &str, close: &str) -> String {
+fn bracketed(indent: usize, head: &str, items: &[String], comma: &str, close: &str) -> String {
+    let mut inside = items.join(&format!("{comma} "));
     if indent + head.len() + inside.width() + close.len() <= WIDTH {
-        return [head, inside, close].concat();
+        return [head, &inside, close].concat();
     }
-    let indent = " ".repeat(indent);
-    format!("{head}\n{indent}    {inside}\n{indent}{close}")
+    let line_break = format!("\n{}", " ".repeat(indent));
+    if indent + 4 + inside.width() > WIDTH {
+        inside = items.join(&format!("{comma}{line_break}    ")) + comma;
+    }
+    format!("{head}{line_break}    {inside}{line_break}{close}")
 }
 
 #[cfg(test)]
@@ -179,7 +192,7 @@ mod tests {
 
     #[test]
     fn a_fetch_is_short_and_has_no_comment_for_a_linter_unless_the_file_needs_one() {
-        let script = form(Some("../../common/lib"), None);
+        let script = form(Some("../lib"), None);
         let plain = text(&script, &PLAIN, false);
         assert!(!plain.contains("noqa") && !plain.contains("# type"), "{plain}");
         let annotated = text(&script, &Surroundings { has_annotation: true, ..PLAIN }, false);
@@ -187,7 +200,7 @@ mod tests {
         let notebook = text(&form(Some("../lib"), Some("/p/books/a")), &PLAIN, false);
         assert!(notebook.lines().count() <= 28, "{notebook}");
         let inline = text(&form(None, None), &PLAIN, false);
-        assert!((annotated + &notebook + &inline).lines().all(|line| line.len() <= WIDTH));
+        assert!((plain + &notebook + &inline).lines().all(|line| line.len() <= WIDTH));
         let imports = &|name: &str| name == "util";
         let repeated = text(&script, &Surroundings { imports, ..PLAIN }, false);
         assert_eq!(repeated.matches("noqa").count(), 1);

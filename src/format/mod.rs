@@ -19,7 +19,7 @@ pub mod twin;
 pub use compare::is_same_code;
 pub use form::{Anchor, Form, Home};
 pub use loader::{Loader, Part};
-pub use names::{HOOK, KEY, PREFIX, SPELLING, has_marks, is_generated_name, is_handle};
+pub use names::{FUNCTION, HOOK, KEY, PREFIX, SPELLING, has_marks, is_generated_name, is_handle};
 pub use plain_import::PlainImport;
 pub use request::{Answer, Function, Request};
 pub use statement::{Brackets, StatementText, WIDTH};

@@ -12,7 +12,7 @@ pub(super) const VERSION: u32 = 6;
 /// when it is compiled.
 pub const KEY: &str = "_foofreeze_6";
 /// The function that gets the loader for an importer.
-pub(super) const FUNCTION: &str = "_foofreeze_fetch";
+pub const FUNCTION: &str = "_foofreeze_fetch";
 /// Starts the comment that keeps an import's unusual spelling for `--revert`.
 pub const SPELLING: &str = "# foofreeze: was ";
 

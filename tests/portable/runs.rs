@@ -52,7 +52,7 @@ fn a_wheel_and_an_sdist_are_frozen() {
     project.python("pack.py");
     let listed = project.foofreeze("--list dist", 0);
     assert!(listed.contains("X -> dist/app-1.tar.gz/app/lib/X.py"), "{listed}");
-    assert!(project.foofreeze("--loader shared dist", 0).contains("2 files rewritten"));
+    assert!(project.foofreeze("dist", 0).contains("2 files rewritten"));
     project.foofreeze("--check dist", 0);
     project.python("unpack.py");
     assert_eq!(project.python("out/app/main.py"), "X\n");

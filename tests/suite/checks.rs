@@ -34,10 +34,18 @@ fn an_imported_class_is_a_type_under_strict_mypy() {
     let main = "from FooFinder import shapes\nfrom FooFinder.shapes import Box\nfrom FooFinder.Z import M\n\n\n\
         def f(a: Box, b: shapes.Box) -> None:\n    print(a, b, M)\n";
     for flags in ["--loader inline", "--loader shared", "--typed"] {
-        let files = [("app/shapes.py", "class Box: ...\n"), ("M.py", ""), ("main.py", main)];
+        let files = [
+            ("app/shapes.py", "class Box: ...\nclass Bag: ...\n"),
+            ("M.py", ""),
+            ("main.py", main),
+        ];
         let checkout = Checkout::new(&files);
+        checkout.write(
+            "cells.py",
+            format!("# %%\n{main}\n# %%\nfrom FooFinder.shapes import Bag\nfrom FooFinder.Z import M as N\n\nbag: Bag\n"),
+        );
         checkout.shell(&format!("$PYTHON -m zipfile -c Z.zip M.py && foofreeze {flags}")).exits(0);
-        checkout.with_tools("mypy --strict .").exits(0);
+        checkout.with_tools("mypy --strict . && black -q -l 79 . && mypy --strict .").exits(0);
     }
 }
 

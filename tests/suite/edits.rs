@@ -30,7 +30,7 @@ const ADDITIONS: [&str; 9] = [
     "print(B.v)",
     "size: _foofreeze.Any = 1",
 ];
-const FIRST_RUNS: [&str; 4] = ["", "--typed", "--loader shared", "--typed --loader shared"];
+const FIRST_RUNS: [&str; 4] = ["", "--typed", "--loader inline", "--typed --loader inline"];
 const SECOND_RUNS: [&str; 6] =
     ["", "--typed", "--plain", "--loader inline", "--loader shared", "--revert"];
 

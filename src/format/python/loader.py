@@ -74,7 +74,7 @@ class _Loader:
         if not ref_path:
             path = _search_down(name, _path.dirname(ref_file))
         if not path:
-            message = f"No {name!r} in {ref_file}"
+            message = f"No {name!r} in {ref_file}; run foofreeze"
             raise ModuleNotFoundError(message, name=name)
         module.__dict__[name] = self.load(name, path)
         return module.__dict__[name]

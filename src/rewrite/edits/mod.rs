@@ -24,6 +24,7 @@ pub use layout::TextLayout;
 pub use loader::Cells;
 pub use plan::{PathPlan, Plan, PlannedCall, Replacement, TwinPlan};
 
+use crate::format::FUNCTION;
 use crate::report::{Code, Problem};
 use crate::source::find::Inventory;
 use crate::text::edit::Edit;
@@ -67,7 +68,8 @@ pub fn revert(layout: &TextLayout, found: &Inventory) -> Result<Vec<Edit>, Probl
     in_order(edits)
 }
 
-/// Of the names that the text's loader binds, only `handle` will be there after the run.
+/// An error if the user's code needs a generated name that the run removes. `handle` is that of the
+/// fetch which the text will have, if any.
 fn check_loader_is_not_used(
     layout: &TextLayout,
     found: &Inventory,
@@ -75,8 +77,10 @@ fn check_loader_is_not_used(
 ) -> Result<(), Problem> {
     let has_loader = !(found.loader.pieces.is_empty() && found.fetches.is_empty());
     let name = |span: &Range<usize>| &layout.text()[span.clone()];
-    match found.loader_uses.iter().find(|span| has_loader && Some(name(span)) != handle.as_deref())
-    {
+    let stays = |name: &str| {
+        handle.as_deref().is_some_and(|it| it == name || (name == FUNCTION && !layout.keeps_lines))
+    };
+    match found.loader_uses.iter().find(|span| has_loader && !stays(name(span))) {
         None => Ok(()),
         Some(span) => {
             let message = format!(
