@@ -37,6 +37,6 @@ def measure(tool: Path) -> None:
     tops = [repository(WORK / f"bundle{files}", files) for files in (LARGE, SMALL)]
     flags = ["--out", "dist", "--clean", "--bundle"]
     commands = [Command([tool, "services/service0", *flags], top) for top in tops]
-    table.row(f"`--bundle` among {LARGE:,} files", "a tenth", medians(commands), 2.0)
+    table.row("`--bundle`, one service", "tenth", medians(commands), 2.0)
     for top in tops:
         shutil.rmtree(top)

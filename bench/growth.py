@@ -27,22 +27,22 @@ def many_files(tool: Path) -> None:
     def measure(work: str, flag: str, status: int) -> None:
         commands = [Command([tool, flag], top, status) for top in tops.values()]
         peak = commands[0].megabytes()
-        table.row(f"{work} ({peak:.0f} MB)", "a tenth", medians(commands), BUDGET)
+        table.row(f"{work} ({peak:.0f} MB)", "tenth", medians(commands), BUDGET)
         table.check(f"{work}, megabytes", peak, MEGABYTES)
 
     build(one_in=3)
-    measure("100,000 files: `--diff`", "--diff", 0)
+    measure("Huge `--diff`", "--diff", 0)
     for top in tops.values():
         Command([tool], top).seconds()
-    measure("Frozen `--check`", "--check", 0)
+    measure("Huge frozen `--check`", "--check", 0)
     for files, top in tops.items():
         trees.add_importers(top, files, "module{}".format)
-    measure("5,000 deep targets", "--check", 1)
+    measure("Huge, deep targets", "--check", 1)
     for files, top in tops.items():
         trees.add_importers(top, files, "absent{}".format)
-    measure("5,000 missing targets", "--check", 2)
+    measure("Huge, missing targets", "--check", 2)
     build(one_in=1)
-    measure("`--diff`, all import", "--diff", 0)
+    measure("Huge, all import", "--diff", 0)
     for top in tops.values():
         shutil.rmtree(top)
 
@@ -53,6 +53,6 @@ def many_ordinary_imports(tool: Path) -> None:
         for size in (20_000, 2_000)
     ]
     commands = [Command([tool, "--plain", "--check"], top, 1) for top in tops]
-    table.row("`--plain`, 40,000 imports", "a tenth", medians(commands), BUDGET)
+    table.row("`--plain`, 40,000 imports", "tenth", medians(commands), BUDGET)
     for top in tops:
         shutil.rmtree(top)

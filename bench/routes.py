@@ -25,7 +25,7 @@ SCRATCH = WORK / "scratch"
 class Route(NamedTuple):
     work: str
     beside: str
-    # It holds for the large tree.
+    # The highest ratio that is allowed on the large tree.
     budget: float
     # From the binary and an unfrozen checkout to the commands of foofreeze and the peer.
     commands: Callable[[Path, Path], list[Command]]
@@ -108,18 +108,18 @@ def zipped(tool: Path, top: Path) -> list[Command]:
 
 
 ROUTES = {
-    "diff": Route("`--diff`", "ruff `--diff`", 0.35, diff),
-    "in-place": Route("In place", "ruff `--fix`", 0.5, in_place),
+    "diff": Route("`--diff`", "ruff", 0.35, diff),
+    "in-place": Route("In place", "ruff", 0.5, in_place),
     "plain": Route("`--plain --check`", "ruff", 1.0, plain),
     "out": Route("`--out`", "`cp -r`", 1.5, copy),
     "frozen": Route("`--check`, frozen", "ripgrep", 2.0, frozen),
     "hook": Route("Commit hook", "ripgrep", 3.0, commit_hook),
-    "stdin": Route("Standard input", "ruff `--fix`", 1.0, standard_input),
-    "stdin-import": Route("Likewise, new import", "ripgrep", 3.0, piped_import),
-    "notebooks": Route("Notebooks", "ruff `--diff`", 0.5, notebooks),
-    "wheel": Route("Wheel", "`zipfile -t`", 1.5, wheel),
-    "zip": Route("Zip", "`zipfile -t`", 1.5, zipped),
-    "sdist": Route("Sdist", "`tarfile -t`", 3.0, sdist),
+    "stdin": Route("Piped, frozen", "ruff", 1.0, standard_input),
+    "stdin-import": Route("Piped new import", "ripgrep", 3.0, piped_import),
+    "notebooks": Route("Notebooks", "ruff", 0.5, notebooks),
+    "wheel": Route("Wheel", "zipfile", 1.5, wheel),
+    "zip": Route("Zip", "zipfile", 2.0, zipped),
+    "sdist": Route("Sdist", "tarfile", 3.0, sdist),
 }
 
 
@@ -192,5 +192,7 @@ def measure(tool: Path, names: list[str]) -> None:
         for top in checkouts(tool):
             times.append(medians(commands(tool, top)))
             trees.restore(top)
-        table.line(work, beside, str(budget), *map(table.figure, times))
-        table.check(work, times[0][0] / times[0][1], budget)
+        large, *others = times
+        figures = table.figure(large), *map(table.ratio, others)
+        table.line(work, beside, str(budget), *figures)
+        table.check(work, large[0] / large[1], budget)

@@ -21,7 +21,7 @@ def script(tool: Path) -> None:
         (top / f"app/{name}.py").write_text("from FooFinder import Settings\n")
     Command([tool, "app/frozen.py"], top).seconds()
     commands = [Command([PYTHON, f"app/{name}.py"], top) for name in ("frozen", "hook")]
-    table.row("Start, one load", "the hook", medians(commands, 101), 0.7)
+    table.row("Start, one load", "FooFinder", medians(commands, 101), 0.7)
 
 
 def large_programs(tool: Path) -> None:
@@ -29,9 +29,9 @@ def large_programs(tool: Path) -> None:
     rows(f"Start, {MODULES:,} modules", tops, ["main.py"], (1.65, 1.9))
 
     tops = three_forms(tool, trees.package, MEMBERS, "from . import")
-    rows(f"Start, package of {MEMBERS:,}", tops, ["main.py"], (3.5, 3.5))
-    rows("It under `-c`", tops, ["-c", "import app"], (3.5, 3.5))
-    rows("It through a link", tops, ["linked.py"], (3.5, 3.5))
+    rows(f"Start, {MEMBERS:,}-member package", tops, ["main.py"], (3.5, 3.5))
+    rows("Package, `python -c`", tops, ["-c", "import app"], (3.5, 3.5))
+    rows("Package, linked", tops, ["linked.py"], (3.5, 3.5))
     for top in tops:
         shutil.rmtree(top)
 
@@ -54,5 +54,7 @@ def rows(
 ) -> None:
     commands = [Command([PYTHON, *arguments], top) for top in tops]
     ordinary, shared, inline = medians(commands)
-    table.row(work, "imports", (shared, ordinary), budgets[0])
-    table.row("The same, inline", "imports", (inline, ordinary), budgets[1])
+    figures = f"{table.figure((shared, ordinary))}, inline {inline / ordinary:.2f}"
+    table.line(work, "imports", figures, f"{budgets[0]}, {budgets[1]}")
+    table.check(work, shared / ordinary, budgets[0])
+    table.check(f"{work}, inline", inline / ordinary, budgets[1])

@@ -17,10 +17,13 @@ def line(*cells: str) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def figure(times: Sequence[float]) -> str:
-    """The first time as a ratio to the second, and then in milliseconds."""
+def ratio(times: Sequence[float]) -> str:
     ours, theirs = times
-    return f"{ours / theirs:.2f} ({ours * 1000:,.0f} ms)"
+    return f"{ours / theirs:.2f}"
+
+
+def figure(times: Sequence[float]) -> str:
+    return f"{ratio(times)} ({times[0] * 1000:,.0f} ms)"
 
 
 def check(work: str, value: float, budget: float) -> None:

@@ -10,7 +10,7 @@ use crate::report::{Code, Problem};
 
 const MAX_IN_MEMORY: usize = 4 << 20;
 
-/// It only grows at its end. Each stretch of bytes is known by its range.
+/// A spool only grows at its end. Each stretch of bytes is known by its range.
 pub struct Spool(SpooledTempFile);
 
 impl Default for Spool {
@@ -41,7 +41,7 @@ impl Spool {
         Ok((&mut self.0).take(range.end - range.start))
     }
 
-    /// All that it holds, from the start.
+    /// All that the spool holds, to be read from its start.
     pub fn into_file(mut self) -> io::Result<SpooledTempFile> {
         self.0.rewind()?;
         Ok(self.0)

@@ -32,13 +32,13 @@ pub struct TarIndex {
 
 /// Where a member lies in the inflated stream.
 pub struct Record {
-    /// The start of its headers, those with its long names and pax records included.
+    /// The start of the member's headers, those with its long names and pax records included.
     pub start: u64,
-    /// Its bytes, with the padding after them.
+    /// The member's bytes, with the padding after them.
     pub content: Range<u64>,
-    /// Where its first bytes, or all of them, lie in [`TarIndex::kept`].
+    /// Where the member's first bytes, or all of them, lie in [`TarIndex::kept`].
     pub kept: Range<u64>,
-    /// The index of the member that has its bytes: its own, unless it is a hard link.
+    /// The index of the member that holds the bytes. Only for a hard link is that another member.
     pub content_from: usize,
 }
 

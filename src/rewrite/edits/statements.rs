@@ -13,11 +13,11 @@ use crate::text::line_start;
 
 pub struct Statement {
     pub text: StatementText,
-    /// Where the name that it stands for is in the old text. Comments go by this.
+    /// The offset of the imported name in the old text, which decides the comments that it gets.
     pub from: usize,
-    /// The `# noqa` and the like that must cover it, as they are written on an import.
+    /// The `# noqa` and the like that must cover the statement, as they are written on an import.
     pub directives: String,
-    /// It replaces an import. Otherwise it replaces a load, whose comments are written for a load.
+    /// The statement replaces an import. Otherwise it replaces a load, whose comments are written for a load.
     pub was_import: bool,
     pub block: InBlock,
 }
@@ -31,7 +31,7 @@ pub enum InBlock {
 }
 
 impl Statement {
-    /// Whether two are `from a import b` and `from a import c`.
+    /// Whether two statements are `from a import b` and `from a import c`.
     pub fn joins(&self, next: &Self) -> bool {
         self.text.brackets == Brackets::ToBreakLines && self.text.head == next.text.head
     }
@@ -41,7 +41,7 @@ impl Statement {
     }
 }
 
-/// The text for a site.
+/// The text that replaces the statement at a site.
 pub fn lay_out(layout: &TextLayout, site: &Site, statements: &[Statement]) -> String {
     match (site.alone, layout.keeps_lines) {
         (true, false) => on_their_own_lines(layout, site, statements),

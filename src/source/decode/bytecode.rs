@@ -7,7 +7,7 @@ use crate::report::{Code, Problem};
 
 pub struct Compiled {
     pub source: PathBuf,
-    /// It lies in `__pycache__`, where Python never uses it without its source.
+    /// The bytecode lies in `__pycache__`, where Python never uses it without its source.
     pub is_cached: bool,
 }
 
@@ -24,7 +24,7 @@ pub fn compiled(file: &Path) -> Option<Compiled> {
     })
 }
 
-/// Bytecode starts with a magic number that ends so.
+/// Bytecode starts with a magic number of four bytes, whose last two are CR and LF.
 pub fn is_bytecode(start: &[u8]) -> bool {
     start.get(2..4) == Some(b"\r\n")
 }

@@ -23,7 +23,7 @@ use crate::text::{Place, PlaceFinder};
 pub struct Unit<'a> {
     pub text: Cow<'a, str>,
     cell: Option<notebook::Cell>,
-    /// In a script, how many lines stand before it.
+    /// In a script, how many lines stand before this unit.
     lines_before: u32,
 }
 
@@ -46,7 +46,7 @@ impl Unit<'_> {
 
 pub struct Document<'a> {
     pub units: Vec<Unit<'a>>,
-    /// It is run cell by cell, though it may be kept as a script.
+    /// The file is run cell by cell, though it may be kept as a script.
     pub is_notebook: bool,
     file: &'a str,
     form: Container<'a>,
