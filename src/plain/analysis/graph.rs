@@ -3,12 +3,14 @@
 //! A load counts as the ordinary import that it may become, with the packages on its way. So the
 //! graph is the same before and after a conversion.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::namespace::{Hiding, Namespaces};
 use crate::program::code::Import;
-use crate::program::{Link, ModuleId, Program, Value, strongly_connected};
+use crate::program::{Link, ModuleId, Processes, Program, Value, strongly_connected};
 use crate::source::find::OrdinaryImport;
 
 pub struct Graph {
@@ -61,22 +63,27 @@ impl Graph {
     }
 
     /// For each of the `starts` that has a flaw, or leads to one at import time: the module with
-    /// that flaw, and the flaw. No module is asked that the `starts` do not lead to.
-    pub fn find_flaws<T: Copy + Send>(
+    /// that flaw, and the flaw. `flaw_of` gets only the modules that the `starts` lead to, each with
+    /// the processes in which they do.
+    pub fn find_flaws<'s, T: Copy + Send>(
         &self,
-        starts: impl Iterator<Item = ModuleId>,
-        flaw_of: impl Fn(ModuleId) -> Option<T> + Sync,
+        starts: impl Iterator<Item = (ModuleId, &'s Processes)>,
+        flaw_of: impl Fn(ModuleId, &Processes) -> Option<T> + Sync,
     ) -> FxHashMap<ModuleId, (ModuleId, T)> {
-        let (mut pending, mut reached) = (Vec::from_iter(starts), FxHashSet::default());
-        let mut importers = FxHashMap::<_, Vec<_>>::default();
-        while let Some(id) = pending.pop() {
-            if reached.insert(id) {
-                self.at_import[id].iter().for_each(|&it| importers.entry(it).or_default().push(id));
-                pending.extend(&self.at_import[id]);
-            }
+        let mut reached = BTreeMap::<_, Processes>::new();
+        starts.for_each(|(id, processes)| _ = reached.entry(id).or_default().add(processes));
+        let mut pending = BTreeSet::from_iter(reached.keys().copied());
+        while let Some(id) = pending.pop_first() {
+            let processes = reached[&id].clone();
+            let has_grown = |other: &&ModuleId| reached.entry(**other).or_default().add(&processes);
+            pending.extend(self.at_import[id].iter().filter(has_grown));
         }
-        let reached = (0..self.at_import.len()).into_par_iter().filter(|id| reached.contains(id));
-        let mut flawed: Vec<_> = reached.filter_map(|id| Some((id, (id, flaw_of(id)?)))).collect();
+        let mut importers = FxHashMap::<_, Vec<_>>::default();
+        for &id in reached.keys() {
+            self.at_import[id].iter().for_each(|&it| importers.entry(it).or_default().push(id));
+        }
+        let flaw = |(&id, processes)| Some((id, (id, flaw_of(id, processes)?)));
+        let mut flawed: Vec<_> = reached.par_iter().filter_map(flaw).collect();
         let mut flaws = FxHashMap::from_iter(flawed.iter().copied());
         while let Some((id, flaw)) = flawed.pop() {
             for importer in importers.remove(&id).unwrap_or_default() {

@@ -15,7 +15,7 @@ use crate::plain::obstacle::Obstacle;
 use crate::program::code::Import;
 use crate::program::dotted_name::bare_name;
 use crate::program::sys_path::{Cause, LIBRARY, Rank};
-use crate::program::{Link, Load, ModuleId, Program, Value};
+use crate::program::{Link, Load, ModuleId, Processes, Program, Value};
 use crate::source::find::{Bound, Guard};
 
 /// A reason for which a module must not run where it did not before.
@@ -52,11 +52,12 @@ impl<'a, 'p> NewPackages<'a, 'p> {
             cycle_users: cycle_users(analysis),
         };
         let loaded = FxHashSet::from_iter(analysis.loads.iter().flat_map(Load::targets));
-        let flaw_of = |id: ModuleId| {
+        let flaw_of = |id: ModuleId, within: &Processes| {
             let is_unsure = |(import, link)| {
                 program.runs_at_import(id, import)
                     && (all.may_fail(id, import, link)
-                        || all.may_lack_folder(id, import, link, names, loaded.contains(&id)))
+                        || all.may_lack_folder(id, import, link, names, loaded.contains(&id))
+                        || is_shadowed(import, link, names, within))
             };
             if program.details(id).may_raise {
                 Some(Flaw::Raises)
@@ -65,11 +66,12 @@ impl<'a, 'p> NewPackages<'a, 'p> {
             } else if program[id].imports().any(is_unsure) {
                 Some(Flaw::UnsureImport)
             } else {
-                second_names.cause(id, &program[id].processes).map(Flaw::SecondName)
+                second_names.cause(id, within).map(Flaw::SecondName)
             }
         };
-        let packages =
-            conversions.iter().flatten().flat_map(|it| all.new_packages(it, second_names));
+        let packages = conversions.iter().flatten().flat_map(|it| {
+            all.new_packages(it, second_names).into_iter().map(|id| (id, &it.importer.processes))
+        });
         all.flaws = analysis.graph.find_flaws(packages, flaw_of);
         all
     }
@@ -105,7 +107,7 @@ impl<'a, 'p> NewPackages<'a, 'p> {
         }
     }
 
-    /// Whether, under some start, an absolute import looks in another folder than the one that it means.
+    /// Whether, under some start, an absolute import may lack the folder that it means.
     fn may_lack_folder(
         &self,
         id: ModuleId,
@@ -116,23 +118,20 @@ impl<'a, 'p> NewPackages<'a, 'p> {
     ) -> bool {
         let (module, Some(name)) = (&self.program[id], import.top_name()) else { return false };
         let folder = match &link.found_in[..] {
-            [] => Path::new(LIBRARY),
+            [] => return false,
             [found] => &found.folder.path,
             _ => return true,
         };
         let has_run =
             |&first| self.analysis.run_order.has_run(id, import.at, first, RunKind::AsLinked);
         // Whatever imports the module from that folder has the folder on `sys.path`.
-        let is_named_from_folder = module.unit.holder() == folder
+        let is_named_from_folder = module.unit.holder() == folder.as_path()
             && (module.unit.is_package || !is_loaded)
             && names.import_folders(module).with_others(folder, &module.processes).is_empty();
-        let has_folder = link.found_in.is_empty()
-            || module.surely_has_on_path(folder, import.at)
+        !(module.surely_has_on_path(folder, import.at)
             || is_named_from_folder
             || module.path.starts_with(folder.join(name))
-            || link.runs.first().is_some_and(has_run);
-        let mut shadows = names.sys_path.shadows(name, folder, Rank::Second, &module.processes);
-        !has_folder || shadows.any(|(rank, _)| rank <= Rank::Start)
+            || link.runs.first().is_some_and(has_run))
     }
 
     pub fn obstacles(&self, conversion: &Conversion, second_names: &SecondNames) -> Vec<Obstacle> {
@@ -196,6 +195,17 @@ impl<'a, 'p> NewPackages<'a, 'p> {
     }
 }
 
+/// Whether, in one of these processes, a folder such as a script's own answers an absolute import first.
+fn is_shadowed(import: &Import, link: &Link, names: &ModuleNames, within: &Processes) -> bool {
+    let folder = link.found_in.first().map_or(Path::new(LIBRARY), |it| &it.folder.path);
+    import.top_name().is_some_and(|name| {
+        names
+            .sys_path
+            .shadows(name, folder, Rank::Second, within)
+            .any(|(rank, _)| rank <= Rank::Start)
+    })
+}
+
 fn cycle_users(Analysis { program, graph, .. }: &Analysis) -> FxHashMap<ModuleId, ModuleId> {
     let mut users = FxHashMap::default();
     for id in program.ids().filter(|&id| graph.share_cycle(id, id)) {
@@ -221,6 +231,11 @@ fn a_package_that_would_now_run_must_have_no_flaw() {
         ("a/__init__.py: raise E | a/X.py: | z.py: FOO import X", "may raise"),
         ("a/__init__.py: raise E | a/X.py: | z.py: import a\nFOO import X", "[from a import X]"),
         ("a/__init__.py: import z | a/X.py: | z.py: FOO import X", "leads back to /p/z.py"),
+        // The script's neighbour answers `import html` only in that script's process.
+        (
+            "a/__init__.py: import html | a/X.py: | a/b/html.py: | a/b/run.py: FOO import a\nprint() | z.py: FOO import X",
+            "[from a import X]",
+        ),
         (
             "a/__init__.py: from .gone import v | a/X.py: | z.py: FOO import X",
             "an import that may fail",

@@ -29,8 +29,10 @@ pub fn warnings(analysis: &Analysis, written: &[&Converted]) -> Vec<Diagnostic> 
             }
         }
     }
-    let flaw_of = |id| (!is_harmless(program, id)).then_some(());
-    let culprits = analysis.graph.find_flaws(first_imports.keys().copied(), flaw_of);
+    let starts =
+        first_imports.iter().map(|(&package, load)| (package, &program[load.importer].processes));
+    let culprits =
+        analysis.graph.find_flaws(starts, |id, _| (!is_harmless(program, id)).then_some(()));
     let warning = |(package, load)| {
         let &(culprit, ()) = culprits.get(&package)?;
         let subject = match culprit == package {
