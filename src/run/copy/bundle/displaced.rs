@@ -12,13 +12,13 @@ use crate::project::tree::Tree;
 use crate::report::{Code, Diagnostic, Problem};
 use crate::run::copy::needs::{CopiedModule, Found, at_import};
 
-/// An import whose first step is the name of a module that came along to the top.
+/// An import whose first step is the name of a module at the top, where one of the two came along.
 struct Affected<'a> {
     module: &'a CopiedModule,
     needed: &'a NeededImport,
     /// What it finds on the disk.
     found: Option<Found>,
-    /// The real file of the module that came along.
+    /// The real file of that module.
     brought: PathBuf,
     /// It finds that very file on the disk.
     finds_it: bool,
@@ -45,7 +45,13 @@ pub fn errors(bundle: &Gatherer, tree: &Tree) -> Vec<Diagnostic> {
             }
             let Some(name) = needed.import.top_name() else { continue };
             let at_top = path_finder::follow(tree, &[source], &[name]).pop().and_then(|it| it.file);
-            let Some(place) = at_top.filter(|place| contents.is_brought(place)) else { continue };
+            // The source's own `db.py` would just as well displace a folder `db` that came along.
+            let needs_top =
+                |it: &Found| !it.is_guess && bundle.lookup.import_folders.contains(&it.folder);
+            let is_affected = |place: &PathBuf| {
+                contents.is_brought(place) || found.as_ref().is_some_and(needs_top)
+            };
+            let Some(place) = at_top.filter(is_affected) else { continue };
             let brought = project.tree.real(&contents.on_disk(&place));
             let first = found.as_ref().and_then(Found::first_file);
             let finds_it = first.is_some_and(|file| project.tree.real(file) == brought);
