@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::scratch::{Scratch, uninterrupted};
@@ -92,12 +92,12 @@ impl Staging {
             made => made.map_err(|error| Problem::io("write the copy", &error))?,
         };
         let mut copy = || {
-            let mut from = File::open(source)?;
+            let from = File::open(source)?;
             let found = from.metadata()?;
             match bytes {
-                Some(bytes) => io::Write::write_all(&mut to, bytes)?,
+                Some(bytes) => to.write_all(bytes)?,
                 // With the length known, the system need not be asked twice.
-                None => _ = io::copy(&mut io::Read::take(&mut from, found.len()), &mut to)?,
+                None => _ = io::copy(&mut from.take(found.len()), &mut to)?,
             }
             to.set_modified(found.modified()?)?;
             to.set_permissions(found.permissions())

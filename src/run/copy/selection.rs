@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::omission::{Omission, lacking};
 use super::secret::is_secret;
-use crate::project::tree::{COPY_MARKER, Folder, Type};
+use crate::project::tree::{COPY_MARKER, Folder, Type, path};
 use crate::project::{FolderRules, Item, Project, Scope, Tracking, is_scratch, is_version_control};
 use crate::report::{Code, Diagnostic, Problem};
 
@@ -69,7 +69,7 @@ impl<'a> Selection<'a> {
     /// A glob for a flag, which matches just this path.
     pub fn glob(&self, path: &Path) -> String {
         let top = if path.starts_with(self.project.cwd) { self.project.cwd } else { self.root() };
-        format!("/{}", crate::project::tree::path::shown(path, top))
+        format!("/{}", path::shown(path, top))
     }
 
     /// What `--include` matches outside the source, without what lies in a matched folder.

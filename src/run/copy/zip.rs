@@ -1,7 +1,7 @@
 //! `--out NAME.zip`: the finished copy, written as an archive.
 
 use std::fs::{File, Metadata};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
@@ -60,7 +60,7 @@ pub fn links_that_loads_need(
                 || import.target_files.iter().any(|target| target.starts_with(link))
         })
     };
-    let error = |(link, _): (&std::path::PathBuf, _)| {
+    let error = |(link, _): (&PathBuf, _)| {
         let name = path::shown(link, &contents.source);
         let message =
             format!("a load needs {name} to be a link, which a zip cannot hold for Python");

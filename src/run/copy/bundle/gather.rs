@@ -164,7 +164,7 @@ impl<'a> Gatherer<'a> {
         if !module.is_brought() {
             return;
         }
-        for way in named_data(self.selection, module) {
+        for way in named_data(&self.lookup, module) {
             let (place, path) =
                 (module.place.with_file_name(&way), module.origin.with_file_name(&way));
             if let Err(problem) = self.layout.bring(&place, &path) {

@@ -204,7 +204,7 @@ impl Checker<'_> {
 
     fn data(&self, module: &CopiedModule) -> Vec<Diagnostic> {
         let mut lost = BTreeSet::new();
-        for way in named_data(self.selection, module) {
+        for way in named_data(self.lookup, module) {
             let path = module.origin.with_file_name(&way);
             if !self.contents.holds(&module.place.with_file_name(&way)) {
                 lost.insert(path);

@@ -4,17 +4,15 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::CopiedModule;
+use super::{CopiedModule, Lookup};
 use crate::project::{Scope, Tracking};
-use crate::run::copy::selection::Selection;
 
 /// Each such path, from the module's folder. A folder that holds the source is no data.
-pub fn named_data(selection: &Selection, module: &CopiedModule) -> BTreeSet<PathBuf> {
+pub fn named_data(lookup: &Lookup, module: &CopiedModule) -> BTreeSet<PathBuf> {
     let (Some(folder), None) = (module.origin.parent(), &module.zip) else {
         return BTreeSet::new();
     };
-    let project = selection.project;
-    let may_be_absent = module.is_brought() && project.may_lack_files(folder);
+    let (selection, project) = (lookup.selection, lookup.selection.project);
     let is_data = |way: &PathBuf| {
         let (mut path, mut is_listed) = (folder.to_owned(), true);
         // Going by the listings keeps letter case exact, and asks the disk little.
@@ -22,7 +20,11 @@ pub fn named_data(selection: &Selection, module: &CopiedModule) -> BTreeSet<Path
             is_listed = is_listed && project.tree.folder(&path).get(name).is_some();
             path.push(name);
         }
-        let is_absent = || may_be_absent && project.tracking(&path) == Tracking::NotCheckedOut;
+        let is_absent = || {
+            module.is_brought()
+                && lookup.is_sparse()
+                && project.tracking(&path) == Tracking::NotCheckedOut
+        };
         (is_listed || is_absent()) && !selection.source.starts_with(&path)
     };
     module.needs.literals.iter().filter_map(|literal| way_down(literal)).filter(is_data).collect()

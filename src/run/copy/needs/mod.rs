@@ -23,7 +23,7 @@ use crate::report::{Diagnostic, ListedImport, Problem, TargetKind};
 use crate::resolve::Resolver;
 use crate::source::decode::Format;
 
-/// [`check`] for a copy without `--bundle`. `loads` are its FooFinder imports and loads.
+/// [`check()`] for a copy without `--bundle`. `loads` are its FooFinder imports and loads.
 pub fn check_alone(
     copy: &FolderCopy,
     omitted: &[(PathBuf, Omission)],
