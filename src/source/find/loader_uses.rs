@@ -3,12 +3,13 @@
 
 use std::ops::Range;
 
+use crate::format::is_generated_name;
+use crate::migrate;
 use crate::syntax::{Token, TokenKind};
-use crate::{format, migrate};
 
 /// Where a statement that is no generated call uses a variable of a loader.
 pub fn in_statement(tokens: &[Token]) -> Vec<Range<usize>> {
-    let is_generated = |name| format::is_generated_name(name) || migrate::is_generated_name(name);
+    let is_generated = |name| is_generated_name(name) || migrate::is_generated_name(name);
     variables(tokens).filter(|token| is_generated(token.text)).map(Token::range).collect()
 }
 
