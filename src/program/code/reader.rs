@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use rustpython_parser::ast::{Expr, Ranged, Stmt};
 
 use super::import::{self, Import, LAZY_MODULES, Position, SearchRequest, SearchResult, Source};
@@ -34,6 +34,8 @@ struct Text<'a> {
     top_statement_end: usize,
     /// The end of the last change to `sys.path`, which is read together with any `if` around it.
     path_change_end: usize,
+    /// Where the first comment of a logical line starts. Thousands of imports may share one line.
+    first_comments: FxHashMap<usize, Option<usize>>,
 }
 
 pub struct Reader<'r> {
@@ -64,8 +66,16 @@ impl<'r> Reader<'r> {
         self.code.may_pass_name |=
             memchr::memmem::find_iter(unit.text.as_bytes(), "__name__").any(may_be_argument);
         let places = PlaceFinder::new(&unit.text);
-        let mut text =
-            Text { cell, unit, outline, found, places, top_statement_end: 0, path_change_end: 0 };
+        let mut text = Text {
+            cell,
+            unit,
+            outline,
+            found,
+            places,
+            top_statement_end: 0,
+            path_change_end: 0,
+            first_comments: FxHashMap::default(),
+        };
         walk(outline, found, Some(&Self::wanted_lines(outline)), |statement, block| {
             self.read_statement(&mut text, statement, block);
         })
@@ -189,13 +199,20 @@ impl<'r> Reader<'r> {
 
 fn search(text: &mut Text, asked: &AskedName) -> SearchRequest {
     let AskedName { site, name, load, is_skipped } = *asked;
-    let up_to_its_end = text.outline.lines[site.line].code()..site.range.end;
+    let line = &text.outline.lines[site.line];
+    let find = || comments(text.outline.text, line.code()..line.end()).first().map(|it| it.start);
+    let needs_brackets = !site.alone
+        && text
+            .first_comments
+            .entry(site.line)
+            .or_insert_with(find)
+            .is_some_and(|at| at < site.range.end);
     SearchRequest {
         name: name.clone(),
         old: load.map(|load| load.answer.clone()),
         key: (!is_skipped).then_some(Position { cell: text.cell, offset: name.span.start }),
         line: text.unit.locate(text.places.of(name.span.clone())).line,
-        needs_brackets: !site.alone && !comments(text.outline.text, up_to_its_end).is_empty(),
+        needs_brackets,
         result: SearchResult::default(),
     }
 }
