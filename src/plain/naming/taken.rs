@@ -124,7 +124,7 @@ impl<'p> TakenNames<'p> {
             let mut shadows =
                 sys_path.shadows(name, &likeliest.folder.path, Rank::Namespace, processes);
             if let Some((_, other)) = shadows.find(|(rank, _)| *rank == Rank::Namespace) {
-                self.add_taker(taker, Taken::Folder, other.folder, processes.clone());
+                self.add_taker(taker, Taken::Weakly, other.folder, processes.clone());
             }
         }
         for found in &link.found_in {

@@ -233,7 +233,7 @@ fn a_package_that_would_now_run_must_have_no_flaw() {
         ("a/__init__.py: import z | a/X.py: | z.py: FOO import X", "leads back to /p/z.py"),
         // The script's neighbour answers `import html` only in that script's process.
         (
-            "a/__init__.py: import html | a/X.py: | a/b/html.py: | a/b/run.py: FOO import a\nprint() | z.py: FOO import X",
+            "a/__init__.py: import html | a/X.py: | a/b/__init__.py: | a/b/html.py: | a/b/run.py: FOO import a\nprint() | z.py: FOO import X",
             "[from a import X]",
         ),
         (
