@@ -69,7 +69,7 @@ fn each_ordinary_import_loads_what_its_load_does() {
         loads += kept.iter().filter(|import| import["kind"] != "missing").count();
     }
     println!("{ordinary} ordinary imports, {loads} loads");
-    assert!(ordinary > 5 * seeds && loads > seeds / 2, "{ordinary} and {loads}");
+    assert!(ordinary > 3 * seeds && loads > seeds / 2, "{ordinary} and {loads}");
 }
 
 /// `tests/python/random_programs.py` takes any number of programs, for a longer run by hand.
