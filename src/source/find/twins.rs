@@ -1,5 +1,7 @@
 //! The twins that a text's loads have: their imports in an `if TYPE_CHECKING:` block.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::statements::{LoadStatement, Twin};
 use crate::format::twin;
 use crate::syntax::Outline;
@@ -12,17 +14,18 @@ pub fn attach(loads: &mut [LoadStatement], outline: &Outline, block: &twin::Twin
     let fills_line = |(load, line): (&LoadStatement, usize)| {
         load.site.line == line && load.site.alone && outline.lines[line].depth == depth
     };
-    let has_load = |import: &twin::BlockImport| {
-        loads.iter().any(|load| load.name.variable(outline.text) == import.variable)
-    };
+    let variables = FxHashSet::from_iter(loads.iter().map(|load| load.name.variable(outline.text)));
+    let has_load = |import: &twin::BlockImport| variables.contains(import.variable.as_str());
     if !(loads.iter().zip(block.loads.clone()).all(fills_line)
         && block.imports.iter().all(has_load))
     {
         return;
     }
+    // Of two imports of one variable, the first counts.
+    let imports =
+        FxHashMap::from_iter(block.imports.iter().rev().map(|it| (it.variable.as_str(), it)));
     for load in loads {
-        let own =
-            block.imports.iter().find(|import| import.variable == load.name.variable(outline.text));
+        let own = imports.get(load.name.variable(outline.text));
         load.twin = Some(Twin {
             line: block.line,
             loads: block.loads.clone(),
