@@ -258,7 +258,8 @@ impl<'a> Upkeep<'a> {
             Problem::new(Code::NotInProject, message)
                 .help(format!("`git add {force}{}`", self.scope.show(loader)))
         };
-        if self.options.settings.refresh && self.scope.is_missing_from_commit(loader) {
+        let exists = self.options.writes() || !matches!(action, Action::Created);
+        if self.options.settings.refresh && exists && self.scope.is_missing_from_commit(loader) {
             let message = "the shared loader is not staged, so a commit would leave it behind";
             return Err(problem(message).severity(Severity::Error));
         }
