@@ -29,7 +29,7 @@ pub struct Module {
     pub(super) details: OnceLock<Box<Details>>,
     /// One for each of the code's imports.
     pub links: Vec<Link>,
-    pub unit: Unit,
+    pub unit: ImportUnit,
     /// The packages that an import of it by a dotted name runs first, outermost first.
     pub packages: Vec<ModuleId>,
     pub starts: Starts,
@@ -57,9 +57,9 @@ pub enum FileKind {
     ZipMember,
 }
 
-/// The outermost package around a module, or else the module itself. It is named as a whole.
+/// A unit: the outermost package around a module, or else the module itself. It is named as a whole.
 #[derive(Default)]
-pub struct Unit {
+pub struct ImportUnit {
     pub id: UnitId,
     /// The package's folder, or the module's path without `.py`.
     pub stem: PathBuf,
@@ -140,7 +140,7 @@ impl Link {
     }
 }
 
-impl Unit {
+impl ImportUnit {
     /// The folder from which it has a name of one step.
     pub fn holder(&self) -> &Path {
         self.stem.parent().unwrap_or(&self.stem)

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::module::{FileKind, Module, ModuleId, Unit};
+use super::module::{FileKind, ImportUnit, Module, ModuleId};
 use crate::program::dotted_name::stem;
 use crate::project::layout::{FolderKind, Layout, has_identifier_name};
 use crate::project::tree::{Folder, INIT};
@@ -51,9 +51,13 @@ pub fn assign(layout: &Layout, modules: &mut [Module], ids: &FxHashMap<PathBuf, 
     }
 }
 
-fn unit(layout: &Layout, uses: &Uses, module: &Module) -> Unit {
-    let alone = || Unit { stem: module.path.with_extension(""), ..Unit::default() };
-    let package = |folder: &Path| Unit { stem: folder.into(), is_package: true, ..Unit::default() };
+fn unit(layout: &Layout, uses: &Uses, module: &Module) -> ImportUnit {
+    let alone = || ImportUnit { stem: module.path.with_extension(""), ..ImportUnit::default() };
+    let package = |folder: &Path| ImportUnit {
+        stem: folder.into(),
+        is_package: true,
+        ..ImportUnit::default()
+    };
     match module.kind {
         FileKind::Unimportable => alone(),
         FileKind::ZipMember => {
@@ -65,7 +69,7 @@ fn unit(layout: &Layout, uses: &Uses, module: &Module) -> Unit {
             let Some(top) = layout.outermost_package(&module.folder, kind_of) else {
                 return alone();
             };
-            Unit { may_be_installed: layout.of(top).may_be_installed, ..package(&top.path) }
+            ImportUnit { may_be_installed: layout.of(top).may_be_installed, ..package(&top.path) }
         }
     }
 }

@@ -44,7 +44,7 @@ pub struct LineEffects {
 }
 
 /// An ordinary absolute import.
-struct Taker<'p> {
+struct AbsoluteImport<'p> {
     importer: ModuleId,
     import: &'p Import,
     link: &'p Link,
@@ -68,12 +68,12 @@ impl<'p> TakenNames<'p> {
             let appends_first = appends_first(&program[importer]);
             for (import, link) in program[importer].imports() {
                 let Some(name) = import.top_name() else { continue };
-                let taker = Taker { importer, import, link, name };
+                let absolute = AbsoluteImport { importer, import, link, name };
                 if !link.found_in.is_empty() {
-                    all.add_folders(&taker, sys_path, processes, &appends_first);
-                    all.add_if_may_be_library(&taker, analysis, sys_path);
+                    all.add_folders(&absolute, sys_path, processes, &appends_first);
+                    all.add_if_may_be_library(&absolute, analysis, sys_path);
                 } else if !stdlib::has(name) {
-                    all.add_library(&taker, sys_path, processes, &appends_unknown);
+                    all.add_library(&absolute, sys_path, processes, &appends_unknown);
                 }
             }
         }
@@ -84,54 +84,60 @@ impl<'p> TakenNames<'p> {
         self.names.entry(name.into()).or_default().entry(taken).or_default().add(claim);
     }
 
-    fn add_taker(&mut self, taker: &Taker, taken: Taken, folder: &'p Path, processes: Processes) {
+    fn add_import(
+        &mut self,
+        absolute: &AbsoluteImport,
+        taken: Taken,
+        folder: &'p Path,
+        processes: Processes,
+    ) {
         if !processes.is_empty() {
-            let cause = Some(Cause::Import(taker.importer));
-            self.add(taker.name, taken, Claim { folder, cause, processes });
+            let cause = Some(Cause::Import(absolute.importer));
+            self.add(absolute.name, taken, Claim { folder, cause, processes });
         }
     }
 
     fn add_library(
         &mut self,
-        taker: &Taker,
+        absolute: &AbsoluteImport,
         sys_path: &SysPath,
         processes: &Processes,
         appends_unknown: &Processes,
     ) {
         let library = Path::new(LIBRARY);
-        self.add_taker(taker, Taken::Library, library, processes.clone());
+        self.add_import(absolute, Taken::Library, library, processes.clone());
         // With no such library, `import p` gets a mere folder `p`, if one is on `sys.path`.
         let may_get_folder =
-            sys_path.shadows(taker.name, library, Rank::Namespace, processes).next().is_some();
-        let weakly = match may_get_folder || taker.import.guard != Guard::None {
+            sys_path.shadows(absolute.name, library, Rank::Namespace, processes).next().is_some();
+        let weakly = match may_get_folder || absolute.import.guard != Guard::None {
             true => processes.clone(),
             false => processes.and(appends_unknown),
         };
-        self.add_taker(taker, Taken::Weakly, library, weakly);
+        self.add_import(absolute, Taken::Weakly, library, weakly);
     }
 
     fn add_folders(
         &mut self,
-        taker: &Taker<'p>,
+        absolute: &AbsoluteImport<'p>,
         sys_path: &SysPath<'p>,
         processes: &Processes,
         appends_first: &Processes,
     ) {
-        let Taker { import, link, name, .. } = *taker;
+        let AbsoluteImport { import, link, name, .. } = *absolute;
         // `import a` alone can get a folder `a` of data, if it runs before the load that provides `a`.
         let likeliest = &link.found_in[0];
         if import.steps().len() == 1 && !likeliest.is_sure {
             let mut shadows =
                 sys_path.shadows(name, &likeliest.folder.path, Rank::Namespace, processes);
             if let Some((_, other)) = shadows.find(|(rank, _)| *rank == Rank::Namespace) {
-                self.add_taker(taker, Taken::Weakly, other.folder, processes.clone());
+                self.add_import(absolute, Taken::Weakly, other.folder, processes.clone());
             }
         }
         for found in &link.found_in {
             let folder = found.folder.path.as_path();
-            self.add_taker(taker, Taken::Folder, folder, processes.clone());
+            self.add_import(absolute, Taken::Folder, folder, processes.clone());
             if holding(self.resolver, folder, name) == Some(Holding::Namespace) {
-                self.add_taker(taker, Taken::Weakly, folder, processes.clone());
+                self.add_import(absolute, Taken::Weakly, folder, processes.clone());
             }
             for (_, appending) in
                 sys_path.ranks(folder).filter(|(rank, _)| **rank == Rank::Appended)
@@ -140,7 +146,7 @@ impl<'p> TakenNames<'p> {
                 if found.is_sure {
                     processes = processes.without(appends_first);
                 }
-                self.add_taker(taker, Taken::Weakly, folder, processes);
+                self.add_import(absolute, Taken::Weakly, folder, processes);
             }
         }
     }
@@ -148,11 +154,11 @@ impl<'p> TakenNames<'p> {
     /// `import yaml` may get a library, though the project has a `yaml.py` that it would find too.
     fn add_if_may_be_library(
         &mut self,
-        taker: &Taker<'p>,
+        absolute: &AbsoluteImport<'p>,
         analysis: &Analysis,
         sys_path: &SysPath,
     ) {
-        let Taker { importer, import, link, .. } = *taker;
+        let AbsoluteImport { importer, import, link, .. } = *absolute;
         let (program, module) = (analysis.program, &analysis.program[importer]);
         let Some(&file) = link.runs.first() else { return };
         if module.imports_own_package(import)
@@ -171,16 +177,21 @@ impl<'p> TakenNames<'p> {
             return;
         }
         for found in &link.found_in {
-            self.add_taker(taker, Taken::FolderOrLibrary, &found.folder.path, processes.clone());
+            self.add_import(
+                absolute,
+                Taken::FolderOrLibrary,
+                &found.folder.path,
+                processes.clone(),
+            );
         }
         if import.guard != Guard::None {
-            self.add_taker(taker, Taken::Weakly, LIBRARY.as_ref(), processes.clone());
+            self.add_import(absolute, Taken::Weakly, LIBRARY.as_ref(), processes.clone());
         }
         // `import yaml` and then `from FooFinder import yaml as mine` suggests two modules.
         let mut loads = module.imports().filter(|(it, _)| it.search().is_some());
         let own_load = loads.find(|(_, link)| link.runs.contains(&file));
         if own_load.is_some_and(|(load, _)| load.at > import.at) && !program[file].is_package() {
-            self.add_taker(taker, Taken::Library, LIBRARY.as_ref(), processes);
+            self.add_import(absolute, Taken::Library, LIBRARY.as_ref(), processes);
         }
     }
 

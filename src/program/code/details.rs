@@ -49,7 +49,7 @@ pub enum All {
 impl Details {
     /// `None` stands for a file that cannot be read.
     pub fn of(document: Option<&Document>) -> Self {
-        let mut reader = Reader::default();
+        let mut reader = DetailsReader::default();
         let mut is_read = document.is_some();
         for (cell, unit) in document.iter().flat_map(|it| &it.units).enumerate() {
             reader.cell = cell;
@@ -87,7 +87,7 @@ struct Body {
 }
 
 #[derive(Default)]
-struct Reader {
+struct DetailsReader {
     details: Details,
     bodies: FxHashMap<BodyId, Body>,
     /// The global functions of each name.
@@ -97,7 +97,7 @@ struct Reader {
     name_uses: Vec<(NameUse, Range<usize>)>,
 }
 
-impl Reader {
+impl DetailsReader {
     fn read_cell(&mut self, unit: &Unit) -> Option<()> {
         let (scanned, text) = (Scanned::of(unit).ok()?, &*unit.text);
         let (paths, mut line_end) = (PathReader::new(Path::new("")), 0);

@@ -13,14 +13,14 @@ use crate::source::find::Inventory;
 use crate::text::edit::Edit;
 
 /// Where the block goes.
-pub struct Spot {
+pub struct BlockSpot {
     /// The imports that open the text.
     pub header: Vec<LineKind>,
     /// The last line of the text's own change to `sys.path`, if the block follows one.
     pub own_change: Option<usize>,
 }
 
-impl Spot {
+impl BlockSpot {
     /// The first line that follows the block.
     pub fn below(&self) -> usize {
         self.own_change.map_or(self.header.len(), |last| last + 1)
@@ -32,10 +32,10 @@ pub fn add(
     layout: &TextLayout,
     found: &Inventory,
     plan: &PathPlan,
-    spot: &Spot,
+    spot: &BlockSpot,
     loader: &[Edit],
 ) -> Result<Vec<Edit>, Problem> {
-    let (outline, Spot { header, own_change }, below) = (layout.outline, spot, spot.below());
+    let (outline, BlockSpot { header, own_change }, below) = (layout.outline, spot, spot.below());
     let (mut edits, mut imports) = (Vec::new(), Vec::new());
     for name in [&plan.setting.sys, &plan.setting.path] {
         imports.extend(missing_import(layout, found, plan.unit, name, below, &mut edits)?);

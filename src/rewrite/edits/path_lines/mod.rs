@@ -9,7 +9,7 @@ mod imports;
 mod line_kind;
 mod shared_line;
 
-use self::block::Spot;
+use self::block::BlockSpot;
 use self::shared_line::{before_each_import, in_one_line, without_new_lines};
 use super::layout::TextLayout;
 use super::placement::end_of_preamble;
@@ -33,7 +33,7 @@ pub fn add(
     }
     let first = plan.needs.iter().map(|(site, _)| site.line).min().unwrap_or(0);
     let limit = (0..=first).rfind(|&line| outline.starts_top_statement(line)).unwrap_or(0);
-    let spot = Spot {
+    let spot = BlockSpot {
         header: line_kind::opening_imports(layout, found, limit)?,
         own_change: plan.setting.own_change_end.and_then(|end| outline.line_at(end - 1)),
     };
