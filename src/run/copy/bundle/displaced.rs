@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::gather::Gatherer;
 use crate::program::{NeededImport, path_finder};
 use crate::project::Scope;
-use crate::project::tree::Tree;
-use crate::report::{Code, Diagnostic, Problem};
+use crate::project::tree::{Tree, Type, path};
+use crate::report::{Code, Diagnostic, ListedImport, Problem};
 use crate::run::copy::needs::{CopiedModule, Found, at_import};
 
 /// An import whose first step is the name of a module at the top, where one of the two came along.
@@ -95,6 +95,32 @@ pub fn errors(bundle: &Gatherer, tree: &Tree) -> Vec<Diagnostic> {
             }
         };
         errors.push(at_import(problem, project.show(&module.origin), needed));
+    }
+    errors
+}
+
+/// An error for each loaded file that ordinary imports need in two places, as `X.py` and `lib/X.py`.
+/// The load's name could tie those together in the source, where the bundle would run the file twice.
+pub fn loaded_in_two_places(bundle: &Gatherer) -> Vec<Diagnostic> {
+    let (project, contents) = (bundle.lookup.selection.project, &bundle.layout.contents);
+    let mut errors = Vec::new();
+    for (link, _) in contents.entries.iter().filter(|(_, kind)| **kind == Type::Link) {
+        let origin = contents.on_disk(link);
+        // A place that is on the disk too was a link in the source already.
+        let Some(first) = contents.in_copy(&origin).filter(|it| it != link && !it.exists()) else {
+            continue;
+        };
+        let takes_it =
+            |it: &&ListedImport| it.target_files.iter().any(|it| it.starts_with(&origin));
+        if let Some(load) = bundle.report.imports.iter().find(takes_it).filter(|_| !link.exists()) {
+            let [first, second] = [&first, link].map(|it| path::shown(it, &contents.source));
+            let origin = project.show(&origin);
+            let message = format!(
+                "other imports need {origin} both as {first} and as {second} in the bundle"
+            );
+            let problem = Problem::new(Code::Ambiguous, message).help("import it by one name only");
+            errors.push(load.diagnostic(problem));
+        }
     }
     errors
 }

@@ -60,6 +60,7 @@ pub fn fill(
     let (modules, loads) = (&bundle.modules, &bundle.report.imports);
     report.diagnostics.extend(needs::check(&bundle.lookup, &contents, modules, &omitted, loads));
     report.diagnostics.extend(displaced::errors(&bundle, tree));
+    report.diagnostics.extend(displaced::loaded_in_two_places(&bundle));
     if report.has_errors() {
         return report.absorb(bundle.report);
     }
