@@ -125,6 +125,32 @@ pub fn loaded_in_two_places(bundle: &Gatherer) -> Vec<Diagnostic> {
     errors
 }
 
+/// An error for each import that has two matches, in a module that a file in another folder loads.
+/// Only the way in which the program starts decides whether that module's folder is on `sys.path`.
+pub fn decided_by_start(bundle: &Gatherer) -> Vec<Diagnostic> {
+    let project = bundle.lookup.selection.project;
+    let mut loaded_from_afar = FxHashSet::default();
+    for import in &bundle.report.imports {
+        let targets = import.target_files.iter();
+        loaded_from_afar.extend(targets.filter(|it| it.parent() != import.importer.parent()));
+    }
+    let mut errors = Vec::new();
+    for module in bundle.modules.iter().filter(|it| loaded_from_afar.contains(&it.origin)) {
+        for needed in module.imports() {
+            let Some(files) = bundle.lookup.neighbour_and_appended(module, needed) else {
+                continue;
+            };
+            let [neighbour, appended] = files.map(|file| project.show(&file));
+            let message = format!(
+                "this import leads to {neighbour} or to {appended}, depending on how the program is started"
+            );
+            let problem = Problem::new(Code::Ambiguous, message).help("rename one of the two");
+            errors.push(at_import(problem, project.show(&module.origin), needed));
+        }
+    }
+    errors
+}
+
 /// Where each importer first loads each real file. A later `import X` there gets what was loaded.
 fn first_loads<'b>(
     bundle: &'b Gatherer,

@@ -61,6 +61,7 @@ pub fn fill(
     report.diagnostics.extend(needs::check(&bundle.lookup, &contents, modules, &omitted, loads));
     report.diagnostics.extend(displaced::errors(&bundle, tree));
     report.diagnostics.extend(displaced::loaded_in_two_places(&bundle));
+    report.diagnostics.extend(displaced::decided_by_start(&bundle));
     if report.has_errors() {
         return report.absorb(bundle.report);
     }

@@ -125,6 +125,22 @@ impl<'a> Lookup<'a> {
         Some(Found { is_guess: !is_confirmed, ..guess })
     }
 
+    /// The neighbour that an import finds if the module's own folder is on `sys.path`, and the other
+    /// file that it finds if not, in a folder that the module appends.
+    pub fn neighbour_and_appended(
+        &self,
+        module: &CopiedModule,
+        needed: &NeededImport,
+    ) -> Option<[PathBuf; 2]> {
+        let name = [needed.import.top_name()?];
+        let file_in = |folder: &Path| Some(self.in_folder(folder, &name)?.first_file()?.to_owned());
+        let changes = module.needs.path_changes.iter().take(needed.changes_before);
+        let appended = changes.filter_map(|(_, it)| file_in(it.folder.as_deref()?)).next()?;
+        let neighbour = file_in(module.origin.parent()?)?;
+        let is_found = self.find(module, needed)?.first_file() == Some(&neighbour);
+        (is_found && neighbour != appended).then_some([neighbour, appended])
+    }
+
     fn find_relative(&self, module: &CopiedModule, level: usize, steps: &[&str]) -> Option<Found> {
         let folder = module.origin.ancestors().nth(level).filter(|_| module.zip.is_none())?;
         let package = self.resolver.tree().folder(folder);
