@@ -9,6 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::plain::analysis::Analysis;
 use crate::plain::conversion::Conversion;
 use crate::program::code::Position;
+use crate::program::dotted_name::bare_name;
+use crate::program::path_finder::holding;
 use crate::program::{Link, Load, ModuleId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,7 +38,14 @@ impl<'p> PathNeeds<'p> {
                 ([found], Some(&module)) if found.folder.path == program[id].folder.path => {
                     let is_installed =
                         program.resolver.layout.of(&program[module].folder).may_be_installed;
-                    module != id && !is_installed && !loaded.contains(&module)
+                    // A folder that `--src` declares may answer that import too, if only with a mere folder.
+                    let name = bare_name(&program[module].path);
+                    let is_declared = program[id]
+                        .settings
+                        .src
+                        .iter()
+                        .any(|src| holding(program.resolver, src, &name).is_some());
+                    module != id && !is_installed && !is_declared && !loaded.contains(&module)
                 }
                 _ => false,
             };
