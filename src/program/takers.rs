@@ -11,6 +11,7 @@ use super::files::ProgramFile;
 use super::model::Program;
 use super::module::ModuleId;
 use super::processes::{Occurrences, Processes};
+use crate::report::TargetKind;
 use crate::resolve::Resolver;
 
 pub struct Takers<'p> {
@@ -60,6 +61,16 @@ impl<'p> Takers<'p> {
     /// The processes in which a file can run.
     pub fn processes(&self, file: &Path) -> Option<&Processes> {
         Some(&self.program[self.id_of(file)?].processes)
+    }
+
+    /// Whether nothing imports a file, and it fails among its own imports even under the hook: it
+    /// asks a reference for a name that is not there.
+    pub fn is_broken_script(&self, file: &Path) -> bool {
+        let Some(module) = self.id_of(file).map(|id| &self.program[id]) else { return false };
+        let always_run = module.code.imports.iter().filter(|import| import.is_unconditional);
+        let mut results = always_run.filter_map(|import| Some(&import.search()?.result));
+        !module.starts.is_imported
+            && results.any(|it| it.kind == TargetKind::Missing && it.reference.is_some())
     }
 
     fn id_of(&self, file: &Path) -> Option<ModuleId> {

@@ -56,6 +56,8 @@ pub fn check<'a>(
             _ if import.is_kept => {
                 warning(message, "remove the skip comment or the exclusion that keeps this import")
             }
+            // That script does not run before the rewrite either, so it holds back no other.
+            (true, true) if takers.is_broken_script(&import.listed.importer) => continue,
             (true, true) => {
                 error(message, "mend the error in this file, so that both can be rewritten")
             }
