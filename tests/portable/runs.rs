@@ -31,9 +31,10 @@ fn ordinary_imports_run() {
 
 #[test]
 fn the_current_format_is_the_same_on_every_system() {
+    let project = Project::copy_of("tests/fixtures/formats/6");
     for form in ["inline", "shared"] {
-        let project = Project::copy_of(&format!("tests/fixtures/formats/5/{form}"));
-        assert!(project.foofreeze("--check --allow-missing", 0).contains("nothing to change"));
+        let said = project.foofreeze(&format!("--check --root {form} {form}"), 0);
+        assert!(said.contains("nothing to change"), "{said}");
     }
 }
 
