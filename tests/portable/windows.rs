@@ -28,7 +28,7 @@ fn a_path_that_needs_its_prefix_is_in_the_project() {
     project.write("aux/X.py", TARGET);
     let file = std::fs::canonicalize(&project.root).unwrap().join(odd);
     let said = project.run(env!("CARGO_BIN_EXE_foofreeze"), [file], 0);
-    assert!(said.starts_with(&format!("Rewrote {odd}\n")), "{said}");
+    assert!(said.starts_with(&format!("Created aux/_foofreeze.py\nRewrote {odd}\n")), "{said}");
 }
 
 #[test]
