@@ -79,9 +79,9 @@ fn no_random_snippet_that_some_cpython_compiles_is_refused() {
 fn the_whole_standard_library_is_rewritten_and_otherwise_unchanged() {
     let (checkout, python) = (Checkout::new(&[("X.py", "")]), &pythons::newest().path);
     checkout.script(python, "copy_library.py", &["after"]).exits(0);
-    checkout.shell("cp -R after before").exits(0);
+    checkout.shell("cp -R after ../before").exits(0);
     let report = checkout.shell("foofreeze after --format json").exits(0).json();
-    let compared = checkout.script(python, "compare_trees.py", &["before", "after"]).exits(0);
+    let compared = checkout.script(python, "compare_trees.py", &["../before", "after"]).exits(0);
     // One of the changed files is the new loader.
     let rewritten = report["changed"].as_array().unwrap().len() - 1;
     assert!(rewritten > 500);
