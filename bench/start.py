@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 from collections.abc import Callable
 from pathlib import Path
@@ -20,7 +21,12 @@ def script(tool: Path) -> None:
     for name in ("hook", "frozen"):
         (top / f"app/{name}.py").write_text("from FooFinder import Settings\n")
     Command([tool, "app/frozen.py"], top).seconds()
-    commands = [Command([PYTHON, f"app/{name}.py"], top) for name in ("frozen", "hook")]
+    # pip has compiled the hook, so Python must be free to cache the loader too.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    commands = [
+        Command([PYTHON, f"app/{name}.py"], top, environment=environment)
+        for name in ("frozen", "hook")
+    ]
     table.row("Start, one load", "FooFinder", medians(commands, 101), 0.7)
 
 

@@ -125,7 +125,8 @@ impl<'a> Upkeep<'a> {
                 .diagnostics
                 .extend(problem.map(|problem| problem.in_file(self.scope.show(loader))));
         }
-        let changes = LoaderChanges { created, removed, fetched: &needs.fetched };
+        let are_written = self.options.writes();
+        let changes = LoaderChanges { created, removed, are_written, fetched: &needs.fetched };
         for (loader, problem) in harm::warnings(&self.places, &changes) {
             report.diagnostics.push(problem.in_file(self.scope.show(loader)));
         }

@@ -89,6 +89,13 @@ impl Repository {
             return Ok(tracking);
         }
         // Git lists a linked folder or a submodule, and nothing that lies in it.
+        let is_ordinary = |folder: &Path| {
+            folder.canonicalize().is_ok_and(|real| real == folder) && !is_empty_folder(folder)
+        };
+        // A new loader's place is neither, and the whole listing would take most of a short run.
+        if !file.exists() && file.parent().is_some_and(is_ordinary) {
+            return Ok(Tracking::Ignored);
+        }
         let all = self.listing(&self.top)?;
         let holder = file.ancestors().find_map(|folder| Some((folder, all.get(folder)?)));
         Ok(match holder {

@@ -20,6 +20,8 @@ use crate::report::Problem;
 pub struct LoaderChanges<'a> {
     pub created: BTreeSet<&'a Path>,
     pub removed: BTreeSet<&'a Path>,
+    /// The run writes its changes, and is no preview.
+    pub are_written: bool,
     /// Each loader with the folder of a file that fetches it.
     pub fetched: &'a [(PathBuf, Arc<Folder>)],
 }

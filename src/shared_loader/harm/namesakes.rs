@@ -19,7 +19,11 @@ pub(super) fn warning<'a>(
     let mut created = changes.created.iter().copied().filter(is_outside_packages);
     let first = created.next()?;
     let from = tree.holder(first);
-    let top = scope.settings(&from).top.as_ref().map(|top| tree.folder(top));
+    // A preview of one file must stay quick, so only a run that writes looks through the project.
+    let top = match &scope.settings(&from).top {
+        Some(top) if changes.are_written => Some(tree.folder(top)),
+        _ => None,
+    };
     let name = format!("{PREFIX}.py");
     let mut older = (top.into_iter().flat_map(|top| folders_below(tree, top)))
         .filter(|folder| folder.get(&name).is_some() && folder.get(INIT).is_none())
