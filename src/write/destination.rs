@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use super::new_file::failed;
 use super::original::Original;
 use super::staging::Staging;
 use super::transaction::Transaction;
@@ -50,7 +51,7 @@ impl Destination<'_> {
 
     /// Adds a file of foofreeze's own, or replaces it if it had the bytes `old`.
     pub fn put(self, path: &Path, old: Option<&[u8]>, new: &[u8]) -> Result<(), Problem> {
-        let failed = |error: io::Error| Problem::io("write the file", &error);
+        let failed = failed("write the file");
         match (self, old) {
             (Self::Nowhere, _) => Ok(()),
             (Self::Together(_), Some(old)) => {

@@ -38,7 +38,7 @@ pub fn addition(path: &Path, bytes: &[u8]) -> Result<(Scratch, File), Problem> {
     Ok((scratch, file))
 }
 
-pub fn failed(action: &str) -> impl Fn(io::Error) -> Problem {
+pub fn failed(action: &str) -> impl Fn(io::Error) -> Problem + Copy {
     move |error| Problem::io(action, &error)
 }
 

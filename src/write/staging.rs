@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
+use super::new_file::failed;
 use super::scratch::{Scratch, uninterrupted};
 use crate::project::is_scratch;
 use crate::project::tree::COPY_MARKER;
@@ -71,7 +72,7 @@ impl Staging {
         source: &Path,
         fill: impl FnOnce(&mut File) -> Result<(), Problem>,
     ) -> Result<(), Problem> {
-        let failed = |error| Problem::io("write the copy", &error);
+        let failed = failed("write the copy");
         let mut file = self.make(relative, |path| File::create_new(path)).map_err(failed)?;
         fill(&mut file)?;
         fs::metadata(source)
@@ -89,7 +90,7 @@ impl Staging {
     ) -> Result<(), Problem> {
         let mut to = match self.make(relative, |path| File::create_new(path)) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => return Ok(()),
-            made => made.map_err(|error| Problem::io("write the copy", &error))?,
+            made => made.map_err(failed("write the copy"))?,
         };
         let mut copy = || {
             let from = File::open(source)?;
@@ -102,7 +103,7 @@ impl Staging {
             to.set_modified(found.modified()?)?;
             to.set_permissions(found.permissions())
         };
-        copy().map_err(|error| Problem::io("copy the file", &error))
+        copy().map_err(failed("copy the file"))
     }
 
     /// Puts the copy in place as a folder. With `replaces`, an earlier copy there is removed.
@@ -142,7 +143,7 @@ impl Staging {
         replaces: bool,
         fill: impl FnOnce(&mut File) -> Result<(), Problem>,
     ) -> Result<(), Problem> {
-        let failed = |error| Problem::io("write the archive", &error);
+        let failed = failed("write the archive");
         let path = self.scratch.path.join("archive");
         let mut file = uninterrupted(|| File::create_new(&path)).map_err(failed)?;
         fill(&mut file)?;
