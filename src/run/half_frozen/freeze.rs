@@ -13,12 +13,12 @@ use crate::report::{Diagnostic, ListedImport, Report};
 use crate::rewrite::Untouched;
 use crate::run::job::Job;
 
-/// `own` is what stays in the run's own files, and `sources` lists the program. The files `around`
-/// are read, and the program's model is built, only if that can matter.
+/// `staying` starts as what the run leaves in its own files, and `sources` lists the program. The files
+/// `around` are read, and the program's model is built, only if that can matter.
 pub fn check<'a>(
     job: &Job,
     report: &Report,
-    mut own: Untouched,
+    mut staying: Untouched,
     around: Option<&FilesAround>,
     sources: impl FnOnce() -> Vec<ProgramFile<'a>>,
 ) -> Vec<Diagnostic> {
@@ -30,9 +30,8 @@ pub fn check<'a>(
     let Settings { check, refresh, .. } = job.options.settings;
     let is_routine = rewritten.is_empty() && (check || refresh);
     if !is_routine && let Some(around) = around {
-        own.absorb(around.untouched(job, report, !rewritten.is_empty()));
+        staying.absorb(around.untouched(job, report, !rewritten.is_empty()));
     }
-    let staying = own;
     let has_unreadable = !rewritten.is_empty() && !staying.unreadable.is_empty();
     if staying.hook_imports().next().is_none() && !has_unreadable {
         return Vec::new();
