@@ -16,6 +16,7 @@ use crate::program::code::{Import, SearchResult, Source};
 use crate::program::dotted_name::bare_name;
 use crate::program::path_finder::{self, Holding, Step};
 use crate::project::layout::FolderKind;
+use crate::project::tree::path::is_py;
 use crate::project::tree::{Folder, INIT};
 use crate::report::TargetKind;
 use crate::resolve::{Resolver, stdlib};
@@ -242,7 +243,7 @@ impl<'a> Linker<'a> {
 
     /// `found` is what Python finds of `count` steps. In a `from` import the last is the imported name.
     fn link_steps(&mut self, import: &Import, found: &[Step], count: usize) -> Link {
-        let is_source = |file: &&PathBuf| file.extension().is_some_and(|ending| ending == "py");
+        let is_source = |file: &&PathBuf| is_py(file);
         let id = |step: &Step| Some(self.id_of_real(step.file.as_ref().filter(is_source)?));
         let ids: Vec<Option<ModuleId>> = found.iter().map(id).collect();
         let at = |index: usize| ids.get(index).copied().flatten();

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Importer, Match, MatchKind, Resolver};
 use crate::project::Outside;
 use crate::project::tree::folders_below;
+use crate::project::tree::path::is_py;
 use crate::report::{Code, Problem};
 use crate::source::decode::mentions;
 use crate::source::find;
@@ -35,7 +36,7 @@ impl Resolver<'_> {
                 for folder in folders_below(self.tree(), self.tree().holder(file)) {
                     files.extend(folder.entries().iter().map(|entry| folder.join(&entry.name)));
                 }
-                files.retain(|file| file.extension().is_some_and(|ending| ending == "py"));
+                files.retain(|file| is_py(file));
                 files
             }
         }

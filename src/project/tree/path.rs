@@ -34,6 +34,11 @@ pub fn is_within(path: &Path, folder: &Path) -> bool {
     matches!(rest, Some([] | [b'/', ..])) || path.starts_with(folder)
 }
 
+/// Whether the name ends in `.py`.
+pub fn is_py(file: &Path) -> bool {
+    file.extension().is_some_and(|ending| ending == "py")
+}
+
 /// Follows a written path from `base`, without looking at the disk.
 pub fn follow(base: &Path, way: &[u8]) -> PathBuf {
     #[cfg(unix)]

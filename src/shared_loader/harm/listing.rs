@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::format::PREFIX;
 use crate::project::layout::Layout;
-use crate::project::tree::path::is_within;
+use crate::project::tree::path::{is_py, is_within};
 use crate::project::tree::{Folder, INIT, Tree};
 use crate::project::{CodeSettings, Memo};
 use crate::report::{Code, Problem};
@@ -54,7 +54,7 @@ fn listers_in(tree: &Tree, folder: &Folder) -> FxHashMap<String, PathBuf> {
     let own_name = folder.path.file_name().and_then(|name| name.to_str());
     let own_package = folder.get(INIT).and(own_name);
     let files = folder.entries().iter().map(|entry| folder.join(&entry.name));
-    for file in files.filter(|file| file.extension().is_some_and(|ending| ending == "py")) {
+    for file in files.filter(|file| is_py(file)) {
         // A file that cannot be read gives no cause for an inline loader.
         let bytes = tree.read_source(&file).unwrap_or_default();
         let text = String::from_utf8_lossy(&bytes);
